@@ -1,0 +1,82 @@
+// One timer for each of many objects, in a flat array. Each block of timers has a lower bound, and
+// only blocks whose bound has passed are read. Pushing a timer back, which every received
+// continuity packet does, is a single store, and timers fire in the order of memory.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "engine/time.hpp"
+
+namespace pscd {
+
+class Deadlines {
+ public:
+  static constexpr std::uint32_t block_size = 32;
+
+  explicit Deadlines(std::size_t count)
+      : bounds_((count + block_size - 1) / block_size, never),
+        due_(bounds_.size() * block_size, never) {}
+
+  void set(std::uint32_t index, Instant when) {
+    due_[index] = when;
+    Instant& bound = bounds_[index / block_size];
+    bound = std::min(bound, when);
+    earliest_ = std::min(earliest_, when);
+  }
+
+  // As set(), for a time no earlier than the present one.
+  void extend(std::uint32_t index, Instant when) { due_[index] = when; }
+
+  Instant at(std::uint32_t index) const { return due_[index]; }
+  // Nothing is due before this.
+  Instant earliest() const { return earliest_; }
+
+  // Calls `fire(index)` for timers that are due; it returns the timer's next time. Stops at the
+  // end of the block in which `budget` runs out, and the next call goes on from there.
+  template <typename Fire>
+  void expire(Instant now, int budget, Fire&& fire) {
+    if (now < earliest_) return;
+    earliest_ = never;
+    Instant earliest = never;
+    std::size_t block = cursor_;
+    for (std::size_t left = bounds_.size(); left > 0; --left) {
+      if (bounds_[block] <= now) {
+        if (budget <= 0) {
+          earliest = std::min(earliest, now);
+          break;
+        }
+        budget -= expire_block(block, now, fire);
+      }
+      earliest = std::min(earliest, bounds_[block]);
+      if (++block == bounds_.size()) block = 0;
+    }
+    cursor_ = block;
+    earliest_ = std::min(earliest_, earliest);
+  }
+
+ private:
+  template <typename Fire>
+  int expire_block(std::size_t block, Instant now, Fire& fire) {
+    int fired = 0;
+    Instant bound = bounds_[block] = never;
+    const auto first = static_cast<std::uint32_t>(block * block_size);
+    for (std::uint32_t index = first; index < first + block_size; ++index) {
+      if (due_[index] <= now) {
+        due_[index] = fire(index);
+        ++fired;
+      }
+      bound = std::min(bound, due_[index]);
+    }
+    bounds_[block] = std::min(bounds_[block], bound);
+    return fired;
+  }
+
+  std::vector<Instant> bounds_;
+  std::vector<Instant> due_;
+  Instant earliest_ = never;
+  std::size_t cursor_ = 0;
+};
+
+}  // namespace pscd

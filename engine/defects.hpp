@@ -1,0 +1,38 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+#include "engine/enums.hpp"
+
+namespace pscd {
+
+// What can be wrong with an LSP, as seen from its receiving end.
+enum class Defect : std::uint8_t {
+  loss_of_continuity,
+  carrier_loss,
+  misconnectivity,
+  link_down_indication,
+  lock_report,
+  indicated_fail,
+  packet_loss,
+  indicated_degrade,
+};
+using Defects = Flags<Defect>;
+
+inline constexpr auto defect_names = std::to_array<std::string_view>(
+    {"loss-of-continuity", "carrier-loss", "mis-connectivity", "link-down-indication",
+     "lock-report", "indicated-sf", "packet-loss", "indicated-sd"});
+
+constexpr bool signal_fail(Defects defects) {
+  return defects.has_any({Defect::loss_of_continuity, Defect::carrier_loss, Defect::misconnectivity,
+                          Defect::link_down_indication, Defect::lock_report,
+                          Defect::indicated_fail});
+}
+
+constexpr bool signal_degrade(Defects defects) {
+  return defects.has_any({Defect::packet_loss, Defect::indicated_degrade});
+}
+
+}  // namespace pscd

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <variant>
+
+#include "engine/defects.hpp"
+#include "engine/psc/terms.hpp"
+#include "engine/time.hpp"
+#include "engine/wire/bfd.hpp"
+
+namespace pscd {
+
+// Of a domain.
+struct StateChanged {
+  psc::State from;
+  psc::State to;
+  psc::Message sent;
+};
+
+// Of a domain. The event's time is when the selector moved. It is reported once the far end has
+// confirmed it, or 50 ms have passed, or the selector has moved again.
+struct SwitchedOver {
+  Instant detected;
+  Instant confirmed;  // `never` if the far end did not, or need not
+  psc::Path to;
+  psc::Cause cause;
+  Defects defects;  // behind a local SF or SD
+};
+
+// Of a domain.
+struct AlarmChanged {
+  psc::Alarm alarm;
+  bool raised;
+};
+
+// Of an LSP.
+struct DefectChanged {
+  Defect defect;
+  bool raised;
+};
+
+// Of an LSP.
+struct SessionChanged {
+  wire::BfdState state;
+  wire::Diagnostic diagnostic;
+};
+
+// Of an LSP: the far end answered a loss or delay query with this error code.
+struct MeasurementRefused {
+  std::uint8_t code;
+};
+
+struct Event {
+  Instant at;
+  std::uint32_t subject = 0;  // the id in the domain's or the LSP's configuration
+  std::variant<StateChanged, SwitchedOver, AlarmChanged, DefectChanged, SessionChanged,
+               MeasurementRefused>
+      what;
+};
+
+class EventSink {
+ public:
+  virtual void report(const Event& event) = 0;
+
+ protected:
+  ~EventSink() = default;
+};
+
+}  // namespace pscd

@@ -1,0 +1,72 @@
+// The continuity check of one LSP: a BFD session (RFC 5880) in the coordinated mode of RFC 6428.
+// It keeps no timers. Its owner sends at transmit_interval() less jitter, or at once if urgent(),
+// and calls timeout() when detection_time() passes with no accepted packet.
+#pragma once
+
+#include <optional>
+
+#include "engine/time.hpp"
+#include "engine/wire/bfd.hpp"
+
+namespace pscd::oam {
+
+// How long a path may take to come up before it is declared failed: three packets at the
+// starting rate (RFC 6428 section 3.7.1).
+inline constexpr Duration startup_detection_time = 3s;
+
+class Continuity {
+ public:
+  Continuity(std::uint32_t discriminator, Duration interval);
+
+  bool is_mine(const wire::Bfd& packet) const {
+    return packet.your_discriminator == 0 || packet.your_discriminator == discriminator_;
+  }
+  // Takes a packet for which is_mine() holds.
+  void receive(const wire::Bfd& packet);
+  void timeout();
+  // Keeps the session down for a defect found by other means. Diagnostic::none lets it go.
+  void hold_down(wire::Diagnostic reason);
+
+  // The periodic packet.
+  wire::Bfd packet() const;
+  // The packet to send now, which may be a Final.
+  wire::Bfd take_packet();
+  bool urgent() const { return changed_ || final_owed_; }
+  // Empty while the far end wants no periodic packets.
+  std::optional<Duration> transmit_interval() const;
+  Duration detection_time() const;
+
+  wire::BfdState state() const { return state_; }
+  wire::Diagnostic diagnostic() const { return diagnostic_; }
+  // Up at both ends, and the last packet received would change nothing if it came again.
+  bool steady() const {
+    return state_ == wire::BfdState::up && remote_.state == state_ && !remote_.poll &&
+           !remote_.final;
+  }
+  // Loss of continuity: from a timeout until the session is up again.
+  bool lost() const { return lost_; }
+  // The far end says that it does not hear us properly (RDI). That is its signal fail, not ours.
+  bool remote_defect() const;
+
+ private:
+  std::uint32_t advertised_us() const;
+  void change(wire::BfdState state, wire::Diagnostic diagnostic);
+
+  std::uint32_t discriminator_;
+  std::uint32_t interval_us_;
+  wire::Bfd remote_;  // the last packet accepted
+  wire::BfdState state_ = wire::BfdState::down;
+  wire::Diagnostic diagnostic_ = wire::Diagnostic::none;
+  bool held_down_ = false;
+  bool polling_ = false;
+  bool final_owed_ = false;
+  bool changed_ = false;
+  bool lost_ = false;
+};
+
+// Shortens an interval by up to a quarter (RFC 5880 section 6.8.7).
+constexpr Duration jittered(Duration interval, std::uint8_t random) {
+  return interval - interval * random / 1024;
+}
+
+}  // namespace pscd::oam

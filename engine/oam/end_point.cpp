@@ -1,0 +1,127 @@
+#include "engine/oam/end_point.hpp"
+
+#include <utility>
+
+#include "engine/oam/delay.hpp"
+
+namespace pscd::oam {
+
+// The incoming label is unique on this node and the same after a restart, so it serves as the
+// discriminator: a far end that still remembers the session is understood at once.
+EndPoint::EndPoint(const LspConfig& config, Instant start)
+    : continuity_(static_cast<std::uint32_t>(config.in_label), config.cc_interval.value_or(1s)),
+      next_second_(config.measure || config.mep_id ? start : never),
+      config_(config),
+      loss_(config.degrade_rule) {}
+
+Drop EndPoint::receive_continuity(wire::Bytes message, Instant now) {
+  const auto packet = wire::decode_bfd(message);
+  if (!packet) return Drop::bad_bfd;
+  if (!config_.cc_interval) return Drop::oam_disabled;
+  if (!continuity_.is_mine(*packet)) {
+    if (config_.peer_mep_id) misconnected(now);
+    return Drop::wrong_discriminator;
+  }
+  continuity_.receive(*packet);
+  return Drop::none;
+}
+
+// RFC 6428 section 3.7.2. The session state in a verification message is ignored (section 3.6).
+Drop EndPoint::receive_verification(wire::Bytes message, Instant now) {
+  const auto packet = wire::decode_verification(message);
+  if (!packet) return Drop::bad_bfd;
+  if (!config_.peer_mep_id) return Drop::oam_disabled;
+  if (packet->source != config_.peer_mep_id || !continuity_.is_mine(packet->bfd)) misconnected(now);
+  return Drop::none;
+}
+
+void EndPoint::misconnected(Instant now) { misconnection_ends_ = now + 3500ms; }
+
+Drop EndPoint::receive_fault(wire::Bytes message, Instant now) {
+  const auto fault = wire::decode_fault(message);
+  if (!fault) return Drop::bad_fault_message;
+  faults_.receive(*fault, now);
+  return Drop::none;
+}
+
+bool EndPoint::receive_response(const wire::Measurement& response, Counts counts, Instant now,
+                                Duration clock) {
+  if (response.code >= static_cast<std::uint8_t>(wire::ResponseCode::first_error)) {
+    // RFC 6374 section 4.2.5 ends the operation. A new one is tried a minute later.
+    measurement_resumes_ = now + 1min;
+    loss_.restart();
+    delay_.reset();
+    return false;
+  }
+  if (response.channel == wire::Channel::delay) {
+    delay_ = two_way_delay(response, clock);
+  } else if (!signal_fail(defects_)) {
+    loss_.receive(response, counts.received, clock);
+  }
+  return true;
+}
+
+bool EndPoint::expire(Instant now) {
+  for (Instant* ends : {&misconnection_ends_, &loss_ends_, &measurement_resumes_}) {
+    if (*ends <= now) *ends = never;
+  }
+  faults_.expire(now);
+  if (now < next_second_) return false;
+  next_second_ += (1 + (now - next_second_) / 1s) * 1s;
+  return true;
+}
+
+Instant EndPoint::next_deadline() const {
+  return std::min({next_second_, misconnection_ends_, loss_ends_, faults_.next_deadline()});
+}
+
+Defects EndPoint::update() {
+  Defects defects = outside_;
+  defects.set(Defect::loss_of_continuity, continuity_.lost() || loss_ends_ != never);
+  defects.set(Defect::misconnectivity, misconnection_ends_ != never);
+  defects.set(Defect::link_down_indication, faults_.link_down());
+  defects.set(Defect::lock_report, faults_.locked());
+  defects.set(Defect::packet_loss, loss_.degraded());
+
+  // RFC 6428 sections 3.2 and 3.7.2.
+  auto reason = wire::Diagnostic::none;
+  if (defects.has_any({Defect::carrier_loss, Defect::link_down_indication, Defect::lock_report})) {
+    reason = wire::Diagnostic::path_down;
+  } else if (defects.has(Defect::misconnectivity)) {
+    reason = wire::Diagnostic::misconnectivity;
+  }
+  continuity_.hold_down(reason);
+
+  // Frames lost to an outage, or counted by a far end that has since restarted, are no degrade.
+  const bool failed = signal_fail(defects) && !signal_fail(defects_);
+  if (std::exchange(last_state_, continuity_.state()) != continuity_.state() || failed) {
+    loss_.restart();
+    delay_.reset();
+  }
+  if (failed) ++signal_failures_;
+  return defects_ = defects;
+}
+
+// The identifier, and the DS field of the class that OAM travels in.
+std::uint32_t EndPoint::measurement_session() const {
+  return static_cast<std::uint32_t>(config_.in_label) << 6 | wire::oam_traffic_class << 3;
+}
+
+LspStatus EndPoint::status(Counts counts) const {
+  LspStatus status{.cc = std::nullopt,
+                   .defects = defects_,
+                   .signal_failures = signal_failures_,
+                   .counts = counts,
+                   .inbound = loss_.inbound(),
+                   .outbound = loss_.outbound(),
+                   .delay = delay_};
+  if (config_.cc_interval) {
+    status.cc = continuity_.state();
+    status.remote_defect = continuity_.remote_defect();
+    status.transmit_interval = continuity_.transmit_interval().value_or(0s);
+    status.detection_time = continuity_.detection_time();
+  }
+  return status;
+}
+
+}  // namespace pscd::oam

@@ -1,0 +1,84 @@
+// The maintenance end point of one LSP: its OAM functions, and the defects that they add up to.
+#pragma once
+
+#include "engine/defects.hpp"
+#include "engine/oam/continuity.hpp"
+#include "engine/oam/faults.hpp"
+#include "engine/oam/loss.hpp"
+
+namespace pscd::oam {
+
+struct LspConfig {
+  std::uint32_t id = 0;
+  std::uint16_t port = 0;
+  wire::Mac source{};
+  wire::Mac next_hop = wire::point_to_point_mac;
+  wire::Label in_label{};
+  wire::Label out_label{};
+  std::optional<Duration> cc_interval = 3300us;  // empty: off
+  bool measure = false;                          // loss and delay
+  DegradeRule degrade_rule{};
+  std::optional<wire::MepId> mep_id{};       // sent in connectivity verification
+  std::optional<wire::MepId> peer_mep_id{};  // expected in it
+};
+
+struct LspStatus {
+  std::optional<wire::BfdState> cc;  // empty: off
+  bool remote_defect = false;
+  Defects defects;
+  std::uint32_t signal_failures = 0;
+  Duration transmit_interval{};
+  Duration detection_time{};
+  Counts counts;
+  Loss inbound;
+  Loss outbound;
+  std::optional<Duration> delay;
+};
+
+class EndPoint {
+ public:
+  EndPoint(const LspConfig& config, Instant start);
+
+  Drop receive_continuity(wire::Bytes message, Instant now);
+  Drop receive_verification(wire::Bytes message, Instant now);
+  Drop receive_fault(wire::Bytes message, Instant now);
+  // Takes a loss or delay response. False if it is an error, which ends the measurement for a time.
+  bool receive_response(const wire::Measurement& response, Counts counts, Instant now,
+                        Duration clock);
+  // Sets a defect that is found elsewhere: carrier loss or an indication.
+  void set(Defect defect, bool on) { outside_.set(defect, on); }
+  // Keeps loss of continuity standing a little longer than the session would.
+  void prolong_loss(Instant until) { loss_ends_ = until; }
+
+  // Runs the timers. True once a second, when verification and queries are to be sent.
+  bool expire(Instant now);
+  Instant next_deadline() const;
+  // Adds up the defects after any input, and applies their consequences to the session.
+  Defects update();
+
+  bool measuring() const { return config_.measure && measurement_resumes_ == never; }
+  std::uint32_t measurement_session() const;
+  const LspConfig& config() const { return config_; }
+  Continuity& continuity() { return continuity_; }
+  Defects defects() const { return defects_; }
+  LspStatus status(Counts counts) const;
+
+ private:
+  void misconnected(Instant now);
+
+  Continuity continuity_;
+  Defects defects_;
+  Defects outside_;
+  wire::BfdState last_state_ = wire::BfdState::down;
+  std::uint32_t signal_failures_ = 0;
+  Instant next_second_;
+  Instant misconnection_ends_ = never;
+  Instant loss_ends_ = never;
+  Instant measurement_resumes_ = never;
+  Faults faults_;
+  LspConfig config_;
+  LossMeter loss_;
+  std::optional<Duration> delay_;
+};
+
+}  // namespace pscd::oam

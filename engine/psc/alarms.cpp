@@ -1,0 +1,58 @@
+// Provisioning mismatch and protocol failure: RFC 7324 section 4 for PSC mode, RFC 7271 sections
+// 9.1.1 and 12 for APS mode.
+#include <algorithm>
+
+#include "engine/psc/domain.hpp"
+
+namespace pscd::psc {
+
+void Domain::compare_provisioning(const wire::Psc& theirs, Instant now) {
+  const wire::Psc ours = packet();
+  set_alarm(Alarm::capabilities_mismatch,
+            theirs.capabilities.value_or(0) != ours.capabilities.value_or(0), now);
+  set_alarm(Alarm::revertive_mismatch, theirs.revertive != ours.revertive, now);
+  set_alarm(Alarm::type_mismatch, theirs.type != ours.type, now);
+  bridge_mismatch_ =
+      (theirs.type == ProtectionType::one_to_one) != (ours.type == ProtectionType::one_to_one);
+  if (alarms_.has(Alarm::capabilities_mismatch)) return;
+
+  // The type with the lower code is the one that prevails.
+  const ProtectionType common = std::min(ours.type, theirs.type);
+  if (config_.mode == Mode::psc) {
+    machine_.adapt(common, ours.revertive || theirs.revertive);
+  } else {
+    machine_.adapt(bridge_mismatch_ ? ours.type : common, ours.revertive);
+  }
+}
+
+bool Domain::switching_forbidden() const {
+  if (alarms_.has(Alarm::capabilities_mismatch)) return true;
+  return config_.mode == Mode::aps &&
+         (bridge_mismatch_ || alarms_.has_any({Alarm::path_mismatch, Alarm::timeout}));
+}
+
+// Silence is a protocol failure only while the protection path has no defect to explain it.
+void Domain::watch_for_silence(Instant now) {
+  const bool explained = !defects_[ordinal(Path::protection)].empty();
+  silence_ends_ = explained ? never : now + config_.continual_interval * 7 / 2;
+  set_alarm(Alarm::timeout, false, now);
+}
+
+void Domain::watch_for_response(Instant now) {
+  const bool agreed = received_ ? received_->path == sent_.path : switchovers_ == 0;
+  if (agreed || !machine_.bidirectional()) {
+    response_due_ = never;
+    report_switchover(machine_.bidirectional() ? now : never);
+    set_alarm(Alarm::no_response, false, now);
+  } else if (response_due_ == never && (unreported_ || !alarms_.has(Alarm::no_response))) {
+    response_due_ = now + 50ms;
+  }
+}
+
+void Domain::set_alarm(Alarm alarm, bool raised, Instant now) {
+  if (alarms_.has(alarm) == raised) return;
+  alarms_.set(alarm, raised);
+  events_->report({now, config_.id, AlarmChanged{alarm, raised}});
+}
+
+}  // namespace pscd::psc

@@ -1,0 +1,173 @@
+#include "engine/psc/domain.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/psc/requests.hpp"
+
+namespace pscd::psc {
+
+Domain::Domain(const DomainConfig& config, EventSink& events, Instant now, Path remembered)
+    : machine_(config.mode, config.type, config.revertive, remembered),
+      state_(machine_.state()),
+      active_(machine_.selector()),
+      sent_(machine_.message()),
+      config_(config),
+      events_(&events) {
+  repeat(now);
+  watch_for_silence(now);
+}
+
+Verdict Domain::command(Command command, Instant now) {
+  const Verdict verdict = machine_.command(command);
+  conclude(now, {command == Command::expire_wtr ? Input::WTRExp : Input::OC}, now);
+  return verdict;
+}
+
+void Domain::set_defects(Path path, Defects defects, Instant now) {
+  const Defects before = std::exchange(defects_[ordinal(path)], defects);
+  const bool worse = (signal_fail(defects) && !signal_fail(before)) ||
+                     (signal_degrade(defects) && !signal_degrade(before));
+  // mplsLpsConfigHoldOff: only a defect of the active path waits. Recovery never does.
+  const bool may_wait = path == active_ && config_.hold_off > 0ms;
+  if (may_wait && worse && hold_off_ends_ == never) hold_off_ends_ = now + config_.hold_off;
+  if (path == Path::protection && before.empty() != defects.empty()) watch_for_silence(now);
+  declare(path, !may_wait);
+  conclude(now, {Input::SFDc}, now);
+}
+
+// Passes a path's defects to the machine. New ones go first, so that a failure which turns into a
+// degrade does not look like a recovery in between.
+void Domain::declare(Path path, bool new_defects_too) {
+  const bool fail = signal_fail(defects_[ordinal(path)]);
+  const bool degrade = signal_degrade(defects_[ordinal(path)]);
+  if (fail && new_defects_too) machine_.signal_fail(path, true);
+  if (degrade && (new_defects_too || machine_.failed(path))) machine_.signal_degrade(path, true);
+  if (!degrade) machine_.signal_degrade(path, false);
+  if (!fail) machine_.signal_fail(path, false);
+}
+
+void Domain::receive(Path path, const wire::Psc& packet, Instant now) {
+  set_alarm(Alarm::path_mismatch, path == Path::working, now);
+  if (path == Path::protection) {
+    watch_for_silence(now);
+    compare_provisioning(packet, now);
+    // When its SF-P clears, the far end forgets what it heard from us (RFC 8234 section 4.3).
+    const auto reports_sf_p = [&](Message m) { return input_of(config_.mode, m) == Input::SF_P; };
+    if (received_ && reports_sf_p(*received_) && !reports_sf_p(packet.message)) repeat(now);
+    received_ = packet.message;
+    // A request means something else in the other mode.
+    if (!alarms_.has(Alarm::capabilities_mismatch)) {
+      if (switching_forbidden()) machine_.suspend(true);
+      machine_.receive(packet.message);
+    }
+  }
+  conclude(now, {input_of(config_.mode, packet.message), true}, now);
+}
+
+void Domain::expire(Instant now) {
+  if (hold_off_ends_ <= now) {
+    const Instant detected = std::exchange(hold_off_ends_, never) - config_.hold_off;
+    for (const Path path : both_paths) declare(path, true);
+    conclude(now, {Input::SFDc}, detected);
+  }
+  if (wtr_ends_ <= now) {
+    wtr_ends_ = never;
+    machine_.wtr_expired();
+    conclude(now, {Input::WTRExp}, now);
+  }
+  if (response_due_ <= now) {
+    response_due_ = never;
+    report_switchover(never);
+    set_alarm(Alarm::no_response, true, now);
+    conclude(now, {}, now);
+  }
+  if (silence_ends_ <= now) {
+    silence_ends_ = never;
+    set_alarm(Alarm::timeout, true, now);
+    conclude(now, {}, now);
+  }
+}
+
+void Domain::repeat(Instant now) {
+  rapid_left_ = 3;  // RFC 6378 section 4.1
+  next_message_ = now;
+}
+
+// The fields give the configured type and reversion even after adapting (RFC 6378 sections 4.2.3
+// and 4.2.4). Sending the adapted ones would let the two ends hold each other in them for good.
+wire::Psc Domain::packet() const {
+  wire::Psc packet{sent_, config_.type, config_.revertive};
+  if (config_.mode == Mode::aps) {
+    packet.capabilities = wire::aps_capabilities;
+  } else if (config_.capabilities_tlv) {
+    packet.capabilities = 0;
+  }
+  return packet;
+}
+
+void Domain::transmitted(Instant now) {
+  if (rapid_left_ > 0) --rapid_left_;
+  next_message_ = now + (rapid_left_ > 0 ? config_.rapid_interval : config_.continual_interval);
+}
+
+Instant Domain::next_deadline() const {
+  return std::min({next_message_, wtr_ends_, hold_off_ends_, response_due_, silence_ends_});
+}
+
+DomainStatus Domain::status() const {
+  return {.state = state_,
+          .active = active_,
+          .sent = sent_,
+          .received = received_,
+          .command = machine_.active_command(),
+          .frozen = machine_.frozen(),
+          .bridges_both = machine_.bridges(other(active_)),
+          .alarms = alarms_,
+          .switchovers = switchovers_,
+          .last_switch = last_switch_,
+          .wtr_ends = wtr_ends_};
+}
+
+// Acts on whatever the last input changed. `trigger` is the cause of a switch to a state that no
+// request holds, such as Normal.
+void Domain::conclude(Instant now, Cause trigger, Instant detected) {
+  machine_.suspend(switching_forbidden());
+  if (alarms_.has(Alarm::no_response)) machine_.no_response();
+
+  const State state = machine_.state();
+  // A frozen end must not report defects that it is ignoring.
+  const Message message = machine_.frozen() ? sent_ : machine_.message();
+  if (state != state_ || message != sent_) repeat(now);
+  if (state != state_) events_->report({now, config_.id, StateChanged{state_, state, message}});
+  if (!machine_.wtr_running()) {
+    wtr_ends_ = never;
+  } else if (wtr_ends_ == never) {
+    wtr_ends_ = now + config_.wait_to_restore;
+  }
+  state_ = state;
+  sent_ = message;
+
+  if (machine_.selector() != active_) {
+    report_switchover(never);
+    const Cause cause = machine_.governing().input == Input::NR ? trigger : machine_.governing();
+    const bool own_defect = !cause.remote && cause.input >= Input::SD_W &&
+                            cause.input <= Input::SF_P && cause.input != Input::FS;
+    unreported_ = {detected, never, machine_.selector(), cause,
+                   own_defect ? defects_[ordinal(active_)] : Defects{}};
+    active_ = machine_.selector();
+    last_switch_ = now;
+    ++switchovers_;
+    response_due_ = never;
+  }
+  watch_for_response(now);
+}
+
+void Domain::report_switchover(Instant confirmed) {
+  if (!unreported_) return;
+  unreported_->confirmed = confirmed;
+  events_->report({last_switch_, config_.id, *unreported_});
+  unreported_.reset();
+}
+
+}  // namespace pscd::psc

@@ -1,0 +1,92 @@
+// One end of a protection domain: the state machine with its timers (hold-off, wait-to-restore,
+// message repetition) and its alarms. The caller calls expire() at next_deadline(), and sends
+// packet() whenever transmit_due() says so.
+#pragma once
+
+#include "engine/event.hpp"
+#include "engine/psc/machine.hpp"
+
+namespace pscd::psc {
+
+struct DomainConfig {
+  std::uint32_t id = 0;
+  Mode mode = Mode::psc;
+  ProtectionType type = ProtectionType::one_to_one;
+  bool revertive = true;
+  bool capabilities_tlv = false;  // in PSC mode, send one with no flags; APS mode always sends it
+  Duration wait_to_restore = 5min;
+  Duration hold_off = 0ms;
+  Duration rapid_interval = 3300us;
+  Duration continual_interval = 5s;
+};
+
+struct DomainStatus {
+  State state = State::N;
+  Path active = Path::working;
+  Message sent;
+  std::optional<Message> received;
+  Input command = Input::NR;
+  bool frozen = false;
+  bool bridges_both = false;
+  Alarms alarms;
+  std::uint32_t switchovers = 0;
+  Instant last_switch = never;
+  Instant wtr_ends = never;
+};
+
+class Domain {
+ public:
+  Domain(const DomainConfig& config, EventSink& events, Instant now,
+         Path remembered = Path::working);
+
+  Verdict command(Command command, Instant now);
+  void set_defects(Path path, Defects defects, Instant now);
+  void receive(Path path, const wire::Psc& packet, Instant now);
+  void expire(Instant now);
+  // Sends the three rapid messages again, for a far end that may have missed them.
+  void repeat(Instant now);
+
+  bool transmit_due(Instant now) const { return next_message_ <= now; }
+  wire::Psc packet() const;
+  void transmitted(Instant now);
+  // Puts off a message that found no room, without spending one of the rapid three.
+  void postpone(Instant until) { next_message_ = until; }
+
+  Instant next_deadline() const;
+  const Machine& machine() const { return machine_; }
+  DomainStatus status() const;
+
+ private:
+  void declare(Path path, bool new_defects_too);
+  void compare_provisioning(const wire::Psc& packet, Instant now);
+  void set_alarm(Alarm alarm, bool raised, Instant now);
+  bool switching_forbidden() const;
+  void watch_for_silence(Instant now);
+  void conclude(Instant now, Cause trigger, Instant detected);
+  void watch_for_response(Instant now);
+  void report_switchover(Instant confirmed);
+
+  Machine machine_;
+  State state_;  // these three as last concluded, to tell what an input has changed
+  Path active_;
+  Message sent_;
+  std::optional<Message> received_;
+  std::array<Defects, 2> defects_{};
+  Alarms alarms_;
+  bool bridge_mismatch_ = false;
+  std::uint8_t rapid_left_ = 0;
+  std::uint32_t switchovers_ = 0;
+
+  Instant next_message_ = never;
+  Instant wtr_ends_ = never;
+  Instant hold_off_ends_ = never;
+  Instant response_due_ = never;
+  Instant silence_ends_ = never;
+  Instant last_switch_ = never;
+  std::optional<SwitchedOver> unreported_;
+
+  DomainConfig config_;
+  EventSink* events_;
+};
+
+}  // namespace pscd::psc

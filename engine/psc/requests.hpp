@@ -1,0 +1,89 @@
+// Requests: their priority, their form in a message, and the states that they hold.
+#pragma once
+
+#include "engine/psc/terms.hpp"
+
+namespace pscd::psc {
+
+// RFC 7271 section 10.2. RFC 6378 section 4.3.2 differs only in putting FS above SF-P.
+constexpr int rank(Mode mode, Input input) {
+  switch (input) {
+    case Input::LO: return 10;
+    case Input::SF_P: return mode == Mode::aps ? 9 : 8;
+    case Input::FS: return mode == Mode::aps ? 8 : 9;
+    case Input::SF_W: return 7;
+    case Input::SD_P:
+    case Input::SD_W: return 6;
+    case Input::MS_P:
+    case Input::MS_W: return 5;
+    case Input::WTR: return 4;
+    case Input::EXER: return 3;
+    case Input::RR: return 2;
+    case Input::DNR: return 1;
+    default: return 0;
+  }
+}
+
+constexpr Input input_of(Mode mode, Message message) {
+  const bool working = message.fpath == 1;
+  switch (message.request) {
+    case Request::LO: return Input::LO;
+    case Request::FS: return Input::FS;
+    case Request::SF: return working ? Input::SF_W : Input::SF_P;
+    case Request::SD: return working ? Input::SD_W : Input::SD_P;
+    case Request::MS: return working || mode == Mode::psc ? Input::MS_P : Input::MS_W;
+    case Request::WTR: return Input::WTR;
+    case Request::EXER: return Input::EXER;
+    case Request::RR: return Input::RR;
+    case Request::DNR: return Input::DNR;
+    default: return Input::NR;
+  }
+}
+
+constexpr Message message_of(Input input, Path path) {
+  const auto with = [&](Request request, std::uint8_t fpath) {
+    return Message{request, fpath, static_cast<std::uint8_t>(path)};
+  };
+  switch (input) {
+    case Input::LO: return with(Request::LO, 0);
+    case Input::FS: return with(Request::FS, 1);
+    case Input::SF_P: return with(Request::SF, 0);
+    case Input::SF_W: return with(Request::SF, 1);
+    case Input::SD_P: return with(Request::SD, 0);
+    case Input::SD_W: return with(Request::SD, 1);
+    case Input::MS_W: return with(Request::MS, 0);
+    case Input::MS_P: return with(Request::MS, 1);
+    case Input::WTR: return with(Request::WTR, 0);
+    case Input::EXER: return with(Request::EXER, 0);
+    case Input::RR: return with(Request::RR, 0);
+    case Input::DNR: return with(Request::DNR, 0);
+    default: return with(Request::NR, 0);
+  }
+}
+
+// The request that keeps a domain in `state`.
+constexpr Cause holder(State state) {
+  using enum Input;
+  constexpr bool R = true;
+  constexpr std::array<Cause, state_names.size()> holders{
+      {{NR},    {LO},      {SF_P},    {SD_P},    {LO, R}, {SF_P, R}, {SD_P, R},
+       {SF_W},  {SD_W},    {SF_W, R}, {SD_W, R}, {FS},    {MS_W},    {MS_P},
+       {FS, R}, {MS_W, R}, {MS_P, R}, {WTR},     {DNR},   {EXER},    {EXER, R}}};
+  return holders[ordinal(state)];
+}
+
+// Where a request wants the traffic. An exercise leaves it on `current`.
+constexpr Path path_for(Input input, Path current) {
+  switch (input) {
+    case Input::FS:
+    case Input::SF_W:
+    case Input::SD_W:
+    case Input::MS_P:
+    case Input::WTR:
+    case Input::DNR: return Path::protection;
+    case Input::EXER: return current;
+    default: return Path::working;
+  }
+}
+
+}  // namespace pscd::psc

@@ -1,0 +1,158 @@
+// The engine is the protection protocols as plain logic: time is an argument, frames and events
+// are outputs. A Shard is all the LSPs and domains of one core, and belongs to that core's thread.
+// It allocates only when it is built.
+#pragma once
+
+#include <vector>
+
+#include "engine/deadlines.hpp"
+#include "engine/oam/end_point.hpp"
+#include "engine/psc/domain.hpp"
+
+namespace pscd {
+
+class Outputs : public EventSink {
+ public:
+  // Room for an OAM frame of `size` bytes, and for 64 at least, which is sent once the shard's
+  // call has returned. Null if the port has none now: the shard tries again shortly. A frame that
+  // is `with_data` must keep its place among the data frames, as loss measurement depends on that.
+  virtual std::uint8_t* frame(std::uint16_t port, std::size_t size, bool with_data) = 0;
+
+ protected:
+  ~Outputs() = default;
+};
+
+struct ShardConfig {
+  struct Domain {
+    psc::DomainConfig config;
+    std::array<std::uint32_t, 2> lsps{};  // positions in `lsps`: working, protection
+    psc::Path remembered = psc::Path::working;
+  };
+  std::vector<oam::LspConfig> lsps;
+  std::vector<Domain> domains;
+  Duration epoch{};  // added to an Instant, gives the time of day for timestamps
+  std::uint64_t seed = 0;
+};
+
+// All that the data path needs to know of a domain. A switchover is one store of this byte.
+class Selector {
+ public:
+  bool bridges(psc::Path path) const { return (bits_ >> ordinal(path) & 1) != 0; }
+  bool selects(psc::Path path) const { return (bits_ >> ordinal(path) & 4) != 0; }
+  void add(psc::Path path, bool bridged, bool selected) {
+    bits_ |= static_cast<std::uint8_t>(((bridged ? 1 : 0) | (selected ? 4 : 0)) << ordinal(path));
+  }
+
+ private:
+  std::uint8_t bits_ = 0;
+};
+
+// All that the data path needs to know of an LSP.
+struct alignas(64) Carriage {
+  static constexpr std::uint32_t no_domain = ~0U;
+  std::array<std::uint8_t, wire::inner_label_at> header{};  // Ethernet and label, class 0
+  std::uint16_t port = 0;
+  psc::Path path = psc::Path::working;
+  std::uint32_t domain = no_domain;
+  oam::Counts counts;  // kept by the data path
+};
+
+class Shard {
+ public:
+  Shard(const ShardConfig& config, Outputs& outputs, Instant now);
+
+  // Takes the G-ACh message of a frame that came to `port` with the label of `lsp`.
+  Drop receive(std::uint32_t lsp, std::uint16_t port, wire::Channel channel, wire::Bytes message,
+               Instant now) {
+    const Expectation& expected = expected_[lsp];
+    if (channel == wire::Channel::continuity && expected.matches(port, message)) [[likely]] {
+      detect_.extend(lsp, now - paused_ + std::chrono::microseconds{expected.detection_us});
+      return Drop::none;
+    }
+    return receive_news(lsp, port, channel, message, now);
+  }
+
+  // Runs a bounded number of the timers that are due. Continuity is judged only up to
+  // `heard_until`, the time before which every frame that arrived has been received.
+  void poll(Instant now, Instant heard_until);
+  // poll() has nothing to do before this.
+  Instant next_deadline() const;
+  // Time in which this core did not run is no evidence against the far end.
+  void discount_pause(Duration pause) { paused_ += pause; }
+
+  psc::Verdict command(std::uint32_t domain, psc::Command command, Instant now);
+  void indicate(std::uint32_t lsp, Defect defect, bool on, Instant now);
+  void set_carrier(std::uint16_t port, bool up, Instant now);
+
+  Selector selector(std::uint32_t domain) const { return selectors_[domain]; }
+  Carriage& carriage(std::uint32_t lsp) { return carriages_[lsp]; }
+  psc::DomainStatus domain_status(std::uint32_t domain) const;
+  oam::LspStatus lsp_status(std::uint32_t lsp) const;
+
+ private:
+  // A session that is up repeats one packet in each direction. These two hold them ready, so that
+  // the steady state touches 96 bytes a session and runs no protocol logic.
+  struct alignas(32) Expectation {
+    std::array<std::uint8_t, wire::bfd_size> packet{};
+    std::uint32_t detection_us = 0;  // 0: expect nothing
+    std::uint16_t port = 0;
+
+    bool matches(std::uint16_t from, wire::Bytes message) const {
+      return detection_us != 0 && from == port && message.size() >= packet.size() &&
+             std::memcmp(message.data(), packet.data(), packet.size()) == 0;
+    }
+  };
+  struct alignas(64) Heartbeat {
+    std::array<std::uint8_t, wire::header_size + wire::bfd_size> frame{};
+    std::uint16_t port = 0;
+    std::uint32_t interval_us = 0;  // 0: ask the session
+  };
+  struct Member {
+    psc::Domain domain;
+    std::array<std::uint32_t, 2> lsps;
+  };
+
+  // shard_receive.cpp
+  Drop receive_news(std::uint32_t lsp, std::uint16_t port, wire::Channel channel,
+                    wire::Bytes message, Instant now);
+  Drop receive_continuity(std::uint32_t lsp, wire::Bytes message, Instant now);
+  Drop receive_psc(std::uint32_t lsp, wire::Bytes message, Instant now);
+  Drop receive_measurement(std::uint32_t lsp, wire::Channel channel, wire::Bytes message,
+                           Instant now);
+
+  // shard_send.cpp
+  std::uint8_t* start_message(std::uint32_t lsp, wire::Channel channel, std::size_t size);
+  void send_heartbeats(Instant now);
+  Instant send_session_news(std::uint32_t lsp, Instant now);
+  void send_each_second(std::uint32_t lsp, Instant now);
+  void send_measurement(std::uint32_t lsp, const wire::Measurement& message);
+  void send_psc(Member& member, Instant now);
+  Duration jittered(Duration interval, std::uint32_t lsp, Instant now) const;
+
+  // shard.cpp
+  void lsp_changed(std::uint32_t lsp, Instant now);
+  void session_changed(std::uint32_t lsp, Instant now);
+  Instant domain_changed(std::uint32_t domain, Instant now);
+  Duration time_of_day(Instant now) const { return now.time_since_epoch() + epoch_; }
+
+  Outputs& outputs_;
+  Duration epoch_;
+  std::uint64_t seed_;
+  Duration paused_{};
+
+  std::vector<Expectation> expected_;
+  std::vector<Heartbeat> heartbeats_;
+  std::vector<Carriage> carriages_;
+  std::vector<Selector> selectors_;
+  Deadlines transmit_;  // by LSP
+  Deadlines detect_;    // by LSP, on a clock that stops during pauses
+  Deadlines chores_;    // by LSP: everything else
+  Deadlines protect_;   // by domain
+
+  std::vector<oam::EndPoint> end_points_;
+  std::vector<wire::BfdState> reported_sessions_;
+  std::vector<Member> members_;
+  std::vector<bool> carrier_lost_;  // by port
+};
+
+}  // namespace pscd

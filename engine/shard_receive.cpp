@@ -1,0 +1,83 @@
+// Received OAM, other than the continuity packet that the shard was expecting.
+#include <limits>
+
+#include "engine/oam/responder.hpp"
+#include "engine/shard.hpp"
+
+namespace pscd {
+
+Drop Shard::receive_news(std::uint32_t lsp, std::uint16_t port, wire::Channel channel,
+                         wire::Bytes message, Instant now) {
+  // Verification is there to catch miswiring, so it counts wherever it turns up.
+  if (port != expected_[lsp].port && channel != wire::Channel::verification) {
+    return Drop::wrong_port;
+  }
+  Drop drop = Drop::none;
+  switch (channel) {
+    case wire::Channel::continuity: return receive_continuity(lsp, message, now);
+    case wire::Channel::psc: return receive_psc(lsp, message, now);
+    case wire::Channel::verification:
+      drop = end_points_[lsp].receive_verification(message, now);
+      break;
+    case wire::Channel::fault: drop = end_points_[lsp].receive_fault(message, now); break;
+    case wire::Channel::loss:
+    case wire::Channel::delay: drop = receive_measurement(lsp, channel, message, now); break;
+    default: return Drop::unknown_channel;
+  }
+  if (drop == Drop::none) lsp_changed(lsp, now);
+  return drop;
+}
+
+Drop Shard::receive_continuity(std::uint32_t lsp, wire::Bytes message, Instant now) {
+  oam::EndPoint& end_point = end_points_[lsp];
+  const oam::Continuity& session = end_point.continuity();
+  const Drop drop = end_point.receive_continuity(message, now);
+  lsp_changed(lsp, now);
+  if (drop != Drop::none) return drop;
+
+  const Duration detection = session.detection_time();
+  detect_.set(lsp, now - paused_ + detection);
+  const bool repeats = session.steady() && message[3] == wire::bfd_size &&
+                       detection / 1us <= std::numeric_limits<std::uint32_t>::max();
+  Expectation& expected = expected_[lsp];
+  expected.detection_us = repeats ? static_cast<std::uint32_t>(detection / 1us) : 0;
+  std::memcpy(expected.packet.data(), message.data(), expected.packet.size());
+  return Drop::none;
+}
+
+Drop Shard::receive_psc(std::uint32_t lsp, wire::Bytes message, Instant now) {
+  const auto packet = wire::decode_psc(message);
+  if (!packet) return Drop::bad_psc;
+  const Carriage& carriage = carriages_[lsp];
+  if (carriage.domain == Carriage::no_domain) return Drop::oam_disabled;
+  // While mis-connected, the message is some other domain's.
+  if (end_points_[lsp].defects().has(Defect::misconnectivity)) return Drop::not_selected;
+  members_[carriage.domain].domain.receive(carriage.path, *packet, now);
+  protect_.set(carriage.domain, domain_changed(carriage.domain, now));
+  return Drop::none;
+}
+
+Drop Shard::receive_measurement(std::uint32_t lsp, wire::Channel channel, wire::Bytes bytes,
+                                Instant now) {
+  const auto message = wire::decode_measurement(channel, bytes);
+  if (!message) return Drop::bad_measurement;
+  const oam::Counts counts = carriages_[lsp].counts;
+  if (!message->response) {
+    if (const auto response = oam::respond(*message, counts, time_of_day(now))) {
+      send_measurement(lsp, *response);
+    }
+    return Drop::none;
+  }
+
+  oam::EndPoint& end_point = end_points_[lsp];
+  if (!end_point.measuring()) return Drop::oam_disabled;
+  if (message->version != 0 || message->session != end_point.measurement_session()) {
+    return Drop::bad_measurement;
+  }
+  if (!end_point.receive_response(*message, counts, now, time_of_day(now))) {
+    outputs_.report({now, end_point.config().id, MeasurementRefused{message->code}});
+  }
+  return Drop::none;
+}
+
+}  // namespace pscd

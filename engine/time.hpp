@@ -1,0 +1,16 @@
+#pragma once
+
+#include <chrono>
+
+namespace pscd {
+
+using namespace std::chrono_literals;
+
+// The engine never reads this clock. The daemon passes its readings in; tests and the simulator
+// pass virtual ones.
+using Duration = std::chrono::nanoseconds;
+using Instant = std::chrono::time_point<std::chrono::steady_clock, Duration>;
+
+inline constexpr Instant never = Instant::max();
+
+}  // namespace pscd

@@ -1,0 +1,99 @@
+// The outside of every frame on a network port (RFC 3032, RFC 5586, RFC 4448):
+//
+//   OAM   | Ethernet 14 | LSP label 4 | GAL 4      | channel header 4 | message
+//   data  | Ethernet 14 | LSP label 4 | PW label 4 | control word 4   | client frame
+#pragma once
+
+#include <array>
+
+#include "engine/drop.hpp"
+#include "engine/wire/bytes.hpp"
+
+namespace pscd::wire {
+
+using Mac = std::array<std::uint8_t, 6>;
+inline constexpr Mac point_to_point_mac{0x01, 0x00, 0x5e, 0x90, 0x00, 0x00};  // RFC 7213 section 3
+
+enum class Label : std::uint32_t {};
+inline constexpr Label gal{13};
+inline constexpr std::uint32_t first_label = 16;
+inline constexpr std::uint32_t last_label = (1U << 20) - 1;
+
+inline constexpr std::uint16_t ethertype_mpls = 0x8847;
+inline constexpr std::uint8_t oam_traffic_class = 7;
+
+inline constexpr std::size_t ethertype_at = 12;
+inline constexpr std::size_t ethernet_size = 14;
+inline constexpr std::size_t inner_label_at = 18;
+inline constexpr std::size_t control_word_at = 22;
+inline constexpr std::size_t header_size = 26;
+inline constexpr std::size_t shortest_frame = 60;
+
+enum class Channel : std::uint16_t {
+  loss = 0x000a,
+  delay = 0x000c,
+  continuity = 0x0022,
+  verification = 0x0023,
+  psc = 0x0024,
+  fault = 0x0058,
+};
+
+struct LabelEntry {
+  Label label{};
+  std::uint8_t traffic_class = 0;
+  bool bottom = false;
+  std::uint8_t ttl = 255;
+
+  static constexpr LabelEntry decode(std::uint32_t word) {
+    return {Label{word >> 12}, static_cast<std::uint8_t>(word >> 9 & 7), (word & 0x100) != 0,
+            static_cast<std::uint8_t>(word)};
+  }
+  constexpr std::uint32_t encode() const {
+    return static_cast<std::uint32_t>(label) << 12 | std::uint32_t{traffic_class} << 9 |
+           (bottom ? 0x100U : 0U) | ttl;
+  }
+  bool operator==(const LabelEntry&) const = default;
+};
+
+// A received frame's header. `control` is the channel header of OAM, or the control word of data.
+struct Header {
+  Drop error = Drop::none;
+  Label lsp{};
+  Label inner{};
+  std::uint32_t control = 0;
+
+  bool is_oam() const { return inner == gal; }
+  Channel channel() const { return static_cast<Channel>(control & 0xffff); }
+  std::uint16_t sequence() const { return static_cast<std::uint16_t>(control); }
+};
+
+inline Header decode_header(Bytes frame) {
+  if (frame.size() < ethernet_size) return {Drop::too_short};
+  if (load16(&frame[ethertype_at]) != ethertype_mpls) return {Drop::not_mpls};
+  if (frame.size() < header_size) return {Drop::too_short};
+  const auto outer = LabelEntry::decode(load32(&frame[ethernet_size]));
+  const auto inner = LabelEntry::decode(load32(&frame[inner_label_at]));
+  if (outer.bottom || !inner.bottom) return {Drop::bad_label_stack};
+  const std::uint32_t control = load32(&frame[control_word_at]);
+  if (inner.label == gal) {
+    if (control >> 24 != 0x10) return {Drop::bad_channel_header};
+  } else if (control >> 28 != 0) {
+    return {Drop::bad_control_word};
+  }
+  return {Drop::none, outer.label, inner.label, control};
+}
+
+inline void encode_ethernet(std::uint8_t* to, const Mac& destination, const Mac& source) {
+  std::memcpy(to, destination.data(), destination.size());
+  std::memcpy(to + destination.size(), source.data(), source.size());
+  store16(to + ethertype_at, ethertype_mpls);
+}
+
+// Writes the labels and the channel header of an OAM frame, behind its Ethernet header.
+inline void encode_channel(std::uint8_t* frame, Label lsp, Channel channel) {
+  store32(frame + ethernet_size, LabelEntry{lsp, oam_traffic_class}.encode());
+  store32(frame + inner_label_at, LabelEntry{gal, oam_traffic_class, true, 1}.encode());
+  store32(frame + control_word_at, 0x1000'0000U | static_cast<std::uint16_t>(channel));
+}
+
+}  // namespace pscd::wire

@@ -1,0 +1,4 @@
+gtest = [dependency('gtest_main'), dependency('gmock')]
+rapidcheck = meson.get_compiler('cpp').find_library('rapidcheck')
+
+subdir('engine')
