@@ -53,14 +53,20 @@ void Machine::receive(Message message) {
     return;
   }
   remote_ = message;
-  if (!held()) {
-    evaluate();
-    // RFC 8234 section 4.1: a node that starts in the middle of an exercise takes the path from it.
-    if (!heard_ && state_ == State::WTR && remote_request() == Input::EXER) enter(State::E_R);
-    if (!heard_ && state_ == State::E_R) path_ = static_cast<Path>(message.path);
-  }
-  if (!std::exchange(heard_, true)) defects_changed();
+  first_message_waits_ = !heard_;
+  if (!held()) evaluate_message();
   conclude();
+}
+
+// RFC 8234 section 4.1: a node that starts in the middle of an exercise takes the path from the
+// first message, and only then considers its own degrades.
+void Machine::evaluate_message() {
+  evaluate();
+  if (!std::exchange(first_message_waits_, false)) return;
+  if (state_ == State::WTR && remote_request() == Input::EXER) enter(State::E_R);
+  if (state_ == State::E_R) path_ = static_cast<Path>(remote_.path);
+  heard_ = true;
+  defects_changed();
 }
 
 void Machine::wtr_expired() {
@@ -136,7 +142,7 @@ void Machine::evaluate() {
 void Machine::resume() {
   if (held()) return;
   defects_changed();
-  evaluate();
+  evaluate_message();
   if (std::exchange(wtr_overdue_, false)) wtr_expired();
 }
 

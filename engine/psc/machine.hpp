@@ -54,6 +54,7 @@ class Machine {
   bool held() const { return frozen_ || suspended_; }
   void defects_changed();
   void evaluate();
+  void evaluate_message();
   void resume();
   void look_up(Cause cause);
   void follow(Cell cell);
@@ -76,6 +77,7 @@ class Machine {
   std::array<bool, 2> degraded_on_standby_{};  // as it was when the degrade was detected
   Path first_degraded_ = Path::working;
   bool heard_ = false;
+  bool first_message_waits_ = false;  // it came while switching was held
   bool wtr_running_ = false;
   bool wtr_overdue_ = false;  // it expired while switching was held
   bool following_ = false;    // in DNR at the far end's word, so sending NR
