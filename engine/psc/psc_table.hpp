@@ -44,6 +44,8 @@ inline constexpr Row<8> local_rows[] = {
 };
 inline constexpr Table local{local_columns, local_rows};
 
+// A WTR that replaces the far end's FS or MS is ignored, as section 4.3.3.3 has it. Evaluating it
+// from Normal would leave the ends on different paths for the whole wait.
 inline constexpr Input remote_columns[] =
             {LO,      SF_P,   FS,     SF_W,   MS_P,    I::WTR, I::DNR, NR};
 inline constexpr Row<8> remote_rows[] = {
@@ -56,8 +58,8 @@ inline constexpr Row<8> remote_rows[] = {
   {PF_W_R,  {UA_LO_R, UA_P_R, SA_F_R, i,      again,   n14,    n15,    race}},
   {SA_F_L,  {UA_LO_R, i,      i,      i,      i,       i,      i,      i}},
   {SA_MP_L, {UA_LO_R, UA_P_R, SA_F_R, PF_W_R, i,       i,      i,      i}},
-  {SA_F_R,  {UA_LO_R, again,  i,      again,  again,   again,  n15,    N}},
-  {SA_MP_R, {UA_LO_R, UA_P_R, SA_F_R, PF_W_R, i,       again,  n15,    N}},
+  {SA_F_R,  {UA_LO_R, again,  i,      again,  again,   i,      n15,    N}},
+  {SA_MP_R, {UA_LO_R, UA_P_R, SA_F_R, PF_W_R, i,       i,      n15,    N}},
   {WTR,     {UA_LO_R, UA_P_R, SA_F_R, PF_W_R, SA_MP_R, i,      i,      n18}},
   {DNR,     {UA_LO_R, UA_P_R, SA_F_R, PF_W_R, SA_MP_R, i,      i,      i}},
 };
