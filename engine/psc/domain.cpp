@@ -150,7 +150,9 @@ void Domain::conclude(Instant now, Cause trigger, Instant detected) {
 
   if (machine_.selector() != active_) {
     report_switchover(never);
-    const Cause cause = machine_.governing().input == Input::NR ? trigger : machine_.governing();
+    Cause cause = machine_.governing().input == Input::NR ? trigger : machine_.governing();
+    // An end that recovers is on protection already, so only the far end's WTR or DNR moves it.
+    cause.remote |= cause.input == Input::WTR || cause.input == Input::DNR;
     const bool own_defect = !cause.remote && cause.input >= Input::SD_W &&
                             cause.input <= Input::SF_P && cause.input != Input::FS;
     unreported_ = {detected, never, machine_.selector(), cause,
