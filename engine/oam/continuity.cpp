@@ -36,19 +36,24 @@ void Continuity::receive(const wire::Bfd& packet) {
   } else if (state_ == BfdState::init || (packet.state == BfdState::init && !held_down_)) {
     change(BfdState::up, Diagnostic::none);
   }
+  hasten_if_faster(interval_before);
+}
 
-  // Section 6.8.3: a shorter interval applies at once.
+// Section 6.8.3: a shorter interval applies at once.
+void Continuity::hasten_if_faster(std::optional<Duration> interval_before) {
   const auto interval = transmit_interval();
   changed_ |= interval && (!interval_before || *interval < *interval_before);
 }
 
 void Continuity::timeout() {
+  const auto interval_before = transmit_interval();
   // The far end's discriminator outlives the first timeout (RFC 6428 section 3.7) but not the
   // second. After a mis-connection each end could otherwise refuse the other's packets for good.
   const std::uint32_t kept = state_ == BfdState::down ? 0 : remote_.my_discriminator;
   const bool switched_off = remote_.state == BfdState::admin_down;
   remote_ = unheard;
   remote_.my_discriminator = kept;
+  hasten_if_faster(interval_before);
   if (switched_off) {
     remote_.state = BfdState::admin_down;  // silence that was announced is no failure
     return;
@@ -88,13 +93,9 @@ wire::Bfd Continuity::packet() const {
 
 wire::Bfd Continuity::take_packet() {
   wire::Bfd next = packet();
-  if (std::exchange(final_owed_, false)) {
-    next.poll = false;
-    next.final = true;
-    changed_ &= polling_;  // our own Poll cannot ride on a Final, so it follows
-  } else {
-    changed_ = false;
-  }
+  next.final = std::exchange(final_owed_, false);
+  next.poll &= !next.final;  // section 6.5: our own Poll waits for the next periodic packet
+  changed_ = false;
   return next;
 }
 
@@ -102,12 +103,16 @@ std::optional<Duration> Continuity::transmit_interval() const {
   const bool on_demand =
       remote_.demand && state_ == BfdState::up && remote_.state == BfdState::up && !polling_;
   if (on_demand || remote_.required_rx_us == 0) return std::nullopt;
-  return microseconds{std::max(advertised_us(), remote_.required_rx_us)};
+  // Section 6.8.3: a slower rate is used only once the far end has acknowledged it.
+  const std::uint32_t desired =
+      polling_ ? std::min(advertised_us(), starting_interval_us) : advertised_us();
+  return microseconds{std::max(desired, remote_.required_rx_us)};
 }
 
 // Sections 6.8.3 and 6.8.4: the faster rate counts only once the far end has acknowledged it.
 Duration Continuity::detection_time() const {
-  const std::uint32_t required = polling_ ? starting_interval_us : advertised_us();
+  const std::uint32_t required =
+      polling_ ? std::max(advertised_us(), starting_interval_us) : advertised_us();
   return microseconds{std::max(required, remote_.desired_tx_us)} * remote_.multiplier;
 }
 

@@ -50,6 +50,7 @@ class Continuity {
 
  private:
   std::uint32_t advertised_us() const;
+  void hasten_if_faster(std::optional<Duration> interval_before);
   void change(wire::BfdState state, wire::Diagnostic diagnostic);
 
   std::uint32_t discriminator_;
