@@ -1,1 +1,18 @@
-
+engine_tests = executable('engine_tests',
+  files(
+    'deadlines_test.cpp',
+    'oam/continuity_test.cpp',
+    'oam/end_point_test.cpp',
+    'oam/measurement_test.cpp',
+    'psc/alarms_test.cpp',
+    'psc/aps_rules_test.cpp',
+    'psc/aps_tables_test.cpp',
+    'psc/end.cpp',
+    'psc/psc_mode_test.cpp',
+    'psc/timers_test.cpp',
+    'shard_test.cpp',
+    'wire/codec_test.cpp',
+    'wire/round_trip_test.cpp',
+  ),
+  dependencies: [engine, gtest, rapidcheck])
+test('engine', engine_tests, protocol: 'gtest', timeout: 300)
