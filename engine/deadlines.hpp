@@ -15,9 +15,18 @@ class Deadlines {
  public:
   static constexpr std::uint32_t block_size = 32;
 
-  explicit Deadlines(std::size_t count)
-      : bounds_((count + block_size - 1) / block_size, never),
-        due_(bounds_.size() * block_size, never) {}
+  // Room for `capacity` timers is reserved, and costs memory only as grow() comes to use it.
+  explicit Deadlines(std::size_t count, std::size_t capacity = 0) {
+    bounds_.reserve(blocks(capacity));
+    due_.reserve(blocks(capacity) * block_size);
+    grow(count);
+  }
+
+  void grow(std::size_t count) {
+    if (count <= due_.size()) return;
+    bounds_.resize(blocks(count), never);
+    due_.resize(bounds_.size() * block_size, never);
+  }
 
   void set(std::uint32_t index, Instant when) {
     due_[index] = when;
@@ -57,6 +66,8 @@ class Deadlines {
   }
 
  private:
+  static std::size_t blocks(std::size_t count) { return (count + block_size - 1) / block_size; }
+
   template <typename Fire>
   int expire_block(std::size_t block, Instant now, Fire& fire) {
     int fired = 0;

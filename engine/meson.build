@@ -1,4 +1,5 @@
 engine_sources = files(
+  'describe.cpp',
   'oam/continuity.cpp',
   'oam/end_point.cpp',
   'oam/loss.cpp',
@@ -10,6 +11,11 @@ engine_sources = files(
   'shard.cpp',
   'shard_receive.cpp',
   'shard_send.cpp',
+  'sim/diagram.cpp',
+  'sim/network.cpp',
+  'sim/scenario.cpp',
+  'sim/script.cpp',
+  'text.cpp',
   'wire/bfd.cpp',
   'wire/fault.cpp',
   'wire/measurement.cpp',

@@ -9,12 +9,14 @@ namespace {
 // which the healthy sessions are served.
 constexpr int slice = 64;
 
-// Sessions start this far apart, and so do the messages that are sent each second.
-constexpr Duration stagger = 5us;
-
 // When a far end comes back, its two paths come up a moment apart. If protection is first it waits
 // this long for working, or the traffic would move and sit out the wait to restore for nothing.
 constexpr Duration wait_for_working = 50ms;
+
+template <typename T>
+T& put(std::vector<T>& slots, std::uint32_t slot, const T& value) {
+  return slot == slots.size() ? slots.emplace_back(value) : slots[slot] = value;
+}
 
 }  // namespace
 
@@ -22,46 +24,57 @@ Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
     : outputs_(outputs),
       epoch_(config.epoch),
       seed_(config.seed),
-      expected_(config.lsps.size()),
-      heartbeats_(config.lsps.size()),
-      carriages_(config.lsps.size()),
-      selectors_(config.domains.size()),
-      transmit_(config.lsps.size()),
-      detect_(config.lsps.size()),
-      chores_(config.lsps.size()),
-      protect_(config.domains.size()),
-      reported_sessions_(config.lsps.size(), wire::BfdState::down) {
-  end_points_.reserve(config.lsps.size());
-  for (const oam::LspConfig& lsp : config.lsps) {
-    const auto index = static_cast<std::uint32_t>(end_points_.size());
-    const Instant start = now + stagger * index;
-    chores_.set(index, end_points_.emplace_back(lsp, start).next_deadline());
-    if (lsp.port >= carrier_lost_.size()) carrier_lost_.resize(lsp.port + 1U);
-
-    Carriage& carriage = carriages_[index];
-    Heartbeat& heartbeat = heartbeats_[index];
-    carriage.port = heartbeat.port = expected_[index].port = lsp.port;
-    wire::encode_ethernet(carriage.header.data(), lsp.next_hop, lsp.source);
-    wire::store32(&carriage.header[wire::ethernet_size], wire::LabelEntry{lsp.out_label}.encode());
-    wire::encode_ethernet(heartbeat.frame.data(), lsp.next_hop, lsp.source);
-    wire::encode_channel(heartbeat.frame.data(), lsp.out_label, wire::Channel::continuity);
-    if (lsp.cc_interval) {
-      transmit_.set(index, start);
-      detect_.set(index, start + oam::startup_detection_time);
-    }
+      transmit_(0, config.capacity),
+      detect_(0, config.capacity),
+      chores_(0, config.capacity),
+      protect_(0, config.capacity / 2) {
+  expected_.reserve(config.capacity);
+  heartbeats_.reserve(config.capacity);
+  carriages_.reserve(config.capacity);
+  end_points_.reserve(config.capacity);
+  reported_sessions_.reserve(config.capacity);
+  selectors_.reserve(config.capacity / 2);
+  members_.reserve(config.capacity / 2);
+  for (std::uint32_t i = 0; i < config.lsps.size(); ++i) {
+    add_lsp(i, config.lsps[i], now + stagger * i);
   }
-
-  members_.reserve(config.domains.size());
-  for (const ShardConfig::Domain& domain : config.domains) {
-    const auto index = static_cast<std::uint32_t>(members_.size());
-    const Instant start = now + stagger * index;
-    members_.push_back({{domain.config, outputs, start, domain.remembered}, domain.lsps});
-    for (const psc::Path path : psc::both_paths) {
-      carriages_[domain.lsps[ordinal(path)]].domain = index;
-      carriages_[domain.lsps[ordinal(path)]].path = path;
-    }
-    protect_.set(index, domain_changed(index, Instant::min()));
+  for (std::uint32_t i = 0; i < config.domains.size(); ++i) {
+    add_domain(i, config.domains[i], now + stagger * i);
   }
+}
+
+void Shard::add_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant start) {
+  put(end_points_, slot, {config, start});
+  put(reported_sessions_, slot, wire::BfdState::down);
+  put(expected_, slot, {.port = config.port});
+
+  Carriage& carriage = put(carriages_, slot, {.port = config.port});
+  wire::encode_ethernet(carriage.header.data(), config.next_hop, config.source);
+  wire::store32(&carriage.header[wire::ethernet_size], wire::LabelEntry{config.out_label}.encode());
+  Heartbeat& heartbeat = put(heartbeats_, slot, {.port = config.port});
+  wire::encode_ethernet(heartbeat.frame.data(), config.next_hop, config.source);
+  wire::encode_channel(heartbeat.frame.data(), config.out_label, wire::Channel::continuity);
+
+  for (Deadlines* timers : {&transmit_, &detect_, &chores_}) timers->grow(slot + 1U);
+  chores_.set(slot, start);
+  if (config.cc_interval) {
+    transmit_.set(slot, start);
+    detect_.set(slot, start - paused_ + oam::startup_detection_time);
+  }
+}
+
+void Shard::add_domain(std::uint32_t slot, const ShardConfig::Domain& config, Instant start) {
+  Member& member =
+      put(members_, slot, {{config.config, outputs_, start, config.remembered}, config.lsps});
+  put(selectors_, slot, {});
+  for (const psc::Path path : {psc::Path::protection, psc::Path::working}) {
+    const std::uint32_t lsp = config.lsps[ordinal(path)];
+    carriages_[lsp].domain = slot;
+    carriages_[lsp].path = path;
+    member.domain.set_defects(path, end_points_[lsp].defects(), start);
+  }
+  protect_.grow(slot + 1U);
+  protect_.set(slot, domain_changed(slot, Instant::min()));
 }
 
 void Shard::poll(Instant now, Instant heard_until) {
@@ -104,7 +117,6 @@ void Shard::indicate(std::uint32_t lsp, Defect defect, bool on, Instant now) {
 
 // The LSPs of the port take note in their chores, a slice at a time.
 void Shard::set_carrier(std::uint16_t port, bool up, Instant now) {
-  if (port >= carrier_lost_.size()) return;
   carrier_lost_[port] = !up;
   for (std::uint32_t lsp = 0; lsp < expected_.size(); ++lsp) {
     if (expected_[lsp].port != port) continue;

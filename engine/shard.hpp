@@ -3,6 +3,7 @@
 // It allocates only when it is built.
 #pragma once
 
+#include <bitset>
 #include <vector>
 
 #include "engine/deadlines.hpp"
@@ -10,6 +11,12 @@
 #include "engine/psc/domain.hpp"
 
 namespace pscd {
+
+inline constexpr std::size_t most_ports = 32;
+
+// Sessions that start together should start this far apart. It also spreads the messages that are
+// sent each second.
+inline constexpr Duration stagger = 5us;
 
 class Outputs : public EventSink {
  public:
@@ -32,6 +39,7 @@ struct ShardConfig {
   std::vector<Domain> domains;
   Duration epoch{};  // added to an Instant, gives the time of day for timestamps
   std::uint64_t seed = 0;
+  std::size_t capacity = 0;  // LSPs that can be added later without allocating
 };
 
 // All that the data path needs to know of a domain. A switchover is one store of this byte.
@@ -54,12 +62,16 @@ struct alignas(64) Carriage {
   std::uint16_t port = 0;
   psc::Path path = psc::Path::working;
   std::uint32_t domain = no_domain;
-  oam::Counts counts;  // kept by the data path
+  oam::Counts counts{};  // kept by the data path
 };
 
 class Shard {
  public:
   Shard(const ShardConfig& config, Outputs& outputs, Instant now);
+
+  // A slot is the next one never used, or one that was removed. Timers run from `start`.
+  void add_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant start);
+  void add_domain(std::uint32_t slot, const ShardConfig::Domain& config, Instant start);
 
   // Takes the G-ACh message of a frame that came to `port` with the label of `lsp`.
   Drop receive(std::uint32_t lsp, std::uint16_t port, wire::Channel channel, wire::Bytes message,
@@ -77,6 +89,10 @@ class Shard {
   void poll(Instant now, Instant heard_until);
   // poll() has nothing to do before this.
   Instant next_deadline() const;
+  // Whether poll() left timers that were due at `now` for its next call.
+  bool behind(Instant now) const {
+    return std::min({transmit_.earliest(), chores_.earliest(), protect_.earliest()}) <= now;
+  }
   // Time in which this core did not run is no evidence against the far end.
   void discount_pause(Duration pause) { paused_ += pause; }
 
@@ -152,7 +168,7 @@ class Shard {
   std::vector<oam::EndPoint> end_points_;
   std::vector<wire::BfdState> reported_sessions_;
   std::vector<Member> members_;
-  std::vector<bool> carrier_lost_;  // by port
+  std::bitset<most_ports> carrier_lost_;
 };
 
 }  // namespace pscd

@@ -29,6 +29,9 @@ inline constexpr std::size_t control_word_at = 22;
 inline constexpr std::size_t header_size = 26;
 inline constexpr std::size_t shortest_frame = 60;
 
+// 802.1Q or 802.1ad.
+constexpr bool is_vlan_tag(std::uint16_t type) { return type == 0x8100 || type == 0x88a8; }
+
 enum class Channel : std::uint16_t {
   loss = 0x000a,
   delay = 0x000c,

@@ -1,0 +1,95 @@
+#include "engine/describe.hpp"
+
+#include "engine/text.hpp"
+
+namespace pscd {
+namespace {
+
+constexpr auto input_meanings = std::to_array<std::string_view>(
+    {"no request", "do not revert", "reverse request", "exercise", "wait to restore",
+     "manual switch to working", "manual switch to protection", "signal degrade on working",
+     "signal degrade on protection", "signal fail on working", "forced switch",
+     "signal fail on protection", "lockout of protection", "operator clear", "defect cleared",
+     "wait to restore expired"});
+static_assert(input_meanings.size() == psc::input_names.size());
+
+constexpr auto alarm_meanings = std::to_array<std::string_view>(
+    {"one end is revertive and the other is not", "the ends have different protection types",
+     "the ends run different modes, so switching is stopped", "PSC arrives on the working path",
+     "the ends have named different paths for 50 ms",
+     "no PSC message for 3.5 intervals on a healthy protection path"});
+static_assert(alarm_meanings.size() == psc::alarm_names.size());
+
+std::string name(Names names, auto value) { return std::string(names[ordinal(value)]); }
+
+struct Describer {
+  Instant at;
+
+  std::string operator()(const StateChanged& change) const {
+    return name(psc::state_names, change.from) + " -> " + name(psc::state_names, change.to) +
+           ", sending " + wire::to_string(change.sent);
+  }
+  std::string operator()(const SwitchedOver& move) const {
+    std::string text = "switched to " + name(psc::path_names, move.to) + " for " +
+                       describe(move.cause) +
+                       (move.defects.empty() ? "" : ": " + describe(move.defects)) + "; detected " +
+                       format_duration(at - move.detected) + " before, ";
+    if (move.confirmed == never) return text + "not confirmed by the far end";
+    return text + "confirmed by the far end " + format_duration(move.confirmed - at) + " after";
+  }
+  std::string operator()(const AlarmChanged& change) const {
+    return "alarm " + name(psc::alarm_names, change.alarm) +
+           (change.raised ? " raised: " + name(alarm_meanings, change.alarm) : " cleared");
+  }
+  std::string operator()(const DefectChanged& change) const {
+    return name(defect_names, change.defect) + (change.raised ? " raised" : " cleared");
+  }
+  std::string operator()(const SessionChanged& change) const {
+    const bool told = change.diagnostic == wire::Diagnostic::neighbor_down;
+    return "continuity check " + name(session_names, change.state) +
+           (told && change.state == wire::BfdState::down ? ", at the far end's word" : "");
+  }
+  std::string operator()(const MeasurementRefused& refusal) const {
+    return "the far end refuses loss or delay measurement (RFC 6374 code " +
+           std::to_string(refusal.code) + "); trying again in a minute";
+  }
+};
+
+}  // namespace
+
+std::string describe(psc::Cause cause) {
+  return (cause.remote ? "remote " : "local ") + name(psc::input_names, cause.input) + " (" +
+         name(input_meanings, cause.input) + ')';
+}
+
+std::string describe(Defects defects) {
+  std::string list;
+  for (const std::string_view defect : names_in(defects, defect_names)) {
+    list += (list.empty() ? "" : ", ") + std::string(defect);
+  }
+  return list;
+}
+
+std::string describe(const psc::Verdict& verdict) {
+  using enum psc::Verdict::Kind;
+  switch (verdict.kind) {
+    case accepted: return "accepted";
+    case outranked: return "outranked by " + describe(verdict.by);
+    case needs_aps_mode: return "only a domain in \"aps\" mode has this command";
+    case needs_bidirectional: return "a unidirectional domain has no far end to exercise";
+    case frozen: return "the domain is frozen; use clear-freeze";
+    case suspended: return "an alarm has stopped all switching; see `show domain`";
+    case timer_not_running: return "the wait-to-restore timer is not running at this end";
+  }
+  return {};
+}
+
+std::string describe(const Event& event) { return std::visit(Describer{event.at}, event.what); }
+
+bool is_about_domain(const Event& event) {
+  return std::holds_alternative<StateChanged>(event.what) ||
+         std::holds_alternative<SwitchedOver>(event.what) ||
+         std::holds_alternative<AlarmChanged>(event.what);
+}
+
+}  // namespace pscd

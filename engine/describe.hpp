@@ -1,0 +1,23 @@
+// The engine's events and verdicts in words.
+#pragma once
+
+#include <string>
+
+#include "engine/event.hpp"
+
+namespace pscd {
+
+inline constexpr auto session_names =
+    std::to_array<std::string_view>({"down", "down", "init", "up"});  // by wire::BfdState
+
+// As in "local SF-W (signal fail on working)".
+std::string describe(psc::Cause cause);
+std::string describe(Defects defects);
+// Why a command was refused.
+std::string describe(const psc::Verdict& verdict);
+// What happened, without the time or the subject.
+std::string describe(const Event& event);
+
+bool is_about_domain(const Event& event);
+
+}  // namespace pscd

@@ -1,0 +1,81 @@
+#include "engine/sim/diagram.hpp"
+
+#include <iomanip>
+
+#include "engine/describe.hpp"
+
+namespace pscd::sim {
+namespace {
+
+constexpr int margin = 34;
+constexpr std::size_t gap = 32;
+
+std::string centred(const std::string& text, char fill) {
+  const std::size_t spare = gap - std::min(gap, text.size());
+  return std::string(spare / 2, fill) + text + std::string(spare - spare / 2, fill);
+}
+
+std::string summary(const psc::DomainStatus& status) {
+  return std::string(psc::state_names[ordinal(status.state)]) + " on " +
+         std::string(psc::path_names[ordinal(status.active)]);
+}
+
+}  // namespace
+
+void Diagram::begin(const Network& network) {
+  zero_ = network.now();
+  out_ << std::setw(11) << "time (ms)" << std::setw(margin + 2) << 'A' << std::setw(gap + 1) << 'Z'
+       << '\n';
+  finish(network);
+  for (const End end : both_ends) sent(zero_, end, network.domain(end).sent, false);
+}
+
+void Diagram::finish(const Network& network) {
+  line(network.now(), summary(network.domain(End::A)), centred("", ' '),
+       summary(network.domain(End::Z)));
+}
+
+void Diagram::note(Instant at, std::optional<End> end, const std::string& text) {
+  line(at, end == End::A ? text : "", centred(end ? "" : text, ' '), end == End::Z ? text : "");
+}
+
+void Diagram::sent(Instant at, End from, psc::Message message, bool lost) {
+  auto& last = last_[ordinal(from)];
+  // A repeat is news only if it is the first to get through.
+  if (zero_ == never || (last && last->first == message && (lost || !last->second))) return;
+  last = {message, lost};
+  std::string arrow = centred(' ' + wire::to_string(message) + ' ', '-');
+  if (from == End::A) {
+    arrow.back() = lost ? 'X' : '>';
+  } else {
+    arrow.front() = lost ? 'X' : '<';
+  }
+  line(at, "", arrow, "");
+}
+
+void Diagram::happened(End end, const Event& event) {
+  if (const auto* change = std::get_if<StateChanged>(&event.what)) {
+    note(event.at, end, '[' + std::string(psc::state_names[ordinal(change->to)]) + ']');
+  } else if (const auto* alarm = std::get_if<AlarmChanged>(&event.what)) {
+    note(event.at, end,
+         std::string(psc::alarm_names[ordinal(alarm->alarm)]) +
+             (alarm->raised ? " raised" : " cleared"));
+  } else if (std::holds_alternative<DefectChanged>(event.what)) {
+    const char* path = event.subject == ordinal(psc::Path::working) ? "W " : "P ";
+    note(event.at, end, path + describe(event));
+  }
+}
+
+void Diagram::selected(Instant at, End end, psc::Path path) {
+  note(at, end, "selects " + std::string(psc::path_names[ordinal(path)]));
+}
+
+void Diagram::line(Instant at, const std::string& left, const std::string& middle,
+                   const std::string& right) {
+  if (zero_ == never) return;
+  const std::chrono::duration<double, std::milli> time = at - zero_;
+  out_ << std::fixed << std::setprecision(1) << std::setw(11) << time.count() << std::setw(margin)
+       << left << " |" << middle << '|' << (right.empty() ? "" : " ") << right << '\n';
+}
+
+}  // namespace pscd::sim

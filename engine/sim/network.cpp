@@ -1,0 +1,157 @@
+#include "engine/sim/network.hpp"
+
+#include <utility>
+
+namespace pscd::sim {
+namespace {
+
+using psc::Path;
+
+constexpr Duration data_interval = 10ms;  // each client sends this often, for loss measurement
+
+}  // namespace
+
+// A path's number is also that of its port and its LSP.
+class Network::Node final : public Outputs {
+ public:
+  Node(End end, Observer& observer, const ShardConfig& config, Instant now)
+      : end_(end), observer_(observer), shard(config, *this, now) {}
+
+  std::uint8_t* frame(std::uint16_t port, std::size_t size, bool) override {
+    outbox.emplace_back(static_cast<Path>(port), std::vector<std::uint8_t>(size + 4));
+    return outbox.back().second.data();
+  }
+  void report(const Event& event) override { observer_.happened(end_, event); }
+
+ private:
+  End end_;
+  Observer& observer_;
+
+ public:
+  std::vector<std::pair<Path, std::vector<std::uint8_t>>> outbox;
+  Shard shard;
+};
+
+Network::Network(const std::array<NodeSettings, 2>& settings, std::uint64_t seed,
+                 Observer& observer)
+    : settings_(settings), observer_(observer), random_(seed) {
+  for (const End end : both_ends) start(end, Path::working);
+}
+
+Network::~Network() = default;
+
+void Network::start(End end, Path remembered) {
+  const NodeSettings& settings = settings_[ordinal(end)];
+  ShardConfig config;
+  config.seed = random_();
+  for (const Path path : psc::both_paths) {
+    const auto number = static_cast<std::uint16_t>(path);
+    const auto label = [&](End at) { return wire::Label(100U + 10U * unsigned(at) + number); };
+    config.lsps.push_back({.id = number,
+                           .port = number,
+                           .in_label = label(end),
+                           .out_label = label(other(end)),
+                           .cc_interval = settings.cc_interval,
+                           .measure = settings.domain.mode == psc::Mode::aps,
+                           .degrade_rule = settings.degrade_rule});
+  }
+  config.domains.push_back({settings.domain, {0, 1}, remembered});
+  nodes_[ordinal(end)] = std::make_unique<Node>(end, observer_, config, now_);
+}
+
+Shard& Network::shard(End end) const { return nodes_[ordinal(end)]->shard; }
+
+void Network::run_for(Duration time) {
+  for (const Instant stop = now_ + time;;) {
+    const Instant arrival = in_flight_.empty() ? never : in_flight_.begin()->first;
+    const Instant next = std::min(
+        {arrival, next_data_, shard(End::A).next_deadline(), shard(End::Z).next_deadline()});
+    now_ = std::clamp(next, now_, stop);
+    if (next > stop) return;
+    if (arrival <= now_) {
+      deliver(in_flight_.extract(in_flight_.begin()).mapped());
+    } else if (next_data_ <= now_) {
+      send_data();
+    } else {
+      for (const End end : both_ends) shard(end).poll(now_, now_);
+    }
+    for (const End end : both_ends) transmit(end);
+  }
+}
+
+psc::Verdict Network::command(End end, psc::Command command) {
+  const psc::Verdict verdict = shard(end).command(0, command, now_);
+  transmit(end);
+  return verdict;
+}
+
+void Network::indicate(End end, Path path, Defect defect, bool on) {
+  shard(end).indicate(static_cast<std::uint32_t>(path), defect, on, now_);
+  transmit(end);
+}
+
+void Network::restart(End end, bool remember) {
+  start(end, remember ? domain(end).active : Path::working);
+  transmit(end);
+}
+
+psc::DomainStatus Network::domain(End end) const { return shard(end).domain_status(0); }
+
+oam::LspStatus Network::lsp(End end, Path path) const {
+  return shard(end).lsp_status(static_cast<std::uint32_t>(path));
+}
+
+// Puts on the wire whatever the node's last input produced.
+void Network::transmit(End from) {
+  const Path active =
+      shard(from).selector(0).selects(Path::working) ? Path::working : Path::protection;
+  if (std::exchange(selected_[ordinal(from)], active) != active) {
+    observer_.selected(now_, from, active);
+  }
+  for (auto& [path, frame] : std::exchange(nodes_[ordinal(from)]->outbox, {})) {
+    std::optional<wire::Psc> psc;
+    if (wire::decode_header(frame).channel() == wire::Channel::psc) {
+      psc = wire::decode_psc(wire::Bytes(frame).subspan(wire::header_size));
+    }
+    const bool launched = launch(from, path, std::move(frame));
+    if (psc) observer_.sent(now_, from, psc->message, !launched);
+  }
+}
+
+bool Network::launch(End from, Path path, std::vector<std::uint8_t> frame) {
+  const Fibre& way = fibre(path, from);
+  if (way.cut || chance(way.loss) || (frame.empty() && chance(way.data_loss))) return false;
+  const auto spread = static_cast<std::uint64_t>(way.jitter.count()) + 1;
+  const Duration delay = way.delay + Duration{random_() % spread};
+  in_flight_.emplace(now_ + delay, InFlight{other(from), path, std::move(frame)});
+  return true;
+}
+
+void Network::deliver(const InFlight& arrival) {
+  const auto number = static_cast<std::uint16_t>(arrival.path);
+  if (arrival.frame.empty()) {
+    ++shard(arrival.to).carriage(number).counts.received;
+    return;
+  }
+  shard(arrival.to)
+      .receive(number, number, wire::decode_header(arrival.frame).channel(),
+               wire::Bytes(arrival.frame).subspan(wire::header_size), now_);
+}
+
+void Network::send_data() {
+  next_data_ += data_interval;
+  for (const End end : both_ends) {
+    for (const Path path : psc::both_paths) {
+      if (!shard(end).selector(0).bridges(path)) continue;
+      ++shard(end).carriage(static_cast<std::uint32_t>(path)).counts.sent;
+      launch(end, path, {});
+    }
+  }
+}
+
+// Not std::bernoulli_distribution, whose results differ between libraries.
+bool Network::chance(double probability) {
+  return probability > 0 && static_cast<double>(random_() >> 11) * 0x1p-53 < probability;
+}
+
+}  // namespace pscd::sim

@@ -1,0 +1,25 @@
+// A scenario as read: settings, then steps.
+#pragma once
+
+#include "engine/sim/diagram.hpp"
+#include "engine/words.hpp"
+
+namespace pscd::sim {
+
+struct Script {
+  struct Step {
+    std::size_t line;
+    // Returns what was found instead, if the step is an expectation that fails.
+    std::function<std::string(Network&, Diagram&)> run;
+  };
+
+  std::array<NodeSettings, 2> settings{};
+  std::uint64_t seed = 1;
+  Duration length{};
+  std::vector<Step> steps;
+
+  // Throws UsageError.
+  void add_line(std::size_t line, std::span<const std::string> words);
+};
+
+}  // namespace pscd::sim
