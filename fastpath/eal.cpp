@@ -1,0 +1,96 @@
+#include "fastpath/eal.hpp"
+
+#include <rte_eal.h>
+#include <rte_errno.h>
+#include <rte_log.h>
+#include <rte_pci.h>
+#include <sched.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "fastpath/system.hpp"
+
+namespace pscd::fastpath {
+namespace {
+
+std::size_t free_huge_megabytes() {
+  std::size_t pages = 0;
+  std::size_t kilobytes = 0;
+  std::ifstream meminfo("/proc/meminfo");
+  for (std::string word; meminfo >> word;) {
+    if (word == "HugePages_Free:") meminfo >> pages;
+    if (word == "Hugepagesize:") meminfo >> kilobytes;
+  }
+  return pages * kilobytes / 1024;
+}
+
+// The cores that the slow path may use: all that no worker has, or all if that leaves none.
+cpu_set_t slow_path_cores(const std::vector<std::uint32_t>& worker_cores) {
+  cpu_set_t allowed;
+  check_errno(sched_getaffinity(0, sizeof allowed, &allowed), "reading the CPU affinity");
+  cpu_set_t spare = allowed;
+  for (const std::uint32_t core : worker_cores) CPU_CLR(core, &spare);
+  return CPU_COUNT(&spare) > 0 ? spare : allowed;
+}
+
+std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<PortSpec>& ports,
+                                   std::size_t megabytes, const cpu_set_t& cores) {
+  const auto given = [&](std::string_view option) {
+    return std::ranges::any_of(spec.eal, [&](auto& word) { return word.starts_with(option); });
+  };
+  // A memif client reports every attempt to connect as an error.
+  std::vector<std::string> words{"pscd", "--no-telemetry", "--log-level=*:error",
+                                 "--log-level=pmd.net.memif:critical"};
+  if (!given("-l") && !given("-c") && !given("--lcores")) {
+    std::string list;
+    for (std::size_t core = 0; core < RTE_MAX_LCORE; ++core) {
+      if (CPU_ISSET(core, &cores)) list += (list.empty() ? "" : ",") + std::to_string(core);
+    }
+    words.push_back("--lcores=0@(" + list + ')');
+  }
+
+  // Either way no file is shared, so several daemons can run on one host.
+  if (given("--no-huge") || free_huge_megabytes() < megabytes) {
+    words.insert(words.end(), {"--no-huge", "--no-shconf"});
+    if (!given("-m")) words.push_back("-m" + std::to_string(megabytes));
+  } else if (!given("--legacy-mem")) {
+    words.emplace_back("--in-memory");
+  }
+
+  bool pci = given("-a") || given("--allow");
+  for (const PortSpec& port : ports) {
+    rte_pci_addr address{};
+    if (rte_pci_addr_parse(port.device.substr(0, port.device.find(',')).c_str(), &address) == 0) {
+      words.push_back("--allow=" + port.device);
+      pci = true;
+    }
+  }
+  if (!pci) words.emplace_back("--no-pci");
+  words.insert(words.end(), spec.eal.begin(), spec.eal.end());
+  return words;
+}
+
+}  // namespace
+
+Eal::Eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports, std::size_t megabytes) {
+  const cpu_set_t cores = slow_path_cores(spec.cores);
+  // DPDK's own threads take their cores from this one.
+  check_errno(sched_setaffinity(0, sizeof cores, &cores), "setting the CPU affinity");
+  std::vector<std::string> words = arguments(spec, ports, megabytes, cores);
+  std::vector<char*> argv;
+  argv.reserve(words.size());
+  for (std::string& word : words) argv.push_back(word.data());
+  rte_openlog_stream(stderr);
+  optind = 1;
+  if (rte_eal_init(static_cast<int>(argv.size()), argv.data()) < 0) {
+    throw std::runtime_error(
+        std::string("DPDK did not start (see above, and check dataplane.eal): ") +
+        rte_strerror(rte_errno));
+  }
+  sched_setaffinity(0, sizeof cores, &cores);
+}
+
+Eal::~Eal() { rte_eal_cleanup(); }
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,181 @@
+#include "fastpath/forwarder.hpp"
+
+namespace pscd::fastpath {
+namespace {
+
+constexpr std::uint16_t pushed = wire::header_size;
+
+bool is_whole(Frame frame) { return frame->pkt_len == frame->data_len; }
+
+}  // namespace
+
+Forwarder::Forwarder(std::uint8_t worker, const Routes& routes, Shard& shard, Outlets& outlets,
+                     std::vector<Crossing*> crossings)
+    : worker_(worker),
+      routes_(routes),
+      shard_(shard),
+      outlets_(outlets),
+      crossings_(std::move(crossings)) {
+  services_.reserve(most_services);
+}
+
+void Forwarder::add_service(std::uint32_t slot, const ServiceSpec& spec) {
+  if (slot == services_.size()) {
+    services_.emplace_back(spec);
+  } else {
+    services_[slot] = Service(spec);
+  }
+}
+
+void Forwarder::flush(Instant now) {
+  for (const auto& outlet : outlets_) {
+    if (!outlet->idle()) outlet->flush(now);
+  }
+}
+
+[[gnu::cold]] void Forwarder::drop(Frame frame, std::uint16_t port, Drop reason) {
+  outlets_[port]->counters.drop(reason);
+  rte_pktmbuf_free(frame);
+}
+
+// The outer tag picks the service, and stays in the frame (raw mode, RFC 4448 section 4.4.1).
+inline Route Forwarder::classify(Frame frame) const {
+  const std::uint8_t* data = data_of(frame);
+  const std::uint16_t type = wire::load16(data + wire::ethertype_at);
+  if (wire::is_vlan_tag(type) && frame->data_len >= wire::ethernet_size + 4) {
+    const Route route =
+        routes_.by_vlan(frame->port, wire::load16(data + wire::ethernet_size) & 0xfff);
+    if (route.kind() == Route::service) return route;
+  }
+  return routes_.by_port(frame->port);
+}
+
+inline void Forwarder::push(Frame frame, const Service& service, psc::Path path,
+                            std::uint16_t sequence) {
+  Carriage& carriage = shard_.carriage(service.lsps[ordinal(path)]);
+  Outlet& outlet = *outlets_[carriage.port];
+  const std::uint32_t size = frame->pkt_len + pushed;
+  if (size > outlet.longest_frame() || frame->data_off < pushed) [[unlikely]] {
+    return drop(frame, carriage.port, Drop::too_long);
+  }
+  frame->data_off -= pushed;
+  frame->data_len = static_cast<std::uint16_t>(size);
+  frame->pkt_len = size;
+  std::uint8_t* header = data_of(frame);
+  std::memcpy(header, carriage.header.data(), 16);
+  wire::store32(header + wire::ethernet_size,
+                wire::load32(&carriage.header[wire::ethernet_size]) | service.class_bits);
+  wire::store64(header + wire::inner_label_at, std::uint64_t{service.label_entry} << 32 | sequence);
+  outlet.add(frame, carriage.counts.sent);
+}
+
+inline void Forwarder::bridge(Frame frame, Service& service) {
+  using psc::Path;
+  const Selector selector = shard_.selector(service.domain);
+  const std::uint16_t sequence = service.take_sequence();
+  ++service.counters.from_client;
+  if (selector.bridges(Path::working) && selector.bridges(Path::protection)) {
+    // A copy, since each path writes its own header and AF_XDP cannot send a chain.
+    const std::uint16_t port = shard_.carriage(service.lsps[ordinal(Path::protection)]).port;
+    if (Frame copy = rte_pktmbuf_copy(frame, outlets_[port]->pool(), 0, frame->pkt_len)) {
+      push(copy, service, Path::protection, sequence);
+    } else {
+      outlets_[port]->counters.drop(Drop::no_buffer);
+    }
+  }
+  push(frame, service, selector.bridges(Path::working) ? Path::working : Path::protection,
+       sequence);
+}
+
+void Forwarder::from_client(std::span<Frame> frames) {
+  for (Frame& frame : frames) {
+    if (frame->data_len < wire::ethernet_size || !is_whole(frame)) [[unlikely]] {
+      drop(frame, frame->port, is_whole(frame) ? Drop::too_short : Drop::too_long);
+      continue;
+    }
+    const Route route = classify(frame);
+    if (route.is(Route::service, worker_)) [[likely]] {
+      bridge(frame, services_[route.slot()]);
+    } else if (route.kind() != Route::service) {
+      drop(frame, frame->port, Drop::no_service);
+    } else if (crossings_[route.worker()]->from_client.send({&frame, 1}) == 0) {
+      drop(frame, frame->port, Drop::handoff_full);
+    }
+  }
+}
+
+// Passes a data frame on to its client, or says why not.
+inline Drop Forwarder::select(Frame frame, const wire::Header& header, std::uint32_t lsp,
+                              Instant now) {
+  Carriage& carriage = shard_.carriage(lsp);
+  if (carriage.port != frame->port) [[unlikely]]
+    return Drop::wrong_port;
+  ++carriage.counts.received;  // before the selector: loss is measured on both paths
+
+  const Route route = routes_.by_label(header.inner);
+  if (!route.is(Route::service, worker_)) [[unlikely]]
+    return Drop::no_service;
+  Service& service = services_[route.slot()];
+  if (service.domain != carriage.domain) [[unlikely]]
+    return Drop::no_service;
+  const std::uint32_t size = frame->pkt_len - pushed;
+  if (size < wire::ethernet_size) [[unlikely]]
+    return Drop::too_short;
+  if (!shard_.selector(service.domain).selects(carriage.path)) return Drop::not_selected;
+  if (header.sequence() != 0 && service.is_duplicate(header.sequence(), carriage.path, now)) {
+    return Drop::duplicate;
+  }
+
+  Outlet& outlet = *outlets_[service.port];
+  if (size > outlet.longest_frame()) [[unlikely]]
+    return Drop::too_long;
+  frame->data_off += pushed;
+  frame->data_len = static_cast<std::uint16_t>(size);
+  frame->pkt_len = size;
+  outlet.add(frame, service.counters.to_client);
+  return Drop::none;
+}
+
+void Forwarder::hand_over(Frame frame, const wire::Header& header, Crossing& crossing) {
+  const std::span one(&frame, 1);
+  std::size_t taken = 0;
+  if (!header.is_oam()) {
+    taken = crossing.from_network.send_expendable(one);
+  } else if (header.channel() == wire::Channel::loss) {
+    taken = crossing.from_network.send(one);
+  } else if (header.channel() == wire::Channel::continuity) {
+    taken = crossing.oam.send_expendable(one);
+  } else {
+    taken = crossing.oam.send(one);
+  }
+  if (taken == 0) drop(frame, frame->port, Drop::handoff_full);
+}
+
+void Forwarder::from_network(std::span<Frame> frames, Instant now) {
+  std::size_t spent = 0;  // frames that end here gather at the front, to be freed together
+  for (Frame frame : frames) {
+    const wire::Header header = wire::decode_header(bytes_of(frame));
+    const Route route = routes_.by_label(header.lsp);
+    Drop reason = Drop::none;
+    if (header.error != Drop::none || !is_whole(frame)) [[unlikely]] {
+      reason = is_whole(frame) ? header.error : Drop::too_long;
+    } else if (!route.is(Route::lsp, worker_)) [[unlikely]] {
+      if (route.kind() == Route::lsp) {
+        hand_over(frame, header, *crossings_[route.worker()]);
+        continue;
+      }
+      reason = Drop::unknown_label;
+    } else if (header.is_oam()) {
+      reason = shard_.receive(route.slot(), frame->port, header.channel(),
+                              bytes_of(frame).subspan(wire::header_size), now);
+    } else {
+      reason = select(frame, header, route.slot(), now);
+      if (reason == Drop::none) continue;
+    }
+    if (reason != Drop::none) outlets_[frame->port]->counters.drop(reason);
+    frames[spent++] = frame;
+  }
+  if (spent > 0) free_frames(frames.first(spent));
+}
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,48 @@
+// What one worker does with a burst: classify, then bridge, select or pass to the shard.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "engine/shard.hpp"
+#include "fastpath/handoff.hpp"
+#include "fastpath/outlet.hpp"
+#include "fastpath/routes.hpp"
+#include "fastpath/service.hpp"
+
+namespace pscd::fastpath {
+
+using Outlets = std::vector<std::unique_ptr<Outlet>>;  // by port
+
+class Forwarder {
+ public:
+  // `crossings` lead to the other workers, by their number.
+  Forwarder(std::uint8_t worker, const Routes& routes, Shard& shard, Outlets& outlets,
+            std::vector<Crossing*> crossings);
+
+  // Both take at most burst_size frames, each with its `port` set, and leave the outlets to flush.
+  void from_client(std::span<Frame> frames);
+  void from_network(std::span<Frame> frames, Instant now);
+  void flush(Instant now);
+
+  void add_service(std::uint32_t slot, const ServiceSpec& spec);
+  std::uint8_t worker() const { return worker_; }
+  const Service& service(std::uint32_t slot) const { return services_[slot]; }
+
+ private:
+  Route classify(Frame frame) const;
+  void bridge(Frame frame, Service& service);
+  void push(Frame frame, const Service& service, psc::Path path, std::uint16_t sequence);
+  Drop select(Frame frame, const wire::Header& header, std::uint32_t lsp, Instant now);
+  void hand_over(Frame frame, const wire::Header& header, Crossing& crossing);
+  void drop(Frame frame, std::uint16_t port, Drop reason);
+
+  std::uint8_t worker_;
+  const Routes& routes_;
+  Shard& shard_;
+  Outlets& outlets_;
+  std::vector<Crossing*> crossings_;
+  std::vector<Service> services_;
+};
+
+}  // namespace pscd::fastpath

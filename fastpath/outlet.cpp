@@ -1,0 +1,83 @@
+#include "fastpath/outlet.hpp"
+
+#include <algorithm>
+
+namespace pscd::fastpath {
+namespace {
+
+// A port that takes nothing for this long is broken, not busy. What waits for it is out of date,
+// and the shard should stop retrying.
+constexpr Duration patience = 50ms;
+
+}  // namespace
+
+Outlet::~Outlet() {
+  close(Drop::link_down);
+  free_frames({spare_.data(), spare_size_});
+}
+
+void Outlet::close(Drop reason) {
+  closed_ = reason;
+  if (reason != Drop::none) flush(Instant{});
+}
+
+bool Outlet::restock() {
+  if (rte_pktmbuf_alloc_bulk(wiring_.pool, spare_.data(), burst_size) != 0) return false;
+  spare_size_ = burst_size;
+  return true;
+}
+
+std::size_t Outlet::relay(RxQueue& from, bool is_oam) {
+  Backlog& backlog = is_oam ? oam_ : ordered_;
+  const std::size_t count = from.receive(std::span(backlog.frames).subspan(backlog.size));
+  backlog.size += count;
+  return count;
+}
+
+void Outlet::flush(Instant now) {
+  std::size_t sent = 0;
+  if (closed_ != Drop::none) [[unlikely]] {
+    discard(oam_, closed_);
+    discard(ordered_, closed_);
+  } else {
+    if (oam_.size > 0) send(*wiring_.oam, oam_, now);
+    const bool oam_in_front = oam_.size > 0 && wiring_.oam == wiring_.data;
+    if (ordered_.size > 0 && !oam_in_front) send(*wiring_.data, ordered_, now);
+    if (data_size_ > 0 && ordered_.size == 0 && !oam_in_front) {
+      sent = send(*wiring_.data, {data_.data(), data_size_});
+    }
+  }
+  if (sent < data_size_) {
+    for (std::size_t i = sent; i < data_size_; ++i) --*tallies_[i];
+    counters.drop(closed_ == Drop::none ? Drop::tx_full : closed_, data_size_ - sent);
+    free_frames({&data_[sent], data_size_ - sent});
+  }
+  data_size_ = 0;
+}
+
+std::size_t Outlet::send(TxQueue& queue, std::span<Frame> frames) {
+  const std::size_t sent = queue.send(frames);
+  if (!(&queue == wiring_.data ? wiring_.data_relayed : wiring_.oam_relayed)) counters.sent += sent;
+  return sent;
+}
+
+void Outlet::send(TxQueue& queue, Backlog& backlog, Instant now) {
+  const std::span waiting(backlog.frames.data(), backlog.size);
+  const std::size_t sent = send(queue, waiting);
+  if (sent > 0) {
+    std::ranges::copy(waiting.subspan(sent), waiting.begin());
+    backlog.size -= sent;
+    stuck_since_ = never;
+    return;
+  }
+  stuck_since_ = std::min(stuck_since_, now);
+  if (now - stuck_since_ > patience) discard(backlog, Drop::tx_full);
+}
+
+void Outlet::discard(Backlog& backlog, Drop reason) {
+  counters.drop(reason, backlog.size);
+  free_frames({backlog.frames.data(), backlog.size});
+  backlog.size = 0;
+}
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+namespace pscd::fastpath {
+
+// What other threads tell the workers about a port. Each worker looks at the start of every pass.
+struct PortState {
+  // Odd while the link is up. A count, so that a flap between two passes still leaves its trace.
+  std::atomic<std::uint32_t> link_changes = 0;
+  std::atomic<bool> muted = false;
+  std::atomic<bool> client = false;
+  std::atomic<std::uint32_t> mtu = 0;
+
+  bool up() const { return link_changes % 2 == 1; }
+  void set_link(bool now_up) {
+    if (now_up != up()) ++link_changes;
+  }
+};
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,53 @@
+// A DPDK Ethernet device, and its queues as the workers use them.
+#pragma once
+
+#include <rte_ethdev.h>
+
+#include <string>
+
+#include "fastpath/queue.hpp"
+#include "fastpath/status.hpp"
+
+namespace pscd::fastpath {
+
+class Ethdev {
+ public:
+  // Finds the device, probing it first if DPDK does not have it yet.
+  explicit Ethdev(const std::string& device);
+  ~Ethdev();
+  Ethdev(const Ethdev&) = delete;
+  Ethdev& operator=(const Ethdev&) = delete;
+
+  void configure(const rte_eth_conf& conf, std::size_t rx_queues, std::size_t tx_queues,
+                 rte_mempool* pool);
+  void start() const;
+  void add_early_drops(PortCounters& counters) const;
+
+  std::uint16_t id() const { return id_; }
+  const rte_eth_dev_info& info() const { return info_; }
+  std::size_t rx_depth() const { return rx_depth_; }
+
+ private:
+  std::uint16_t id_;
+  rte_eth_dev_info info_{};
+  std::uint16_t rx_depth_ = 0;
+};
+
+class EthdevQueue : public RxQueue, public TxQueue {
+ public:
+  EthdevQueue(const Ethdev& device, std::size_t queue, std::size_t depth = 0)
+      : device_(device.id()),
+        queue_(static_cast<std::uint16_t>(queue)),
+        depth_(std::max(depth, device.rx_depth())) {}
+
+  std::size_t receive(std::span<Frame> into) override;
+  std::size_t send(std::span<Frame> frames) override;
+  std::size_t depth() const override { return depth_; }
+
+ private:
+  std::uint16_t device_;
+  std::uint16_t queue_;
+  std::size_t depth_;
+};
+
+}  // namespace pscd::fastpath

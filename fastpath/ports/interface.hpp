@@ -1,0 +1,53 @@
+// A kernel network interface.
+#pragma once
+
+#include <net/if.h>
+
+#include <optional>
+
+#include "engine/wire/mpls.hpp"
+#include "fastpath/system.hpp"
+
+namespace pscd::fastpath {
+
+class Interface {
+ public:
+  struct Channels {
+    std::size_t combined = 0;
+    std::size_t receive_only = 0;
+  };
+
+  explicit Interface(const std::string& name);
+  ~Interface();
+  Interface(const Interface&) = delete;
+  Interface& operator=(const Interface&) = delete;
+
+  const std::string& name() const { return name_; }
+  unsigned index() const { return index_; }
+  bool has_carrier() const;
+  std::uint32_t mtu() const;
+  wire::Mac mac() const;
+  std::string driver() const;
+  Channels channels() const;
+  int numa_node() const;
+
+  // These last as long as this object. The first two also end if the process is killed.
+  void receive_multicast(const wire::Mac& address);
+  void receive_everything();
+  // Turns off the offloads that strip a tag from a frame or merge several into one.
+  void keep_frames_whole();
+
+ private:
+  bool request(unsigned long code, ifreq& request) const;
+  bool ethtool(void* command) const;
+  void join(unsigned short type, const wire::Mac& address);
+  void set_offloads(std::uint32_t flags, std::uint32_t gro) const;
+
+  std::string name_;
+  unsigned index_;
+  Descriptor control_;
+  Descriptor memberships_;
+  std::optional<std::pair<std::uint32_t, std::uint32_t>> offloads_before_;
+};
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,37 @@
+// The two ends of a port as a worker sees them. Each has one user, and neither may block.
+#pragma once
+
+#include <rte_mbuf.h>
+
+#include <span>
+
+#include "engine/wire/bytes.hpp"
+
+namespace pscd::fastpath {
+
+using Frame = rte_mbuf*;
+inline constexpr std::size_t burst_size = 64;
+
+inline std::uint8_t* data_of(Frame frame) { return rte_pktmbuf_mtod(frame, std::uint8_t*); }
+inline wire::Bytes bytes_of(Frame frame) { return {data_of(frame), frame->data_len}; }
+inline void free_frames(std::span<Frame> frames) {
+  rte_pktmbuf_free_bulk(frames.data(), static_cast<unsigned>(frames.size()));
+}
+
+class RxQueue {
+ public:
+  virtual ~RxQueue() = default;
+  // A frame whose pkt_len exceeds its data_len is not all there.
+  virtual std::size_t receive(std::span<Frame> into) = 0;
+  // The most frames that can be waiting.
+  virtual std::size_t depth() const = 0;
+};
+
+class TxQueue {
+ public:
+  virtual ~TxQueue() = default;
+  // Takes as many frames as it has room for, from the front, and says how many.
+  virtual std::size_t send(std::span<Frame> frames) = 0;
+};
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,50 @@
+// The state of one Ethernet pseudowire (RFC 4448), in one cache line.
+#pragma once
+
+#include "engine/psc/terms.hpp"
+#include "fastpath/spec.hpp"
+#include "fastpath/status.hpp"
+
+namespace pscd::fastpath {
+
+struct alignas(64) Service {
+  explicit Service(const ServiceSpec& spec)
+      : domain(spec.domain),
+        lsps(spec.lsps),
+        class_bits(wire::LabelEntry{wire::Label{}, spec.traffic_class, false, 0}.encode()),
+        label_entry(wire::LabelEntry{spec.out_label, spec.traffic_class, true}.encode()),
+        port(spec.port),
+        next_sequence(spec.sequencing ? 1 : 0) {}
+
+  // RFC 4385 section 4.1: the numbers wrap to 1, since 0 says that there are none.
+  std::uint16_t take_sequence() {
+    const std::uint16_t taken = next_sequence;
+    if (taken != 0) next_sequence = taken == 0xffff ? 1 : taken + 1;
+    return taken;
+  }
+
+  // While the far end feeds both paths, the path just selected may be behind the other and bring
+  // frames that were delivered already. The numbers are used for this alone, so a far end that
+  // restarts its count is never shut out.
+  bool is_duplicate(std::uint16_t sequence, psc::Path path, Instant now) {
+    const auto ahead = static_cast<std::int16_t>(sequence - last_sequence);
+    if (path != last_path && ahead <= 0 && now < last_delivery + 50ms) return true;
+    last_sequence = sequence;
+    last_path = path;
+    last_delivery = now;
+    return false;
+  }
+
+  std::uint32_t domain;
+  std::array<std::uint32_t, 2> lsps;
+  std::uint32_t class_bits;  // for the LSP's label
+  std::uint32_t label_entry;
+  std::uint16_t port;
+  std::uint16_t next_sequence;
+  std::uint16_t last_sequence = 0;
+  psc::Path last_path = psc::Path::working;
+  Instant last_delivery = Instant::min();
+  ServiceCounters counters;
+};
+
+}  // namespace pscd::fastpath

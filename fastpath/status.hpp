@@ -1,0 +1,65 @@
+// What the fast path reports of itself.
+#pragma once
+
+#include <string>
+
+#include "engine/drop.hpp"
+#include "engine/enums.hpp"
+#include "engine/time.hpp"
+#include "engine/wire/mpls.hpp"
+
+namespace pscd::fastpath {
+
+struct PortCounters {
+  std::uint64_t received = 0;
+  std::uint64_t sent = 0;
+  std::array<std::uint64_t, drop_names.size()> drops{};
+
+  void drop(Drop reason, std::uint64_t frames = 1) { drops[ordinal(reason)] += frames; }
+  PortCounters& operator+=(const PortCounters& more) {
+    received += more.received;
+    sent += more.sent;
+    for (std::size_t i = 0; i < drops.size(); ++i) drops[i] += more.drops[i];
+    return *this;
+  }
+};
+
+// How a port works, as far as its device allowed.
+struct PortFeatures {
+  std::string driver;
+  wire::Mac mac{};
+  std::uint32_t mtu = 0;
+  std::size_t rx_queues = 0;
+  std::size_t tx_queues = 0;
+  int numa_node = -1;                 // -1: the device has none
+  const char* oam_rx = "shared";      // or "flow", "xdp"
+  const char* oam_tx = "shared";      // or "queue"
+  const char* steering = "software";  // or "flow"
+  const char* link_watch = "poll";    // or "interrupt", "netlink"
+};
+
+struct PortStatus {
+  PortFeatures features;
+  PortCounters counters;
+  bool up = false;
+  Instant muted = never;
+};
+
+struct ServiceCounters {
+  std::uint64_t from_client = 0;
+  std::uint64_t to_client = 0;
+};
+
+struct CoreStatus {
+  // Upper bounds of the histogram's buckets. One more holds everything longer.
+  static constexpr auto gap_bounds =
+      std::to_array<Duration>({10us, 50us, 200us, 500us, 1ms, 2ms, 5ms, 10ms, 50ms});
+
+  bool real_time = false;
+  float load = 0;  // the share of the last second spent on frames and timers
+  Duration longest_gap{};
+  std::array<std::uint64_t, gap_bounds.size() + 1> gaps{};
+  std::uint64_t events_dropped = 0;
+};
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,179 @@
+#include "fastpath/worker.hpp"
+
+#include <random>
+
+namespace pscd::fastpath {
+namespace {
+
+// A mass failure makes four events a domain, and the slow path may be busy throughout. The ring
+// is not sized for the largest: state is read from snapshots, so a lost event loses no truth.
+constexpr std::size_t event_capacity = 65'536;
+
+constexpr std::size_t steps_per_pass = 32;
+
+// A pass sends up to 256 heartbeats, so it must be able to receive as many from one queue.
+constexpr int bursts_per_pass = 4;
+
+Outlets make_outlets(const WorkerWiring& wiring) {
+  Outlets outlets;
+  for (const auto& outlet : wiring.outlets) outlets.push_back(std::make_unique<Outlet>(outlet));
+  return outlets;
+}
+
+ShardConfig empty_shard(Instant now) {
+  ShardConfig config;
+  config.epoch = std::chrono::system_clock::now().time_since_epoch() - now.time_since_epoch();
+  config.seed = std::random_device{}();
+  config.capacity = most_lsps;
+  return config;
+}
+
+}  // namespace
+
+Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
+    : outlets_(make_outlets(wiring)),
+      shard_(empty_shard(now), *this, now),
+      forwarder_(wiring.number, *wiring.routes, shard_, outlets_, wiring.crossings),
+      pacer_(mode, now),
+      relays_(wiring.relays),
+      progress_(*wiring.progress),
+      links_expected_(now + oam::startup_detection_time),
+      events_(event_capacity) {
+  for (const PortState* state : wiring.ports) ports_.push_back({state});
+  for (const auto& input : wiring.inputs) inputs_.push_back({input});
+  for (const auto& peer : wiring.peers) peers_.push_back({peer});
+}
+
+void Worker::start_job(std::size_t count, const Step& step) {
+  job_size_ = count;
+  job_next_ = 0;
+  job_.store(&step, std::memory_order_release);
+}
+
+CoreStatus Worker::status() const {
+  CoreStatus status = pacer_.status();
+  status.events_dropped = events_dropped_;
+  return status;
+}
+
+void Worker::report(const Event& event) { events_dropped_ += 1 - events_.push({&event, 1}); }
+
+void Worker::begin(Instant now) {
+  passes_.store(passes_.load(std::memory_order_relaxed) + 1, std::memory_order_release);
+  load_ = Pacer::Load::idle;
+  if (const Duration pause = pacer_.begin(now); pause > 0ns) {
+    shard_.discount_pause(pause);
+    progress_.paused = progress_.paused.load() + pause;
+  }
+  // Taken first, so that a job finds every change to the ports that was made before it.
+  const bool has_job = !job_done();
+  follow_ports(now);
+  if (has_job) run_job(now);
+}
+
+void Worker::follow_ports(Instant now) {
+  // A link that has never been up gets the time that a continuity check would give it.
+  const bool overdue = now >= links_expected_;
+  if (overdue) links_expected_ = never;
+  for (std::size_t index = 0; index < ports_.size(); ++index) {
+    PortView& port = ports_[index];
+    const bool changed = port.link_changes != port.state->link_changes;
+    if (changed) ++port.link_changes;
+    if (changed || (overdue && !port.up())) {
+      shard_.set_carrier(static_cast<std::uint16_t>(index), port.up(), now);
+    }
+    port.client = port.state->client;
+    Outlet& outlet = *outlets_[index];
+    outlet.set_longest_frame(port.state->mtu + (port.client ? client_framing : network_framing));
+    const Drop unless_down = port.state->muted ? Drop::muted : Drop::none;
+    outlet.close(port.up() && port.state->up() ? unless_down : Drop::link_down);
+  }
+}
+
+void Worker::run_job(Instant now) {
+  const Step& step = *job_.load(std::memory_order_acquire);
+  const std::size_t end = std::min(job_size_, job_next_ + steps_per_pass);
+  for (; job_next_ < end; ++job_next_) step(*this, job_next_, now);
+  if (end < job_size_) {
+    load_ = Pacer::Load::behind;
+  } else {
+    job_.store(nullptr, std::memory_order_release);
+  }
+}
+
+void Worker::receive(Instant now) {
+  heard_until_ = never;
+  for (Input& input : inputs_) {
+    if (ports_[input.port].state->up()) receive_from(input, now);
+  }
+  if (peers_.empty()) return;
+  progress_.heard_until.store(heard_until_, std::memory_order_release);
+  for (Peer& peer : peers_) receive_from(peer, now);
+  for (const auto& [ring, port, is_oam] : relays_) note_burst(outlets_[port]->relay(*ring, is_oam));
+}
+
+void Worker::receive_from(Input& input, Instant now) {
+  const bool client = ports_[input.port].client;
+  std::array<Frame, burst_size> burst;
+  std::size_t count = burst_size;
+  for (int turn = 0; turn < bursts_per_pass && count == burst_size; ++turn) {
+    count = input.intake.receive(burst, now);
+    if (count == 0) break;
+    const std::span frames(burst.data(), count);
+    for (Frame frame : frames) frame->port = input.port;
+    outlets_[input.port]->counters.received += count;
+    if (client) {
+      forwarder_.from_client(frames);
+    } else {
+      forwarder_.from_network(frames, now);
+    }
+    forwarder_.flush(now);
+    load_ = std::max(load_, Pacer::Load::caught_up);
+  }
+  note_burst(count);
+  if (input.has_continuity && !client) {
+    heard_until_ = std::min(heard_until_, input.intake.heard_until());
+  }
+}
+
+void Worker::receive_from(Peer& peer, Instant now) {
+  // A pause of the worker that reads a port for us is as much our own.
+  const Instant complete_until = peer.progress->heard_until.load(std::memory_order_acquire);
+  const Duration paused = peer.progress->paused;
+  if (complete_until != never) shard_.discount_pause(paused - peer.paused);
+  peer.paused = paused;
+
+  std::array<Frame, burst_size> burst;
+  const auto drain = [&](auto take, auto forward) {
+    std::size_t count = burst_size;
+    for (int turn = 0; turn < bursts_per_pass && count == burst_size; ++turn) {
+      count = take();
+      if (count == 0) return;
+      forward(std::span(burst.data(), count));
+      forwarder_.flush(now);
+    }
+    note_burst(count);
+  };
+  const auto from_network = [&](std::span<Frame> frames) { forwarder_.from_network(frames, now); };
+  drain([&] { return peer.oam.receive(burst, std::min(complete_until, now)); }, from_network);
+  drain([&] { return peer.crossing->from_network.receive(burst); }, from_network);
+  drain([&] { return peer.crossing->from_client.receive(burst); },
+        [&](std::span<Frame> frames) { forwarder_.from_client(frames); });
+  heard_until_ = std::min(heard_until_, peer.oam.heard_until());
+}
+
+void Worker::note_burst(std::size_t count) {
+  if (count == 0) return;
+  load_ = std::max(load_, count >= burst_size ? Pacer::Load::behind : Pacer::Load::caught_up);
+}
+
+void Worker::run_timers(Instant now) {
+  const Instant heard_until = std::min(heard_until_, now);
+  if (shard_.next_deadline() <= now) {
+    shard_.poll(now, heard_until);
+    load_ = std::max(load_, shard_.behind(now) ? Pacer::Load::behind : Pacer::Load::caught_up);
+  }
+  forwarder_.flush(now);
+}
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,131 @@
+// The fast path moves frames between ports and shards. A Worker is one core's share of it. Only
+// its own thread touches its state; other threads hand it jobs and take its events. A pass takes
+// no lock, allocates nothing, logs nothing and never blocks.
+#pragma once
+
+#include <functional>
+
+#include "fastpath/forwarder.hpp"
+#include "fastpath/intake.hpp"
+#include "fastpath/pacer.hpp"
+#include "fastpath/port_state.hpp"
+
+namespace pscd::fastpath {
+
+// How far a worker has read its ports, for the workers to which it hands frames.
+struct alignas(64) Progress {
+  std::atomic<Instant> heard_until{};
+  std::atomic<Duration> paused{};
+};
+
+// The queues and rings that one worker serves. All outlive it.
+struct WorkerWiring {
+  struct Input {
+    RxQueue* queue;
+    std::uint16_t port;
+    bool has_continuity;  // continuity checks arrive here, not on a queue of their own
+  };
+  struct Relay {
+    Handoff* ring;
+    std::uint16_t port;
+    bool is_oam;
+  };
+  struct Peer {
+    Crossing* crossing;
+    const Progress* progress;
+  };
+
+  std::uint8_t number = 0;
+  const Routes* routes = nullptr;
+  Progress* progress = nullptr;
+  std::vector<const PortState*> ports;
+  std::vector<Outlet::Wiring> outlets;  // by port
+  std::vector<Input> inputs;            // OAM queues first
+  std::vector<Relay> relays;            // from workers that have no transmit queue of their own
+  std::vector<Peer> peers;              // from the other workers
+  std::vector<Crossing*> crossings;     // to them, by number
+};
+
+class Worker final : Outputs {
+ public:
+  using Step = std::function<void(Worker& worker, std::size_t index, Instant now)>;
+
+  Worker(const WorkerWiring& wiring, PollMode mode, Instant now);
+
+  // One turn of the loop. Returns how long the thread may sleep.
+  template <typename Clock>
+  Duration pass(Clock now) {
+    Instant time = now();
+    begin(time);
+    receive(time);
+    time = now();
+    run_timers(time);
+    return pacer_.end(now(), load_);
+  }
+
+  // For the one slow-path thread. Has the worker call `step` for each index below `count`, a few
+  // in each pass. `step` must stay alive until job_done().
+  void start_job(std::size_t count, const Step& step);
+  bool job_done() const { return job_.load(std::memory_order_acquire) == nullptr; }
+  std::size_t take_events(std::span<Event> into) { return events_.pop(into); }
+  // For any thread.
+  std::uint64_t passes() const { return passes_.load(std::memory_order_acquire); }
+
+  // For a job's steps.
+  std::uint8_t number() const { return forwarder_.worker(); }
+  Shard& shard() { return shard_; }
+  Forwarder& forwarder() { return forwarder_; }
+  const PortCounters& counters(std::size_t port) const { return outlets_[port]->counters; }
+  CoreStatus status() const;
+
+ private:
+  struct PortView {
+    const PortState* state;
+    std::uint32_t link_changes = 0;
+    bool client = false;
+    bool up() const { return link_changes % 2 == 1; }
+  };
+  struct Input : WorkerWiring::Input {
+    Intake intake{*queue};
+  };
+  struct Peer : WorkerWiring::Peer {
+    Intake oam{crossing->oam};
+    Duration paused{};
+  };
+
+  std::uint8_t* frame(std::uint16_t port, std::size_t size, bool with_data) override {
+    return outlets_[port]->oam_frame(size, with_data);
+  }
+  void report(const Event& event) override;
+
+  void begin(Instant now);
+  void follow_ports(Instant now);
+  void run_job(Instant now);
+  void receive(Instant now);
+  void receive_from(Input& input, Instant now);
+  void receive_from(Peer& peer, Instant now);
+  void note_burst(std::size_t count);
+  void run_timers(Instant now);
+
+  Outlets outlets_;
+  Shard shard_;
+  Forwarder forwarder_;
+  Pacer pacer_;
+  Pacer::Load load_ = Pacer::Load::idle;
+  std::vector<PortView> ports_;
+  std::vector<Input> inputs_;
+  std::vector<WorkerWiring::Relay> relays_;
+  std::vector<Peer> peers_;
+  Progress& progress_;
+  Instant heard_until_;
+  Instant links_expected_;
+  std::uint64_t events_dropped_ = 0;
+  std::atomic<std::uint64_t> passes_ = 0;
+
+  std::size_t job_size_ = 0;
+  std::size_t job_next_ = 0;
+  std::atomic<const Step*> job_ = nullptr;
+  Spsc<Event> events_;
+};
+
+}  // namespace pscd::fastpath

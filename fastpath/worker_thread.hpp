@@ -1,0 +1,27 @@
+// The thread that runs a worker.
+#pragma once
+
+#include <thread>
+
+#include "fastpath/worker.hpp"
+
+namespace pscd::fastpath {
+
+class WorkerThread {
+ public:
+  // Returns once the worker is running. Throws if it cannot have its core.
+  WorkerThread(const WorkerWiring& wiring, PollMode mode, std::optional<std::uint32_t> core);
+
+  Worker& worker() { return *worker_; }
+  bool real_time() const { return real_time_; }
+
+ private:
+  void prepare(const WorkerWiring& wiring, PollMode mode, std::optional<std::uint32_t> core);
+  void run(const std::stop_token& stop);
+
+  std::unique_ptr<Worker> worker_;
+  bool real_time_ = false;
+  std::jthread thread_;
+};
+
+}  // namespace pscd::fastpath

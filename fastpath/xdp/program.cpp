@@ -1,0 +1,171 @@
+#include "fastpath/xdp/program.hpp"
+
+#include <bpf/bpf.h>
+#include <bpf/libbpf.h>
+#include <linux/if_link.h>
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <optional>
+#include <string_view>
+
+#include "fastpath/xdp/objects.h"
+#include "fastpath/xdp/shared.h"
+
+// The two objects are part of the executable, so there is nothing to find at run time.
+#define PSCD_EMBED(name)                                                                         \
+  asm(".pushsection .rodata\n.balign 8\n" #name "_begin:\n.incbin \"" PSCD_XDP_OBJECTS "/" #name \
+      ".bpf.o\"\n" #name "_end:\n.popsection");                                                  \
+  extern "C" const char name##_begin[], name##_end[]
+PSCD_EMBED(bind);
+PSCD_EMBED(steer);
+
+namespace pscd::fastpath::xdp {
+namespace {
+
+constexpr std::uint32_t only_entry = 0;
+
+struct Attached {
+  std::string name;
+  std::uint32_t id = 0;
+  std::uint32_t first_map = 0;
+  std::uint32_t mode = 0;
+};
+
+std::optional<Attached> attached_to(unsigned interface) {
+  bpf_xdp_query_opts query{};
+  query.sz = sizeof query;
+  check_code(bpf_xdp_query(static_cast<int>(interface), 0, &query), "asking for the XDP program");
+  Attached attached;
+  attached.id = std::max({query.drv_prog_id, query.skb_prog_id, query.hw_prog_id});
+  if (attached.id == 0) return std::nullopt;
+  attached.mode = query.skb_prog_id != 0 ? XDP_FLAGS_SKB_MODE : XDP_FLAGS_DRV_MODE;
+
+  const Descriptor program(
+      check_code(bpf_prog_get_fd_by_id(attached.id), "opening the interface's XDP program"));
+  bpf_prog_info info{};
+  info.nr_map_ids = 1;
+  info.map_ids = reinterpret_cast<std::uintptr_t>(&attached.first_map);
+  std::uint32_t size = sizeof info;
+  check_code(bpf_obj_get_info_by_fd(program.get(), &info, &size), "reading the XDP program");
+  attached.name = info.name;
+  return attached;
+}
+
+class OamQueue final : public RxQueue {
+ public:
+  OamQueue(int map, rte_mempool* pool)
+      : pool_(pool), ring_(ring_buffer__new(map, take, this, nullptr), ring_buffer__free) {
+    check_errno(ring_ ? 0 : -1, "mapping the OAM ring");
+  }
+
+  std::size_t receive(std::span<Frame> into) override {
+    room_ = into;
+    ring_buffer__consume(ring_.get());
+    return into.size() - room_.size();
+  }
+  std::size_t depth() const override { return PSCD_OAM_RING_BYTES / sizeof(pscd_oam_record); }
+
+ private:
+  // A negative result ends ring_buffer__consume after this record.
+  static int take(void* context, void* data, std::size_t) {
+    auto& self = *static_cast<OamQueue*>(context);
+    const auto& record = *static_cast<const pscd_oam_record*>(data);
+    Frame frame = rte_pktmbuf_alloc(self.pool_);
+    if (frame == nullptr) return -ENOBUFS;
+    std::memcpy(rte_pktmbuf_append(frame, static_cast<std::uint16_t>(record.length)), record.frame,
+                record.length);
+    self.room_[0] = frame;
+    self.room_ = self.room_.subspan(1);
+    return self.room_.empty() ? -EAGAIN : 0;
+  }
+
+  rte_mempool* pool_;
+  std::span<Frame> room_;
+  std::unique_ptr<ring_buffer, void (*)(ring_buffer*)> ring_;
+};
+
+}  // namespace
+
+void clear_interface(unsigned interface) {
+  const auto attached = attached_to(interface);
+  if (!attached) return;
+  const std::string which = '"' + attached->name + "\" (id " + std::to_string(attached->id) + ')';
+  if (attached->name != "pscd_bind" && attached->name != "pscd_steer") {
+    throw std::runtime_error("the interface already runs the XDP program " + which +
+                             "; detach it, or set driver = \"af_packet\"");
+  }
+  if (bpf_xdp_detach(static_cast<int>(interface), attached->mode, nullptr) != 0) {
+    throw std::runtime_error("another pscd is using the interface, with XDP program " + which);
+  }
+}
+
+BindFile::BindFile() : file_(check_errno(memfd_create("pscd_bind", MFD_CLOEXEC), "making a file")) {
+  const std::string_view object(bind_begin, bind_end);
+  check_errno(write(file_.get(), object.data(), object.size()), "writing the XDP object");
+}
+
+Descriptor take_socket_map(unsigned interface) {
+  const auto attached = attached_to(interface);
+  if (!attached) throw std::runtime_error("the af_xdp driver attached no program");
+  Descriptor map(check_code(bpf_map_get_fd_by_id(attached->first_map), "opening the socket map"));
+  clear_interface(interface);
+  return map;
+}
+
+Program::Program() : object_(nullptr, bpf_object__close), link_(nullptr, bpf_link__destroy) {
+  // Only warnings: libbpf also reports every section that it skips.
+  libbpf_set_print([](libbpf_print_level level, const char* format, va_list arguments) {
+    return level == LIBBPF_WARN ? std::vfprintf(stderr, format, arguments) : 0;
+  });
+  const std::string_view object(steer_begin, steer_end);
+  object_.reset(bpf_object__open_mem(object.data(), object.size(), nullptr));
+  check_errno(object_ ? 0 : -1, "opening the XDP program");
+  check_code(bpf_object__load(object_.get()),
+             "loading the XDP program (needs root and Linux 5.18)");
+}
+
+int Program::map(const char* name) const {
+  return check_code(bpf_object__find_map_fd_by_name(object_.get(), name), name);
+}
+
+int Program::descriptor() const {
+  return bpf_program__fd(bpf_object__next_program(object_.get(), nullptr));
+}
+
+void Program::set_sockets(std::uint32_t queue, const Descriptor& socket_map) {
+  const int value = socket_map.get();
+  check_code(bpf_map_update_elem(map("sockets"), &queue, &value, BPF_ANY), "adding a socket map");
+}
+
+void Program::set_client(bool client) {
+  const pscd_port state{client ? 1U : 0U, unknown_labels()};
+  check_code(bpf_map_update_elem(map("port"), &only_entry, &state, BPF_ANY), "setting the role");
+}
+
+void Program::claim(wire::Label label, bool ours) {
+  const std::uint32_t word = static_cast<std::uint32_t>(label) / 64;
+  const std::uint64_t bit = std::uint64_t{1} << static_cast<std::uint32_t>(label) % 64;
+  std::uint64_t bits = 0;
+  check_code(bpf_map_lookup_elem(map("labels"), &word, &bits), "reading the label map");
+  bits = ours ? bits | bit : bits & ~bit;
+  check_code(bpf_map_update_elem(map("labels"), &word, &bits, BPF_ANY), "writing the label map");
+}
+
+void Program::attach(unsigned interface) {
+  link_.reset(bpf_program__attach_xdp(bpf_object__next_program(object_.get(), nullptr),
+                                      static_cast<int>(interface)));
+  check_errno(link_ ? 0 : -1, "attaching the XDP program");
+}
+
+std::unique_ptr<RxQueue> Program::open_oam_queue(rte_mempool* pool) const {
+  return std::make_unique<OamQueue>(map("oam"), pool);
+}
+
+std::uint64_t Program::unknown_labels() const {
+  pscd_port state{};
+  check_code(bpf_map_lookup_elem(map("port"), &only_entry, &state), "reading the XDP counters");
+  return state.unknown_labels;
+}
+
+}  // namespace pscd::fastpath::xdp

@@ -1,0 +1,86 @@
+// Decides where each frame of a kernel interface goes:
+//
+//   client port     everything          AF_XDP
+//   network port    our OAM             a ring buffer that no data flood can fill
+//                   our data and LM     AF_XDP, in one order, so that loss is counted exactly
+//                   the rest            the kernel
+#include "sockets.bpf.h"
+
+enum { HEADER_SIZE = 26, GAL = 13, LOSS_CHANNEL = 0x000a };
+
+struct {
+  __uint(type, BPF_MAP_TYPE_ARRAY);
+  __uint(max_entries, 1);
+  __type(key, __u32);
+  __type(value, struct pscd_port);
+} port SEC(".maps");
+
+// One bit for each incoming label of ours.
+struct {
+  __uint(type, BPF_MAP_TYPE_ARRAY);
+  __uint(max_entries, PSCD_LABEL_WORDS);
+  __type(key, __u32);
+  __type(value, __u64);
+} labels SEC(".maps");
+
+// By receive queue, the driver's map that has its socket.
+struct {
+  __uint(type, BPF_MAP_TYPE_ARRAY_OF_MAPS);
+  __uint(max_entries, PSCD_MOST_QUEUES);
+  __type(key, __u32);
+  __array(values, struct socket_map);
+} sockets SEC(".maps");
+
+struct {
+  __uint(type, BPF_MAP_TYPE_RINGBUF);
+  __uint(max_entries, PSCD_OAM_RING_BYTES);
+} oam SEC(".maps");
+
+static int to_socket(struct xdp_md* context) {
+  const __u32 queue = context->rx_queue_index;
+  void* map = bpf_map_lookup_elem(&sockets, &queue);
+  return map ? (int)bpf_redirect_map(map, queue, XDP_DROP) : XDP_DROP;
+}
+
+static int to_ring(struct xdp_md* context) {
+  __u64 length = context->data_end - context->data;
+  barrier_var(length);  // or the compiler checks one register and passes another
+  if (length > PSCD_LONGEST_OAM) return to_socket(context);
+  barrier_var(length);
+  if (length < HEADER_SIZE) return to_socket(context);
+  struct pscd_oam_record* record = bpf_ringbuf_reserve(&oam, sizeof *record, 0);
+  if (!record) return to_socket(context);
+  record->length = (__u32)length;
+  bpf_xdp_load_bytes(context, 0, record->frame, (__u32)length);
+  bpf_ringbuf_submit(record, BPF_RB_NO_WAKEUP);
+  return XDP_DROP;
+}
+
+static __u32 label_at(const __u8* entry) {
+  return (__u32)entry[0] << 12 | (__u32)entry[1] << 4 | entry[2] >> 4;
+}
+
+SEC("xdp")
+int pscd_steer(struct xdp_md* context) {
+  const __u8* frame = (const __u8*)(long)context->data;
+  const __u8* end = (const __u8*)(long)context->data_end;
+  const __u32 first = 0;
+  struct pscd_port* state = bpf_map_lookup_elem(&port, &first);
+  if (!state) return XDP_PASS;
+  if (state->client) return to_socket(context);
+
+  if (frame + 14 > end || frame[12] != 0x88 || frame[13] != 0x47) return XDP_PASS;
+  if (frame + 18 > end) return to_socket(context);  // nobody's, but it should be counted
+  const __u32 label = label_at(frame + 14);
+  const __u32 word = label / 64;
+  const __u64* bits = bpf_map_lookup_elem(&labels, &word);
+  if (!bits || !(*bits >> label % 64 & 1)) {
+    __sync_fetch_and_add(&state->unknown_labels, 1);
+    return XDP_PASS;
+  }
+
+  if (frame + HEADER_SIZE > end || label_at(frame + 18) != GAL) return to_socket(context);
+  return (frame[24] << 8 | frame[25]) == LOSS_CHANNEL ? to_socket(context) : to_ring(context);
+}
+
+char program_license[] SEC("license") = "Dual BSD/GPL";
