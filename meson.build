@@ -4,11 +4,20 @@ project('pscd', 'cpp',
   meson_version: '>=1.0',
   default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'werror=true'])
 
+cpp = meson.get_compiler('cpp')
 add_project_arguments('-Wshadow', '-Wconversion', '-DPSCD_VERSION="@0@"'.format(meson.project_version()),
   language: 'cpp')
+# GCC 12 sees overlapping copies in every `"text" + std::string` (GCC bug 105329), and overflows
+# in fmt's buffers.
+if cpp.get_id() == 'gcc'
+  add_project_arguments('-Wno-restrict', '-Wno-stringop-overflow', language: 'cpp')
+endif
 root = include_directories('.')
 
 subdir('engine')
+subdir('fastpath')
+subdir('control')
+subdir('apps')
 if get_option('tests')
   subdir('tests')
 endif

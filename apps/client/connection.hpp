@@ -1,0 +1,29 @@
+// The client's end of the control socket.
+#pragma once
+
+#include <span>
+
+#include "fastpath/system.hpp"
+
+namespace pscd::pscctl {
+
+// The daemon cannot be reached, so there is no point in going on.
+struct ConnectionError : std::runtime_error {
+  using runtime_error::runtime_error;
+};
+
+class Connection {
+ public:
+  explicit Connection(const std::string& path);
+
+  void send(const std::string& line);
+  // The next line of the reply. Only a `patient` call waits without limit.
+  std::string receive(bool patient);
+
+ private:
+  Descriptor socket_;
+  std::string buffer_;
+  std::size_t consumed_ = 0;
+};
+
+}  // namespace pscd::pscctl

@@ -1,0 +1,16 @@
+// Rows of JSON from the daemon, as text for people.
+#pragma once
+
+#include <ostream>
+#include <span>
+#include <string>
+
+namespace pscd::pscctl {
+
+// `heading` is the line that names the columns.
+void print_table(const std::string& heading, std::span<const std::string> rows, std::ostream& out);
+// Every field of one row, each on its line.
+void print_fields(const std::string& row, std::ostream& out);
+void print_log_entry(const std::string& row, std::ostream& out);
+
+}  // namespace pscd::pscctl

@@ -1,0 +1,28 @@
+// Runs commands against one daemon and prints their results.
+#pragma once
+
+#include <istream>
+#include <optional>
+
+#include "apps/client/connection.hpp"
+
+namespace pscd::pscctl {
+
+class Session {
+ public:
+  Session(std::string socket_path, bool json) : path_(std::move(socket_path)), json_(json) {}
+
+  // Throws UsageError, ConnectionError, or std::runtime_error with the reason for a refusal.
+  void run(std::span<const std::string> words);
+  // One command a line. False if any was refused.
+  bool run_batch(std::istream& input);
+
+ private:
+  std::optional<std::string> next_row(bool patient);
+
+  std::string path_;
+  bool json_;
+  std::optional<Connection> connection_;
+};
+
+}  // namespace pscd::pscctl

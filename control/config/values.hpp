@@ -1,0 +1,118 @@
+// The kinds of value that a key can take. Each reads a TOML value, and says what it expected.
+#pragma once
+
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include "control/config/addresses.hpp"
+#include "engine/text.hpp"
+
+namespace pscd::config {
+
+template <typename T>
+struct Integer {
+  std::int64_t lowest;
+  std::int64_t highest;
+
+  std::optional<T> read(const toml::node& node) const {
+    const auto value = node.value_exact<std::int64_t>();
+    if (!value || *value < lowest || *value > highest) return std::nullopt;
+    return static_cast<T>(*value);
+  }
+  std::string expected() const { return fmt::format("an integer from {} to {}", lowest, highest); }
+};
+
+struct Boolean {
+  std::optional<bool> read(const toml::node& node) const { return node.value_exact<bool>(); }
+  std::string expected() const { return "true or false"; }
+};
+
+struct Text {
+  std::size_t longest;
+
+  std::optional<std::string> read(const toml::node& node) const {
+    auto value = node.value_exact<std::string>();
+    const bool fits = value && !value->empty() && value->size() <= longest;
+    return fits && printable(*value) == *value ? value : std::nullopt;
+  }
+  std::string expected() const {
+    return fmt::format("a string of 1 to {} bytes with no control characters", longest);
+  }
+};
+
+template <typename Enum>
+struct Keyword {
+  Names names;
+
+  std::optional<Enum> read(const toml::node& node) const {
+    return named<Enum>(names, node.value_exact<std::string_view>().value_or(""));
+  }
+  std::string expected() const { return alternatives(names); }
+};
+
+struct Period {
+  Duration shortest;
+  Duration longest;
+  Duration step = 1us;
+
+  std::optional<Duration> read(const toml::node& node) const {
+    const auto value = parse_duration(node.value_exact<std::string_view>().value_or(""));
+    const bool fits = value && *value >= shortest && *value <= longest && *value % step == 0s;
+    return fits ? value : std::nullopt;
+  }
+  std::string expected() const {
+    return fmt::format("a duration with its unit (us, ms, s, min), from \"{}\" to \"{}\"{}",
+                       format_duration(shortest), format_duration(longest),
+                       step > 1us ? " in steps of " + format_duration(step) : "");
+  }
+};
+
+struct PeriodOrOff {
+  Period period;
+
+  std::optional<std::optional<Duration>> read(const toml::node& node) const {
+    if (lower_case(node.value_exact<std::string_view>().value_or("")) == "off") {
+      return std::make_optional<std::optional<Duration>>();
+    }
+    const auto value = period.read(node);
+    return value ? std::make_optional(value) : std::nullopt;
+  }
+  std::string expected() const { return period.expected() + ", or \"off\""; }
+};
+
+// A string with a form of its own.
+template <typename T>
+struct Formed {
+  std::optional<T> (*parse)(const std::string&);
+  std::string_view example;
+
+  std::optional<T> read(const toml::node& node) const {
+    return parse(node.value_exact<std::string>().value_or(""));
+  }
+  std::string expected() const { return std::string(example); }
+};
+
+template <typename Element>
+struct List {
+  Element element;
+  std::size_t longest;
+
+  auto read(const toml::node& node) const {
+    using Values = std::vector<typename decltype(element.read(node))::value_type>;
+    std::optional<Values> values;
+    const toml::array* array = node.as_array();
+    if (array == nullptr || array->size() > longest) return values;
+    values.emplace();
+    for (const toml::node& item : *array) {
+      const auto value = element.read(item);
+      if (!value) return std::optional<Values>();
+      values->push_back(*value);
+    }
+    return values;
+  }
+  std::string expected() const {
+    return fmt::format("a list of up to {}, each {}", longest, element.expected());
+  }
+};
+
+}  // namespace pscd::config

@@ -1,0 +1,180 @@
+#include "control/event_log.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "control/listing.hpp"
+#include "control/wall_clock.hpp"
+#include "engine/describe.hpp"
+
+namespace pscd::control {
+namespace {
+
+constexpr std::size_t entries_kept = 2048;
+constexpr std::size_t switchovers_kept = 16'384;
+
+// More than `flood` events in two periods are summarised, and so are more than `burst` that come
+// faster than `lines_per_second`.
+constexpr std::size_t flood = 128;
+constexpr double burst = 512;
+constexpr double lines_per_second = 50;
+
+// By the alternatives of Event::what.
+constexpr std::array kinds{"state", "switchover", "alarm", "defect", "continuity", "measurement"};
+
+bool is_trouble(const Event& event) {
+  if (const auto* alarm = std::get_if<AlarmChanged>(&event.what)) return alarm->raised;
+  if (const auto* defect = std::get_if<DefectChanged>(&event.what)) return defect->raised;
+  return std::holds_alternative<MeasurementRefused>(event.what);
+}
+
+std::string_view heading(const Event& event) {
+  if (const auto* move = std::get_if<SwitchedOver>(&event.what)) {
+    return move->to == psc::Path::working ? "switchovers to working" : "switchovers to protection";
+  }
+  if (const auto* session = std::get_if<SessionChanged>(&event.what)) {
+    if (session->state == wire::BfdState::init) return {};
+    return session->state == wire::BfdState::up ? "sessions up" : "sessions down";
+  }
+  if (std::holds_alternative<AlarmChanged>(event.what)) {
+    return is_trouble(event) ? "alarms raised" : "alarms cleared";
+  }
+  if (std::holds_alternative<DefectChanged>(event.what)) {
+    return is_trouble(event) ? "defects raised" : "defects cleared";
+  }
+  return is_trouble(event) ? "measurements refused" : "state changes";
+}
+
+}  // namespace
+
+EventLog::EventLog(Node& node)
+    : node_(node), allowance_(burst), links_(node.config().ports.size(), false) {}
+
+void EventLog::collect(Instant now, bool flush) {
+  watch_links();
+  const double elapsed = std::chrono::duration<double>(now - last_collected_).count();
+  allowance_ = std::min(burst, allowance_ + elapsed * lines_per_second);
+  last_collected_ = now;
+
+  const std::size_t old = held_.size();
+  bool folding = summary_.first != never;
+  std::size_t fresh = 0;
+  std::array<Event, 256> batch;
+  for (std::size_t worker = 0; worker < node_.dataplane().workers(); ++worker) {
+    for (std::size_t count = batch.size(); count == batch.size(); fresh += count) {
+      count = node_.dataplane().take_events(worker, batch);
+      held_.insert(held_.end(), batch.begin(), batch.begin() + count);
+      folding |= held_.size() > flood || static_cast<double>(held_.size()) > allowance_;
+      if (!folding) continue;
+      for (const Event& event : held_) fold(event);
+      held_.clear();
+    }
+  }
+
+  if (folding) {
+    if (flush || fresh == 0 || now - summary_.first >= 1s) end_summary();
+    return;
+  }
+  const auto ready = static_cast<std::ptrdiff_t>(flush ? held_.size() : old);
+  for (const Event& event : std::span(held_.begin(), held_.begin() + ready)) {
+    add(entry_for(event), is_trouble(event));
+  }
+  held_.erase(held_.begin(), held_.begin() + ready);
+  allowance_ -= static_cast<double>(ready);
+}
+
+void EventLog::watch_links() {
+  for (std::size_t port = 0; port < links_.size(); ++port) {
+    const bool up = node_.dataplane().link_up(port);
+    if (up == links_[port]) continue;
+    links_[port] = up;
+    add({std::chrono::steady_clock::now(), "port", node_.config().ports[port].name, "link",
+         up ? "link up" : "link down"},
+        !up);
+  }
+}
+
+void EventLog::note(Object object, const std::string& name, const char* kind, std::string text) {
+  const Instant now = std::chrono::steady_clock::now();
+  add({now, object_names[ordinal(object)], name, kind, std::move(text)}, false);
+}
+
+EventLog::Entry EventLog::entry_for(const Event& event) const {
+  const config::Config& config = node_.config();
+  const bool domain = is_about_domain(event);
+  Entry entry{event.at, domain ? "domain" : "lsp",
+              domain ? config.domains[event.subject].name : config.lsps[event.subject].name,
+              kinds[event.what.index()], describe(event)};
+  if (const auto* move = std::get_if<SwitchedOver>(&event.what)) entry.switchover = *move;
+  return entry;
+}
+
+void EventLog::add(Entry entry, bool trouble) {
+  const std::chrono::system_clock::time_point when{Duration{unix_ns(entry.at)}};
+  spdlog::default_logger_raw()->log(when, {}, trouble ? spdlog::level::warn : spdlog::level::info,
+                                    fmt::format("{} {}: {}", entry.object, entry.name, entry.text));
+  entries_.push_back(std::move(entry));
+  if (entries_.size() > entries_kept) {
+    entries_.pop_front();
+    ++first_sequence_;
+  }
+}
+
+void EventLog::fold(const Event& event) {
+  summary_.first = std::min(summary_.first, event.at);
+  summary_.last = std::max(summary_.last, event.at);
+  if (const std::string_view counted = heading(event); !counted.empty()) ++summary_.counts[counted];
+  if (!std::holds_alternative<SwitchedOver>(event.what)) return;
+  folded_switchovers_.push_back(event);
+  if (folded_switchovers_.size() > switchovers_kept) folded_switchovers_.pop_front();
+}
+
+void EventLog::end_summary() {
+  const Summary summary = std::exchange(summary_, {});
+  if (summary.counts.empty()) return;
+  std::vector<std::string> parts;
+  for (const auto& [what, count] : summary.counts)
+    parts.push_back(fmt::format("{} {}", count, what));
+  const bool trouble =
+      summary.counts.contains("defects raised") || summary.counts.contains("alarms raised");
+  add({summary.first, "node", node_.config().node.name, "summary",
+       fmt::format("{} within {}", fmt::join(parts, ", "),
+                   format_duration(summary.last - summary.first))},
+      trouble);
+}
+
+void EventLog::write(const Entry& entry, std::string& reply) {
+  Json row{{"time_ns", unix_ns(entry.at)},
+           {"object", entry.object},
+           {"name", entry.name},
+           {"event", entry.kind},
+           {"text", entry.text}};
+  if (const auto& move = entry.switchover) {
+    row["active"] = psc::path_names[ordinal(move->to)];
+    row["cause"] = psc::input_names[ordinal(move->cause.input)];
+    row["origin"] = move->cause.remote ? "remote" : "local";
+    row["defects"] = names_in(move->defects, defect_names);
+    row["detected_ns"] = unix_ns(move->detected);
+    row["switched_ns"] = unix_ns(entry.at);
+    row["confirmed_ns"] = unix_ns(move->confirmed);
+  }
+  append_line(reply, row);
+}
+
+void EventLog::write_since(std::uint64_t sequence, std::string& reply) const {
+  for (std::uint64_t i = std::max(sequence, first_sequence_); i < next_sequence(); ++i) {
+    write(entries_[i - first_sequence_], reply);
+  }
+}
+
+void EventLog::write_about(const std::string& name, std::string& reply) const {
+  std::vector<Entry> found;
+  std::ranges::copy_if(entries_, std::back_inserter(found),
+                       [&](const Entry& entry) { return entry.name == name; });
+  for (const Event& event : folded_switchovers_) {
+    if (node_.config().domains[event.subject].name == name) found.push_back(entry_for(event));
+  }
+  std::ranges::stable_sort(found, {}, &Entry::at);
+  for (const Entry& entry : found) write(entry, reply);
+}
+
+}  // namespace pscd::control

@@ -1,0 +1,31 @@
+fmt = dependency('fmt')
+json = dependency('nlohmann_json')
+cpp.has_header('asio.hpp', required: true)
+
+# pscctl needs only this much, and starts faster for not loading DPDK.
+request = declare_dependency(
+  link_with: static_library('request', 'request.cpp', dependencies: engine),
+  dependencies: [engine, json])
+
+config_dependencies = [engine, fmt, dependency('tomlplusplus')]
+config = declare_dependency(
+  link_with: static_library('config',
+    'config/addresses.cpp',
+    'config/keys.cpp',
+    'config/reader.cpp',
+    'config/validate.cpp',
+    dependencies: config_dependencies),
+  dependencies: config_dependencies)
+
+control_dependencies = [config, request, fastpath, dependency('spdlog')]
+control = declare_dependency(
+  link_with: static_library('control',
+    'commands.cpp',
+    'daemon.cpp',
+    'event_log.cpp',
+    'instance.cpp',
+    'node.cpp',
+    'server.cpp',
+    'show.cpp',
+    dependencies: control_dependencies),
+  dependencies: control_dependencies)

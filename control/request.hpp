@@ -1,0 +1,49 @@
+// The commands of pscctl. The client parses one to catch wrong usage, and the daemon parses the
+// same words again.
+#pragma once
+
+#include <variant>
+
+#include "engine/defects.hpp"
+#include "engine/psc/terms.hpp"
+#include "engine/words.hpp"
+
+namespace pscd::control {
+
+enum class Object : std::uint8_t { domain, lsp, service, port, core };
+inline constexpr auto object_names =
+    std::to_array<std::string_view>({"domain", "lsp", "service", "port", "core"});
+
+struct Show {
+  Object object;
+  std::optional<std::string> name;
+};
+struct DomainCommand {
+  std::string name;
+  psc::Command command;
+};
+struct Indicate {
+  std::string name;
+  Defect defect;
+  bool on;
+};
+struct Mute {
+  std::string name;
+  bool on;
+};
+struct Log {
+  std::optional<std::string> name;
+};
+struct Watch {};
+
+using Request = std::variant<Show, DomainCommand, Indicate, Mute, Log, Watch>;
+
+// Throws UsageError.
+Request parse_request(std::span<const std::string> words);
+
+// On the socket a request is a JSON list of words on one line, of at most this many bytes. The
+// reply is JSON objects, one a line: for a listing {"columns": [...]} and then its rows, and last
+// {"done": true} or {"error": "..."}.
+inline constexpr std::size_t longest_request = 8192;
+
+}  // namespace pscd::control
