@@ -73,16 +73,30 @@ void Shard::add_domain(std::uint32_t slot, const ShardConfig::Domain& config, In
     carriages_[lsp].path = path;
     member.domain.set_defects(path, end_points_[lsp].defects(), start);
   }
+  // Paths that are both still starting fail together, however far apart their slots are.
+  const auto starting = [&](std::uint32_t lsp) {
+    const oam::Continuity& session = end_points_[lsp].continuity();
+    return detect_.at(lsp) != never && session.state() == wire::BfdState::down && !session.lost();
+  };
+  if (const auto [working, protection] = config.lsps; starting(working) && starting(protection)) {
+    detect_.set(working, std::max(detect_.at(working), detect_.at(protection) - stagger));
+  }
   protect_.grow(slot + 1U);
   protect_.set(slot, domain_changed(slot, Instant::min()));
 }
 
 void Shard::poll(Instant now, Instant heard_until) {
   detect_.expire(heard_until - paused_, slice, [&](std::uint32_t lsp) {
-    oam::Continuity& session = end_points_[lsp].continuity();
-    session.timeout();
-    lsp_changed(lsp, now);
-    return now - paused_ + session.detection_time();
+    // When both paths fall silent together protection fails first, or the traffic would move to it
+    // and straight back.
+    const Carriage& carriage = carriages_[lsp];
+    if (carriage.domain != Carriage::no_domain && carriage.path == psc::Path::working) {
+      const std::uint32_t partner = members_[carriage.domain].lsps[ordinal(psc::Path::protection)];
+      if (detect_.at(partner) <= heard_until - paused_ + stagger) {
+        detect_.set(partner, time_out(partner, now));
+      }
+    }
+    return time_out(lsp, now);
   });
   protect_.expire(now, slice, [&](std::uint32_t domain) {
     members_[domain].domain.expire(now);
@@ -115,13 +129,17 @@ void Shard::indicate(std::uint32_t lsp, Defect defect, bool on, Instant now) {
   lsp_changed(lsp, now);
 }
 
-// The LSPs of the port take note in their chores, a slice at a time.
+// The LSPs of the port take note in their chores, a slice at a time. A link's first `up` changes no
+// defect, but the port has discarded the heartbeats so far, and the next is a second away.
 void Shard::set_carrier(std::uint16_t port, bool up, Instant now) {
+  const bool changed = carrier_lost_[port] == up;
   carrier_lost_[port] = !up;
   for (std::uint32_t lsp = 0; lsp < expected_.size(); ++lsp) {
     if (expected_[lsp].port != port) continue;
-    chores_.set(lsp, now);
-    if (up && end_points_[lsp].config().cc_interval) transmit_.set(lsp, now + stagger * lsp);
+    if (changed) chores_.set(lsp, now);
+    if (up && end_points_[lsp].config().cc_interval) {
+      transmit_.set(lsp, std::min(transmit_.at(lsp), now + stagger * lsp));
+    }
   }
 }
 
@@ -131,6 +149,14 @@ psc::DomainStatus Shard::domain_status(std::uint32_t domain) const {
 
 oam::LspStatus Shard::lsp_status(std::uint32_t lsp) const {
   return end_points_[lsp].status(carriages_[lsp].counts);
+}
+
+// Returns the next deadline of detection.
+Instant Shard::time_out(std::uint32_t lsp, Instant now) {
+  oam::Continuity& session = end_points_[lsp].continuity();
+  session.timeout();
+  lsp_changed(lsp, now);
+  return now - paused_ + session.detection_time();
 }
 
 // Every input to an end point ends here.

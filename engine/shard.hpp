@@ -132,6 +132,8 @@ class Shard {
   Drop receive_news(std::uint32_t lsp, std::uint16_t port, wire::Channel channel,
                     wire::Bytes message, Instant now);
   Drop receive_continuity(std::uint32_t lsp, wire::Bytes message, Instant now);
+  Drop receive_verification(std::uint32_t lsp, std::uint16_t port, wire::Bytes message,
+                            Instant now);
   Drop receive_psc(std::uint32_t lsp, wire::Bytes message, Instant now);
   Drop receive_measurement(std::uint32_t lsp, wire::Channel channel, wire::Bytes message,
                            Instant now);
@@ -146,6 +148,7 @@ class Shard {
   Duration jittered(Duration interval, std::uint32_t lsp, Instant now) const;
 
   // shard.cpp
+  Instant time_out(std::uint32_t lsp, Instant now);
   void lsp_changed(std::uint32_t lsp, Instant now);
   void session_changed(std::uint32_t lsp, Instant now);
   Instant domain_changed(std::uint32_t domain, Instant now);

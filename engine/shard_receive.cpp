@@ -16,9 +16,7 @@ Drop Shard::receive_news(std::uint32_t lsp, std::uint16_t port, wire::Channel ch
   switch (channel) {
     case wire::Channel::continuity: return receive_continuity(lsp, message, now);
     case wire::Channel::psc: return receive_psc(lsp, message, now);
-    case wire::Channel::verification:
-      drop = end_points_[lsp].receive_verification(message, now);
-      break;
+    case wire::Channel::verification: return receive_verification(lsp, port, message, now);
     case wire::Channel::fault: drop = end_points_[lsp].receive_fault(message, now); break;
     case wire::Channel::loss:
     case wire::Channel::delay: drop = receive_measurement(lsp, channel, message, now); break;
@@ -42,6 +40,21 @@ Drop Shard::receive_continuity(std::uint32_t lsp, wire::Bytes message, Instant n
   Expectation& expected = expected_[lsp];
   expected.detection_us = repeats ? static_cast<std::uint32_t>(detection / 1us) : 0;
   std::memcpy(expected.packet.data(), message.data(), expected.packet.size());
+  return Drop::none;
+}
+
+// RFC 6428 section 3.3: verification is part of the session and may take the place of a continuity
+// packet. It changes no session state (section 3.6), so it keeps alive only a session that is up.
+Drop Shard::receive_verification(std::uint32_t lsp, std::uint16_t port, wire::Bytes message,
+                                 Instant now) {
+  oam::EndPoint& end_point = end_points_[lsp];
+  const Drop drop = end_point.receive_verification(message, now);
+  if (drop != Drop::none) return drop;
+  lsp_changed(lsp, now);  // takes a mis-connected session down
+  const oam::Continuity& session = end_point.continuity();
+  if (port == expected_[lsp].port && session.state() == wire::BfdState::up) {
+    detect_.set(lsp, now - paused_ + session.detection_time());
+  }
   return Drop::none;
 }
 

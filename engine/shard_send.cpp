@@ -83,7 +83,14 @@ void Shard::send_each_second(std::uint32_t lsp, Instant now) {
 }
 
 void Shard::send_measurement(std::uint32_t lsp, const wire::Measurement& message) {
-  if (auto* to = start_message(lsp, message.channel, message.size())) wire::encode(message, to);
+  std::uint8_t* to = start_message(lsp, message.channel, message.size());
+  if (to == nullptr) return;
+  wire::encode(message, to);
+  // RFC 6374 section 4.3.6: a delay message travels in the class that it measures.
+  if (message.channel == wire::Channel::delay) {
+    wire::encode_channel(to - wire::header_size, end_points_[lsp].config().out_label,
+                         message.channel, message.traffic_class());
+  }
 }
 
 void Shard::send_psc(Member& member, Instant now) {

@@ -41,6 +41,8 @@ struct Measurement {
   Bytes tlvs{};                                    // encoding keeps only the padding to be echoed
 
   std::size_t size() const;
+  // The class selector of the DS field.
+  std::uint8_t traffic_class() const { return session >> 3 & 7; }
 };
 
 std::optional<Measurement> decode_measurement(Channel channel, Bytes from);

@@ -93,9 +93,10 @@ inline void encode_ethernet(std::uint8_t* to, const Mac& destination, const Mac&
 }
 
 // Writes the labels and the channel header of an OAM frame, behind its Ethernet header.
-inline void encode_channel(std::uint8_t* frame, Label lsp, Channel channel) {
-  store32(frame + ethernet_size, LabelEntry{lsp, oam_traffic_class}.encode());
-  store32(frame + inner_label_at, LabelEntry{gal, oam_traffic_class, true, 1}.encode());
+inline void encode_channel(std::uint8_t* frame, Label lsp, Channel channel,
+                           std::uint8_t traffic_class = oam_traffic_class) {
+  store32(frame + ethernet_size, LabelEntry{lsp, traffic_class}.encode());
+  store32(frame + inner_label_at, LabelEntry{gal, traffic_class, true, 1}.encode());
   store32(frame + control_word_at, 0x1000'0000U | static_cast<std::uint16_t>(channel));
 }
 

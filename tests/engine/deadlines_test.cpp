@@ -44,6 +44,17 @@ TEST(Deadlines, AnExtendedTimerWaits) {
   EXPECT_EQ(timers.earliest(), start + 1s);
 }
 
+TEST(Deadlines, GrowingKeepsTheTimersAndAddsIdleOnes) {
+  Deadlines timers(1, 40);
+  timers.set(0, start);
+  timers.grow(100);
+  timers.grow(2);
+  EXPECT_EQ(timers.at(99), never);
+  timers.set(99, start + 1s);
+  EXPECT_EQ(fire(timers, start), Indexes{0});
+  EXPECT_EQ(fire(timers, start + 1s), Indexes{99});
+}
+
 TEST(Deadlines, BusyBlocksDoNotStarveLaterOnes) {
   Deadlines timers(3 * Deadlines::block_size);
   for (std::uint32_t index = 0; index < 3 * Deadlines::block_size; ++index)

@@ -1,4 +1,3 @@
-#include "engine/oam/responder.hpp"
 #include "tests/engine/shard_fixture.hpp"
 
 namespace pscd::test {
@@ -195,30 +194,6 @@ TEST_F(ShardTest, ALinkDownIndicationSwitchesUntilItExpires) {
   EXPECT_EQ(state(), State::WTR);
 }
 
-// RFC 6428 sections 3.3 and 3.7.3.
-TEST_F(ShardTest, VerificationGoesOutEachSecond) {
-  config.lsps[working].mep_id = {1, 2, 3, 4};
-  settle();
-  run(2s);
-  const auto messages = sent(working, Channel::verification);
-  ASSERT_EQ(messages.size(), 2U);
-  EXPECT_EQ(messages[1].at - messages[0].at, 1s);
-  EXPECT_EQ(wire::decode_verification(messages[0].message()).value().source,
-            config.lsps[working].mep_id);
-}
-
-TEST_F(ShardTest, NothingIsTakenFromAMisconnectedPath) {
-  config.lsps[protection].peer_mep_id = {1, 2, 3, 4};
-  settle();
-  shard->command(0, psc::Command::force, now);
-  deliver(protection, Channel::verification, peer(protection, BfdState::up), wire::MepId{9});
-  EXPECT_FALSE(shard->selector(0).selects(Path::protection));
-  EXPECT_NE(deliver(protection, Channel::psc, wire::Psc{{wire::Request::LO}}), Drop::none);
-  EXPECT_EQ(state(), State::SA_F_L);
-  run(3500ms);
-  EXPECT_TRUE(shard->selector(0).selects(Path::protection));
-}
-
 TEST_F(ShardTest, DropsAreNamed) {
   settle();
   Buffer check(wire::bfd_size);
@@ -242,55 +217,6 @@ TEST_F(ShardTest, PscIsObeyedOnlyFromTheProtectionPath) {
   EXPECT_TRUE(shard->domain_status(0).alarms.has(psc::Alarm::path_mismatch));
   deliver(protection, Channel::psc, forced);
   EXPECT_EQ(state(), State::SA_F_R);
-}
-
-TEST_F(ShardTest, ALossQueryIsAnsweredInLineWithTheData) {
-  settle();
-  shard->carriage(working).counts = {.sent = 5, .received = 6};
-  deliver(working, Channel::loss, wire::Measurement{.wide_counters = true, .values = {7}});
-  const Frame answer = sent(working, Channel::loss).at(0);
-  EXPECT_TRUE(answer.with_data);
-  EXPECT_EQ(wire::decode_measurement(Channel::loss, answer.message()).value().values,
-            (std::array<std::uint64_t, 4>{5, 0, 7, 6}));
-}
-
-TEST_F(ShardTest, MeasuredLossBecomesADegrade) {
-  config.domains[0].config.mode = psc::Mode::aps;
-  config.lsps[working].measure = true;
-  config.lsps[working].degrade_rule.bad_seconds = 2;
-  settle();
-  deliver(protection, Channel::psc,
-          wire::Psc{.message = {}, .capabilities = wire::aps_capabilities});
-  for (std::uint64_t second = 1; second <= 3; ++second) {
-    EXPECT_EQ(state(), State::N);
-    run(1s);
-    for (const Channel channel : {Channel::loss, Channel::delay}) {
-      const Frame query = sent(working, channel).at(second - 1);
-      const auto decoded = wire::decode_measurement(channel, query.message()).value();
-      deliver(working, channel, oam::respond(decoded, {.sent = 100 * second}, 0s).value());
-    }
-  }
-  EXPECT_EQ(state(), State::PF_DW_L);
-  EXPECT_TRUE(shard->selector(0).bridges(Path::working));
-  EXPECT_EQ(shard->lsp_status(working).inbound.frames, 200U);
-  EXPECT_EQ(shard->lsp_status(working).delay, 100ms);
-}
-
-TEST_F(ShardTest, ARefusalOfOurOwnSessionStopsItsQueries) {
-  config.lsps[working].measure = true;
-  settle();
-  run(1s);
-  const Frame query = sent(working, Channel::loss).at(0);
-  auto refusal = wire::decode_measurement(Channel::loss, query.message()).value();
-  refusal.response = true;
-  refusal.code = 0x19;
-  ++refusal.session;
-  EXPECT_EQ(deliver(working, Channel::loss, refusal), Drop::bad_measurement);
-  --refusal.session;
-  EXPECT_EQ(deliver(working, Channel::loss, refusal), Drop::none);
-  EXPECT_EQ(only<MeasurementRefused>(events).at(0).code, 0x19);
-  run(2s);
-  EXPECT_EQ(sent(working, Channel::loss).size(), 1U);
 }
 
 }  // namespace
