@@ -18,6 +18,7 @@ subdir('engine')
 subdir('fastpath')
 subdir('control')
 subdir('apps')
+subdir('bench')
 if get_option('tests')
   subdir('tests')
 endif

@@ -54,11 +54,12 @@ asio::awaitable<void> collect_events(EventLog& log) {
   }
 }
 
-asio::awaitable<void> await_stop(asio::signal_set& signals, asio::io_context& context) {
-  while (co_await signals.async_wait(asio::use_awaitable) == SIGHUP) {
+void await_stop(asio::signal_set& signals, asio::io_context& context) {
+  signals.async_wait([&](const asio::error_code&, int number) {
+    if (number != SIGHUP) return context.stop();
     spdlog::warn("SIGHUP ignored: a changed configuration needs a restart");
-  }
-  context.stop();
+    await_stop(signals, context);
+  });
 }
 
 }  // namespace
@@ -82,7 +83,7 @@ void run_daemon(config::Reading reading) {
   };
   spawn(serve({context, asio::local::stream_protocol(), instance.listen()}, *node, log));
   spawn(collect_events(log));
-  spawn(await_stop(signals, context));
+  await_stop(signals, context);
   context.run();
   log.collect(std::chrono::steady_clock::now(), true);
   spdlog::info("node {}: stopping", node->config().node.name);

@@ -1,0 +1,41 @@
+// Sends one frame on an interface as fast as one core can, for a bounded time.
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+#include "bench/raw_socket.hpp"
+#include "engine/time.hpp"
+
+int main(int argc, char** argv) try {
+  using namespace pscd;
+  CLI::App app("Floods an interface in a network namespace, and prints the frames sent.");
+  std::string netns;
+  std::string interface;
+  std::string hex;
+  unsigned seconds = 0;
+  app.add_option("namespace", netns, "Its file")->required();
+  app.add_option("interface", interface)->required();
+  app.add_option("frame", hex, "In hexadecimal")->required();
+  app.add_option("seconds", seconds)->required()->check(CLI::Range(1, 3700));
+  CLI11_PARSE(app, argc, argv);
+
+  std::vector<std::uint8_t> frame;
+  for (std::size_t at = 0; at < hex.size(); at += 2) {
+    frame.push_back(static_cast<std::uint8_t>(std::stoi(hex.substr(at, 2), nullptr, 16)));
+  }
+  const Descriptor raw = bench::open_raw(netns, interface, 0);
+  bench::set_option(raw, SOL_PACKET, PACKET_QDISC_BYPASS, 1);
+  iovec part{frame.data(), frame.size()};
+  std::array<mmsghdr, 64> burst{};
+  burst.fill({{nullptr, 0, &part, 1, nullptr, 0, 0}, 0});
+
+  std::int64_t sent = 0;
+  const auto now = std::chrono::steady_clock::now;
+  for (const Instant end = now() + seconds * 1s; now() < end;) {
+    sent += std::max(0, sendmmsg(raw.get(), burst.data(), burst.size(), 0));
+  }
+  std::cout << sent << '\n';
+  return 0;
+} catch (const std::exception& error) {
+  std::cerr << "flood: " << error.what() << '\n';
+  return 1;
+}

@@ -1,0 +1,3 @@
+# The demo and the system tests use these too.
+executable('probe', 'probe.cpp', dependencies: [engine, cli11])
+executable('flood', 'flood.cpp', dependencies: [engine, cli11])

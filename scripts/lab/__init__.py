@@ -1,0 +1,1 @@
+"""Private networks with real daemons in them, for the demo, the system tests and the benchmarks."""

@@ -1,0 +1,99 @@
+"""The topologies that two nodes run in.
+
+    host a      node a       middle       node z      host z
+               w ------ [ working ] ------ w
+    eth ----- c                              c ----- eth
+               p ---- [ protection ] ----- p
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from lab.node import Node, Row
+from lab.sandbox import Sandbox, wait_for
+
+ENDS = ("a", "z")
+PATHS = {"working": "w", "protection": "p"}
+
+
+def provision(count: int = 1, lsp: Row | None = None, services: bool = True, **domain: Any) -> Row:
+    """Domains d1, d2... on the ports w and p. One has all of port c; several have a VLAN each."""
+    numbers = range(1, count + 1)
+    return {
+        "lsp": [{"name": f"{port}{n}", "port": port, "in_label": base + n, "out_label": base + n,
+                 **(lsp or {})}
+                for n in numbers for port, base in (("w", 100_000), ("p", 300_000))],
+        "domain": [{"name": f"d{n}", "working": f"w{n}", "protection": f"p{n}", **domain}
+                   for n in numbers],
+        "service": [{"name": f"s{n}", "domain": f"d{n}", "port": "c",
+                     "vlan": n if count > 1 else None,
+                     "in_label": 500_000 + n, "out_label": 500_000 + n}
+                    for n in numbers if services and n < 4095]}
+
+
+class Network:
+    """Veths, and a bridge on each path in which frames can be made to vanish."""
+
+    def __init__(self, sandbox: Sandbox, mtu: int = 1500, queues: int = 1) -> None:
+        self.sandbox = sandbox
+        self.middle = sandbox.namespace("middle")
+        self.sites = {end: sandbox.namespace(end) for end in ENDS}
+        self.hosts = {end: sandbox.namespace(f"host-{end}") for end in ENDS}
+        many = f"numrxqueues {queues} numtxqueues {queues}"
+        for end, site in self.sites.items():
+            site.join("c", self.hosts[end], "eth", f"mtu {mtu} {many}")
+            for port in PATHS.values():
+                site.join(port, self.middle, f"{port}-{end}", f"mtu {mtu + 100} {many}")
+        for path, port in PATHS.items():
+            self.middle.ip(f"link add name {path} up type bridge mcast_snooping 0",
+                           *(f"link set dev {port}-{end} master {path}" for end in ENDS))
+            chains = "".join(f"chain {port}-{end} {{ type filter hook ingress device {port}-{end} "
+                             "priority 0; }; " for end in ENDS)
+            self.middle.run("nft", f"table netdev faults {{ {chains} }}")
+        wait_for(lambda: self.middle.run("bridge", "link").count("forwarding") == 4, "the bridges")
+
+    def node(self, end: str, rows: Row, driver: str | None = None) -> Node:
+        ports = [{"name": name, "interface": name, "driver": driver} for name in "wpc"]
+        return Node(self.sandbox, end, self.sites[end], {"port": ports, **rows})
+
+    def _each(self, command: str, path: str, sender: str | None, rule: str = "") -> None:
+        self.middle.run("nft", "; ".join(f"{command} netdev faults {PATHS[path]}-{end} {rule}"
+                                         for end in ENDS if sender in (None, end)))
+
+    def cut(self, path: str, sender: str | None = None) -> None:
+        """Drops all that `sender`, or both ends, send on a path. The carrier stays."""
+        self._each("add rule", path, sender, "drop")
+
+    def drop_half_the_data(self, path: str, sender: str) -> None:
+        self._each("add rule", path, sender, "@ll,144,20 != 13 numgen inc mod 2 0 drop")
+
+    def heal(self, path: str) -> None:
+        self._each("flush chain", path, None)
+
+    def set_carrier(self, path: str, end: str, up: bool) -> None:
+        self.middle.ip(f"link set dev {PATHS[path]}-{end} {'up' if up else 'down'}")
+
+
+def memif_nodes(sandbox: Sandbox, rows: Row, options: str = "") -> tuple[Node, Node]:
+    """Two nodes joined by shared memory. The client port sends and receives nothing."""
+    def node(end: str, role: str) -> Node:
+        ports = [{"name": port,
+                  "device": f"net_memif{i},role={role},socket={sandbox.folder}/{port}.memif,"
+                            f"socket-abstract=no{options}"} for i, port in enumerate("wp")]
+        ports.append({"name": "c", "device": "net_null0,no-rx=1"})
+        return Node(sandbox, end, sandbox.namespace(end), {"port": ports, **rows})
+
+    return node("a", "server"), node("z", "client")
+
+
+def start_together(*nodes: Node) -> None:
+    """Starts the nodes, and waits until every continuity check is up."""
+    for node in nodes:
+        node.write()
+    for node in nodes:
+        node.launch()
+    for node in nodes:
+        node.wait_ready()
+    for node in nodes:
+        node.expect("lsp", cc="up", sf=False, seconds=60)

@@ -1,0 +1,106 @@
+"""One pscd, driven through pscctl."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+from typing import Any
+
+from lab.sandbox import BUILD, Namespace, Sandbox, stop, wait_for
+
+PSCD = BUILD / "apps/pscd"
+PSCCTL = BUILD / "apps/pscctl"
+
+Row = dict[str, Any]
+
+
+def to_toml(config: Row) -> str:
+    lines = []
+    for section, content in config.items():
+        many = isinstance(content, list)
+        for row in content if many else [content]:
+            lines.append(f"[[{section}]]" if many else f"[{section}]")
+            lines += [f"{key} = {json.dumps(value, ensure_ascii=False)}"
+                      for key, value in row.items() if value is not None]
+    return "\n".join(lines) + "\n"
+
+
+class Node:
+    def __init__(self, sandbox: Sandbox, name: str, namespace: Namespace, config: Row) -> None:
+        self.sandbox = sandbox
+        self.name = name
+        self.namespace = namespace
+        self.file = sandbox.folder / f"{name}.toml"
+        self.socket = sandbox.folder / f"{name}.sock"
+        self.state_dir = sandbox.folder / f"{name}.state"
+        self.config: Row = {
+            "node": {"name": name, "id": "192.0.2.1" if name == "a" else "192.0.2.2",
+                     "socket": str(self.socket), "state_dir": str(self.state_dir)},
+            **config}
+        self.process: subprocess.Popen[str] | None = None
+
+    def write(self) -> None:
+        self.file.write_text(to_toml(self.config))
+
+    def launch(self) -> None:
+        """Starts the daemon on the file as last written, and does not wait for it."""
+        self.process = self.sandbox.start(self.namespace.command(PSCD, "--config", self.file),
+                                          f"{self.name}.log")
+
+    def wait_ready(self) -> None:
+        def answers() -> bool:
+            if self.process is None or self.process.poll() is not None:
+                raise RuntimeError(f"node {self.name} did not start:\n{self.output()}")
+            return self.attempt("show", "core").returncode == 0
+
+        wait_for(answers, f"node {self.name} to start", 120)
+
+    def start(self) -> None:
+        self.write()
+        self.launch()
+        self.wait_ready()
+
+    def stop(self) -> int:
+        process, self.process = self.process, None
+        return stop(process) if process else 0
+
+    def kill(self) -> None:
+        process, self.process = self.process, None
+        if process:
+            process.kill()
+            process.wait()
+
+    def output(self) -> str:
+        return (self.sandbox.folder / f"{self.name}.log").read_text()
+
+    def attempt(self, *words: str, text: str = "") -> subprocess.CompletedProcess[str]:
+        return subprocess.run([PSCCTL, "--socket", self.socket, *words], input=text,
+                              capture_output=True, text=True, timeout=120)
+
+    def ctl(self, *words: str, text: str = "") -> str:
+        done = self.attempt(*words, text=text)
+        if done.returncode != 0:
+            raise RuntimeError(f"node {self.name}: {' '.join(words)}: {done.stderr.strip()}")
+        return done.stdout
+
+    def rows(self, *words: str) -> list[Row]:
+        rows: list[Row] = json.loads(self.ctl("--json", *words))
+        return rows
+
+    def show(self, kind: str, name: str) -> Row:
+        return self.rows("show", kind, name)[0]
+
+    def expect(self, kind: str, name: str | None = None, seconds: float = 20,
+               **fields: Any) -> None:
+        """Waits until the named row, or every row, has these values."""
+        wrong: list[Row] = []
+
+        def holds() -> bool:
+            wrong[:] = [row for row in self.rows("show", kind, *([name] if name else []))
+                        if any(row[key] != value for key, value in fields.items())]
+            return not wrong
+
+        try:
+            wait_for(holds, f"{fields} at node {self.name}", seconds)
+        except TimeoutError as late:
+            raise TimeoutError(f"{late}; {len(wrong)} differ, such as {wrong[0]}") from None

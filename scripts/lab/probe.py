@@ -1,0 +1,48 @@
+"""Numbered frames between the two hosts, both ways: bench/probe.cpp."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+from typing import Any
+
+from lab.network import Network
+from lab.node import Row
+from lab.sandbox import BUILD, wait_for
+
+PROBE = BUILD / "bench/probe"
+
+
+class Probe:
+    def __init__(self, network: Network, interval_us: int = 1000, vlans: int = 0) -> None:
+        self.process = network.sandbox.start(
+            [PROBE, network.hosts["a"].path, network.hosts["z"].path, "eth",
+             f"--interval-us={interval_us}", f"--vlans={vlans}"],
+            "probe.log", stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+    def read(self) -> dict[str, Row]:
+        """By the host that received: what arrived since the last reading."""
+        assert self.process.stdin and self.process.stdout
+        self.process.stdin.write("\n")
+        self.process.stdin.flush()
+        reading: dict[str, Row] = json.loads(self.process.stdout.readline())
+        return reading
+
+    def flowing(self, frames: int = 20) -> dict[str, Row]:
+        """Waits for that many frames each way that are sent from now on, and adds up the counts."""
+        totals: dict[str, Any] = self.read()
+        last_sent = {end: row["last_sent"] for end, row in totals.items()}
+
+        def arrived() -> bool:
+            for end, row in self.read().items():
+                for key, value in row.items():
+                    highest = key.startswith(("last_", "longest_"))
+                    totals[end][key] = (max if highest else sum)((totals[end][key], value))
+            return all(totals[end]["last_received"] >= last + frames
+                       for end, last in last_sent.items())
+
+        wait_for(arrived, "client frames in both directions")
+        return totals
+
+    def stop(self) -> None:
+        self.process.communicate()

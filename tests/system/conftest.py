@@ -1,0 +1,53 @@
+import pytest
+
+from lab.network import ENDS, Network, provision, start_together
+from lab.node import Node
+from lab.sandbox import Sandbox
+
+# These tests judge behaviour, on a machine that may be busy. The benchmarks run at 3.3 ms.
+INTERVAL = "100ms"
+
+
+@pytest.fixture
+def sandbox(monkeypatch):
+    """Fails the test if one of its daemons does not stop cleanly."""
+    launched = {}
+    launch = Node.launch
+
+    def remember(node):
+        launched[id(node)] = node
+        launch(node)
+
+    monkeypatch.setattr(Node, "launch", remember)
+    with Sandbox() as made:
+        yield made
+        statuses = [node.stop() for node in launched.values()]
+        for node in launched.values():
+            print(f"--- node {node.name}\n{node.output()[-8000:]}")
+        assert not any(statuses)
+
+
+@pytest.fixture
+def network(sandbox):
+    return Network(sandbox)
+
+
+@pytest.fixture
+def rows():
+    def make(count=1, lsp=None, **domain):
+        return provision(count, {"cc_interval": INTERVAL, **(lsp or {})}, **domain)
+
+    return make
+
+
+@pytest.fixture
+def pair(network, rows):
+    """Starts two like nodes, and returns once their sessions run at the configured rate."""
+    def start(count=1, driver=None, **settings):
+        nodes = [network.node(end, rows(count, **settings), driver) for end in ENDS]
+        start_together(*nodes)
+        for node in nodes:
+            node.expect("lsp", detection_us=300_000)
+        return nodes
+
+    return start

@@ -1,0 +1,153 @@
+"""pscctl and `pscd --check` as a script sees them."""
+
+import json
+import select
+import shutil
+import socket
+import subprocess
+
+import pytest
+
+from lab.node import PSCCTL, PSCD, Node
+from lab.probe import Probe
+from lab.sandbox import ROOT, wait_for
+
+ODD_NAME = 'zé "%s" {0} <b>\\n $(x)'
+
+
+@pytest.fixture
+def node(sandbox, rows):
+    config = rows(2, lsp={"cc_interval": "off"})
+    config["domain"][1]["name"] = config["service"][1]["domain"] = ODD_NAME
+    config["port"] = [{"name": name, "device": f"net_null{i},no-rx=1"}
+                      for i, name in enumerate("wpc")]
+    made = Node(sandbox, "a", sandbox.namespace("a"), config)
+    made.start()
+    return made
+
+
+def run(*words):
+    return subprocess.run(words, capture_output=True, text=True, timeout=60)
+
+
+@pytest.mark.parametrize("kind, fields", [
+    ("domain", "name index state active sent received switchovers last_switch_ns alarms"),
+    ("lsp", "name cc sf sd signal_failures"),
+    ("service", "name up in_label out_label"),
+    ("port", "name up rx_packets tx_packets drops muted_ns"),
+    ("core", "id max_stall_us load poll_gaps")])
+def test_show_has_the_promised_fields(node, kind, fields):
+    rows = node.rows("show", kind)
+    assert rows and all(set(fields.split()) <= set(row) for row in rows)
+    assert len(node.ctl("show", kind).splitlines()) == len(rows) + 1
+
+
+def test_names_stay_text(node):
+    node.ctl("domain", ODD_NAME, "force")
+    assert node.show("domain", ODD_NAME)["state"] == "switadmFSlocal"
+    assert ODD_NAME in node.ctl("show", "domain")
+    assert f"domain {ODD_NAME}: operator command force" in node.ctl("log")
+    assert f"domain {ODD_NAME}: operator command force" in node.output()
+
+
+@pytest.mark.parametrize("words, status, text", [
+    ("domain d1 froce", 2, 'did you mean "force"'),
+    ("lsp w1 indicate sf", 2, 'expected "on" or "off"'),
+    ("show domain d1 d2", 2, 'unexpected "d2"'),
+    ("domain d11 force", 1, 'there is no domain named "d11"'),
+    ("domain d1 exercise", 1, '"aps" mode'),
+    ("domain d1 expire-wtr", 1, "not running")])
+def test_exit_status_and_reason(node, words, status, text):
+    done = node.attempt(*words.split())
+    assert (done.returncode, done.stdout) == (status, "")
+    assert text in done.stderr
+
+
+def test_no_daemon(tmp_path):
+    done = run(PSCCTL, "--socket", tmp_path / "none", "show", "domain")
+    assert done.returncode == 1 and "is it running" in done.stderr
+
+
+@pytest.mark.parametrize("program, word", [(PSCD, "--check"), (PSCCTL, "expire-wtr")])
+def test_help(program, word):
+    done = run(program, "--help")
+    assert done.returncode == 0 and word in done.stdout
+    assert run(program).returncode == 2
+
+
+def test_batch_carries_on_after_a_refusal(node):
+    done = node.attempt("--json", "batch", text="\ufeffdomain d1 lockout\r\n\r\n# a comment\r\n"
+                        "domain d1 force\r\ndomain d1 clear\r\nlsp w1 indicate sf on\r\n"
+                        "lsp w1 indicate sf off\r\nshow domain d1\r\ndomain d1 expire-wtr")
+    assert done.returncode == 1
+    assert "line 4" in done.stderr and len(done.stderr.splitlines()) == 1
+    assert json.loads(done.stdout)[0]["state"] == "wtr"
+    node.expect("domain", "d1", sent="NR(0,1)")
+
+
+def test_watch(node, sandbox):
+    watcher = sandbox.start([PSCCTL, "--socket", node.socket, "--json", "watch"], "watch.log",
+                            stdout=subprocess.PIPE)
+
+    def provoke():
+        node.ctl("port", "w", "unmute")
+        return select.select([watcher.stdout], [], [], 0.1)[0]
+
+    wait_for(provoke, "the watcher to connect")
+    node.ctl("domain", "d1", "force")
+    events = (json.loads(line) for line in watcher.stdout)
+    assert next(e for e in events if e["event"] == "switchover")["cause"] == "FS"
+
+
+@pytest.mark.parametrize("request_, reason", [
+    (b"show domain\n", "JSON list"), (b'["show", 1]\n', "JSON list"), (b"\xff\x00\n", "JSON list"),
+    (b"[" * 8000 + b"\n", "JSON list"), (b"x" * 20_000, "longer than")])
+def test_malformed_requests_are_refused(node, request_, reason):
+    with socket.socket(socket.AF_UNIX) as client:
+        client.settimeout(20)
+        client.connect(str(node.socket))
+        client.sendall(request_)
+        assert reason in json.loads(client.makefile().readline())["error"]
+    node.expect("domain", state="normal")
+
+
+def test_a_client_that_stops_reading_blocks_nobody(node):
+    with socket.socket(socket.AF_UNIX) as client:
+        client.connect(str(node.socket))
+        client.sendall(b'["show", "lsp"]\n' * 4000)
+        node.ctl("domain", "d1", "force")
+        node.expect("domain", "d1", active="protection")
+
+
+def test_mute_is_a_silent_cut(network, pair):
+    a, z = pair()
+    a.ctl("port", "w", "mute")
+    z.expect("domain", state="protfailSFWlocal")
+    a.expect("domain", state="protfailSFWremote")
+    port = a.show("port", "w")
+    assert port["up"] and port["drops"]["muted"] > 0
+    assert 0 < port["muted_ns"] < z.show("domain", "d1")["last_switch_ns"]
+    Probe(network).flowing()
+    a.ctl("port", "w", "unmute")
+    a.expect("port", "w", muted_ns=0)
+    z.expect("domain", state="wtr")
+
+
+def test_check_needs_no_root_and_no_port(sandbox):
+    sandbox.folder.chmod(0o755)
+    program = shutil.copy(PSCD, sandbox.folder)
+    examples = sorted((ROOT / "examples").glob("*.toml"))
+    assert examples
+    for example in examples:
+        copy = shutil.copy(example, sandbox.folder)
+        done = subprocess.run([program, "--check", "--config", copy], user=65534,
+                              capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+
+
+def test_check_reports_every_error(tmp_path):
+    file = tmp_path / "bad.toml"
+    file.write_text('[node]\nname = "a"\nid = "x"\nsokcet = "/s"\n')
+    done = run(PSCD, "--check", "--config", file)
+    assert done.returncode == 1
+    assert [line.split(": ")[0] for line in done.stderr.splitlines()] == [f"{file}:3", f"{file}:4"]

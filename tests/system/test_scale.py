@@ -1,0 +1,99 @@
+"""Many domains, overload, and ports made of shared memory."""
+
+import signal
+import subprocess
+import time
+
+import pytest
+
+from lab.frames import Tap, client_frame, write_pcap
+from lab.network import memif_nodes, provision, start_together
+from lab.node import PSCD, Node, to_toml
+from lab.sandbox import wait_for
+
+
+def replay(node, *frames):
+    """Makes the client port offer these frames for ever, as fast as they are taken."""
+    file = write_pcap(node.sandbox.folder / f"{node.name}.pcap", frames * 64)
+    node.config["port"][2] = {"name": "c", "device": f"net_pcap0,rx_pcap={file},infinite_rx=1"}
+
+
+def test_a_mass_failure_loses_no_message_and_logs_a_summary(sandbox, rows):
+    nodes = a, z = memif_nodes(sandbox, rows(4096, lsp={"cc_interval": "300ms"}),
+                               options=",rsize=8")
+    start_together(a, z)
+    a.expect("lsp", detection_us=900_000)
+    a.ctl("port", "w", "mute")
+    z.expect("domain", state="protfailSFWlocal", received="NR(0,1)", switchovers=1, alarms=[])
+    a.expect("domain", state="protfailSFWremote", switchovers=1, alarms=[])
+    for node in nodes:
+        assert "tx_full" not in node.show("port", "p")["drops"]
+        wait_for(lambda: "switchovers to protection" in node.ctl("log"), "the summary")
+        assert len(node.output().splitlines()) < 600
+    assert "switched to protection" in z.ctl("log", "d4096")
+
+
+@pytest.mark.parametrize("restarted", [0, 1], ids=["server", "client"])
+def test_a_memif_peer_may_start_late_and_restart(sandbox, rows, restarted):
+    nodes = memif_nodes(sandbox, rows())
+    late, other = nodes[restarted], nodes[1 - restarted]
+    replay(other, client_frame())
+    other.start()
+    other.expect("port", "w", up=False)
+    for end in (late.kill, late.stop, None):
+        late.start()
+        for node in nodes:
+            node.expect("lsp", cc="up", sf=False)
+        wait_for(lambda: late.show("service", "s1")["tx_packets"], "client frames")
+        if end:
+            assert not end()
+            other.expect("lsp", sf=True)
+
+
+def test_overload_drops_data_and_not_oam(sandbox, rows):
+    nodes = a, z = memif_nodes(sandbox, rows(mode="aps"), options=",rsize=7")
+    replay(a, client_frame(1500))
+    start_together(a, z)
+    time.sleep(3)
+    assert a.show("port", "w")["drops"]["tx_full"] > 1000
+    for node in nodes:
+        node.expect("lsp", cc="up", signal_failures=0, lost_packets=0, loss_ratio=0)
+
+
+def test_a_blocked_port_stalls_no_other(sandbox, rows):
+    """The working path leads to a third node, which stops reading."""
+    a, z = memif_nodes(sandbox, rows(type="1+1"))
+    stuck = Node(sandbox, "stuck", z.namespace, {"port": [z.config["port"][0]]})
+    z.config["port"][0] = {"name": "w", "device": "net_null1,no-rx=1"}
+    replay(a, client_frame())
+    for node in (a, stuck, z):
+        node.start()
+    a.expect("port", up=True)
+    stuck.process.send_signal(signal.SIGSTOP)
+    z.expect("domain", active="protection")
+    full = a.show("port", "w")["drops"]["tx_full"]
+    delivered = z.show("service", "s1")["tx_packets"]
+    wait_for(lambda: z.show("service", "s1")["tx_packets"] > delivered + 100_000, "client frames")
+    assert a.show("port", "w")["drops"]["tx_full"] > full
+    z.expect("lsp", "p1", cc="up", signal_failures=0)
+
+
+def test_jumbo_frames_over_memif(sandbox, rows):
+    nodes = memif_nodes(sandbox, rows())
+    for node in nodes:
+        node.namespace.join("c", node.namespace, "eth", "mtu 9000")
+        node.config["port"][2] = {"name": "c", "interface": "c", "driver": "af_packet"}
+    start_together(*nodes)
+    near, far = (Tap(node.namespace, "eth") for node in nodes)
+    for source, sink in ((near, far), (far, near)):
+        source.send(client_frame(9014))
+        assert sink.receive() == client_frame(9014)
+
+
+def test_more_domains_than_the_limit_are_refused(tmp_path):
+    file = tmp_path / "many.toml"
+    file.write_text(to_toml({"node": {"name": "a", "id": "192.0.2.1"},
+                             "domain": provision(131_073)["domain"]}))
+    done = subprocess.run([PSCD, "--check", "--config", file], capture_output=True, text=True)
+    assert done.returncode == 1
+    assert done.stderr.endswith("too many [[domain]]: the limit is 131072\n")

@@ -1,0 +1,57 @@
+"""Two workers in each node. scripts/test also runs this file under ThreadSanitizer."""
+
+import os
+
+import pytest
+
+from lab.frames import Tap, client_frame
+from lab.network import ENDS, Network, memif_nodes, start_together
+from lab.probe import Probe
+
+CORES = sorted(os.sched_getaffinity(0))[:2]
+pytestmark = pytest.mark.skipif(len(CORES) < 2, reason="needs two cores")
+
+
+@pytest.mark.parametrize("driver, queues", [("af_xdp", 1), ("af_xdp", 2), ("af_packet", 1)])
+def test_frames_reach_their_owner_and_loss_stays_exact(sandbox, rows, driver, queues):
+    network = Network(sandbox, queues=queues)
+    config = {**rows(4, lsp={"cc_interval": "300ms"}, mode="aps"), "dataplane": {"cores": CORES}}
+    nodes = a, z = [network.node(end, config, driver) for end in ENDS]
+    start_together(a, z)
+    assert [row["worker"] for row in a.rows("show", "domain")] == [0, 1, 0, 1]
+    assert [row["id"] for row in a.rows("show", "core")] == CORES
+
+    probe = Probe(network, vlans=4)
+    probe.flowing(2500)
+    for node in nodes:
+        node.expect("lsp", loss_ratio=0, lost_packets=0, far_lost_packets=0)
+    network.cut("working")
+    for node in nodes:
+        node.expect("domain", active="protection", switchovers=1)
+    probe.flowing()
+    probe.stop()
+
+    before = [row["lost_packets"] for row in z.rows("show", "lsp")]
+    network.drop_half_the_data("protection", "a")
+    host = Tap(network.hosts["a"], "eth")
+    for vlan in range(1, 5):
+        for _ in range(20 * vlan):
+            host.send(client_frame(64, (0x8100, vlan)))
+        z.expect("lsp", f"p{vlan}", lost_packets=before[2 * vlan - 1] + 10 * vlan)
+
+
+@pytest.mark.parametrize("queues", [None, 2])
+def test_mass_failure_over_memif(sandbox, rows, queues):
+    config = {**rows(512, lsp={"cc_interval": "300ms"}), "dataplane": {"cores": CORES}}
+    nodes = a, z = memif_nodes(sandbox, config)
+    for node in nodes:
+        for port in node.config["port"][:2]:
+            port["queues"] = queues
+    start_together(a, z)
+    a.ctl("port", "w", "mute")
+    for node in nodes:
+        node.expect("domain", active="protection", switchovers=1)
+    z.kill()
+    z.start()
+    a.ctl("port", "w", "unmute")
+    a.expect("lsp", cc="up", sf=False)
