@@ -30,7 +30,6 @@ std::unique_ptr<Port> open_port(const PortPlan& plan, const PortContext& context
 struct Dataplane::Parts {
   // In the order of construction, which the destructor reverses.
   Descriptor link_wakeup{check_errno(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC), "making an eventfd")};
-  std::unique_ptr<Eal> eal;
   std::unique_ptr<Pools> pools;
   std::vector<std::unique_ptr<Port>> ports;
   std::vector<Instant> muted;
@@ -41,7 +40,7 @@ struct Dataplane::Parts {
 
   ~Parts() {
     monitor.reset();
-    if (eal) memif::guard_unmapping({});
+    if (!threads.empty()) memif::guard_unmapping({});
   }
 
   // Returns once every worker has begun a pass after this call.
@@ -97,7 +96,7 @@ Dataplane::Dataplane(const DataplaneSpec& spec, const std::vector<PortSpec>& por
   const std::size_t workers = std::max<std::size_t>(spec.cores.size(), 1);
   const std::vector<PortPlan> plans = plan_ports(ports, workers);
   parts.pools = std::make_unique<Pools>(plans, workers);
-  parts.eal = std::make_unique<Eal>(spec, ports, parts.pools->megabytes());
+  start_eal(spec, ports, parts.pools->megabytes());
   for (const PortPlan& plan : plans) {
     const PortContext context{parts.ports.size(), workers, *parts.pools, parts.link_wakeup.get()};
     Port& port = *parts.ports.emplace_back(open_port(plan, context));

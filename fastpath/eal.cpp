@@ -39,9 +39,7 @@ std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<
   const auto given = [&](std::string_view option) {
     return std::ranges::any_of(spec.eal, [&](auto& word) { return word.starts_with(option); });
   };
-  // A memif client reports every attempt to connect as an error.
-  std::vector<std::string> words{"pscd", "--no-telemetry", "--log-level=*:error",
-                                 "--log-level=pmd.net.memif:critical"};
+  std::vector<std::string> words{"pscd", "--no-telemetry", "--log-level=*:error"};
   if (!given("-l") && !given("-c") && !given("--lcores")) {
     std::string list;
     for (std::size_t core = 0; core < RTE_MAX_LCORE; ++core) {
@@ -54,7 +52,9 @@ std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<
   if (given("--no-huge") || free_huge_megabytes() < megabytes) {
     words.insert(words.end(), {"--no-huge", "--no-shconf"});
     if (!given("-m")) words.push_back("-m" + std::to_string(megabytes));
-  } else if (!given("--legacy-mem")) {
+  } else if (given("--legacy-mem")) {
+    words.insert(words.end(), {"--huge-unlink", "--no-shconf"});
+  } else {
     words.emplace_back("--in-memory");
   }
 
@@ -73,7 +73,8 @@ std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<
 
 }  // namespace
 
-Eal::Eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports, std::size_t megabytes) {
+void start_eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports,
+               std::size_t megabytes) {
   const cpu_set_t cores = slow_path_cores(spec.cores);
   // DPDK's own threads take their cores from this one.
   check_errno(sched_setaffinity(0, sizeof cores, &cores), "setting the CPU affinity");
@@ -89,8 +90,11 @@ Eal::Eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports, std::siz
         rte_strerror(rte_errno));
   }
   sched_setaffinity(0, sizeof cores, &cores);
+  // A memif client reports every attempt to connect as an error.
+  const auto sets_level = [](const std::string& word) { return word.starts_with("--log-level"); };
+  if (std::ranges::none_of(spec.eal, sets_level)) {
+    rte_log_set_level_pattern("pmd.net.memif", RTE_LOG_CRIT);
+  }
 }
-
-Eal::~Eal() { rte_eal_cleanup(); }
 
 }  // namespace pscd::fastpath

@@ -5,13 +5,10 @@
 
 namespace pscd::fastpath {
 
-class Eal {
- public:
-  // Uses hugepages if enough are free, and ordinary memory if not.
-  Eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports, std::size_t megabytes);
-  ~Eal();
-  Eal(const Eal&) = delete;
-  Eal& operator=(const Eal&) = delete;
-};
+// Uses hugepages if enough are free, and ordinary memory if not. It lasts as long as the process:
+// rte_eal_cleanup would unmap memory under DPDK's own interrupt thread, and there is no file for it
+// to remove.
+void start_eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports,
+               std::size_t megabytes);
 
 }  // namespace pscd::fastpath

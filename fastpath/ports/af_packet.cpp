@@ -9,6 +9,7 @@
 #include "fastpath/ports/checksum.hpp"
 #include "fastpath/ports/ethdev.hpp"
 #include "fastpath/ports/kernel_port.hpp"
+#include "fastpath/ports/segmenter.hpp"
 #include "fastpath/ports/sockets.hpp"
 
 namespace pscd::fastpath {
@@ -45,23 +46,91 @@ class RingView {
   void* memory_;
 };
 
-class PacketQueue final : public EthdevQueue {
+class Receiver final : public RxQueue {
  public:
-  PacketQueue(const Ethdev& device, const RingView& ring, int socket)
-      : EthdevQueue(device, 0), ring_(ring), socket_(socket) {}
+  Receiver(const Ethdev& device, const RingView& ring, int socket, const Port& port)
+      : queue_(device, 0), ring_(ring), socket_(socket), port_(port) {}
+
+  std::size_t depth() const override { return queue_.depth(); }
 
   std::size_t receive(std::span<Frame> into) override {
-    // Copied first: the driver gives each slot back to the kernel.
-    std::array<tpacket2_hdr, burst_size> facts;
-    std::size_t ready = 0;
-    for (; ready < into.size() && (ring_.status(next_ + ready) & TP_STATUS_USER) != 0; ++ready) {
-      facts[ready] = ring_.slot(next_ + ready);
+    std::size_t count = 0;
+    while (count < into.size()) {
+      const bool cutting = !segmenter_.empty();
+      const std::size_t more = cutting ? cut(into[count]) : from_ring(into.subspan(count));
+      if (more == 0 && (cutting || segmenter_.empty())) break;
+      count += more;
     }
-    const std::size_t count = ready == 0 ? 0 : EthdevQueue::receive(into.first(ready));
-    next_ += count;
-    for (std::size_t i = 0; i < count; ++i) restore(into[i], facts[i]);
     return count;
   }
+
+ private:
+  // Stops at a frame that is longer than the MTU allows.
+  std::size_t from_ring(std::span<Frame> into) {
+    const std::uint32_t mtu = port_.state.mtu;
+    // Copied first: the driver gives each slot back to the kernel.
+    std::array<tpacket2_hdr, burst_size> facts;
+    const auto too_long = [&](std::size_t i) {
+      return facts[i].tp_len > mtu + network_framing || facts[i].tp_len > facts[i].tp_snaplen;
+    };
+    std::size_t ready = 0;
+    while (ready < into.size() && (ring_.status(next_ + ready) & TP_STATUS_USER) != 0) {
+      facts[ready] = ring_.slot(next_ + ready);
+      if (too_long(ready++)) break;
+    }
+    std::size_t count = ready == 0 ? 0 : queue_.receive(into.first(ready));
+    next_ += count;
+    for (std::size_t i = 0; i < count; ++i) restore(into[i], facts[i]);
+    if (count > 0 && too_long(count - 1) && start_cutting(into[count - 1], facts[count - 1], mtu)) {
+      rte_pktmbuf_free(into[--count]);
+    }
+    return count;
+  }
+
+  static void restore(Frame frame, const tpacket2_hdr& facts) {
+    // The driver puts every outer tag back as 802.1Q.
+    if ((facts.tp_status & TP_STATUS_VLAN_TPID_VALID) != 0) {
+      wire::store16(data_of(frame) + wire::ethertype_at, facts.tp_vlan_tpid);
+    }
+    frame->pkt_len += facts.tp_len - facts.tp_snaplen;
+    if ((facts.tp_status & TP_STATUS_CSUMNOTREADY) != 0) {
+      finish_checksum({data_of(frame), frame->data_len});
+    }
+  }
+
+  bool start_cutting(Frame frame, const tpacket2_hdr& facts, std::uint32_t mtu) {
+    const std::span<std::uint8_t> whole = segmenter_.buffer();
+    // What did not fit its slot waits in the socket's own queue, without its outer tag.
+    if ((facts.tp_status & TP_STATUS_COPY) != 0) {
+      const std::size_t tag = frame->pkt_len - facts.tp_len;
+      if (recv(socket_, &whole[tag], whole.size() - tag, MSG_DONTWAIT) != facts.tp_len)
+        return false;
+    } else if (frame->pkt_len != frame->data_len) {
+      return false;
+    }
+    std::memcpy(whole.data(), data_of(frame), frame->data_len);
+    return (facts.tp_status & TP_STATUS_CSUMNOTREADY) != 0 && segmenter_.load(frame->pkt_len, mtu);
+  }
+
+  std::size_t cut(Frame& frame) {
+    frame = rte_pktmbuf_alloc(port_.pool);
+    if (frame == nullptr) return 0;
+    rte_pktmbuf_append(frame, static_cast<std::uint16_t>(segmenter_.take(data_of(frame))));
+    return 1;
+  }
+
+  EthdevQueue queue_;
+  const RingView& ring_;
+  int socket_;
+  const Port& port_;
+  std::size_t next_ = 0;
+  Segmenter segmenter_;
+};
+
+class Sender final : public TxQueue {
+ public:
+  Sender(const Ethdev& device, const RingView& ring, int socket)
+      : queue_(device, 0), ring_(ring), socket_(socket) {}
 
   std::size_t send(std::span<Frame> frames) override {
     std::size_t room = 0;
@@ -70,26 +139,13 @@ class PacketQueue final : public EthdevQueue {
       ::send(socket_, nullptr, 0, MSG_DONTWAIT);  // has the kernel try the ring again
       return 0;
     }
-    const std::size_t count = EthdevQueue::send(frames.first(room));
+    const std::size_t count = queue_.send(frames.first(room));
     next_ += count;
     return count;
   }
 
  private:
-  static void restore(Frame frame, const tpacket2_hdr& facts) {
-    if (facts.tp_len > facts.tp_snaplen) {
-      frame->pkt_len += facts.tp_len - facts.tp_snaplen;
-      return;
-    }
-    // The driver puts every outer tag back as 802.1Q.
-    if ((facts.tp_status & TP_STATUS_VLAN_TPID_VALID) != 0) {
-      wire::store16(data_of(frame) + wire::ethertype_at, facts.tp_vlan_tpid);
-    }
-    if ((facts.tp_status & TP_STATUS_CSUMNOTREADY) != 0) {
-      finish_checksum({data_of(frame), frame->data_len});
-    }
-  }
-
+  EthdevQueue queue_;
   const RingView& ring_;
   int socket_;
   std::size_t next_ = 0;
@@ -106,11 +162,15 @@ class PacketPort final : public KernelPort {
         socket_(only_socket(watch_.added())),
         ring_(socket_, packet_slot_size(plan.mtu)) {
     filter(false);
+    const int on = 1;
+    const int backlog = 16 << 20;
+    setsockopt(socket_, SOL_PACKET, PACKET_COPY_THRESH, &on, sizeof on);
+    setsockopt(socket_, SOL_SOCKET, SO_RCVBUFFORCE, &backlog, sizeof backlog);
     pool = context.pools.general(features.numa_node);
     device_.configure({}, 1, 1, pool);
     device_.start();
-    queues.rx.push_back(std::make_unique<PacketQueue>(device_, ring_, socket_));
-    queues.tx.push_back(std::make_unique<PacketQueue>(device_, ring_, socket_));
+    queues.rx.push_back(std::make_unique<Receiver>(device_, ring_, socket_, *this));
+    queues.tx.push_back(std::make_unique<Sender>(device_, ring_, socket_));
   }
 
   void set_client(bool client) override {

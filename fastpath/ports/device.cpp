@@ -12,13 +12,16 @@
 namespace pscd::fastpath {
 namespace {
 
-constexpr Duration reconnect_interval = 200ms;
+constexpr Duration reconnect_interval = 50ms;
+constexpr Duration longest_handshake = 3s;
 constexpr std::size_t deepest_memif_ring = 1U << 14;
 
 class DevicePort final : public Port {
  public:
   DevicePort(const PortPlan& plan, const PortContext& context)
-      : device_(plan.spec.device), link_wakeup_(context.link_wakeup) {
+      : name_(plan.spec.device),
+        device_(memif::is_memif(name_) ? memif::with_room_for(name_, plan.mtu) : name_),
+        link_wakeup_(context.link_wakeup) {
     const std::string_view driver = device_.info().driver_name;
     const bool is_memif = driver == "net_memif";
     reconnects_ = is_memif && !memif::is_server(plan.spec.device);
@@ -47,6 +50,10 @@ class DevicePort final : public Port {
 
   ~DevicePort() override {
     rte_eth_dev_callback_unregister(device_.id(), RTE_ETH_EVENT_INTR_LSC, wake, &link_wakeup_);
+    if (!memif::is_memif(name_)) return;
+    // Closing one frees what the interrupt thread still listens on. It ends with the process.
+    device_.leave_open();
+    memif::remove_socket(name_, false);
   }
 
   void claim(wire::Label label, std::uint8_t worker) override {
@@ -61,10 +68,13 @@ class DevicePort final : public Port {
     rte_eth_link link{};
     const bool up = rte_eth_link_get_nowait(device_.id(), &link) == 0 && link.link_status != 0;
     state.set_link(up);
+    if (up) patience_ = reconnect_interval;
     if (up || !reconnects_ || now < next_attempt_) return;
-    next_attempt_ = now + reconnect_interval;
     quiesce();
-    memif::reconnect(device_.id());
+    // A refusal looks the same as a slow handshake, so each one gets longer than the last.
+    const bool reached = memif::reconnect(device_.id());
+    patience_ = reached ? std::min(2 * patience_, longest_handshake) : reconnect_interval;
+    next_attempt_ = now + patience_;
   }
 
  private:
@@ -145,17 +155,19 @@ class DevicePort final : public Port {
     if (layout.steered) features.steering = "flow";
   }
 
+  std::string name_;
   Ethdev device_;
   rte_eth_conf conf_{};
   int link_wakeup_;
   bool reconnects_ = false;
+  Duration patience_ = reconnect_interval;
   Instant next_attempt_;
 };
 
 }  // namespace
 
 std::unique_ptr<Port> open_device(const PortPlan& plan, const PortContext& context) {
-  if (plan.spec.device.starts_with("net_memif")) memif::remove_stale_socket(plan.spec.device);
+  if (memif::is_memif(plan.spec.device)) memif::remove_socket(plan.spec.device, true);
   return std::make_unique<DevicePort>(plan, context);
 }
 

@@ -32,6 +32,7 @@ Ethdev::Ethdev(const std::string& device) : id_(find_or_probe(device)) {
 }
 
 Ethdev::~Ethdev() {
+  if (!closes_) return;
   rte_eth_dev_stop(id_);
   rte_eth_dev_close(id_);
 }

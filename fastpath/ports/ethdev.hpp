@@ -21,6 +21,8 @@ class Ethdev {
   void configure(const rte_eth_conf& conf, std::size_t rx_queues, std::size_t tx_queues,
                  rte_mempool* pool);
   void start() const;
+  // The destructor will not stop or close it.
+  void leave_open() { closes_ = false; }
   void add_early_drops(PortCounters& counters) const;
 
   std::uint16_t id() const { return id_; }
@@ -31,6 +33,7 @@ class Ethdev {
   std::uint16_t id_;
   rte_eth_dev_info info_{};
   std::uint16_t rx_depth_ = 0;
+  bool closes_ = true;
 };
 
 class EthdevQueue : public RxQueue, public TxQueue {

@@ -4,8 +4,10 @@
 #include <rte_alarm.h>
 #include <rte_ethdev.h>
 
+#include <bit>
 #include <future>
 
+#include "fastpath/spec.hpp"
 #include "fastpath/unix_socket.hpp"
 
 namespace pscd::fastpath::memif {
@@ -34,38 +36,69 @@ void on_interrupt_thread(const std::function<void()>& work) {
 
 }  // namespace
 
+bool is_memif(const std::string& device) { return device.starts_with("net_memif"); }
 bool is_server(const std::string& device) { return argument(device, "role") == "server"; }
 
-void remove_stale_socket(const std::string& device) {
-  if (is_server(device) && argument(device, "socket-abstract") == "no") {
-    pscd::remove_stale_socket(argument(device, "socket"));
+std::string with_room_for(const std::string& device, std::uint32_t mtu) {
+  constexpr std::uint32_t default_size = 2048;
+  const std::uint32_t needed = mtu + client_framing;
+  const std::string given = argument(device, "bsize");
+  if (given.empty()) {
+    return device + ",bsize=" + std::to_string(std::max(default_size, std::bit_ceil(needed)));
+  }
+  if (std::strtoul(given.c_str(), nullptr, 10) >= needed) return device;
+  throw std::runtime_error("an MTU of " + std::to_string(mtu) + " needs a bsize of " +
+                           std::to_string(needed) + "; raise that, or lower the port's mtu");
+}
+
+void remove_socket(const std::string& device, bool stale_only) {
+  if (!is_server(device) || argument(device, "socket-abstract") != "no") return;
+  const std::string path = argument(device, "socket");
+  if (stale_only) {
+    remove_stale_socket(path);
+  } else {
+    unlink(path.c_str());
   }
 }
 
-void reconnect(std::uint16_t device) {
-  on_interrupt_thread([device] {
+bool reconnect(std::uint16_t device) {
+  bool reached = true;
+  on_interrupt_thread([&] {
     rte_eth_link link{};
     if (rte_eth_link_get_nowait(device, &link) == 0 && link.link_status != 0) return;
     rte_eth_dev_stop(device);
-    rte_eth_dev_start(device);  // fails while there is no server; the caller tries again
+    reached = rte_eth_dev_start(device) == 0;
   });
+  return reached;
 }
 
 void guard_unmapping(std::function<void()> quiesce) {
-  static std::function<void()> guard;
+  // Never destroyed, since the interrupt thread runs until the process is gone.
+  static auto* const guard = new std::function<void()>;
   on_interrupt_thread([&] {
-    guard = std::move(quiesce);
-    before_unmapping = guard ? &guard : nullptr;
+    *guard = std::move(quiesce);
+    before_unmapping = guard;
   });
 }
 
 }  // namespace pscd::fastpath::memif
 
-// The driver has no hook between marking a port disconnected and unmapping its rings, so the
-// program takes the place of munmap itself. Every other thread passes straight through.
-extern "C" __attribute__((no_sanitize("thread", "address"))) int munmap(void* address,
-                                                                        std::size_t size) noexcept {
-  if (const auto* quiesce = pscd::fastpath::memif::before_unmapping) (*quiesce)();
-  using Munmap = int (*)(void*, std::size_t);
-  return reinterpret_cast<Munmap>(dlsym(RTLD_NEXT, "munmap"))(address, size);
+// The driver has no hooks, so the program takes the place of two calls that it makes on the
+// interrupt thread. Every other thread passes straight through.
+#define PSCD_INTERPOSED extern "C" __attribute__((no_sanitize("thread", "address")))
+#define PSCD_REAL(call) reinterpret_cast<decltype(&(call))>(dlsym(RTLD_NEXT, #call))
+
+PSCD_INTERPOSED int munmap(void* address, std::size_t size) noexcept {
+  const auto* quiesce = pscd::fastpath::memif::before_unmapping;
+  if (quiesce != nullptr && *quiesce) (*quiesce)();
+  return PSCD_REAL(munmap)(address, size);
+}
+
+// A server that cannot greet a client, because that has gone already, aborts the process. Told
+// that all is well, it learns of the hang-up when it next reads, which it handles properly.
+PSCD_INTERPOSED ssize_t sendmsg(int socket, const msghdr* message, int flags) {
+  const ssize_t sent = PSCD_REAL(sendmsg)(socket, message, flags);
+  const bool on_interrupt_thread = pscd::fastpath::memif::before_unmapping != nullptr;
+  if (sent >= 0 || errno != EPIPE || !on_interrupt_thread) return sent;
+  return static_cast<ssize_t>(message->msg_iov->iov_len);
 }

@@ -17,11 +17,11 @@ _SOL_PACKET, _PACKET_AUXDATA, _PACKET_IGNORE_OUTGOING, _SO_RCVBUFFORCE = 263, 8,
 _VLAN_VALID = 0x10
 
 
-def client_frame(size: int = 64, *tags: tuple[int, int], fill: int = 0) -> bytes:
+def client_frame(size: int = 64, *tags: tuple[int, int]) -> bytes:
     """Each tag is a TPID and a TCI, the outer first."""
     head = bytes.fromhex("020000000002 020000000001")
     head += b"".join(struct.pack("!HH", *tag) for tag in tags) + struct.pack("!H", CLIENT_TYPE)
-    return head + bytes((fill + i) % 251 for i in range(size - len(head)))
+    return head + (bytes(range(251)) * 40)[:size - len(head)]
 
 
 def mpls_frame(labels: list[int], payload: bytes) -> bytes:

@@ -73,6 +73,7 @@ def test_every_receive_queue_is_served(sandbox, rows):
     assert sum(int(line.split()[-1]) > 0 for line in counts if "xdp_redirect" in line) == 4
 
 
+@pytest.mark.alone
 def test_oam_survives_a_flood_that_overflows_the_ring(network, pair):
     a, z = pair()
     frame = data_frame(100_001, 500_001, client_frame())

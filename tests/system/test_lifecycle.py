@@ -11,12 +11,15 @@ from lab.node import Node
 from lab.probe import Probe
 
 
+@pytest.mark.alone
 def test_nodes_started_apart_do_not_switch(network, rows):
     a, z = (network.node(end, rows()) for end in ENDS)
-    a.start()
-    time.sleep(1)
-    z.start()
     for node in (a, z):
+        node.write()
+        node.launch()
+        time.sleep(1)
+    for node in (a, z):
+        node.wait_ready()
         node.expect("lsp", cc="up")
     time.sleep(3)  # past the start-up detection time
     for node in (a, z):
@@ -111,6 +114,7 @@ def test_a_paused_node_is_blamed_and_does_not_blame(pair):
     a.expect("lsp", cc="up", signal_failures=0)
 
 
+@pytest.mark.alone
 def test_busy_polling(network, rows):
     a, z = (network.node(end, rows(lsp={"cc_interval": "500ms"})) for end in ENDS)
     a.config["dataplane"] = {"poll": "busy"}

@@ -1,6 +1,7 @@
 """Many domains, overload, and ports made of shared memory."""
 
 import signal
+import socket
 import subprocess
 import time
 
@@ -10,6 +11,8 @@ from lab.frames import Tap, client_frame, write_pcap
 from lab.network import memif_nodes, provision, start_together
 from lab.node import PSCD, Node, to_toml
 from lab.sandbox import wait_for
+
+pytestmark = pytest.mark.alone
 
 
 def replay(node, *frames):
@@ -50,6 +53,17 @@ def test_a_memif_peer_may_start_late_and_restart(sandbox, rows, restarted):
             other.expect("lsp", sf=True)
 
 
+def test_a_memif_client_that_hangs_up_at_once_does_no_harm(sandbox, rows):
+    a, z = memif_nodes(sandbox, rows())
+    a.start()
+    a.process.send_signal(signal.SIGSTOP)
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as client:
+        client.connect(str(sandbox.folder / "w.memif"))
+    a.process.send_signal(signal.SIGCONT)
+    z.start()
+    a.expect("lsp", cc="up")
+
+
 def test_overload_drops_data_and_not_oam(sandbox, rows):
     nodes = a, z = memif_nodes(sandbox, rows(mode="aps"), options=",rsize=7")
     replay(a, client_frame(1500))
@@ -86,8 +100,9 @@ def test_jumbo_frames_over_memif(sandbox, rows):
     start_together(*nodes)
     near, far = (Tap(node.namespace, "eth") for node in nodes)
     for source, sink in ((near, far), (far, near)):
-        source.send(client_frame(9014))
-        assert sink.receive() == client_frame(9014)
+        for size in [9014, 64, 5000] * 1000:  # several times round the ring
+            source.send(client_frame(size))
+            assert sink.receive() == client_frame(size)
 
 
 def test_more_domains_than_the_limit_are_refused(tmp_path):
