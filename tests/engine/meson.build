@@ -1,3 +1,5 @@
+source_dir = '-DPSCD_SOURCE_DIR="@0@"'.format(meson.project_source_root())
+
 engine_tests = executable('engine_tests',
   files(
     'deadlines_test.cpp',
@@ -18,3 +20,15 @@ engine_tests = executable('engine_tests',
   ),
   dependencies: [engine, gtest, rapidcheck])
 test('engine', engine_tests, protocol: 'gtest', timeout: 300)
+
+search_tests = executable('search_tests',
+  files(
+    'search/end_graph.cpp',
+    'search/motion.cpp',
+    'search/properties.cpp',
+    'search/search_test.cpp',
+    'search/traces.cpp',
+  ),
+  cpp_args: source_dir,
+  dependencies: [engine, gtest])
+test('search', search_tests, protocol: 'gtest', timeout: 1800)
