@@ -2,3 +2,5 @@ gtest = [dependency('gtest_main'), dependency('gmock')]
 rapidcheck = meson.get_compiler('cpp').find_library('rapidcheck')
 
 subdir('engine')
+subdir('fastpath')
+subdir('control')

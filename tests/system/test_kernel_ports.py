@@ -1,10 +1,11 @@
 """Sharing an interface with the kernel and with other XDP programs."""
 
+import signal
 import socket
 
 import pytest
 
-from lab.frames import Tap, client_frame, data_frame, flood
+from lab.frames import Tap, client_frame, data_frame, flood, oam_frame
 from lab.network import ENDS, Network, start_together
 from lab.node import Node
 from lab.sandbox import run
@@ -73,13 +74,26 @@ def test_every_receive_queue_is_served(sandbox, rows):
     assert sum(int(line.split()[-1]) > 0 for line in counts if "xdp_redirect" in line) == 4
 
 
+def test_oam_gets_past_a_full_ring(network, rows):
+    a = network.node("a", rows(lsp={"cc_interval": "off"}))
+    a.start()
+    a.process.send_signal(signal.SIGSTOP)
+    wire = Tap(network.middle, "p-a")
+    for _ in range(10_000):
+        wire.send(data_frame(300_001, 500_001, client_frame()))
+    wire.send(oam_frame(300_001, 0x24, bytes.fromhex("72800101 00000000")))
+    a.process.send_signal(signal.SIGCONT)
+    a.expect("domain", received="FS(1,1)")
+    assert a.show("port", "p")["drops"]["rx_full"] > 5000
+
+
 @pytest.mark.alone
-def test_oam_survives_a_flood_that_overflows_the_ring(network, pair):
+def test_sessions_hold_through_a_flood(network, pair):
     a, z = pair()
     frame = data_frame(100_001, 500_001, client_frame())
     for process in [flood(network.sandbox, network.middle, "w-a", frame, 3) for _ in range(2)]:
         assert process.wait(60) == 0
-    assert a.show("port", "w")["drops"]["rx_full"] > 0
+    assert a.show("service", "s1")["tx_packets"] > 10_000
     for node in (a, z):
         node.expect("lsp", cc="up", signal_failures=0)
     far = Tap(network.hosts["z"], "eth")

@@ -1,0 +1,129 @@
+#include "tests/fastpath/rig.hpp"
+
+namespace pscd::test {
+namespace {
+
+using Frames = std::deque<Buffer>;
+using Forwarding = Rig;
+
+const psc::DomainConfig permanent_bridge{.type = psc::ProtectionType::one_plus_one};
+
+TEST_F(Forwarding, TheSelectorBridgeUsesOnePath) {
+  build(1, 2);
+  workers[0]->shard().command(1, psc::Command::force, now);
+  run(20ms);
+  port(p).out->frames.clear();
+  port(c).in->frames = {client_frame(0), client_frame(1)};
+  run(1ms);
+  EXPECT_EQ(port(w).out->frames, Frames{data_frame(w, 0)});
+  EXPECT_EQ(port(p).out->frames, Frames{data_frame(p, 1)});
+}
+
+TEST_F(Forwarding, ThePermanentBridgeUsesBothAndTheSelectorOne) {
+  build(1, 1, permanent_bridge);
+  port(c).in->frames = {client_frame(0)};
+  for (const std::uint16_t path : {w, p}) port(path).in->frames = {data_frame(path, 0)};
+  run(1ms);
+  for (const std::uint16_t path : {w, p}) {
+    EXPECT_EQ(port(path).out->frames, Frames{data_frame(path, 0)});
+    EXPECT_EQ(workers[0]->shard().carriage(path).counts.received, 1U);
+  }
+  EXPECT_EQ(port(c).out->frames, Frames{client_frame(0)});
+  EXPECT_EQ(dropped(p, Drop::not_selected), 1U);
+}
+
+TEST_F(Forwarding, ASlowerPathBringsNoDuplicatesAfterASwitch) {
+  build(1, 1, {.mode = psc::Mode::aps, .type = psc::ProtectionType::one_plus_one});
+  port(w).in->frames = {data_frame(w, 0, 0xfffe), data_frame(w, 0, 0xffff), data_frame(w, 0, 1)};
+  run(1ms);
+  workers[0]->shard().command(0, psc::Command::force, now);
+  port(p).in->frames = {data_frame(p, 0, 0xffff), data_frame(p, 0, 1), data_frame(p, 0, 2)};
+  run(1ms);
+  EXPECT_EQ(port(c).out->frames.size(), 4U);
+  EXPECT_EQ(dropped(p, Drop::duplicate), 2U);
+}
+
+TEST(Service, SequenceNumbersSkipZero) {
+  Service service({.sequencing = true});
+  for (int expected = 1; expected <= 0xffff; ++expected) {
+    ASSERT_EQ(service.take_sequence(), expected);
+  }
+  EXPECT_EQ(service.take_sequence(), 1);
+}
+
+TEST_F(Forwarding, AnotherDomainsServiceOrPortIsRefused) {
+  build(1, 2);
+  Buffer crossed = data_frame(w, 0);
+  wire::store32(&crossed[18], 0x501'1ff);
+  port(w).in->frames = {crossed, data_frame(p, 0)};
+  run(1ms);
+  EXPECT_TRUE(port(c).out->frames.empty());
+  EXPECT_EQ(dropped(w, Drop::no_service), 1U);
+  EXPECT_EQ(dropped(w, Drop::wrong_port), 1U);
+}
+
+TEST_F(Forwarding, EveryTruncationIsDroppedUntilAHeaderIsWhole) {
+  build(1, 1);
+  const Buffer whole = data_frame(w, 0);
+  for (int size = 0; size <= 40; ++size) {
+    port(w).in->frames.emplace_back(whole.begin(), whole.begin() + size);
+  }
+  run(1ms);
+  EXPECT_EQ(dropped(w, Drop::too_short), 40U);
+  EXPECT_EQ(port(c).out->frames.size(), 1U);
+}
+
+TEST_F(Forwarding, TheLargestFrameFitsExactly) {
+  build(1, 1);
+  port(c).in->frames = {client_frame(0, 1518), client_frame(0, 1519)};
+  run(1ms);
+  ASSERT_EQ(port(w).out->frames.size(), 1U);
+  EXPECT_EQ(port(w).out->frames[0].size(), 1544U);
+  EXPECT_EQ(dropped(w, Drop::too_long), 1U);
+}
+
+TEST_F(Forwarding, OamWaitsAndGoesFirstWhileDataIsDropped) {
+  build(1, 1, permanent_bridge);
+  port(p).out->room = 0;
+  workers[0]->shard().command(0, psc::Command::lockout, now);
+  port(c).in->frames.assign(100, client_frame(0));
+  run(1ms);
+  EXPECT_EQ(port(w).out->frames.size(), 100U);  // the blocked port stalls no other
+  EXPECT_EQ(dropped(p, Drop::tx_full), 100U);
+  EXPECT_EQ(workers[0]->shard().carriage(p).counts.sent, 0U);  // so it is not the path's loss
+
+  port(p).out->room = 2;
+  port(c).in->frames = {client_frame(0)};
+  run(1ms);
+  ASSERT_EQ(port(p).out->frames.size(), 2U);
+  EXPECT_EQ(wire::decode_header(port(p).out->frames[0]).channel(), wire::Channel::psc);
+}
+
+TEST_F(Forwarding, AMassFailureLosesNoMessageToASmallRing) {
+  constexpr std::uint32_t domains = 250;
+  build(1, domains, {.rapid_interval = 1ms});
+  port(p).out->room = 4;
+  port(w).state.set_link(false);
+  std::map<wire::Label, int> messages;
+  for (int turn = 0; turn < 400; ++turn) {
+    run(100us);
+    for (const Buffer& frame : std::exchange(port(p).out->frames, {})) {
+      ++messages[wire::decode_header(frame).lsp];
+    }
+  }
+  EXPECT_EQ(messages.size(), domains);
+  for (const auto& [label, count] : messages) EXPECT_EQ(count, 3);
+  EXPECT_EQ(dropped(p, Drop::tx_full), 0U);
+}
+
+TEST_F(Forwarding, AFlapBetweenTwoPassesLeavesATrace) {
+  build(1, 1);
+  port(w).state.set_link(false);
+  port(w).state.set_link(true);
+  run(1ms);
+  EXPECT_EQ(workers[0]->shard().lsp_status(w).signal_failures, 1U);
+  EXPECT_EQ(workers[0]->shard().domain_status(0).state, psc::State::WTR);
+}
+
+}  // namespace
+}  // namespace pscd::test

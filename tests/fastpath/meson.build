@@ -1,0 +1,9 @@
+fastpath_tests = executable('fastpath_tests',
+  'forwarding_test.cpp',
+  'offload_test.cpp',
+  'segmenter_test.cpp',
+  'worker_test.cpp',
+  'xdp_test.cpp',
+  link_args: ['-Wl,--wrap=rte_flow_validate', '-Wl,--wrap=rte_flow_create'],
+  dependencies: [fastpath, gtest])
+test('fastpath', fastpath_tests, protocol: 'gtest', timeout: 300)

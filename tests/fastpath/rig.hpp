@@ -1,0 +1,163 @@
+// Workers with real packet buffers, on ports whose queues the test fills and empties.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <deque>
+
+#include "fastpath/eal.hpp"
+#include "fastpath/fabric.hpp"
+#include "fastpath/pools.hpp"
+#include "tests/engine/support.hpp"
+
+namespace pscd::test {
+
+using namespace fastpath;
+
+inline Pools& pools() {
+  static Pools* const made = [] {
+    start_eal({.cores = {}, .eal = {"--no-huge"}}, {}, 128);
+    return new Pools({PortPlan{.spec = {}, .mtu = 1600, .buffers = 24'000}}, 2);
+  }();
+  return *made;
+}
+
+inline rte_mempool* pool() { return pools().general(-1); }
+
+inline Frame to_frame(const Buffer& bytes) {
+  Frame frame = rte_pktmbuf_alloc(pool());
+  std::ranges::copy(bytes, rte_pktmbuf_append(frame, static_cast<std::uint16_t>(bytes.size())));
+  return frame;
+}
+
+inline Buffer take_bytes(Frame frame) {
+  Buffer bytes(data_of(frame), data_of(frame) + frame->data_len);
+  rte_pktmbuf_free(frame);
+  return bytes;
+}
+
+inline Buffer operator+(Buffer head, const Buffer& tail) {
+  head.insert(head.end(), tail.begin(), tail.end());
+  return head;
+}
+
+struct FakeQueue final : RxQueue, TxQueue {
+  std::size_t receive(std::span<Frame> into) override {
+    std::size_t count = 0;
+    for (; count < into.size() && !frames.empty(); frames.pop_front()) {
+      into[count++] = to_frame(frames.front());
+    }
+    return count;
+  }
+  std::size_t send(std::span<Frame> offered) override {
+    const std::size_t count = std::min(offered.size(), room - std::min(room, frames.size()));
+    for (Frame frame : offered.first(count)) frames.push_back(take_bytes(frame));
+    return count;
+  }
+  std::size_t depth() const override { return 1024; }
+
+  std::deque<Buffer> frames;
+  std::size_t room = 1'000'000;
+};
+
+struct FakePort final : Port {
+  FakePort() {
+    queues.rx.emplace_back(in = new FakeQueue);
+    queues.tx.emplace_back(out = new FakeQueue);
+    pool = test::pool();
+    state.mtu = 1530;
+    state.set_link(true);
+  }
+  void add_early_drops(PortCounters&) override {}
+  void check_link(Instant, const std::function<void()>&) override {}
+
+  FakeQueue* in;
+  FakeQueue* out;
+};
+
+class BufferTest : public testing::Test {
+ protected:
+  ~BufferTest() override { EXPECT_EQ(rte_mempool_in_use_count(pool()), 0U) << "buffers leaked"; }
+};
+
+// Domain n has the labels 0x100 + n on working, 0x200 + n on protection, and 0x500 + n for its
+// service, which is VLAN n + 1. Domains go to the workers in turn.
+class Rig : public BufferTest {
+ protected:
+  enum : std::uint16_t { w, p, c };
+
+  void build(std::size_t worker_count, std::uint32_t domains, const psc::DomainConfig& config = {},
+             std::optional<Duration> cc_interval = std::nullopt) {
+    for (int i = 0; i < 3; ++i) ports.push_back(std::make_unique<FakePort>());
+    port(c).set_client(true);
+    fabric.emplace(ports, routes, worker_count);
+    for (std::size_t i = 0; i < worker_count; ++i) {
+      workers.push_back(std::make_unique<Worker>(fabric->wiring(i), PollMode::adaptive, now));
+    }
+    for (std::uint32_t n = 0; n < domains; ++n) {
+      Worker& owner = *workers[n % worker_count];
+      const auto slot = static_cast<std::uint32_t>(n / worker_count);
+      const std::array lsps{2 * slot, 2 * slot + 1};
+      for (const std::uint16_t path : {w, p}) {
+        const wire::Label label{0x100U * (path + 1U) + n};
+        owner.shard().add_lsp(
+            lsps[path],
+            {.port = path, .in_label = label, .out_label = label, .cc_interval = cc_interval}, now);
+        routes.set(label, {Route::lsp, {owner.number(), lsps[path]}});
+      }
+      owner.shard().add_domain(slot, {config, lsps}, now);
+      const wire::Label label{0x500 + n};
+      owner.forwarder().add_service(
+          slot, {slot, lsps, c, std::nullopt, label, label, 0, config.mode == psc::Mode::aps});
+      routes.set(label, {Route::service, {owner.number(), slot}});
+      routes.set(c, static_cast<std::uint16_t>(n + 1), {Route::service, {owner.number(), slot}});
+    }
+    run(20ms);
+    for (const std::uint16_t path : {w, p}) port(path).out->frames.clear();
+  }
+
+  FakePort& port(std::size_t index) { return static_cast<FakePort&>(*ports[index]); }
+  void pass(std::size_t worker) {
+    workers[worker]->pass([&] { return now; });
+  }
+  void run(Duration time) {
+    for (const Instant end = now + time; now < end; now += 100us) {
+      for (std::size_t worker = 0; worker < workers.size(); ++worker) pass(worker);
+    }
+  }
+  std::uint64_t dropped(std::size_t index, Drop reason) const {
+    std::uint64_t sum = 0;
+    for (const auto& worker : workers) sum += worker->counters(index).drops[ordinal(reason)];
+    return sum;
+  }
+
+  static Buffer client_frame(std::uint32_t domain, std::size_t size = 64) {
+    Buffer frame = hex("020000000002 020000000001 8100 0000 88b5");
+    wire::store16(&frame[14], static_cast<std::uint16_t>(domain + 1));
+    frame.resize(size, 0x5a);
+    return frame;
+  }
+  static Buffer data_frame(std::uint16_t path, std::uint32_t domain, std::uint16_t sequence = 0) {
+    Buffer head = hex("01005e900000 000000000000 8847 00000000 00000000 00000000");
+    wire::store32(&head[14], (0x100U * (path + 1U) + domain) << 12 | 0x0ff);
+    wire::store32(&head[18], (0x500 + domain) << 12 | 0x1ff);
+    wire::store16(&head[24], sequence);
+    return head + client_frame(domain);
+  }
+  static Buffer oam_frame(std::uint16_t path, std::uint32_t domain, wire::Channel channel,
+                          const auto& message) {
+    Buffer frame = hex("01005e900000 000000000000 8847");
+    frame.resize(100);
+    wire::encode_channel(frame.data(), wire::Label{0x100U * (path + 1U) + domain}, channel);
+    wire::encode(message, &frame[wire::header_size]);
+    return frame;
+  }
+
+  Instant now = start;
+  std::vector<std::unique_ptr<Port>> ports;
+  Routes routes;
+  std::optional<Fabric> fabric;
+  std::vector<std::unique_ptr<Worker>> workers;
+};
+
+}  // namespace pscd::test

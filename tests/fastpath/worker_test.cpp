@@ -1,0 +1,137 @@
+#include "engine/oam/loss.hpp"
+#include "tests/fastpath/rig.hpp"
+
+namespace pscd::test {
+namespace {
+
+class Workers : public Rig {
+ protected:
+  static Buffer check(std::uint32_t domain, wire::BfdState state, bool final = false) {
+    return oam_frame(w, domain, wire::Channel::continuity,
+                     wire::Bfd{.state = state,
+                               .final = final,
+                               .my_discriminator = 1,
+                               .your_discriminator = 0x100 + domain,
+                               .desired_tx_us = 3300,
+                               .required_rx_us = 3300});
+  }
+
+  // The working session of the last worker's domain is up, and has just heard the far end.
+  void bring_up(std::uint32_t count) {
+    build(count, count, {}, 3300us);
+    const std::uint32_t domain = count - 1;
+    for (const Buffer& frame :
+         {check(domain, wire::BfdState::init), check(domain, wire::BfdState::up, true)}) {
+      port(w).in->frames.push_back(frame);
+      run(100us);
+    }
+    ASSERT_EQ(workers.back()->shard().lsp_status(w).detection_time, 9900us);
+  }
+  bool failed() const { return workers.back()->shard().lsp_status(w).signal_failures > 0; }
+};
+
+TEST_F(Workers, APausedWorkerDoesNotBlameItsPeer) {
+  bring_up(1);
+  now += 100ms;
+  run(9ms);
+  EXPECT_FALSE(failed());
+  EXPECT_GE(workers[0]->status().longest_gap, 100ms);
+  run(1ms);
+  EXPECT_TRUE(failed());
+}
+
+TEST_F(Workers, WaitingFramesAreReadBeforeALossIsDeclared) {
+  bring_up(1);
+  run(9700us);
+  port(w).in->frames.assign(1000, data_frame(w, 0));
+  port(w).in->frames.push_back(check(0, wire::BfdState::up));
+  run(5ms);
+  EXPECT_FALSE(failed());
+}
+
+TEST_F(Workers, AnEndlessFloodDoesNotHideALoss) {
+  bring_up(1);
+  for (int turn = 0; turn < 120; ++turn) {
+    port(w).in->frames.resize(1024, data_frame(w, 0));
+    run(100us);
+  }
+  EXPECT_TRUE(failed());
+}
+
+TEST_F(Workers, APauseOfTheWorkerThatReadsThePortIsNoLoss) {
+  bring_up(2);
+  for (int turn = 0; turn < 500; ++turn, now += 100us) pass(1);
+  run(5ms);
+  EXPECT_FALSE(failed());
+  run(10ms);
+  EXPECT_TRUE(failed());
+}
+
+TEST_F(Workers, OneQueueServesAnyNumberInOrder) {
+  constexpr std::uint32_t count = 3;
+  build(count, count, {.mode = psc::Mode::aps});
+  for (std::uint32_t i = 0; i < 300; ++i) {
+    port(c).in->frames.push_back(client_frame(i % count));
+    port(w).in->frames.push_back(data_frame(w, i % count));
+  }
+  run(2ms);
+  EXPECT_EQ(port(c).out->frames.size(), 300U);
+  std::array<std::uint16_t, count> sequences{};
+  for (const Buffer& frame : port(w).out->frames) {
+    const auto domain = static_cast<std::uint32_t>(wire::decode_header(frame).lsp) - 0x100;
+    EXPECT_EQ(frame, data_frame(w, domain, ++sequences.at(domain)));
+  }
+  EXPECT_EQ(sequences, (std::array<std::uint16_t, count>{100, 100, 100}));
+}
+
+TEST_F(Workers, ALossQueryKeepsItsPlaceAmongDataThatChangesWorker) {
+  build(2, 2);
+  auto& in = port(w).in->frames;
+  in.assign(70, data_frame(w, 1));
+  in.push_back(oam_frame(w, 1, wire::Channel::loss, oam::LossMeter::query(1, {}, 1s)));
+  in.insert(in.end(), 30, data_frame(w, 1));
+  run(1ms);
+  ASSERT_EQ(port(w).out->frames.size(), 1U);
+  const auto message = wire::Bytes(port(w).out->frames[0]).subspan(wire::header_size);
+  EXPECT_EQ(wire::decode_measurement(wire::Channel::loss, message).value().values[3], 70U);
+}
+
+TEST_F(Workers, DataCannotCrowdOamOutOfTheWayToAnotherWorker) {
+  build(2, 2, {}, 3300us);
+  port(w).in->frames.assign(5000, data_frame(w, 1));
+  port(w).in->frames.push_back(check(1, wire::BfdState::init));
+  while (!port(w).in->frames.empty()) pass(0);
+  run(2ms);
+  EXPECT_GT(dropped(w, Drop::handoff_full), 0U);
+  EXPECT_EQ(workers[1]->shard().lsp_status(w).cc, wire::BfdState::up);
+}
+
+// The kernel throttles a real-time thread at 95 %.
+TEST(Pacer, ASaturatedWorkerStillSleepsATenthOfTheTime) {
+  for (const Duration pass : {5us, 300us, 2000us}) {
+    Instant now = start;
+    Pacer pacer(PollMode::adaptive, now);
+    Duration slept{};
+    while (now < start + 1s) {
+      pacer.begin(now);
+      now += pass;
+      const Duration nap = pacer.end(now, Pacer::Load::behind);
+      now += nap;
+      slept += nap;
+    }
+    EXPECT_GT(slept, 100ms);
+    EXPECT_LT(slept, 150ms);
+  }
+}
+
+TEST(Pacer, ABusyWorkerNeverSleepsAndGapsAreCounted) {
+  Pacer pacer(PollMode::busy, start);
+  pacer.begin(start + 5us);
+  EXPECT_EQ(pacer.end(start + 6us, Pacer::Load::idle), 0s);
+  EXPECT_GT(pacer.begin(start + 1s), 0s);
+  EXPECT_EQ(pacer.status().gaps.front(), 1U);
+  EXPECT_EQ(pacer.status().gaps.back(), 1U);
+}
+
+}  // namespace
+}  // namespace pscd::test
