@@ -26,7 +26,8 @@ class Stream {
       : from_(from.get()), to_(to.get()), host_(host), interval_(interval) {}
 
   void send(unsigned vlans) {
-    std::array<std::uint8_t, 64> frame{2, 0, 0, 0, 0, host_, 2, 0, 0, 0, 0, std::uint8_t(3 - host_)};
+    std::array<std::uint8_t, 64> frame{2, 0, 0, 0, 0, host_,
+                                       2, 0, 0, 0, 0, std::uint8_t(3 - host_)};
     std::uint8_t* type = &frame[wire::ethertype_at];
     if (vlans > 0) {
       wire::store32(type, 0x8100'0001 + static_cast<std::uint32_t>(last_sent_ % vlans));
@@ -56,7 +57,8 @@ class Stream {
     out << R"({"last_sent":)" << last_sent_ << R"(,"last_received":)" << last_received_
         << R"(,"received":)" << tally.received << R"(,"lost":)" << tally.lost << R"(,"duplicates":)"
         << tally.duplicates << R"(,"longest_outage_us":)" << tally.longest_outage / 1us
-        << R"(,"longest_pause_us":)" << longest_pause / 1us << '}';
+        << R"(,"last_outage_end_ns":)" << tally.outage_end.count() << R"(,"longest_pause_us":)"
+        << longest_pause / 1us << '}';
   }
 
  private:
@@ -65,6 +67,7 @@ class Stream {
     std::int64_t lost = 0;  // a late frame takes its loss back
     std::int64_t duplicates = 0;
     Duration longest_outage{};
+    Duration outage_end{};  // Unix time
   };
 
   void count(std::uint64_t number, Duration at) {
@@ -81,6 +84,7 @@ class Stream {
     if (last_received_ != 0 && number > last_received_ + 1) {
       tally_.lost += static_cast<std::int64_t>(number - last_received_ - 1);
       tally_.longest_outage = std::max(tally_.longest_outage, at - last_arrival_ - interval_);
+      tally_.outage_end = at;
     }
     last_received_ = number;
     last_arrival_ = at;

@@ -1,0 +1,66 @@
+"""Runs the benchmarks beside their peers. Keep the machine otherwise idle."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import platform
+import re
+from pathlib import Path
+from typing import Callable
+
+from bench import domains, forwarding, outage, overload, plots, sessions, size
+from lab.node import Row
+from lab.sandbox import BUILD, exit_on_signals, run
+
+
+def micro(quick: bool) -> Row:
+    output = run([BUILD / "bench/micro", "--benchmark_format=json", "--benchmark_min_time=0.1",
+                  f"--benchmark_repetitions={2 if quick else 7}"])
+    results = {row["run_name"]: round(row["cpu_time"], 1) for row in json.loads(output)["benchmarks"]
+               if row.get("aggregate_name") == "median"}
+    for name, nanoseconds in results.items():
+        print(f"  {name}: {nanoseconds} ns")
+    return results
+
+
+def machine() -> Row:
+    models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return {"cpu": models[0] if models else platform.machine(), "cores": os.cpu_count(),
+            "linux": platform.release().split("-")[0],
+            "dpdk": run(["pkg-config", "--modversion", "libdpdk"]).strip()}
+
+
+def main() -> None:
+    benchmarks: dict[str, Callable[[bool], Row]] = {
+        "outage": outage.run, "domains": domains.run, "sessions": sessions.run,
+        "forwarding": forwarding.run, "size": size.run, "micro": micro,
+        "overload": lambda quick: overload.run(quick, options.overload_seconds)}
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME",
+                        help=f"any of {', '.join(benchmarks)}; all if none is given")
+    parser.add_argument("--quick", action="store_true", help="fewer and shorter runs")
+    parser.add_argument("--overload-seconds", type=int, default=60, metavar="N")
+    parser.add_argument("--output", type=Path, default=BUILD / "results", metavar="FOLDER",
+                        help="for results.json and the plots; figures not run again are kept")
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(benchmarks):
+        parser.error(f"no benchmark is named {unknown.pop()}")
+    exit_on_signals()
+
+    options.output.mkdir(parents=True, exist_ok=True)
+    file = options.output / "results.json"
+    results = json.loads(file.read_text()) if file.exists() else {}
+    results["machine"] = machine()
+    for name in options.names or benchmarks:
+        print(name)
+        results[name] = benchmarks[name](options.quick)
+        text = json.dumps(results, indent=1)
+        file.write_text(re.sub(r"(?<=[\d\[,])\n +(?=[-\d\]])", " ", text) + "\n")
+    plots.draw(results, options.output)
+    print(f"Results and plots are in {options.output}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+"""Two daemons over memif, one core each: domains held, and the time to switch them all."""
+
+from __future__ import annotations
+
+import time
+
+from bench.measure import long_gaps, longest_gap_ms, pin, shown, spread, total
+from lab.network import memif_nodes, provision, start_together
+from lab.node import Node, Row
+from lab.sandbox import Sandbox
+
+
+def settle(*nodes: Node) -> None:
+    for node in nodes:
+        node.expect("domain", state="normal", seconds=60)
+    time.sleep(1)
+
+
+def hold(a: Node, z: Node, seconds: int) -> Row:
+    settle(a, z)
+    switches, failures = total("domain", "switchovers", a, z), total("lsp", "signal_failures", a, z)
+    gaps = long_gaps(a, z)
+    time.sleep(seconds)
+    return {"seconds": seconds, "load": round(a.rows("show", "core")[0]["load"], 2),
+            "pauses_over_5ms": long_gaps(a, z) - gaps, "longest_pause_ms": longest_gap_ms(a, z),
+            "false_switches": total("domain", "switchovers", a, z) - switches,
+            "false_failures": total("lsp", "signal_failures", a, z) - failures}
+
+
+def switch_all(a: Node, z: Node, runs: int) -> Row:
+    """From the moment a's working port falls silent to the last selector at either end."""
+    times: list[float] = []
+    paused: list[Row] = []
+    for _ in range(runs):
+        settle(a, z)
+        gaps = long_gaps(a, z)
+        a.ctl("port", "w", "mute")
+        time.sleep(0.3)
+        was_paused = long_gaps(a, z) > gaps
+        for node in (a, z):
+            node.expect("domain", active="protection")
+        last = max(row["last_switch_ns"] for node in (a, z) for row in node.rows("show", "domain"))
+        taken = (last - a.show("port", "w")["muted_ns"]) / 1e6
+        if was_paused:
+            paused.append({"switch_ms": taken, "longest_pause_ms": longest_gap_ms(a, z)})
+        else:
+            times.append(taken)
+        a.ctl("port", "w", "unmute")
+    return {"switch_ms": spread(times), "paused": paused}
+
+
+def at_size(count: int, seconds: int, runs: int) -> Row:
+    with Sandbox() as sandbox:
+        a, z = memif_nodes(sandbox, provision(count, services=False, wait_to_restore="0s"))
+        pin(a, z)
+        start_together(a, z)
+        held = hold(a, z, seconds)
+        print(f"  {count} domains: {held}")
+        switched = switch_all(a, z, runs)
+        print(f"    all switched in {shown(switched['switch_ms'])} ms; "
+              f"runs with a pause: {switched['paused']}")
+        return {"hold": held, **switched}
+
+
+def run(quick: bool) -> Row:
+    return {str(count): at_size(count, 10 if quick else 60, 3 if quick else 11)
+            for count in ((4096, 16384) if quick else (1024, 4096, 8192, 16384))}

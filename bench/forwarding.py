@@ -1,0 +1,74 @@
+"""64-byte client frames over 4,000 services on one core, beside dpdk-testpmd."""
+
+from __future__ import annotations
+
+import random
+import re
+import signal
+import time
+
+from bench.measure import CORES, shown, spread
+from lab.frames import client_frame, data_frame, write_pcap
+from lab.network import provision
+from lab.node import Node, Row
+from lab.sandbox import Sandbox
+
+SERVICES = 4000
+SECONDS = 3
+
+
+def source(sandbox: Sandbox, direction: str) -> str:
+    """A device that offers one frame of each service for ever, in a random order."""
+    numbers = random.Random(1).sample(range(1, SERVICES + 1), SERVICES)
+    frames = [client_frame(64, (0x8100, n)) for n in numbers]
+    if direction == "egress":
+        frames = [data_frame(100_000 + n, 500_000 + n, frame) for n, frame in zip(numbers, frames)]
+    return f"net_pcap0,rx_pcap={write_pcap(sandbox.folder / 'in.pcap', frames)},infinite_rx=1"
+
+
+def forwarding_node(sandbox: Sandbox, direction: str) -> Node:
+    devices = {name: f"net_null{i},no-rx=1" for i, name in enumerate("wpc")}
+    devices["c" if direction == "ingress" else "w"] = source(sandbox, direction)
+    return Node(sandbox, "a", sandbox.namespace("a"), {
+        "dataplane": {"cores": CORES[-1:], "poll": "busy"},
+        "port": [{"name": name, "device": device} for name, device in devices.items()],
+        **provision(SERVICES, lsp={"cc_interval": "off"})})
+
+
+def of_pscd(direction: str) -> float:
+    with Sandbox() as sandbox:
+        node = forwarding_node(sandbox, direction)
+        node.start()
+        out = "w" if direction == "ingress" else "c"
+        time.sleep(1)
+        began, before = time.monotonic(), node.show("port", out)["tx_packets"]
+        time.sleep(SECONDS)
+        ended, after = time.monotonic(), node.show("port", out)["tx_packets"]
+        return float(after - before) / (ended - began) / 1e6
+
+
+def of_testpmd(direction: str) -> float:
+    with Sandbox() as sandbox:
+        process = sandbox.start(
+            ["stdbuf", "-oL", "dpdk-testpmd", "-l", ",".join(map(str, CORES)), "--no-pci",
+             "--no-huge", "-m512", "--no-shconf", "--no-telemetry",
+             f"--vdev={source(sandbox, direction)}", "--vdev=net_null0,no-rx=1", "--",
+             "--forward-mode=macswap", "--total-num-mbufs=16383", "--burst=64", "--mbcache=512",
+             "--no-flush-rx", "--stats-period=1"], "testpmd.log")
+        time.sleep(SECONDS + 3)
+        process.send_signal(signal.SIGINT)
+        process.wait(20)
+        rates = re.findall(r"Tx-pps: +(\d+)", (sandbox.folder / "testpmd.log").read_text())
+        last = [int(rate) for rate in rates[1::2]][-SECONDS:]
+        return sum(last) / len(last) / 1e6
+
+
+def run(quick: bool) -> Row:
+    results = {}
+    for direction in ("ingress", "egress"):
+        pairs = [(of_pscd(direction), of_testpmd(direction)) for _ in range(2 if quick else 7)]
+        results[direction] = result = {"pscd_mpps": spread([ours for ours, _ in pairs]),
+                                       "testpmd_mpps": spread([theirs for _, theirs in pairs]),
+                                       "ratio": spread([ours / theirs for ours, theirs in pairs])}
+        print(f"  {direction}: " + ", ".join(f"{name} {shown(result[name])}" for name in result))
+    return results

@@ -1,0 +1,45 @@
+"""What the benchmarks share."""
+
+from __future__ import annotations
+
+import os
+import statistics
+from typing import Sequence
+
+from lab.node import Node, Row
+
+CORES = sorted(os.sched_getaffinity(0))[-2:]
+
+
+def spread(values: Sequence[float]) -> Row:
+    if not values:
+        return {"runs": 0}
+    return {"median": round(statistics.median(values), 3), "min": round(min(values), 3),
+            "max": round(max(values), 3), "runs": len(values),
+            "values": [round(value, 3) for value in values]}
+
+
+def shown(figure: Row) -> str:
+    if not figure["runs"]:
+        return "no runs"
+    return f"{figure['median']:.2f} ({figure['min']:.2f} to {figure['max']:.2f}, n={figure['runs']})"
+
+
+def pin(*nodes: Node) -> None:
+    for node, core in zip(nodes, CORES):
+        node.config["dataplane"] = {"cores": [core]}
+
+
+def long_gaps(*nodes: Node) -> int:
+    """How often a worker has gone unscheduled for over 5 ms."""
+    return sum(core["poll_gaps"][bucket] for node in nodes for core in node.rows("show", "core")
+               for bucket in ("10ms", "50ms", "longer"))
+
+
+def longest_gap_ms(*nodes: Node) -> float:
+    longest: int = max(core["max_stall_us"] for node in nodes for core in node.rows("show", "core"))
+    return longest / 1000
+
+
+def total(kind: str, field: str, *nodes: Node) -> int:
+    return sum(row[field] for node in nodes for row in node.rows("show", kind))

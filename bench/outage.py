@@ -1,0 +1,74 @@
+"""What a client loses when the working path is cut silently, beside Open vSwitch."""
+
+from __future__ import annotations
+
+import random
+import time
+from typing import Callable, Iterator
+
+from bench.measure import shown, spread
+from bench.peers import OpenVSwitch
+from lab.network import ENDS, Network, provision, start_together
+from lab.node import Row
+from lab.probe import Probe
+from lab.sandbox import Sandbox, wait_for
+
+PAUSE_US = 5000  # the probe is real-time, so this much lateness is a pause of the machine
+
+
+def cuts(network: Network, count: int, restored: Callable[[], object]) -> Iterator[Row]:
+    """Yields the reading of the worse direction for each cut, while the path is still cut."""
+    probe = Probe(network, interval_us=100)
+    for _ in range(count):
+        wait_for(restored, "the working path")
+        time.sleep(0.15 + random.random() / 100)
+        probe.flowing()
+        network.cut("working")
+        time.sleep(0.1)
+        yield max(probe.flowing().values(), key=lambda seen: int(seen["longest_outage_us"]))
+        network.heal("working")
+
+
+def summary(readings: list[Row]) -> Row:
+    # A cut that lost nothing found the traffic moved already, by a false switch.
+    hit = [seen for seen in readings if seen["lost"] > 0]
+    return {"outage_ms": spread([seen["longest_outage_us"] / 1000 for seen in hit]),
+            "already_switched": len(readings) - len(hit),
+            "paused": [{"outage_ms": seen["longest_outage_us"] / 1000,
+                        "pause_ms": seen["longest_pause_us"] / 1000}
+                       for seen in hit if seen["longest_pause_us"] > PAUSE_US]}
+
+
+def of_pscd(interval: str, count: int) -> Row:
+    with Sandbox() as sandbox:
+        network = Network(sandbox)
+        rows = provision(lsp={"cc_interval": interval}, wait_to_restore="0s")
+        nodes = [network.node(end, rows) for end in ENDS]
+        start_together(*nodes)
+        readings, lags = [], []
+        for seen in cuts(network, count, lambda: all(
+                node.show("domain", "d1")["state"] == "normal" for node in nodes)):
+            readings.append(seen)
+            detected = min(node.show("domain", "d1")["last_switch_ns"] for node in nodes)
+            if seen["lost"] > 0:
+                lags.append((seen["last_outage_end_ns"] - detected) / 1e6)
+        return {**summary(readings), "after_detection_ms": spread(lags)}
+
+
+def of_open_vswitch(interval_ms: int, count: int) -> Row:
+    with Sandbox() as sandbox:
+        network = Network(sandbox)
+        switches = [OpenVSwitch(network, end, interval_ms) for end in ENDS]
+        return summary(list(cuts(network, count, lambda: all(each.up() for each in switches))))
+
+
+def run(quick: bool) -> Row:
+    count = 10 if quick else 50
+    results = {"pscd 3.3ms": of_pscd("3.3ms", count), "pscd 3ms": of_pscd("3ms", count),
+               "Open vSwitch 3ms": of_open_vswitch(3, count), "pscd 1ms": of_pscd("1ms", count)}
+    for name, result in results.items():
+        print(f"  {name} x 3: outage {shown(result['outage_ms'])} ms; "
+              f"runs with a pause of the machine: {result['paused']}")
+        if "after_detection_ms" in result:
+            print(f"    of which after detection: {shown(result['after_detection_ms'])} ms")
+    return results

@@ -1,0 +1,44 @@
+"""False switches while the client offers more than a core can carry and CPU hogs run."""
+
+from __future__ import annotations
+
+import time
+
+from bench.domains import hold
+from bench.measure import pin
+from lab.frames import client_frame, write_pcap
+from lab.network import ENDS, Network, memif_nodes, provision, start_together
+from lab.node import Node, Row
+from lab.sandbox import Sandbox
+
+HOGS = 4
+
+
+def under_load(sandbox: Sandbox, a: Node, z: Node, seconds: int) -> Row:
+    # A replayed file is always ready with more, so it is above any capacity.
+    file = write_pcap(sandbox.folder / "flood.pcap", [client_frame()] * 64)
+    for node in (a, z):
+        node.config["port"][2] = {"name": "c", "device": f"net_pcap0,rx_pcap={file},infinite_rx=1"}
+    pin(a, z)
+    start_together(a, z)
+    for _ in range(HOGS):
+        sandbox.start(["timeout", str(seconds + 60), "sha256sum", "/dev/zero"], "hogs.log")
+    began, before = time.monotonic(), z.show("service", "s1")["tx_packets"]
+    result = hold(a, z, seconds)
+    carried = z.show("service", "s1")["tx_packets"] - before
+    return {**result, "mpps_each_way": round(carried / (time.monotonic() - began) / 1e6, 2)}
+
+
+def run(quick: bool, seconds: int = 60) -> Row:
+    results = {}
+    for kind in ("memif", "af_xdp"):
+        with Sandbox() as sandbox:
+            rows = provision(wait_to_restore="0s")
+            if kind == "memif":
+                a, z = memif_nodes(sandbox, rows)
+            else:
+                network = Network(sandbox)
+                a, z = (network.node(end, rows) for end in ENDS)
+            results[kind] = under_load(sandbox, a, z, 10 if quick else seconds)
+        print(f"  {kind}: {results[kind]}")
+    return results

@@ -1,0 +1,67 @@
+"""Continuity sessions at 3.3 ms x 3 that one core holds over veth, beside BIRD."""
+
+from __future__ import annotations
+
+import time
+from typing import Callable
+
+from bench.measure import longest_gap_ms, pin, total
+from bench.peers import Bird
+from lab.network import ENDS, Network, provision, start_together
+from lab.node import Row
+from lab.sandbox import Sandbox, wait_for
+
+STEPS = [64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072]
+TRIES = 3  # a step holds if most of them have no failure
+
+
+def of_pscd(network: Network, sessions: int, seconds: int) -> Row:
+    nodes = [network.node(end, provision(sessions // 2, services=False)) for end in ENDS]
+    pin(*nodes)
+    start_together(*nodes)
+    time.sleep(1)
+    before = total("lsp", "signal_failures", *nodes)
+    time.sleep(seconds)
+    return {"load": round(nodes[0].rows("show", "core")[0]["load"], 2),
+            "failures": total("lsp", "signal_failures", *nodes) - before,
+            "longest_pause_ms": longest_gap_ms(*nodes)}
+
+
+def of_bird(network: Network, sessions: int, seconds: int) -> Row:
+    birds = [Bird(network, end, sessions) for end in ENDS]
+    wait_for(lambda: all(bird.sessions_up() == sessions for bird in birds), "BIRD's sessions")
+    time.sleep(1)
+    before, cpu = sum(bird.failures() for bird in birds), birds[0].cpu_seconds()
+    time.sleep(seconds)
+    return {"load": round((birds[0].cpu_seconds() - cpu) / seconds, 2),
+            "failures": sum(bird.failures() for bird in birds) - before}
+
+
+def climb(trial: Callable[[Network, int, int], Row], steps: list[int], seconds: int) -> Row:
+    held, tried = 0, {}
+    for sessions in steps:
+        runs: list[Row] = []
+        clean = 0
+        while max(clean, len(runs) - clean) <= TRIES // 2:
+            with Sandbox() as sandbox:
+                try:
+                    runs.append(trial(Network(sandbox), sessions, seconds))
+                except TimeoutError:
+                    runs.append({"failures": None})  # they were never all up at once
+            clean += runs[-1]["failures"] == 0
+        tried[str(sessions)] = runs
+        print(f"    {sessions}: {runs}")
+        if clean <= TRIES // 2:
+            break
+        held = sessions
+    return {"held": held, "seconds": seconds, "steps": tried}
+
+
+def run(quick: bool) -> Row:
+    seconds = 5 if quick else 15
+    print("  BIRD")
+    bird = climb(of_bird, STEPS, seconds)
+    print("  pscd")
+    pscd = climb(of_pscd, [step for step in STEPS if step >= 4 * bird["held"]], seconds)
+    print(f"  held: pscd {pscd['held']}, BIRD {bird['held']}")
+    return {"pscd": pscd, "BIRD": bird}

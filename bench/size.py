@@ -1,0 +1,45 @@
+"""How memory, start-up and `show domain` grow with the number of domains."""
+
+from __future__ import annotations
+
+import re
+import time
+from pathlib import Path
+
+from bench.measure import shown, spread
+from lab.network import provision
+from lab.node import Node, Row
+from lab.sandbox import Sandbox
+
+SIZES = (6553, 65_530)
+
+
+def once(count: int) -> Row:
+    with Sandbox() as sandbox:
+        ports = [{"name": name, "device": f"net_null{i},no-rx=1"} for i, name in enumerate("wpc")]
+        node = Node(sandbox, "a", sandbox.namespace("a"),
+                    {"port": ports, **provision(count, services=False)})
+        node.write()
+        began = time.monotonic()
+        node.launch()
+        node.wait_ready()
+        ready = time.monotonic()
+        assert node.process
+        status = Path(f"/proc/{node.process.pid}/status").read_text()
+        asked = time.monotonic()
+        node.ctl("show", "domain")
+        return {"start_s": ready - began, "show_s": time.monotonic() - asked,
+                "resident_kib": int(re.findall(r"VmRSS:\s+(\d+)", status)[0])}
+
+
+def run(quick: bool) -> Row:
+    runs = [[once(count) for count in SIZES] for _ in range(1 if quick else 5)]
+    results: Row = {f"{key} at {count}": spread([pair[i][key] for pair in runs])
+                    for key in ("start_s", "show_s") for i, count in enumerate(SIZES)}
+    for key in ("start_s", "show_s"):
+        results[f"{key} ratio"] = spread([many[key] / few[key] for few, many in runs])
+    results["kib_per_domain"] = spread(
+        [(many["resident_kib"] - few["resident_kib"]) / (SIZES[1] - SIZES[0]) for few, many in runs])
+    for name, figure in results.items():
+        print(f"  {name}: {shown(figure)}")
+    return results
