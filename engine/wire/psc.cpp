@@ -9,7 +9,7 @@
 namespace pscd::wire {
 namespace {
 
-constexpr std::size_t fixed_size = 8;
+constexpr std::size_t psc_header_size = 8;
 constexpr std::uint16_t capabilities_type = 1;
 constexpr std::array<std::string_view, 16> request_names{
     "NR", "DNR", "RR", "EXER", "WTR", "MS", "", "SD", "", "", "SF", "", "FS", "", "LO", ""};
@@ -25,18 +25,18 @@ std::uint32_t capability_flags(Bytes value) {
 }  // namespace
 
 std::optional<Psc> decode_psc(Bytes from) {
-  if (from.size() < fixed_size || from[0] >> 6 != 1) return std::nullopt;
+  if (from.size() < psc_header_size || from[0] >> 6 != 1) return std::nullopt;
   const unsigned request = from[0] >> 2 & 0xf;
   const unsigned type = from[0] & 3;
   if (request_names[request].empty() || type == 0 || from[2] > 1 || from[3] > 1)
     return std::nullopt;
   const std::size_t tlv_length = load16(&from[4]);
-  if (tlv_length > from.size() - fixed_size) return std::nullopt;
+  if (tlv_length > from.size() - psc_header_size) return std::nullopt;
 
   Psc psc{{static_cast<Request>(request), from[2], from[3]},
           static_cast<ProtectionType>(type),
           (from[1] & 0x80) != 0};
-  for (Bytes tlvs = from.subspan(fixed_size, tlv_length); !tlvs.empty();) {
+  for (Bytes tlvs = from.subspan(psc_header_size, tlv_length); !tlvs.empty();) {
     if (tlvs.size() < 4) return std::nullopt;
     const std::size_t length = load16(&tlvs[2]);
     if (length % 4 != 0 || length > tlvs.size() - 4) return std::nullopt;
@@ -53,7 +53,7 @@ void encode(const Psc& psc, std::uint8_t* to) {
   to[1] = psc.revertive ? 0x80 : 0;
   to[2] = psc.message.fpath;
   to[3] = psc.message.path;
-  store16(to + 4, static_cast<std::uint16_t>(psc.size() - fixed_size));
+  store16(to + 4, static_cast<std::uint16_t>(psc.size() - psc_header_size));
   store16(to + 6, 0);
   if (psc.capabilities) {
     store16(to + 8, capabilities_type);
