@@ -1,17 +1,19 @@
 #include "engine/sim/diagram.hpp"
 
 #include <iomanip>
+#include <utility>
 
 #include "engine/describe.hpp"
 
 namespace pscd::sim {
 namespace {
 
-constexpr int margin = 34;
-constexpr std::size_t gap = 32;
+constexpr std::size_t time_width = 9;
+constexpr std::size_t margin = 32;  // for what happens at an end
+constexpr std::size_t gap = 20;
 
-std::string centred(const std::string& text, char fill) {
-  const std::size_t spare = gap - std::min(gap, text.size());
+std::string centred(const std::string& text, char fill, std::size_t width = gap) {
+  const std::size_t spare = width - std::min(width, text.size());
   return std::string(spare / 2, fill) + text + std::string(spare - spare / 2, fill);
 }
 
@@ -24,8 +26,7 @@ std::string summary(const psc::DomainStatus& status) {
 
 void Diagram::begin(const Network& network) {
   zero_ = network.now();
-  out_ << std::setw(11) << "time (ms)" << std::setw(margin + 2) << 'A' << std::setw(gap + 1) << 'Z'
-       << '\n';
+  out_ << "time (ms)" << std::setw(margin + 3) << 'A' << std::setw(gap + 1) << 'Z' << '\n';
   finish(network);
   for (const End end : both_ends) sent(zero_, end, network.domain(end).sent, false);
 }
@@ -35,8 +36,21 @@ void Diagram::finish(const Network& network) {
        summary(network.domain(End::Z)));
 }
 
-void Diagram::note(Instant at, std::optional<End> end, const std::string& text) {
-  line(at, end == End::A ? text : "", centred(end ? "" : text, ' '), end == End::Z ? text : "");
+void Diagram::note(Instant at, End end, const std::string& text) {
+  const std::size_t cut = text.size() > margin ? text.rfind(' ', margin) : std::string::npos;
+  const std::string first = text.substr(0, cut);
+  line(at, end == End::A ? first : "", centred("", ' '), end == End::Z ? first : "");
+  if (cut != std::string::npos) note(at, end, text.substr(cut + 1));
+}
+
+void Diagram::banner(Instant at, const std::string& text) {
+  stamp(at);
+  out_ << ' ' << centred(' ' + text + ' ', '.', 2 * margin + gap + 4) << '\n';
+}
+
+void Diagram::restarted(const Network& network, End end) {
+  last_[ordinal(end)].reset();
+  note(network.now(), end, summary(network.domain(end)));
 }
 
 void Diagram::sent(Instant at, End from, psc::Message message, bool lost) {
@@ -73,9 +87,18 @@ void Diagram::selected(Instant at, End end, psc::Path path) {
 void Diagram::line(Instant at, const std::string& left, const std::string& middle,
                    const std::string& right) {
   if (zero_ == never) return;
-  const std::chrono::duration<double, std::milli> time = at - zero_;
-  out_ << std::fixed << std::setprecision(1) << std::setw(11) << time.count() << std::setw(margin)
-       << left << " |" << middle << '|' << (right.empty() ? "" : " ") << right << '\n';
+  stamp(at);
+  out_ << std::setw(margin + 1) << left << " |" << middle << '|' << (right.empty() ? "" : " ")
+       << right << '\n';
+}
+
+void Diagram::stamp(Instant at) {
+  out_ << std::fixed << std::setprecision(1) << std::setw(time_width);
+  if (std::exchange(stamped_, at) == at) {
+    out_ << "";
+  } else {
+    out_ << std::chrono::duration<double, std::milli>(at - zero_).count();
+  }
 }
 
 }  // namespace pscd::sim

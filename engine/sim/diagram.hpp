@@ -14,7 +14,10 @@ class Diagram final : public Observer {
 
   // Nothing is drawn before this, and times count from it.
   void begin(const Network& network);
-  void note(Instant at, std::optional<End> end, const std::string& text);
+  void note(Instant at, End end, const std::string& text);
+  // For what happens between the ends.
+  void banner(Instant at, const std::string& text);
+  void restarted(const Network& network, End end);
   void finish(const Network& network);
 
   void sent(Instant at, End from, psc::Message message, bool lost) override;
@@ -24,9 +27,11 @@ class Diagram final : public Observer {
  private:
   void line(Instant at, const std::string& left, const std::string& middle,
             const std::string& right);
+  void stamp(Instant at);
 
   std::ostream& out_;
   Instant zero_ = never;
+  Instant stamped_ = never;
   std::array<std::optional<std::pair<psc::Message, bool>>, 2> last_{};
 };
 

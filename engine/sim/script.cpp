@@ -69,7 +69,7 @@ Action fibre_action(std::string_view verb, Words& words, const std::string& said
   const double share = verb.starts_with("lose") ? number<double>(words, 0, 100, "%") / 100 : 0;
   const Duration time = verb == "delay" || verb == "jitter" ? duration(words, 0s, 1s) : 0s;
   return [=](Network& network, Diagram& diagram) {
-    diagram.note(network.now(), std::nullopt, '(' + said + ')');
+    diagram.banner(network.now(), said);
     for (const End end : both_ends) {
       if (from && from != end) continue;
       Fibre& fibre = network.fibre(path, end);
@@ -90,9 +90,10 @@ Action node_action(End end, Words& words, const std::string& said) {
   verbs.insert(verbs.end(), {"sf", "sd", "restart", "cold-restart"});
   const auto choice = words.one_of<std::size_t>(verbs);
   const std::string_view verb = verbs[choice];
+  const bool restarts = verb.ends_with("restart");
   if (choice < psc::command_names.size()) {
     act = [=](Network& network) { return network.command(end, static_cast<psc::Command>(choice)); };
-  } else if (verb.ends_with("restart")) {
+  } else if (restarts) {
     act = [=](Network& network) { return network.restart(end, verb == "restart"), psc::Verdict{}; };
   } else {
     const auto path = words.one_of<Path>(psc::path_names);
@@ -105,6 +106,7 @@ Action node_action(End end, Words& words, const std::string& said) {
     if (const psc::Verdict verdict = act(network); !verdict.accepted()) {
       diagram.note(network.now(), end, "refused: " + describe(verdict));
     }
+    if (restarts) diagram.restarted(network, end);
     return std::string();
   };
 }
@@ -138,8 +140,10 @@ void Script::add_line(std::size_t line, std::span<const std::string> all) {
   Words words(all);
   const std::string_view verb = keyword(words, {"set", "seed", "wait", "expect", "A", "Z", "cut",
                                                 "heal", "lose", "lose-data", "delay", "jitter"});
+  if ((verb == "set" || verb == "seed") && !steps.empty()) {
+    throw UsageError("settings must come before the first step");
+  }
   if (verb == "set") {
-    if (!steps.empty()) throw UsageError("settings must come before the first step");
     const auto only = words.maybe_one_of<End>(end_names);
     Words again = words;
     read_setting(words, settings[ordinal(only.value_or(End::A))]);

@@ -38,7 +38,7 @@ struct Bfd {
 std::optional<Bfd> decode_bfd(Bytes from);
 void encode(const Bfd& bfd, std::uint8_t* to);
 
-// RFC 6370 section 5.2.1.
+// RFC 6370 section 7.2.2.
 struct MepId {
   std::uint32_t global = 0;
   std::uint32_t node = 0;

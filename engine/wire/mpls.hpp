@@ -12,7 +12,7 @@
 namespace pscd::wire {
 
 using Mac = std::array<std::uint8_t, 6>;
-inline constexpr Mac point_to_point_mac{0x01, 0x00, 0x5e, 0x90, 0x00, 0x00};  // RFC 7213 section 3
+inline constexpr Mac point_to_point_mac{0x01, 0x00, 0x5e, 0x90, 0x00, 0x00};  // RFC 7213 section 2
 
 enum class Label : std::uint32_t {};
 inline constexpr Label gal{13};

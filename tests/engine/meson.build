@@ -3,6 +3,9 @@ source_dir = '-DPSCD_SOURCE_DIR="@0@"'.format(meson.project_source_root())
 engine_tests = executable('engine_tests',
   files(
     'deadlines_test.cpp',
+    'describe_test.cpp',
+    'fuzz/corpus_test.cpp',
+    'fuzz/frames.cpp',
     'oam/continuity_test.cpp',
     'oam/end_point_test.cpp',
     'oam/measurement_test.cpp',
@@ -15,9 +18,13 @@ engine_tests = executable('engine_tests',
     'shard_start_test.cpp',
     'shard_test.cpp',
     'shard_verify_test.cpp',
+    'sim/scenario_test.cpp',
+    'sim/seeded_test.cpp',
+    'text_test.cpp',
     'wire/codec_test.cpp',
     'wire/round_trip_test.cpp',
   ),
+  cpp_args: source_dir,
   dependencies: [engine, gtest, rapidcheck])
 test('engine', engine_tests, protocol: 'gtest', timeout: 300)
 
