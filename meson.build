@@ -11,6 +11,8 @@ add_project_arguments('-Wshadow', '-Wconversion', '-DPSCD_VERSION="@0@"'.format(
 # in fmt's buffers.
 if cpp.get_id() == 'gcc'
   add_project_arguments('-Wno-restrict', '-Wno-stringop-overflow', language: 'cpp')
+  # Asio has fences, which ThreadSanitizer cannot follow; we run Asio on one thread.
+  add_project_arguments('-Wno-tsan', language: 'cpp')
 endif
 root = include_directories('.')
 

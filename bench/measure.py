@@ -22,7 +22,7 @@ def spread(values: Sequence[float]) -> Row:
 def shown(figure: Row) -> str:
     if not figure["runs"]:
         return "no runs"
-    return f"{figure['median']:.2f} ({figure['min']:.2f} to {figure['max']:.2f}, n={figure['runs']})"
+    return "{median:.2f} ({min:.2f} to {max:.2f}, n={runs})".format(**figure)
 
 
 def pin(*nodes: Node) -> None:

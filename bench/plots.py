@@ -37,7 +37,7 @@ def outage(axes: Any, results: Row) -> None:
 
 
 def domains(axes: Any, results: Row) -> None:
-    runs(axes, {f"{int(count):,} domains": result["switch_ms"] for count, result in results.items()},
+    runs(axes, {f"{int(count):,} domains": row["switch_ms"] for count, row in results.items()},
          lambda _: OURS)
     axes.set_xlabel("From the cut to the last selector at either end (ms)")
 

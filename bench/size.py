@@ -29,7 +29,7 @@ def once(count: int) -> Row:
         asked = time.monotonic()
         node.ctl("show", "domain")
         return {"start_s": ready - began, "show_s": time.monotonic() - asked,
-                "resident_kib": int(re.findall(r"VmRSS:\s+(\d+)", status)[0])}
+                "kib": int(re.findall(r"VmRSS:\s+(\d+)", status)[0])}
 
 
 def run(quick: bool) -> Row:
@@ -38,8 +38,8 @@ def run(quick: bool) -> Row:
                     for key in ("start_s", "show_s") for i, count in enumerate(SIZES)}
     for key in ("start_s", "show_s"):
         results[f"{key} ratio"] = spread([many[key] / few[key] for few, many in runs])
-    results["kib_per_domain"] = spread(
-        [(many["resident_kib"] - few["resident_kib"]) / (SIZES[1] - SIZES[0]) for few, many in runs])
+    results["kib_per_domain"] = spread([(many["kib"] - few["kib"]) / (SIZES[1] - SIZES[0])
+                                        for few, many in runs])
     for name, figure in results.items():
         print(f"  {name}: {shown(figure)}")
     return results

@@ -71,8 +71,10 @@ void run_daemon(config::Reading reading) {
 
   require_interfaces(reading);
   Instance instance(reading.config.node);
+  // The parsed file was many times the size of what remains. Returning so much memory can stall
+  // the other cores, so it is done before any worker runs.
+  malloc_trim(0);
   const std::unique_ptr<Node> node = start_node(reading);
-  malloc_trim(0);  // the parsed file was many times the size of what remains
   EventLog log(*node);
   announce(*node);
 

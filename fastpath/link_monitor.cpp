@@ -1,5 +1,7 @@
 #include "fastpath/link_monitor.hpp"
 
+#include <net/if.h>  // first, or the kernel's header clashes with it
+
 #include <libmnl/libmnl.h>
 #include <linux/if.h>
 #include <linux/rtnetlink.h>

@@ -44,7 +44,8 @@ class Spsc {
     return count;
   }
 
-  std::size_t capacity() const { return capacity_; }
+  // Takes the page faults now. Only before the ring is in use.
+  void touch() { std::uninitialized_value_construct_n(slots_, capacity_); }
 
  private:
   T* slot(std::size_t position) { return &slots_[position & (capacity_ - 1)]; }

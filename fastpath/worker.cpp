@@ -39,6 +39,7 @@ Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
       progress_(*wiring.progress),
       links_expected_(now + oam::startup_detection_time),
       events_(event_capacity) {
+  events_.touch();  // or a mass failure would be the first to
   for (const PortState* state : wiring.ports) ports_.push_back({state});
   for (const auto& input : wiring.inputs) inputs_.push_back({input});
   for (const auto& peer : wiring.peers) peers_.push_back({peer});

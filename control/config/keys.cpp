@@ -26,8 +26,8 @@ constexpr auto driver_names = std::to_array<std::string_view>({"af_xdp", "af_pac
 // The MIBs allow 32 bytes for a domain's name and 48 for an LSP's.
 constexpr Text domain_name{32};
 constexpr Text any_name{48};
-constexpr Integer<wire::Label> label{wire::first_label, wire::last_label};
-constexpr Formed<wire::MepId> mep_id{
+constexpr Integer<wire::Label> any_label{wire::first_label, wire::last_label};
+constexpr Formed<wire::MepId> any_mep_id{
     parse_mep_id, "global id, node id, tunnel and LSP number, such as \"0::192.0.2.1::7::1\""};
 
 }  // namespace
@@ -79,13 +79,13 @@ const Section<Lsp>& section() {
       "lsp",
       fastpath::most_lsps,
       {key("name", &Lsp::name, any_name, required), key("port", &Lsp::port, any_name, required),
-       key("in_label", &Lsp::in_label, label, required),
-       key("out_label", &Lsp::out_label, label, required),
+       key("in_label", &Lsp::in_label, any_label, required),
+       key("out_label", &Lsp::out_label, any_label, required),
        key("cc_interval", &Lsp::cc_interval, PeriodOrOff{{1ms, 1s}}),
        key("lm", &Lsp::lm, Boolean{}),
        key("next_hop", &Lsp::next_hop,
            Formed<wire::Mac>{parse_mac, "an address such as \"02:00:00:00:00:01\""}),
-       key("mep_id", &Lsp::mep_id, mep_id), key("peer_mep_id", &Lsp::peer_mep_id, mep_id)}};
+       key("mep_id", &Lsp::mep_id, any_mep_id), key("peer_mep_id", &Lsp::peer_mep_id, any_mep_id)}};
   return lsp;
 }
 
@@ -125,8 +125,8 @@ const Section<Service>& section() {
        key("domain", &Service::domain, domain_name, required),
        key("port", &Service::port, any_name, required),
        key("vlan", &Service::vlan, Integer<std::uint16_t>{1, 4094}),
-       key("in_label", &Service::in_label, label, required),
-       key("out_label", &Service::out_label, label, required),
+       key("in_label", &Service::in_label, any_label, required),
+       key("out_label", &Service::out_label, any_label, required),
        key("traffic_class", &Service::traffic_class,
            Integer<std::uint8_t>{0, wire::oam_traffic_class - 1}),
        key("sequencing", &Service::sequencing, Boolean{})}};

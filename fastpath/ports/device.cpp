@@ -67,6 +67,7 @@ class DevicePort final : public Port {
   void check_link(Instant now, const std::function<void()>& quiesce) override {
     rte_eth_link link{};
     const bool up = rte_eth_link_get_nowait(device_.id(), &link) == 0 && link.link_status != 0;
+    if (up && !state.up() && memif::is_memif(name_)) memif::touch_rings();
     state.set_link(up);
     if (up) patience_ = reconnect_interval;
     if (up || !reconnects_ || now < next_attempt_) return;

@@ -3,8 +3,10 @@
 #include <dlfcn.h>
 #include <rte_alarm.h>
 #include <rte_ethdev.h>
+#include <sys/mman.h>
 
 #include <bit>
+#include <fstream>
 #include <future>
 
 #include "fastpath/spec.hpp"
@@ -70,6 +72,18 @@ bool reconnect(std::uint16_t device) {
     reached = rte_eth_dev_start(device) == 0;
   });
   return reached;
+}
+
+void touch_rings() {
+  std::ifstream maps("/proc/self/maps");
+  for (std::string line; std::getline(maps, line);) {
+    char* begin = nullptr;
+    char* end = nullptr;
+    if (line.find("memif_region") == std::string::npos) continue;
+    std::sscanf(line.c_str(), "%p-%p", reinterpret_cast<void**>(&begin),
+                reinterpret_cast<void**>(&end));
+    madvise(begin, static_cast<std::size_t>(end - begin), MADV_POPULATE_WRITE);
+  }
 }
 
 void guard_unmapping(std::function<void()> quiesce) {

@@ -21,6 +21,10 @@ void remove_socket(const std::string& device, bool stale_only);
 // interrupt thread so as not to cross its own handshake. True if it has reached a server.
 bool reconnect(std::uint16_t device);
 
+// Takes the page faults of the rings that are mapped now, which the workers would otherwise meet
+// one by one while their sessions come up.
+void touch_rings();
+
 // A disconnection unmaps the rings without asking whether anyone is using them. Until this is
 // called again with nothing, DPDK's interrupt thread calls `quiesce` before it unmaps memory. The
 // driver has by then marked the port disconnected, so one pass of every worker is enough.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 import time
+from operator import itemgetter
 
 from lab.network import ENDS, Network, provision, start_together
 from lab.node import PSCCTL, Node
@@ -23,7 +24,7 @@ def timeline(nodes: list[Node], since_ns: int) -> None:
     events = sorted(((entry["time_ns"], node.name, entry) for node in nodes
                      for entry in node.rows("log")
                      if entry["time_ns"] >= since_ns and entry["event"] != "continuity"),
-                    key=lambda event: event[0])
+                    key=itemgetter(0))
     for at, name, entry in events:
         print(f"  {(at - events[0][0]) / 1e6:9.2f} ms  node {name}  {entry['name']}: "
               f"{entry['text']}")

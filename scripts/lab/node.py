@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+import os
 import subprocess
+from pathlib import Path
 from typing import Any
 
 from lab.sandbox import BUILD, Namespace, Sandbox, stop, wait_for
 
-PSCD = BUILD / "apps/pscd"
+PSCD = Path(os.environ.get("PSCD_DAEMON", BUILD / "apps/pscd"))
 PSCCTL = BUILD / "apps/pscctl"
 
 Row = dict[str, Any]

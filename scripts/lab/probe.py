@@ -36,8 +36,9 @@ class Probe:
         def arrived() -> bool:
             for end, row in self.read().items():
                 for key, value in row.items():
+                    so_far = totals[end][key]
                     highest = key.startswith(("last_", "longest_"))
-                    totals[end][key] = (max if highest else sum)((totals[end][key], value))
+                    totals[end][key] = max(so_far, value) if highest else so_far + value
             return all(totals[end]["last_received"] >= last + frames
                        for end, last in last_sent.items())
 

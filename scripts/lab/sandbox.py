@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, Callable, Iterator, Sequence, TypeVar
 
 ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("PSCD_BUILD", ROOT / "build"))
+BUILD = ROOT / "build"
 
 T = TypeVar("T")
 Words = Sequence[str | Path]

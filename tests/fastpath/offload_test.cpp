@@ -49,7 +49,6 @@ std::string in_words(const rte_flow_attr& attributes, const rte_flow_item* item,
 
 }  // namespace
 
-// NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names
 extern "C" {
 decltype(rte_flow_validate) __real_rte_flow_validate;
 
@@ -67,7 +66,6 @@ rte_flow* __wrap_rte_flow_create(std::uint16_t, const rte_flow_attr* attributes,
   return reinterpret_cast<rte_flow*>(&device);
 }
 }
-// NOLINTEND(bugprone-reserved-identifier)
 
 namespace pscd::test {
 namespace {

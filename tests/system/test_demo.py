@@ -1,0 +1,41 @@
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from lab.sandbox import ROOT, run
+
+pytestmark = pytest.mark.alone
+
+
+def start(*words):
+    return subprocess.Popen([sys.executable, "-B", "-u", "-m", "lab.demo", *words], text=True,
+                            cwd=ROOT / "scripts", stdout=subprocess.PIPE)
+
+
+def left_behind(demo):
+    return f"pscd{demo.pid}-" in run(["ip", "netns"])
+
+
+def test_the_demo_reports_an_outage_and_can_be_kept():
+    demo = start("--keep")
+    output = demo.communicate(timeout=120)[0]
+    assert demo.returncode == 0 and left_behind(demo)
+    try:
+        assert "d1" in run(re.search(r"\S+pscctl .* show domain", output)[0].split())
+    finally:
+        run([output.split()[-1]])
+    assert not left_behind(demo)
+    assert len(re.findall(r"host .: outage [\d.]+ ms", output)) == 4
+
+
+def test_the_demo_cleans_up_on_ctrl_c():
+    demo = start("--keep")
+    assert any(line.startswith("Cutting") for line in demo.stdout)
+    daemons = run(["pgrep", "-P", str(demo.pid)]).split()
+    demo.send_signal(signal.SIGINT)
+    assert demo.wait(60) == 130
+    assert not left_behind(demo)
+    assert daemons and subprocess.run(["ps", *daemons], capture_output=True).returncode != 0
