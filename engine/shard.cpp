@@ -18,6 +18,13 @@ T& put(std::vector<T>& slots, std::uint32_t slot, const T& value) {
   return slot == slots.size() ? slots.emplace_back(value) : slots[slot] = value;
 }
 
+template <typename T>
+void prefetch_whole(const std::vector<T>& slots, std::size_t slot) {
+  if (slot >= slots.size()) return;
+  const auto* bytes = reinterpret_cast<const char*>(&slots[slot]);
+  for (std::size_t at = 0; at < sizeof(T) + 63; at += 64) __builtin_prefetch(bytes + at);
+}
+
 }  // namespace
 
 Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
@@ -85,24 +92,34 @@ void Shard::add_domain(std::uint32_t slot, const ShardConfig::Domain& config, In
   protect_.set(slot, domain_changed(slot, Instant::min()));
 }
 
-void Shard::poll(Instant now, Instant heard_until) {
-  detect_.expire(heard_until - paused_, slice, [&](std::uint32_t lsp) {
+void Shard::poll(Instant now, std::span<const Instant> heard_until) {
+  const auto judged_until = [&](std::uint32_t lsp) {
+    return heard_until[expected_[lsp].port] - paused_;
+  };
+  int timed_out = 0;
+  detect_.expire(now - paused_, slice, [&](std::uint32_t lsp) {
+    if (detect_.at(lsp) > judged_until(lsp)) return detect_.at(lsp);
+    ++timed_out;
+    prefetch_after(lsp);
     // When both paths fall silent together protection fails first, or the traffic would move to it
     // and straight back.
     const Carriage& carriage = carriages_[lsp];
     if (carriage.domain != Carriage::no_domain && carriage.path == psc::Path::working) {
       const std::uint32_t partner = members_[carriage.domain].lsps[ordinal(psc::Path::protection)];
-      if (detect_.at(partner) <= heard_until - paused_ + stagger) {
+      if (detect_.at(partner) <= judged_until(partner) + stagger) {
         detect_.set(partner, time_out(partner, now));
       }
     }
     return time_out(lsp, now);
   });
-  protect_.expire(now, slice, [&](std::uint32_t domain) {
+  // While selectors are waiting to move, repeats of messages and chores get a smaller share.
+  const int others = timed_out >= slice ? 1 : slice;
+  protect_.expire(now, others, [&](std::uint32_t domain) {
+    prefetch_after(members_[domain].lsps[ordinal(psc::Path::protection)]);
     members_[domain].domain.expire(now);
     return domain_changed(domain, now);
   });
-  chores_.expire(now, slice, [&](std::uint32_t lsp) {
+  chores_.expire(now, others, [&](std::uint32_t lsp) {
     oam::EndPoint& end_point = end_points_[lsp];
     end_point.set(Defect::carrier_loss, carrier_lost_[end_point.config().port]);
     const bool second = end_point.expire(now);
@@ -149,6 +166,18 @@ psc::DomainStatus Shard::domain_status(std::uint32_t domain) const {
 
 oam::LspStatus Shard::lsp_status(std::uint32_t lsp) const {
   return end_points_[lsp].status(carriages_[lsp].counts);
+}
+
+// A mass failure goes through cold state in the order of the slots, in which a domain's two LSPs
+// are usually neighbours.
+void Shard::prefetch_after(std::uint32_t lsp) const {
+  constexpr std::uint32_t domains_ahead = 3;
+  const std::uint32_t next = lsp + 2 * domains_ahead;
+  if (next + 1 >= end_points_.size()) return;
+  prefetch_whole(end_points_, next);
+  __builtin_prefetch(&end_points_[next ^ 1]);
+  __builtin_prefetch(&carriages_[next]);
+  prefetch_whole(members_, std::size_t{carriages_[lsp].domain} + domains_ahead);
 }
 
 // Returns the next deadline of detection.

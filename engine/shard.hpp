@@ -77,6 +77,7 @@ class Shard {
   Drop receive(std::uint32_t lsp, std::uint16_t port, wire::Channel channel, wire::Bytes message,
                Instant now) {
     const Expectation& expected = expected_[lsp];
+    __builtin_prefetch(&expected + 16);  // neighbours arrive together
     if (channel == wire::Channel::continuity && expected.matches(port, message)) [[likely]] {
       detect_.extend(lsp, now - paused_ + std::chrono::microseconds{expected.detection_us});
       return Drop::none;
@@ -85,8 +86,13 @@ class Shard {
   }
 
   // Runs a bounded number of the timers that are due. Continuity is judged only up to
-  // `heard_until`, the time before which every frame that arrived has been received.
-  void poll(Instant now, Instant heard_until);
+  // `heard_until`, the time before which every frame that came to the LSP's port has been received.
+  void poll(Instant now, std::span<const Instant> heard_until);
+  void poll(Instant now, Instant heard_until) {
+    std::array<Instant, most_ports> everywhere;
+    everywhere.fill(heard_until);
+    poll(now, everywhere);
+  }
   // poll() has nothing to do before this.
   Instant next_deadline() const;
   // Whether poll() left timers that were due at `now` for its next call.
@@ -148,6 +154,7 @@ class Shard {
   Duration jittered(Duration interval, std::uint32_t lsp, Instant now) const;
 
   // shard.cpp
+  void prefetch_after(std::uint32_t lsp) const;
   Instant time_out(std::uint32_t lsp, Instant now);
   void lsp_changed(std::uint32_t lsp, Instant now);
   void session_changed(std::uint32_t lsp, Instant now);

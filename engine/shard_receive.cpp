@@ -12,6 +12,7 @@ Drop Shard::receive_news(std::uint32_t lsp, std::uint16_t port, wire::Channel ch
   if (port != expected_[lsp].port && channel != wire::Channel::verification) {
     return Drop::wrong_port;
   }
+  prefetch_after(lsp);
   Drop drop = Drop::none;
   switch (channel) {
     case wire::Channel::continuity: return receive_continuity(lsp, message, now);

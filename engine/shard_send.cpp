@@ -1,4 +1,6 @@
 // The OAM that a shard sends.
+#include <utility>
+
 #include "engine/oam/delay.hpp"
 #include "engine/shard.hpp"
 
@@ -35,8 +37,11 @@ Duration Shard::jittered(Duration interval, std::uint32_t lsp, Instant now) cons
 }
 
 void Shard::send_heartbeats(Instant now) {
+  std::uint64_t last_kind = 0;  // of block and interval, for which `next` holds
+  Instant next;
   transmit_.expire(now, heartbeat_slice, [&](std::uint32_t lsp) {
     const Heartbeat& heartbeat = heartbeats_[lsp];
+    __builtin_prefetch(&heartbeat + 8);
     if (heartbeat.interval_us == 0) [[unlikely]] {
       return send_session_news(lsp, now);
     }
@@ -44,12 +49,17 @@ void Shard::send_heartbeats(Instant now) {
     if (frame == nullptr) return now + retry;
     std::memset(frame + 48, 0, 16);
     std::memcpy(frame, heartbeat.frame.data(), heartbeat.frame.size());
-    return now + jittered(std::chrono::microseconds{heartbeat.interval_us}, lsp, now);
+    const auto kind = std::uint64_t{lsp / Deadlines::block_size} << 32 | heartbeat.interval_us;
+    if (std::exchange(last_kind, kind) != kind) {
+      next = now + jittered(std::chrono::microseconds{heartbeat.interval_us}, lsp, now);
+    }
+    return next;
   });
 }
 
 // Sends what the session has to say, and prepares the heartbeat that repeats it.
 Instant Shard::send_session_news(std::uint32_t lsp, Instant now) {
+  if (lsp + 6 < end_points_.size()) __builtin_prefetch(&end_points_[lsp + 6]);
   oam::Continuity& session = end_points_[lsp].continuity();
   const auto interval = session.transmit_interval();
   if (!interval && !session.urgent()) return never;

@@ -21,9 +21,12 @@ void Outlet::close(Drop reason) {
   if (reason != Drop::none) flush(Instant{});
 }
 
+// What is waiting goes first, so that the same few buffers come back and stay in the cache.
 bool Outlet::restock() {
-  if (rte_pktmbuf_alloc_bulk(wiring_.pool, spare_.data(), burst_size) != 0) return false;
-  spare_size_ = burst_size;
+  if (closed_ == Drop::none && oam_.size > 0 && oam_.size <= spare_count)
+    send_waiting(*wiring_.oam, oam_);
+  if (rte_pktmbuf_alloc_bulk(wiring_.pool, spare_.data(), spare_count) != 0) return false;
+  spare_size_ = spare_count;
   return true;
 }
 
@@ -61,15 +64,18 @@ std::size_t Outlet::send(TxQueue& queue, std::span<Frame> frames) {
   return sent;
 }
 
-void Outlet::send(TxQueue& queue, Backlog& backlog, Instant now) {
+bool Outlet::send_waiting(TxQueue& queue, Backlog& backlog) {
   const std::span waiting(backlog.frames.data(), backlog.size);
   const std::size_t sent = send(queue, waiting);
-  if (sent > 0) {
-    std::ranges::copy(waiting.subspan(sent), waiting.begin());
-    backlog.size -= sent;
-    stuck_since_ = never;
-    return;
-  }
+  if (sent == 0) return false;
+  std::ranges::copy(waiting.subspan(sent), waiting.begin());
+  backlog.size -= sent;
+  stuck_since_ = never;
+  return true;
+}
+
+void Outlet::send(TxQueue& queue, Backlog& backlog, Instant now) {
+  if (send_waiting(queue, backlog)) return;
   stuck_since_ = std::min(stuck_since_, now);
   if (now - stuck_since_ > patience) discard(backlog, Drop::tx_full);
 }

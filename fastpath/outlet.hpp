@@ -60,12 +60,15 @@ class Outlet {
 
  private:
   struct Backlog {
-    static constexpr std::size_t capacity = 512;
+    static constexpr std::size_t capacity = 1024;
     std::size_t size = 0;
     std::array<Frame, capacity> frames{};
   };
 
+  static constexpr unsigned spare_count = 32;
+
   bool restock();
+  bool send_waiting(TxQueue& queue, Backlog& backlog);
   std::size_t send(TxQueue& queue, std::span<Frame> frames);
   void send(TxQueue& queue, Backlog& backlog, Instant now);
   void discard(Backlog& backlog, Drop reason);
@@ -78,7 +81,7 @@ class Outlet {
   std::size_t spare_size_ = 0;
   std::array<Frame, 2 * burst_size> data_{};  // twice: both paths of a domain may use one port
   std::array<std::uint64_t*, 2 * burst_size> tallies_{};
-  std::array<Frame, burst_size> spare_{};
+  std::array<Frame, spare_count> spare_{};
   Backlog oam_;
   Backlog ordered_;  // waits like OAM, but goes by the data queue
 };

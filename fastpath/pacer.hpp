@@ -10,8 +10,8 @@ namespace pscd::fastpath {
 
 class Pacer {
  public:
-  // What a pass of the loop found.
-  enum class Load : std::uint8_t { idle, caught_up, behind };
+  // What a pass of the loop found. When one domain is `switching`, thousands may be about to.
+  enum class Load : std::uint8_t { idle, caught_up, behind, switching };
 
   Pacer(PollMode mode, Instant now)
       : mode_(mode), pass_began_(now), awake_since_(now), second_began_(now) {}
@@ -37,8 +37,8 @@ class Pacer {
       second_began_ = now;
     }
     const Duration awake = now - awake_since_;
-    napped_ = mode_ == PollMode::adaptive && (load != Load::behind || awake >= longest_run);
-    return napped_ ? std::clamp<Duration>(awake / 7, nap, 3 * nap) : Duration{};
+    napped_ = mode_ == PollMode::adaptive && awake >= longest_run[ordinal(load)];
+    return napped_ ? std::clamp<Duration>(awake / 7, nap, 6 * nap) : Duration{};
   }
 
   const CoreStatus& status() const { return status_; }
@@ -47,7 +47,7 @@ class Pacer {
   static constexpr Duration nap = 100us;
   // The kernel stops real-time threads for 50 ms at a stretch once they have had 95 % of a second.
   // Sleeping for an eighth of the time, however much there is to do, stays clear of that.
-  static constexpr Duration longest_run = 700us;
+  static constexpr std::array<Duration, 4> longest_run{0us, 0us, 700us, 2800us};  // by Load
   static constexpr Duration usual_gap = 500us;
 
   PollMode mode_;

@@ -15,7 +15,7 @@ constexpr std::uint32_t ethernet_mtu = 1500;
 constexpr unsigned cache_size = RTE_MEMPOOL_CACHE_MAX_SIZE;
 constexpr std::size_t page = 4096;
 constexpr std::size_t buffer_overhead = RTE_CACHE_LINE_SIZE + sizeof(rte_mbuf);
-constexpr std::size_t held_by_an_outlet = 1280;
+constexpr std::size_t held_by_an_outlet = 2304;
 
 // With infinite_rx, the pcap driver keeps every frame of its file in a buffer.
 std::size_t replayed_frames(const std::string& device) {

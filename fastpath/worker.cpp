@@ -11,8 +11,10 @@ constexpr std::size_t event_capacity = 65'536;
 
 constexpr std::size_t steps_per_pass = 32;
 
-// A pass sends up to 256 heartbeats, so it must be able to receive as many from one queue.
+// A pass sends up to 256 heartbeats, so it must be able to receive as many from one queue. In a
+// mass switch it sends more than that, and the far end must not be kept waiting for room.
 constexpr int bursts_per_pass = 4;
+constexpr int bursts_while_switching = 8;
 
 Outlets make_outlets(const WorkerWiring& wiring) {
   Outlets outlets;
@@ -37,6 +39,7 @@ Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
       pacer_(mode, now),
       relays_(wiring.relays),
       progress_(*wiring.progress),
+      heard_until_(wiring.ports.size()),
       links_expected_(now + oam::startup_detection_time),
       events_(event_capacity) {
   events_.touch();  // or a mass failure would be the first to
@@ -57,7 +60,10 @@ CoreStatus Worker::status() const {
   return status;
 }
 
-void Worker::report(const Event& event) { events_dropped_ += 1 - events_.push({&event, 1}); }
+void Worker::report(const Event& event) {
+  if (std::holds_alternative<StateChanged>(event.what)) load_ = Pacer::Load::switching;
+  events_dropped_ += 1 - events_.push({&event, 1});
+}
 
 void Worker::begin(Instant now) {
   passes_.store(passes_.load(std::memory_order_relaxed) + 1, std::memory_order_release);
@@ -96,19 +102,21 @@ void Worker::run_job(Instant now) {
   const std::size_t end = std::min(job_size_, job_next_ + steps_per_pass);
   for (; job_next_ < end; ++job_next_) step(*this, job_next_, now);
   if (end < job_size_) {
-    load_ = Pacer::Load::behind;
+    load_ = std::max(load_, Pacer::Load::behind);
   } else {
     job_.store(nullptr, std::memory_order_release);
   }
 }
 
 void Worker::receive(Instant now) {
-  heard_until_ = never;
+  std::ranges::fill(heard_until_, never);
   for (Input& input : inputs_) {
     if (ports_[input.port].state->up()) receive_from(input, now);
   }
   if (peers_.empty()) return;
-  progress_.heard_until.store(heard_until_, std::memory_order_release);
+  Instant everywhere = never;
+  for (const Instant heard : heard_until_) everywhere = std::min(everywhere, heard);
+  progress_.heard_until.store(everywhere, std::memory_order_release);
   for (Peer& peer : peers_) receive_from(peer, now);
   for (const auto& [ring, port, is_oam] : relays_) note_burst(outlets_[port]->relay(*ring, is_oam));
 }
@@ -117,7 +125,10 @@ void Worker::receive_from(Input& input, Instant now) {
   const bool client = ports_[input.port].client;
   std::array<Frame, burst_size> burst;
   std::size_t count = burst_size;
-  for (int turn = 0; turn < bursts_per_pass && count == burst_size; ++turn) {
+  const auto bursts = [&] {
+    return load_ == Pacer::Load::switching ? bursts_while_switching : bursts_per_pass;
+  };
+  for (int turn = 0; turn < bursts() && count == burst_size; ++turn) {
     count = input.intake.receive(burst, now);
     if (count == 0) break;
     const std::span frames(burst.data(), count);
@@ -133,7 +144,7 @@ void Worker::receive_from(Input& input, Instant now) {
   }
   note_burst(count);
   if (input.has_continuity && !client) {
-    heard_until_ = std::min(heard_until_, input.intake.heard_until());
+    heard_until_[input.port] = std::min(heard_until_[input.port], input.intake.heard_until());
   }
 }
 
@@ -160,7 +171,7 @@ void Worker::receive_from(Peer& peer, Instant now) {
   drain([&] { return peer.crossing->from_network.receive(burst); }, from_network);
   drain([&] { return peer.crossing->from_client.receive(burst); },
         [&](std::span<Frame> frames) { forwarder_.from_client(frames); });
-  heard_until_ = std::min(heard_until_, peer.oam.heard_until());
+  for (Instant& heard : heard_until_) heard = std::min(heard, peer.oam.heard_until());
 }
 
 void Worker::note_burst(std::size_t count) {
@@ -169,9 +180,9 @@ void Worker::note_burst(std::size_t count) {
 }
 
 void Worker::run_timers(Instant now) {
-  const Instant heard_until = std::min(heard_until_, now);
   if (shard_.next_deadline() <= now) {
-    shard_.poll(now, heard_until);
+    for (Instant& heard : heard_until_) heard = std::min(heard, now);
+    shard_.poll(now, heard_until_);
     load_ = std::max(load_, shard_.behind(now) ? Pacer::Load::behind : Pacer::Load::caught_up);
   }
   forwarder_.flush(now);

@@ -117,7 +117,7 @@ class Worker final : Outputs {
   std::vector<WorkerWiring::Relay> relays_;
   std::vector<Peer> peers_;
   Progress& progress_;
-  Instant heard_until_;
+  std::vector<Instant> heard_until_;  // by port
   Instant links_expected_;
   std::uint64_t events_dropped_ = 0;
   std::atomic<std::uint64_t> passes_ = 0;

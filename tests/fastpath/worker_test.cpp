@@ -108,19 +108,21 @@ TEST_F(Workers, DataCannotCrowdOamOutOfTheWayToAnotherWorker) {
 
 // The kernel throttles a real-time thread at 95 %.
 TEST(Pacer, ASaturatedWorkerStillSleepsATenthOfTheTime) {
-  for (const Duration pass : {5us, 300us, 2000us}) {
-    Instant now = start;
-    Pacer pacer(PollMode::adaptive, now);
-    Duration slept{};
-    while (now < start + 1s) {
-      pacer.begin(now);
-      now += pass;
-      const Duration nap = pacer.end(now, Pacer::Load::behind);
-      now += nap;
-      slept += nap;
+  for (const auto load : {Pacer::Load::behind, Pacer::Load::switching}) {
+    for (const Duration pass : {5us, 300us, 2000us}) {
+      Instant now = start;
+      Pacer pacer(PollMode::adaptive, now);
+      Duration slept{};
+      while (now < start + 1s) {
+        pacer.begin(now);
+        now += pass;
+        const Duration nap = pacer.end(now, load);
+        now += nap;
+        slept += nap;
+      }
+      EXPECT_GT(slept, 100ms);
+      EXPECT_LT(slept, 150ms);
     }
-    EXPECT_GT(slept, 100ms);
-    EXPECT_LT(slept, 150ms);
   }
 }
 

@@ -9,7 +9,7 @@ namespace {
 using psc::Mode;
 using psc::Path;
 
-const auto revertive = config(Mode::aps);
+const auto reverting = config(Mode::aps);
 const auto non_revertive = config(Mode::aps, false);
 
 TEST(ApsNotes, Note1ReevaluatesFromNormal) {
@@ -27,7 +27,7 @@ TEST(ApsNotes, Note1ReevaluatesFromNormal) {
 }
 
 TEST(ApsNotes, Note2RecoversOnlyIfNothingElseIsRequested) {
-  expect(revertive, {
+  expect(reverting, {
                         {"+SF-W SF(1,1) -SF-W", "PF:W:R NR(0,1)"},
                         {"+SF-W SD(0,1) -SF-W", "UA:DP:R NR(0,0)"},
                         {"NR(0,0) +SF-W +SD-W -SF-W", "PF:DW:L SD(1,1)"},
@@ -39,7 +39,7 @@ TEST(ApsNotes, Note2RecoversOnlyIfNothingElseIsRequested) {
 }
 
 TEST(ApsNotes, Note3ReevaluatesFromNormalOrDoNotRevert) {
-  for (const auto& either : {revertive, non_revertive}) {
+  for (const auto& either : {reverting, non_revertive}) {
     expect(either, {
                        {"FS FS(1,1) OC", "SA:F:R NR(0,1)"},
                        {"FS +SF-W OC", "PF:W:L SF(1,1)"},
@@ -47,12 +47,12 @@ TEST(ApsNotes, Note3ReevaluatesFromNormalOrDoNotRevert) {
                        {"MS-P MS(1,1) OC", "SA:MP:R NR(0,1)"},
                    });
   }
-  expect(revertive, {{"FS RR(0,1) OC", "N NR(0,0)"}});
+  expect(reverting, {{"FS RR(0,1) OC", "N NR(0,0)"}});
   expect(non_revertive, {{"FS RR(0,1) OC", "DNR DNR(0,1)"}});
 }
 
 TEST(ApsNotes, Notes4And6And12LeaveTheLastWordToTheFarEnd) {
-  expect(revertive, {
+  expect(reverting, {
                         {"+SF-W NR(0,1) -SF-W NR(0,1)", "WTR WTR(0,1)"},
                         {"+SF-W NR(0,1) -SF-W OC NR(0,0)", "N NR(0,0)"},
                         {"+SF-W NR(0,1) -SF-W WTRExp WTR(0,1)", "WTR NR(0,1)"},
@@ -62,7 +62,7 @@ TEST(ApsNotes, Notes4And6And12LeaveTheLastWordToTheFarEnd) {
 }
 
 TEST(ApsNotes, Notes9And13StartNoTimer) {
-  expect(revertive, {
+  expect(reverting, {
                         {"SF(1,1) WTR(0,1) NR(0,1)", "N NR(0,0)"},
                         {"SD(1,1) WTR(0,1) NR(0,1)", "N NR(0,0)"},
                         {"WTR(0,1) hasten", "WTR NR(0,1)", "timer not running"},
@@ -71,7 +71,7 @@ TEST(ApsNotes, Notes9And13StartNoTimer) {
 }
 
 TEST(ApsNotes, Note11RecoversIfTheFarEndIsOnProtection) {
-  expect(revertive, {
+  expect(reverting, {
                         {"SF(1,1) NR(0,1) NR(0,1)", "WTR WTR(0,1)"},
                         {"SD(1,1) NR(0,1)", "WTR WTR(0,1)"},
                         {"SF(1,1) NR(0,1) WTRExp", "WTR NR(0,1)"},
@@ -81,7 +81,7 @@ TEST(ApsNotes, Note11RecoversIfTheFarEndIsOnProtection) {
 
 // Sections 7.4 and 10.2.1.
 TEST(ApsDegrade, FirstComeFirstServed) {
-  expect(revertive, {
+  expect(reverting, {
                         {"NR(0,0) +SD-W +SD-P", "PF:DW:L SD(1,1)"},
                         {"NR(0,0) +SD-W +SD-P -SD-P", "PF:DW:L SD(1,1)"},
                         {"NR(0,0) +SD-W +SD-P -SD-W", "UA:DP:L SD(0,0)"},
@@ -94,7 +94,7 @@ TEST(ApsDegrade, FirstComeFirstServed) {
 }
 
 TEST(ApsDegrade, Notes7And8IgnoreAFarEndThatHasGivenWay) {
-  expect(revertive, {
+  expect(reverting, {
                         {"NR(0,0) +SD-P SD(1,0)", "UA:DP:L SD(0,0)"},
                         {"NR(0,0) +SD-W SD(0,1)", "PF:DW:L SD(1,1)"},
                         {"NR(0,0) +SD-P SD(1,0) -SD-P", "PF:DW:R NR(0,1)"},
@@ -111,7 +111,7 @@ TEST(ApsDegrade, OfTwoAtOnceTheOneOnTheStandbyPathWins) {
 }
 
 TEST(ApsDegrade, OppositeDegradesThatAHigherRequestHidMoveNothing) {
-  expect(revertive, {
+  expect(reverting, {
                         {"NR(0,0) FS +SD-P SD(1,1) OC", "PF:DW:R SD(0,1)"},
                         {"FS(1,1) +SD-W SD(0,1)", "PF:DW:L SD(1,1)"},
                         {"NR(0,0) LO +SD-W SD(0,0) OC", "UA:DP:R SD(1,0)"},
@@ -163,7 +163,7 @@ TEST(ApsDegrade, TrafficIsDuplicatedWhileADegradeStandsAndThroughItsWait) {
 
 // Sections 6.3 and 10.2.1.
 TEST(ApsCommands, OfOppositeManualSwitchesTheFirstStandsOrElseTheOneToWorking) {
-  for (const auto& either : {revertive, non_revertive}) {
+  for (const auto& either : {reverting, non_revertive}) {
     expect(either, {
                        {"MS-P MS-W", "SA:MP:L MS(1,1)", "by local MS-P"},
                        {"MS-W MS-P", "SA:MW:L MS(0,0)", "by local MS-W"},
@@ -177,7 +177,7 @@ TEST(ApsCommands, OfOppositeManualSwitchesTheFirstStandsOrElseTheOneToWorking) {
 
 // Section 10.3.
 TEST(ApsCommands, AreRefusedBeneathAHigherRequest) {
-  expect(revertive, {
+  expect(reverting, {
                         {"LO FS", "UA:LO:L LO(0,0)", "by local LO"},
                         {"+SF-P FS -SF-P", "N NR(0,0)", "by local SF-P"},
                         {"SF(0,0) FS NR(0,0)", "N NR(0,0)", "by remote SF-P"},
@@ -198,7 +198,7 @@ TEST(ApsCommands, AreCancelledByAHigherRequest) {
        {"FS LO OC", "FS +SF-P -SF-P", "FS SF(0,0) NR(0,0)", "FS LO(0,0) NR(0,0)",
         "MS-P +SD-P -SD-P", "MS-W SD(0,0) NR(0,0)", "MS-W FS OC", "EXER MS-W OC",
         "EXER MS(0,0) NR(0,0)", "EXER WTR(0,1) NR(0,1)"}) {
-    End end(revertive);
+    End end(reverting);
     EXPECT_EQ(end.run(std::string("NR(0,0) ") + script), "N NR(0,0)") << script;
     EXPECT_EQ(end.domain.status().command, psc::Input::NR) << script;
   }
@@ -219,7 +219,7 @@ TEST(ApsExercise, LeavesTheTrafficWhereItIs) {
 
 // Appendix C.
 TEST(ApsFreeze, HoldsTheStateAndCatchesUpAfterwards) {
-  expect(revertive, {
+  expect(reverting, {
                         {"freeze LO", "N NR(0,0)", "frozen"},
                         {"FS freeze OC thaw", "SA:F:L FS(1,1)"},
                         {"freeze FS thaw", "N NR(0,0)"},
@@ -241,7 +241,7 @@ TEST(ApsFreeze, HoldsTheStateAndCatchesUpAfterwards) {
 
 // RFC 8234 section 4.1.
 TEST(ApsStart, OnTheRememberedPath) {
-  expect(revertive,
+  expect(reverting,
          {
              {"", "WTR NR(0,1)"},
              {"NR(0,0)", "N NR(0,0)"},
@@ -255,7 +255,7 @@ TEST(ApsStart, OnTheRememberedPath) {
 }
 
 TEST(ApsStart, ADegradeWaitsForTheFirstMessage) {
-  expect(revertive, {
+  expect(reverting, {
                         {"+SD-W", "N NR(0,0)"},
                         {"+SD-W NR(0,0)", "PF:DW:L SD(1,1)"},
                         {"+SD-W SD(0,0)", "UA:DP:R SD(1,0)"},
@@ -267,7 +267,7 @@ TEST(ApsStart, ADegradeWaitsForTheFirstMessage) {
 }
 
 TEST(ApsStart, AnExerciseAsTheFirstMessageSetsThePath) {
-  for (const auto& either : {revertive, non_revertive}) {
+  for (const auto& either : {reverting, non_revertive}) {
     for (const Path remembered : psc::both_paths) {
       expect(either,
              {
@@ -280,12 +280,12 @@ TEST(ApsStart, AnExerciseAsTheFirstMessageSetsThePath) {
              remembered);
     }
   }
-  expect(revertive, {{"NR(0,0) EXER(0,1)", "E::R RR(0,0)"}});
+  expect(reverting, {{"NR(0,0) EXER(0,1)", "E::R RR(0,0)"}});
 }
 
 // RFC 8234 section 4.3.
 TEST(ApsRecovery, WhatWasHeardOverAFailedProtectionPathIsForgotten) {
-  expect(revertive,
+  expect(reverting,
          {
              {"FS(1,1) +SF-P -SF-P", "N NR(0,0)"},
              {"+SF-P SF(0,0) +SF-W -SF-P", "PF:W:L SF(1,1)"},

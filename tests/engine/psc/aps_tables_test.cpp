@@ -137,7 +137,7 @@ const std::map<std::string, Row> rows{
     {"E::R", {"EXER(0,0)", "RR(0,0)"}},
 };
 
-const std::map<std::string, std::string> messages{
+const std::map<std::string, std::string> message_for{
     {"LO", "LO(0,0)"},   {"SF-P", "SF(0,0)"},   {"FS", "FS(1,1)"},   {"SF-W", "SF(1,1)"},
     {"SD-P", "SD(0,0)"}, {"SD-W", "SD(1,1)"},   {"MS-W", "MS(0,0)"}, {"MS-P", "MS(1,1)"},
     {"WTR", "WTR(0,1)"}, {"EXER", "EXER(0,0)"}, {"RR", "RR(0,0)"},   {"DNR", "DNR(0,1)"},
@@ -154,7 +154,7 @@ std::string on_path_of(const std::string& other, std::string message) {
 // A remote state reports the highest local defect.
 std::string in(const std::string& state, const std::string& defect) {
   if (defect.empty() || !state.ends_with(":R")) return in(state);
-  return state + ' ' + on_path_of(in(state), messages.at(defect));
+  return state + ' ' + on_path_of(in(state), message_for.at(defect));
 }
 
 // What a cell comes to when its row's own request is the only other one. aps_rules_test.cpp has the
@@ -220,7 +220,7 @@ void check_local(End& end, const GridCell& cell, bool revertive) {
 }
 
 void check_remote(End& end, const GridCell& cell, bool revertive) {
-  std::string message = messages.at(cell.column);
+  std::string message = message_for.at(cell.column);
   if (cell.column == "EXER" || cell.column == "RR") message = on_path_of(in(cell.row), message);
   expect_result(end, message, outcome(cell, revertive));
 }
@@ -249,7 +249,7 @@ TEST(ApsTables, UnidirectionalEndUsesTheLocalTableAlone) {
       SCOPED_TRACE(cell.row + " x " + cell.column + (revertive ? "" : ", non-revertive"));
       End end(config(Mode::aps, revertive, ProtectionType::unidirectional));
       end.run("NR(0,0) " + rows.at(cell.row == "DNR" ? "WTR" : cell.row).reached_by);
-      for (const auto& [name, message] : messages) expect_result(end, message, in(cell.row));
+      for (const auto& [name, message] : message_for) expect_result(end, message, in(cell.row));
 
       std::string result = cell.column == "EXER" ? in(cell.row) : outcome(cell, revertive);
       if (cell.text == "(4)" || cell.text == "(6)") result = in("N");

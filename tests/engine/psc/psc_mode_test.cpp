@@ -45,7 +45,7 @@ const std::map<std::string, Situation> situations{
 };
 
 // "recover" is WTR:L if revertive, and DNR:L if not.
-constexpr auto local_table = R"(
+constexpr auto psc_local_table = R"(
           OC  LO    FS   +SF-P   +SF-W   -SF-P  -SF-W    MS-P  WTRExp
   N       i   LO:L  F:L  P:L     W:L     i      i        M:L   i
   LO:L    N   i     i    i       i       i      i        i     i
@@ -70,7 +70,7 @@ constexpr auto local_table = R"(
   DNR:R   i   LO:L  F:L  P:L     W:L     i      i        M:L   i)";
 
 // Where a message replaces the one that holds a remote state, RFC 7324 section 6 applies.
-constexpr auto remote_table = R"(
+constexpr auto psc_remote_table = R"(
           LO(0,0)  FS(1,1)  SF(0,0)  SF(1,1)  MS(1,1)  WTR(0,1)  DNR(0,1)  NR(0,0)  NR(0,1)
   N       LO:R     F:R      P:R      W:R      M:R      i         i         i        i
   LO:L    i        i        i        i        i        i         i         i        i
@@ -98,7 +98,7 @@ bool reachable(const std::string& row, bool revertive) {
   return revertive ? row != "DNR:L" : row != "WTR:L" && row != "WTR:X";
 }
 
-std::string outcome(const GridCell& cell, bool revertive) {
+std::string psc_outcome(const GridCell& cell, bool revertive) {
   if (cell.text == "recover") return situations.at(revertive ? "WTR:L" : "DNR:L").result;
   return situations.at(cell.text == "i" ? cell.row : cell.text).result;
 }
@@ -118,24 +118,25 @@ void check_bidirectional(const char* table) {
   for (const auto type : {ProtectionType::one_to_one, ProtectionType::one_plus_one}) {
     for (const bool revertive : {true, false}) {
       for (const GridCell& cell : cells(table)) {
-        if (reachable(cell.row, revertive)) check(cell, type, revertive, outcome(cell, revertive));
+        if (reachable(cell.row, revertive))
+          check(cell, type, revertive, psc_outcome(cell, revertive));
       }
     }
   }
 }
 
-TEST(PscMode, LocalInputs) { check_bidirectional(local_table); }
-TEST(PscMode, RemoteMessages) { check_bidirectional(remote_table); }
+TEST(PscMode, LocalInputs) { check_bidirectional(psc_local_table); }
+TEST(PscMode, RemoteMessages) { check_bidirectional(psc_remote_table); }
 
 bool is_local(const std::string& row) { return row == "N" || row.ends_with(":L"); }
 
 // No message may move this selector (section 3.2), so it cannot wait for one to end WTR.
 TEST(PscMode, UnidirectionalLocalInputs) {
   for (const bool revertive : {true, false}) {
-    for (const GridCell& cell : cells(local_table)) {
+    for (const GridCell& cell : cells(psc_local_table)) {
       if (!is_local(cell.row) || !reachable(cell.row, revertive)) continue;
       check(cell, ProtectionType::unidirectional, revertive,
-            cell.text == "WTR:X" ? "N NR(0,0)" : outcome(cell, revertive));
+            cell.text == "WTR:X" ? "N NR(0,0)" : psc_outcome(cell, revertive));
     }
   }
 }
@@ -143,7 +144,7 @@ TEST(PscMode, UnidirectionalLocalInputs) {
 // Section 4.3.1.
 TEST(PscMode, UnidirectionalEndEntersRemoteStatesButKeepsItsSelector) {
   for (const bool revertive : {true, false}) {
-    for (const GridCell& cell : cells(remote_table)) {
+    for (const GridCell& cell : cells(psc_remote_table)) {
       if (cell.row == "WTR:X" || !reachable(cell.row, revertive)) continue;
       SCOPED_TRACE(cell.row + " x " + cell.column + (revertive ? "" : ", non-revertive"));
       End end(config(Mode::psc, revertive, ProtectionType::unidirectional));
@@ -156,7 +157,7 @@ TEST(PscMode, UnidirectionalEndEntersRemoteStatesButKeepsItsSelector) {
       const bool recovery = cell.column.starts_with("WTR") || cell.column.starts_with("DNR") ||
                             cell.column.starts_with("NR");
       if (is_local(cell.row) || !recovery) {
-        EXPECT_EQ(result, outcome(cell, revertive));
+        EXPECT_EQ(result, psc_outcome(cell, revertive));
       }
     }
   }

@@ -39,20 +39,20 @@ RC_GTEST_PROP(RoundTrip, Psc, ()) {
 }
 
 RC_GTEST_PROP(RoundTrip, BfdAndVerification, ()) {
-  const Bfd bfd{below<BfdState>(4),
-                below<Diagnostic>(32),
-                flag(),
-                flag(),
-                flag(),
-                static_cast<std::uint8_t>(1 + below<int>(255)),
-                any() | 1,
-                any() | 2,
-                any(),
-                any()};
+  const Bfd packet{below<BfdState>(4),
+                   below<Diagnostic>(32),
+                   flag(),
+                   flag(),
+                   flag(),
+                   static_cast<std::uint8_t>(1 + below<int>(255)),
+                   any() | 1,
+                   any() | 2,
+                   any(),
+                   any()};
   const MepId source{any(), any(), any<std::uint16_t>(), any<std::uint16_t>()};
   Buffer bytes(verification_size + below<std::size_t>(30), any<std::uint8_t>());
-  encode(bfd, source, bytes.data());
-  RC_ASSERT((decode_bfd(bytes) == bfd));
+  encode(packet, source, bytes.data());
+  RC_ASSERT((decode_bfd(bytes) == packet));
   RC_ASSERT((decode_verification(bytes).value().source == source));
 }
 
