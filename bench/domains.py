@@ -53,13 +53,16 @@ def at_size(count: int, seconds: int, runs: int) -> Row:
     with Sandbox() as sandbox:
         a, z = memif_nodes(sandbox, provision(count, services=False, wait_to_restore="0s"))
         pin(a, z)
-        start_together(a, z)
-        held = hold(a, z, seconds)
-        print(f"  {count} domains: {held}")
-        switched = switch_all(a, z, runs)
-        print(f"    all switched in {shown(switched['switch_ms'])} ms; "
-              f"runs with a pause: {switched['paused']}")
-        return {"hold": held, **switched}
+        result: Row = {"hold": None, "switch_ms": spread([]), "paused": []}
+        try:
+            start_together(a, z)
+            result["hold"] = hold(a, z, seconds)
+            result.update(switch_all(a, z, runs))
+        except TimeoutError as late:
+            print(f"  {count} domains did not settle: {late}"[:100])
+        print(f"  {count} domains: {result['hold']}\n    all switched in "
+              f"{shown(result['switch_ms'])} ms; runs with a pause: {result['paused']}")
+        return result
 
 
 def run(quick: bool) -> Row:

@@ -95,7 +95,7 @@ void burst_pushed_and_popped(benchmark::State& state) {
   routes.set(pseudowire, {Route::service, {}});
   routes.set(0, std::nullopt, {Route::service, {}});
   Forwarder forwarder(0, routes, shard, outlets, {});
-  forwarder.add_service(0, {.lsps = {0, 1}, .out_label = pseudowire});
+  forwarder.put_service(0, {.lsps = {0, 1}, .out_label = pseudowire});
 
   std::array<Frame, burst_size> burst{};
   for (Frame& frame : burst) {

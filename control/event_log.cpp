@@ -24,7 +24,7 @@ constexpr std::array kinds{"state", "switchover", "alarm", "defect", "continuity
 bool is_trouble(const Event& event) {
   if (const auto* alarm = std::get_if<AlarmChanged>(&event.what)) return alarm->raised;
   if (const auto* defect = std::get_if<DefectChanged>(&event.what)) return defect->raised;
-  return std::holds_alternative<MeasurementRefused>(event.what);
+  return std::holds_alternative<MeasurementStopped>(event.what);
 }
 
 std::string_view heading(const Event& event) {
@@ -41,7 +41,7 @@ std::string_view heading(const Event& event) {
   if (std::holds_alternative<DefectChanged>(event.what)) {
     return is_trouble(event) ? "defects raised" : "defects cleared";
   }
-  return is_trouble(event) ? "measurements refused" : "state changes";
+  return is_trouble(event) ? "measurements stopped" : "state changes";
 }
 
 }  // namespace

@@ -1,6 +1,8 @@
 fmt = dependency('fmt')
 json = dependency('nlohmann_json')
 cpp.has_header('asio.hpp', required: true)
+# Asio does not see that clang 14, and so clang-tidy, has coroutines.
+asio = declare_dependency(compile_args: ['-DASIO_HAS_CO_AWAIT=1', '-DASIO_HAS_STD_COROUTINE=1'])
 
 # pscctl needs only this much, and starts faster for not loading DPDK.
 request = declare_dependency(
@@ -17,7 +19,7 @@ config = declare_dependency(
     dependencies: config_dependencies),
   dependencies: config_dependencies)
 
-control_dependencies = [config, request, fastpath, dependency('spdlog')]
+control_dependencies = [asio, config, request, fastpath, dependency('spdlog')]
 control = declare_dependency(
   link_with: static_library('control',
     'commands.cpp',

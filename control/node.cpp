@@ -49,10 +49,10 @@ Node::Node(config::Config config)
       services_{config::NameIndex(config_.services), {}},
       lsp_domains_(config_.lsps.size()),
       dataplane_(config_.dataplane, config_.ports) {
-  fastpath::Additions additions;
+  fastpath::Update additions;
   place_lsps_and_domains(additions);
   place_services(additions);
-  dataplane_.add(additions);
+  dataplane_.apply(additions);
 }
 
 std::array<std::size_t, 2> Node::lsps_of(const config::Domain& domain) const {
@@ -60,7 +60,7 @@ std::array<std::size_t, 2> Node::lsps_of(const config::Domain& domain) const {
 }
 
 // Domains go to the workers in turn, each with both its LSPs.
-void Node::place_lsps_and_domains(fastpath::Additions& additions) {
+void Node::place_lsps_and_domains(fastpath::Update& additions) {
   const std::size_t workers = dataplane_.workers();
   Slots lsp_slots(workers);
   Slots domain_slots(workers);
@@ -87,7 +87,7 @@ void Node::place_lsps_and_domains(fastpath::Additions& additions) {
   }
 }
 
-void Node::place_services(fastpath::Additions& additions) {
+void Node::place_services(fastpath::Update& additions) {
   Slots slots(dataplane_.workers());
   for (const config::Service& service : config_.services) {
     const std::size_t position = domains_.names.at(service.domain);
@@ -120,6 +120,8 @@ oam::LspConfig Node::engine_config(std::size_t position) const {
       .out_label = lsp.out_label,
       .cc_interval = lsp.cc_interval,
       .measure = lsp.lm.value_or(domain != nullptr && domain->mode == psc::Mode::aps),
+      .answer_loss = lsp.answer_lm,
+      .answer_delay = lsp.answer_dm,
       .mep_id = lsp.mep_id,
       .peer_mep_id = lsp.peer_mep_id};
   if (domain != nullptr) {

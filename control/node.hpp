@@ -32,8 +32,8 @@ class Node {
   std::vector<std::string> mtu_warnings() const;
 
  private:
-  void place_lsps_and_domains(fastpath::Additions& additions);
-  void place_services(fastpath::Additions& additions);
+  void place_lsps_and_domains(fastpath::Update& additions);
+  void place_services(fastpath::Update& additions);
   oam::LspConfig engine_config(std::size_t lsp) const;
   std::array<std::size_t, 2> lsps_of(const config::Domain& domain) const;
 

@@ -118,7 +118,7 @@ void show_services(Node& node, const Show& request, Listing& out) {
         .column("in_label", ordinal(service.in_label))
         .column("out_label", ordinal(service.out_label))
         .column("rx_packets", counters[i].from_client)
-        .column("tx_packets", counters[i].to_client)
+        .column("tx_packets", counters[i].to_client.frames)
         .end_row();
   }
 }
@@ -145,8 +145,8 @@ void show_ports(Node& node, const Show& request, Listing& out) {
         .column("oam_tx", features.oam_tx)
         .column("steering", features.steering)
         .column("link_watch", features.link_watch)
-        .column("rx_packets", counters.received)
-        .column("tx_packets", counters.sent)
+        .column("rx_packets", counters.received.frames)
+        .column("tx_packets", counters.sent.frames)
         .column("drops", drops)
         .end_row();
   }

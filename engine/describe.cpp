@@ -32,8 +32,9 @@ struct Describer {
   std::string operator()(const SwitchedOver& move) const {
     std::string text = "switched to " + name(psc::path_names, move.to) + " for " +
                        describe(move.cause) +
-                       (move.defects.empty() ? "" : ": " + describe(move.defects)) + "; detected " +
-                       format_duration(at - move.detected) + " before, ";
+                       (move.defects.empty() ? "" : ": " + describe(move.defects)) + "; ";
+    if (move.detected != at)
+      text += "detected " + format_duration(at - move.detected) + " before, ";
     if (move.confirmed == never) return text + "not confirmed by the far end";
     return text + "confirmed by the far end " + format_duration(move.confirmed - at) + " after";
   }
@@ -49,9 +50,11 @@ struct Describer {
     return "continuity check " + name(session_names, change.state) +
            (told && change.state == wire::BfdState::down ? ", at the far end's word" : "");
   }
-  std::string operator()(const MeasurementRefused& refusal) const {
-    return "the far end refuses loss or delay measurement (RFC 6374 code " +
-           std::to_string(refusal.code) + "); trying again in a minute";
+  std::string operator()(const MeasurementStopped& stop) const {
+    const std::string what = stop.channel == wire::Channel::loss ? "loss" : "delay";
+    if (!stop.refusal) return "the far end does not answer " + what + " queries";
+    return "the far end refuses " + what + " measurement (RFC 6374 code " +
+           std::to_string(*stop.refusal) + "); trying again in a minute";
   }
 };
 
@@ -80,6 +83,7 @@ std::string describe(const psc::Verdict& verdict) {
     case frozen: return "the domain is frozen; use clear-freeze";
     case suspended: return "an alarm has stopped all switching; see `show domain`";
     case timer_not_running: return "the wait-to-restore timer is not running at this end";
+    case disabled: return "the domain is not enabled, or lacks a path";
   }
   return {};
 }

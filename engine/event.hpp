@@ -6,6 +6,7 @@
 #include "engine/psc/terms.hpp"
 #include "engine/time.hpp"
 #include "engine/wire/bfd.hpp"
+#include "engine/wire/mpls.hpp"
 
 namespace pscd {
 
@@ -36,6 +37,7 @@ struct AlarmChanged {
 struct DefectChanged {
   Defect defect;
   bool raised;
+  Defects standing{};  // with this change
 };
 
 // Of an LSP.
@@ -44,16 +46,17 @@ struct SessionChanged {
   wire::Diagnostic diagnostic;
 };
 
-// Of an LSP: the far end answered a loss or delay query with this error code.
-struct MeasurementRefused {
-  std::uint8_t code;
+// Of an LSP: loss or delay is no longer measured.
+struct MeasurementStopped {
+  wire::Channel channel;
+  std::optional<std::uint8_t> refusal;  // the far end's error code; empty if it does not answer
 };
 
 struct Event {
   Instant at;
   std::uint32_t subject = 0;  // the id in the domain's or the LSP's configuration
   std::variant<StateChanged, SwitchedOver, AlarmChanged, DefectChanged, SessionChanged,
-               MeasurementRefused>
+               MeasurementStopped>
       what;
 };
 

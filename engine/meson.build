@@ -11,6 +11,7 @@ engine_sources = files(
   'shard.cpp',
   'shard_receive.cpp',
   'shard_send.cpp',
+  'shard_slots.cpp',
   'sim/diagram.cpp',
   'sim/network.cpp',
   'sim/scenario.cpp',

@@ -14,11 +14,6 @@ constexpr int slice = 64;
 constexpr Duration wait_for_working = 50ms;
 
 template <typename T>
-T& put(std::vector<T>& slots, std::uint32_t slot, const T& value) {
-  return slot == slots.size() ? slots.emplace_back(value) : slots[slot] = value;
-}
-
-template <typename T>
 void prefetch_whole(const std::vector<T>& slots, std::size_t slot) {
   if (slot >= slots.size()) return;
   const auto* bytes = reinterpret_cast<const char*>(&slots[slot]);
@@ -43,53 +38,11 @@ Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
   selectors_.reserve(config.capacity / 2);
   members_.reserve(config.capacity / 2);
   for (std::uint32_t i = 0; i < config.lsps.size(); ++i) {
-    add_lsp(i, config.lsps[i], now + stagger * i);
+    put_lsp(i, config.lsps[i], now, now + stagger * i);
   }
   for (std::uint32_t i = 0; i < config.domains.size(); ++i) {
-    add_domain(i, config.domains[i], now + stagger * i);
+    put_domain(i, config.domains[i], now, now + stagger * i);
   }
-}
-
-void Shard::add_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant start) {
-  put(end_points_, slot, {config, start});
-  put(reported_sessions_, slot, wire::BfdState::down);
-  put(expected_, slot, {.port = config.port});
-
-  Carriage& carriage = put(carriages_, slot, {.port = config.port});
-  wire::encode_ethernet(carriage.header.data(), config.next_hop, config.source);
-  wire::store32(&carriage.header[wire::ethernet_size], wire::LabelEntry{config.out_label}.encode());
-  Heartbeat& heartbeat = put(heartbeats_, slot, {.port = config.port});
-  wire::encode_ethernet(heartbeat.frame.data(), config.next_hop, config.source);
-  wire::encode_channel(heartbeat.frame.data(), config.out_label, wire::Channel::continuity);
-
-  for (Deadlines* timers : {&transmit_, &detect_, &chores_}) timers->grow(slot + 1U);
-  chores_.set(slot, start);
-  if (config.cc_interval) {
-    transmit_.set(slot, start);
-    detect_.set(slot, start - paused_ + oam::startup_detection_time);
-  }
-}
-
-void Shard::add_domain(std::uint32_t slot, const ShardConfig::Domain& config, Instant start) {
-  Member& member =
-      put(members_, slot, {{config.config, outputs_, start, config.remembered}, config.lsps});
-  put(selectors_, slot, {});
-  for (const psc::Path path : {psc::Path::protection, psc::Path::working}) {
-    const std::uint32_t lsp = config.lsps[ordinal(path)];
-    carriages_[lsp].domain = slot;
-    carriages_[lsp].path = path;
-    member.domain.set_defects(path, end_points_[lsp].defects(), start);
-  }
-  // Paths that are both still starting fail together, however far apart their slots are.
-  const auto starting = [&](std::uint32_t lsp) {
-    const oam::Continuity& session = end_points_[lsp].continuity();
-    return detect_.at(lsp) != never && session.state() == wire::BfdState::down && !session.lost();
-  };
-  if (const auto [working, protection] = config.lsps; starting(working) && starting(protection)) {
-    detect_.set(working, std::max(detect_.at(working), detect_.at(protection) - stagger));
-  }
-  protect_.grow(slot + 1U);
-  protect_.set(slot, domain_changed(slot, Instant::min()));
 }
 
 void Shard::poll(Instant now, std::span<const Instant> heard_until) {
@@ -106,7 +59,7 @@ void Shard::poll(Instant now, std::span<const Instant> heard_until) {
     const Carriage& carriage = carriages_[lsp];
     if (carriage.domain != Carriage::no_domain && carriage.path == psc::Path::working) {
       const std::uint32_t partner = members_[carriage.domain].lsps[ordinal(psc::Path::protection)];
-      if (detect_.at(partner) <= judged_until(partner) + stagger) {
+      if (detect_.at(partner) != never && detect_.at(partner) <= judged_until(partner) + stagger) {
         detect_.set(partner, time_out(partner, now));
       }
     }
@@ -165,7 +118,7 @@ psc::DomainStatus Shard::domain_status(std::uint32_t domain) const {
 }
 
 oam::LspStatus Shard::lsp_status(std::uint32_t lsp) const {
-  return end_points_[lsp].status(carriages_[lsp].counts);
+  return end_points_[lsp].status(carriages_[lsp].counts());
 }
 
 // A mass failure goes through cold state in the order of the slots, in which a domain's two LSPs
@@ -212,10 +165,15 @@ void Shard::lsp_changed(std::uint32_t lsp, Instant now) {
   if (end_point.next_deadline() < chores_.at(lsp)) chores_.set(lsp, end_point.next_deadline());
   if (defects == before) return;
 
-  for (std::size_t bit = 0; bit < defect_names.size(); ++bit) {
-    const auto defect = static_cast<Defect>(bit);
-    if (defects.has(defect) == before.has(defect)) continue;
-    outputs_.report({now, end_point.config().id, DefectChanged{defect, defects.has(defect)}});
+  // New defects first, so that one which replaces another does not look like a recovery.
+  Defects standing = before;
+  for (const bool raised : {true, false}) {
+    for (std::size_t bit = 0; bit < defect_names.size() && standing != defects; ++bit) {
+      const auto defect = static_cast<Defect>(bit);
+      if (defects.has(defect) != raised || before.has(defect) == raised) continue;
+      standing.set(defect, raised);
+      outputs_.report({now, end_point.config().id, DefectChanged{defect, raised, standing}});
+    }
   }
   const Carriage& carriage = carriages_[lsp];
   if (carriage.domain == Carriage::no_domain) return;

@@ -55,6 +55,21 @@ class Selector {
   std::uint8_t bits_ = 0;
 };
 
+struct Tally {
+  std::uint64_t frames = 0;
+  std::uint64_t octets = 0;
+
+  void count(std::uint32_t size) {
+    ++frames;
+    octets += size;
+  }
+  Tally& operator+=(const Tally& more) {
+    frames += more.frames;
+    octets += more.octets;
+    return *this;
+  }
+};
+
 // All that the data path needs to know of an LSP.
 struct alignas(64) Carriage {
   static constexpr std::uint32_t no_domain = ~0U;
@@ -62,16 +77,24 @@ struct alignas(64) Carriage {
   std::uint16_t port = 0;
   psc::Path path = psc::Path::working;
   std::uint32_t domain = no_domain;
-  oam::Counts counts{};  // kept by the data path
+  Tally sent{};  // both kept by the data path
+  Tally received{};
+
+  oam::Counts counts() const { return {sent.frames, received.frames}; }
 };
 
 class Shard {
  public:
   Shard(const ShardConfig& config, Outputs& outputs, Instant now);
 
-  // A slot is the next one never used, or one that was removed. Timers run from `start`.
-  void add_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant start);
-  void add_domain(std::uint32_t slot, const ShardConfig::Domain& config, Instant start);
+  // A slot is the next one never used, one that was removed, or one in use, which is then changed
+  // with as little disturbance as may be. The timers of a new one run from `start`.
+  void put_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant now, Instant start);
+  void put_domain(std::uint32_t slot, const ShardConfig::Domain& config, Instant now,
+                  Instant start);
+  // A domain must lose a removed LSP, or be removed itself, before that slot is used again.
+  void remove_lsp(std::uint32_t slot);
+  void remove_domain(std::uint32_t slot);
 
   // Takes the G-ACh message of a frame that came to `port` with the label of `lsp`.
   Drop receive(std::uint32_t lsp, std::uint16_t port, wire::Channel channel, wire::Bytes message,
@@ -103,6 +126,9 @@ class Shard {
   void discount_pause(Duration pause) { paused_ += pause; }
 
   psc::Verdict command(std::uint32_t domain, psc::Command command, Instant now);
+  psc::Verdict rehearse(std::uint32_t domain, psc::Command command) const {
+    return members_[domain].domain.rehearse(command);
+  }
   void indicate(std::uint32_t lsp, Defect defect, bool on, Instant now);
   void set_carrier(std::uint16_t port, bool up, Instant now);
 
@@ -132,7 +158,15 @@ class Shard {
   struct Member {
     psc::Domain domain;
     std::array<std::uint32_t, 2> lsps;
+    bool in_use = true;
   };
+  static constexpr std::uint16_t unused_port = 0xffff;  // in the Expectation of an empty slot
+
+  // shard_slots.cpp
+  void prepare_frames(std::uint32_t lsp, const oam::LspConfig& config);
+  void change_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant now);
+  void attach(std::uint32_t domain, Instant now);
+  void detach(std::uint32_t domain);
 
   // shard_receive.cpp
   Drop receive_news(std::uint32_t lsp, std::uint16_t port, wire::Channel channel,

@@ -75,21 +75,25 @@ Drop Shard::receive_measurement(std::uint32_t lsp, wire::Channel channel, wire::
                                 Instant now) {
   const auto message = wire::decode_measurement(channel, bytes);
   if (!message) return Drop::bad_measurement;
-  const oam::Counts counts = carriages_[lsp].counts;
+  const oam::Counts counts = carriages_[lsp].counts();
+  oam::EndPoint& end_point = end_points_[lsp];
   if (!message->response) {
+    const oam::LspConfig& config = end_point.config();
+    if (!(channel == wire::Channel::loss ? config.answer_loss : config.answer_delay)) {
+      return Drop::oam_disabled;
+    }
     if (const auto response = oam::respond(*message, counts, time_of_day(now))) {
       send_measurement(lsp, *response);
     }
     return Drop::none;
   }
 
-  oam::EndPoint& end_point = end_points_[lsp];
-  if (!end_point.measuring()) return Drop::oam_disabled;
+  if (!end_point.measuring(channel)) return Drop::oam_disabled;
   if (message->version != 0 || message->session != end_point.measurement_session()) {
     return Drop::bad_measurement;
   }
-  if (!end_point.receive_response(*message, counts, now, time_of_day(now))) {
-    outputs_.report({now, end_point.config().id, MeasurementRefused{message->code}});
+  if (!end_point.receive_response(*message, counts, time_of_day(now))) {
+    outputs_.report({now, end_point.config().id, MeasurementStopped{channel, message->code}});
   }
   return Drop::none;
 }

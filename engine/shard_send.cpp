@@ -85,10 +85,17 @@ void Shard::send_each_second(std::uint32_t lsp, Instant now) {
       wire::encode(packet, *source, message);
     }
   }
-  if (end_point.measuring()) {
-    const std::uint32_t session = end_point.measurement_session();
-    send_measurement(lsp, oam::LossMeter::query(session, carriages_[lsp].counts, time_of_day(now)));
-    send_measurement(lsp, oam::delay_query(session, time_of_day(now)));
+  const std::uint32_t session = end_point.measurement_session();
+  for (const wire::Channel channel : {wire::Channel::loss, wire::Channel::delay}) {
+    if (!end_point.measuring(channel)) continue;
+    if (!end_point.count_query(channel)) {
+      outputs_.report({now, end_point.config().id, MeasurementStopped{channel, std::nullopt}});
+      lsp_changed(lsp, now);
+    }
+    send_measurement(
+        lsp, channel == wire::Channel::loss
+                 ? oam::LossMeter::query(session, carriages_[lsp].counts(), time_of_day(now))
+                 : oam::delay_query(session, time_of_day(now)));
   }
 }
 

@@ -7,6 +7,7 @@
 #include "fastpath/link_monitor.hpp"
 #include "fastpath/pools.hpp"
 #include "fastpath/ports/memif.hpp"
+#include "fastpath/router.hpp"
 #include "fastpath/worker_thread.hpp"
 
 namespace pscd::fastpath {
@@ -33,14 +34,16 @@ struct Dataplane::Parts {
   std::unique_ptr<Pools> pools;
   std::vector<std::unique_ptr<Port>> ports;
   std::vector<Instant> muted;
+  std::vector<std::deque<Tap>> taps;  // by port and worker
   Routes routes;
+  std::optional<Router> router;
   std::unique_ptr<Fabric> fabric;
   std::vector<std::unique_ptr<WorkerThread>> threads;
   std::unique_ptr<LinkMonitor> monitor;
 
-  ~Parts() {
+  ~Parts() {  // NOLINT(bugprone-exception-escape): without the guard lifted we cannot go on
     monitor.reset();
-    if (!threads.empty()) memif::guard_unmapping({});
+    if (!threads.empty()) memif::guard_unmapping(nullptr);
   }
 
   // Returns once every worker has begun a pass after this call.
@@ -70,12 +73,18 @@ struct Dataplane::Parts {
   }
 
   template <typename Item>
-  void add_each(const std::vector<Item>& items, auto add) const {
+  void put_each(const std::vector<Item>& items, auto put) const {
     run_each(
         items.size(), [&](std::size_t i) { return items[i].place; },
         [&](Worker& worker, std::size_t i, Instant now) {
-          add(worker, items[i].place.slot, items[i].config, now + stagger * i);
+          put(worker, items[i].place.slot, items[i].config, now, now + stagger * i);
         });
+  }
+
+  void remove_each(const std::vector<Place>& places, auto remove) const {
+    run_each(
+        places.size(), [&](std::size_t i) { return places[i]; },
+        [&](Worker& worker, std::size_t i, Instant) { remove(worker, places[i].slot); });
   }
 
   template <typename Status>
@@ -105,6 +114,8 @@ Dataplane::Dataplane(const DataplaneSpec& spec, const std::vector<PortSpec>& por
     port.features.tx_queues = port.queues.tx.size();
   }
   parts.muted.resize(ports.size(), never);
+  parts.taps = std::vector<std::deque<Tap>>(ports.size());
+  parts.router.emplace(parts.routes, parts.ports, workers);
 
   parts.fabric = std::make_unique<Fabric>(parts.ports, parts.routes, workers);
   for (std::size_t number = 0; number < workers; ++number) {
@@ -127,33 +138,37 @@ const PortFeatures& Dataplane::features(std::size_t port) const {
 
 bool Dataplane::link_up(std::size_t port) const { return parts_->ports[port]->state.up(); }
 
-// A route is written only once the worker has what it leads to.
-void Dataplane::add(const Additions& additions) {
+void Dataplane::apply(const Update& update) {
   Parts& parts = *parts_;
-  for (const auto& [place, lsp] : additions.lsps) {
-    parts.ports[lsp.port]->claim(lsp.in_label, place.worker);
-    // Verification must be heard on whichever port a miswired fibre brings it to.
-    for (const auto& port : parts.ports) {
-      if (lsp.peer_mep_id && port != parts.ports[lsp.port]) port->claim(lsp.in_label, place.worker);
-    }
-  }
-  parts.add_each(additions.lsps, [&](Worker& worker, auto slot, const auto& lsp, Instant start) {
-    worker.shard().add_lsp(slot, lsp, start);
+  parts.router->withdraw(update);
+  parts.remove_each(update.removed_services,
+                    [](Worker& worker, auto slot) { worker.forwarder().remove_service(slot); });
+  parts.remove_each(update.removed_domains,
+                    [](Worker& worker, auto slot) { worker.shard().remove_domain(slot); });
+  parts.remove_each(update.removed_lsps, [&](Worker& worker, auto slot) {
+    parts.router->clear_route({worker.number(), slot});
+    worker.shard().remove_lsp(slot);
+  });
+
+  parts.router->claim(update);
+  parts.put_each(update.lsps, [&](Worker& worker, auto slot, const auto& lsp, auto... times) {
+    worker.shard().put_lsp(slot, lsp, times...);
     parts.routes.set(lsp.in_label, {Route::lsp, {worker.number(), slot}});
   });
-  parts.add_each(additions.domains,
-                 [](Worker& worker, auto slot, const auto& domain, Instant start) {
-                   worker.shard().add_domain(slot, domain, start);
-                 });
-  parts.add_each(additions.services, [](Worker& worker, auto slot, const auto& service, Instant) {
-    worker.forwarder().add_service(slot, service);
+  parts.put_each(update.domains, [](Worker& worker, auto slot, const auto& domain, auto... times) {
+    worker.shard().put_domain(slot, domain, times...);
   });
-  for (const auto& [place, service] : additions.services) {
-    parts.routes.set(service.in_label, {Route::service, place});
-    parts.routes.set(service.port, service.vlan, {Route::service, place});
-    Port& port = *parts.ports[service.port];
-    if (!port.state.client) port.set_client(true);
-  }
+  parts.put_each(update.services, [](Worker& worker, auto slot, const auto& service, auto...) {
+    worker.forwarder().put_service(slot, service);
+  });
+  parts.router->install(update);
+}
+
+psc::Verdict Dataplane::rehearse(Place domain, psc::Command command) {
+  const auto read = [&](Worker& worker, auto slot) {
+    return worker.shard().rehearse(slot, command);
+  };
+  return parts_->read_each<psc::Verdict>({&domain, 1}, read).front();
 }
 
 psc::Verdict Dataplane::command(Place domain, psc::Command command) {
@@ -186,9 +201,11 @@ std::vector<psc::DomainStatus> Dataplane::domains(std::span<const Place> places)
       places, [](Worker& worker, auto slot) { return worker.shard().domain_status(slot); });
 }
 
-std::vector<oam::LspStatus> Dataplane::lsps(std::span<const Place> places) {
-  return parts_->read_each<oam::LspStatus>(
-      places, [](Worker& worker, auto slot) { return worker.shard().lsp_status(slot); });
+std::vector<LspSnapshot> Dataplane::lsps(std::span<const Place> places) {
+  return parts_->read_each<LspSnapshot>(places, [](Worker& worker, auto slot) {
+    const Carriage& carriage = worker.shard().carriage(slot);
+    return LspSnapshot{worker.shard().lsp_status(slot), carriage.sent, carriage.received};
+  });
 }
 
 std::vector<ServiceCounters> Dataplane::services(std::span<const Place> places) {
@@ -214,6 +231,38 @@ CoreStatus Dataplane::core(std::size_t worker) {
   parts_->run(worker, 1, [&](Worker& own, std::size_t, Instant) { status = own.status(); });
   status.real_time = parts_->threads[worker]->real_time();
   return status;
+}
+
+bool Dataplane::start_capture(std::size_t port, bool oam_only) {
+  if (!parts_->taps[port].empty()) return false;
+  for (std::size_t number = 0; number < workers(); ++number) {
+    Tap& tap = parts_->taps[port].emplace_back(oam_only);
+    parts_->run(number, 1, [&](Worker& own, std::size_t, Instant) { own.set_tap(port, &tap); });
+  }
+  return true;
+}
+
+std::uint64_t Dataplane::take_captured(std::size_t port, std::vector<Captured>& into) {
+  std::uint64_t missed = 0;
+  for (Tap& tap : parts_->taps[port]) {
+    tap.take(into);
+    missed += tap.missed();
+  }
+  std::ranges::stable_sort(into, {}, &Captured::at);
+  return missed;
+}
+
+void Dataplane::stop_capture(std::size_t port) {
+  for (std::size_t number = 0; number < workers(); ++number) {
+    parts_->run(number, 1, [&](Worker& own, std::size_t, Instant) { own.set_tap(port, nullptr); });
+  }
+  parts_->taps[port].clear();
+}
+
+std::uint64_t Dataplane::events_dropped() const {
+  std::uint64_t dropped = 0;
+  for (const auto& thread : parts_->threads) dropped += thread->worker().events_dropped();
+  return dropped;
 }
 
 std::size_t Dataplane::take_events(std::size_t worker, std::span<Event> into) {

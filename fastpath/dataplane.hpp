@@ -5,18 +5,24 @@
 #include <memory>
 
 #include "engine/shard.hpp"
+#include "fastpath/captured.hpp"
 #include "fastpath/spec.hpp"
 #include "fastpath/status.hpp"
 
 namespace pscd::fastpath {
 
-// Things to add, each in the slot that the caller has chosen for it.
-struct Additions {
+// A change to what the workers hold. The caller chooses the slots, and does not use one again in
+// the update that frees it.
+struct Update {
   template <typename Config>
   struct Item {
     Place place;
     Config config;
   };
+  std::vector<Place> removed_lsps;
+  std::vector<Place> removed_domains;
+  std::vector<Place> removed_services;
+  // New, or changed in place.
   std::vector<Item<oam::LspConfig>> lsps;
   std::vector<Item<ShardConfig::Domain>> domains;
   std::vector<Item<ServiceSpec>> services;
@@ -32,18 +38,26 @@ class Dataplane {
   const PortFeatures& features(std::size_t port) const;
   bool link_up(std::size_t port) const;
 
-  void add(const Additions& additions);
+  void apply(const Update& update);
   psc::Verdict command(Place domain, psc::Command command);
+  psc::Verdict rehearse(Place domain, psc::Command command);
   void indicate(Place lsp, Defect defect, bool on);
   void mute(std::size_t port, bool on);
 
   // Snapshots, taken by the workers a few in each pass.
   std::vector<psc::DomainStatus> domains(std::span<const Place> places);
-  std::vector<oam::LspStatus> lsps(std::span<const Place> places);
+  std::vector<LspSnapshot> lsps(std::span<const Place> places);
   std::vector<ServiceCounters> services(std::span<const Place> places);
   PortStatus port(std::size_t port);
   CoreStatus core(std::size_t worker);
 
+  // A port has one capture at a time: starting another returns false. Taking from one returns how
+  // many frames it has missed so far.
+  bool start_capture(std::size_t port, bool oam_only);
+  std::uint64_t take_captured(std::size_t port, std::vector<Captured>& into);
+  void stop_capture(std::size_t port);
+
+  std::uint64_t events_dropped() const;
   std::size_t take_events(std::size_t worker, std::span<Event> into);
 
  private:

@@ -7,6 +7,7 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <fstream>
 
 #include "fastpath/system.hpp"
@@ -14,15 +15,27 @@
 namespace pscd::fastpath {
 namespace {
 
-std::size_t free_huge_megabytes() {
-  std::size_t pages = 0;
-  std::size_t kilobytes = 0;
-  std::ifstream meminfo("/proc/meminfo");
-  for (std::string word; meminfo >> word;) {
-    if (word == "HugePages_Free:") meminfo >> pages;
-    if (word == "Hugepagesize:") meminfo >> kilobytes;
+// The number after `label` in a file of the kernel's.
+std::size_t figure(const std::filesystem::path& file, std::string_view label) {
+  std::size_t value = 0;
+  std::ifstream text(file);
+  for (std::string word; text >> word;) {
+    if (word == label) text >> value;
   }
-  return pages * kilobytes / 1024;
+  return value;
+}
+
+// On the NUMA node that has least, since each may come to hold the pools of a port.
+std::size_t free_huge_megabytes() {
+  std::size_t pages = figure("/proc/meminfo", "HugePages_Free:");
+  std::error_code no_numa;
+  for (const auto& node :
+       std::filesystem::directory_iterator("/sys/devices/system/node", no_numa)) {
+    const std::filesystem::path file = node.path() / "meminfo";
+    const bool has_some = figure(file, "HugePages_Total:") > 0;
+    if (has_some) pages = std::min(pages, figure(file, "HugePages_Free:"));
+  }
+  return pages * figure("/proc/meminfo", "Hugepagesize:") / 1024;
 }
 
 // The cores that the slow path may use: all that no worker has, or all if that leaves none.

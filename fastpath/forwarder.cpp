@@ -16,15 +16,12 @@ Forwarder::Forwarder(std::uint8_t worker, const Routes& routes, Shard& shard, Ou
       shard_(shard),
       outlets_(outlets),
       crossings_(std::move(crossings)) {
-  services_.reserve(most_services);
+  services_.reserve(2 * most_services);  // as for the shard
 }
 
-void Forwarder::add_service(std::uint32_t slot, const ServiceSpec& spec) {
-  if (slot == services_.size()) {
-    services_.emplace_back(spec);
-  } else {
-    services_[slot] = Service(spec);
-  }
+void Forwarder::put_service(std::uint32_t slot, const ServiceSpec& spec) {
+  if (slot == services_.size()) return void(services_.emplace_back(spec));
+  services_[slot].reconfigure(spec);
 }
 
 void Forwarder::flush(Instant now) {
@@ -66,7 +63,7 @@ inline void Forwarder::push(Frame frame, const Service& service, psc::Path path,
   wire::store32(header + wire::ethernet_size,
                 wire::load32(&carriage.header[wire::ethernet_size]) | service.class_bits);
   wire::store64(header + wire::inner_label_at, std::uint64_t{service.label_entry} << 32 | sequence);
-  outlet.add(frame, carriage.counts.sent);
+  outlet.add(frame, carriage.sent);
 }
 
 inline void Forwarder::bridge(Frame frame, Service& service) {
@@ -110,7 +107,7 @@ inline Drop Forwarder::select(Frame frame, const wire::Header& header, std::uint
   Carriage& carriage = shard_.carriage(lsp);
   if (carriage.port != frame->port) [[unlikely]]
     return Drop::wrong_port;
-  ++carriage.counts.received;  // before the selector: loss is measured on both paths
+  carriage.received.count(frame->pkt_len);  // before the selector: loss is measured on both paths
 
   const Route route = routes_.by_label(header.inner);
   if (!route.is(Route::service, worker_)) [[unlikely]]

@@ -25,7 +25,9 @@ class Forwarder {
   void from_network(std::span<Frame> frames, Instant now);
   void flush(Instant now);
 
-  void add_service(std::uint32_t slot, const ServiceSpec& spec);
+  // Slots are as in Shard::put_lsp. No route may lead to one that is removed.
+  void put_service(std::uint32_t slot, const ServiceSpec& spec);
+  void remove_service(std::uint32_t slot) { services_[slot] = Service(ServiceSpec{}); }
   std::uint8_t worker() const { return worker_; }
   const Service& service(std::uint32_t slot) const { return services_[slot]; }
 

@@ -30,10 +30,17 @@ bool Outlet::restock() {
   return true;
 }
 
-std::size_t Outlet::relay(RxQueue& from, bool is_oam) {
-  Backlog& backlog = is_oam ? oam_ : ordered_;
-  const std::size_t count = from.receive(std::span(backlog.frames).subspan(backlog.size));
+// Relayed data gets one turn a pass, with as much as the worker's own ports can bring in one, so
+// that neither starves the other of a full queue.
+std::size_t Outlet::relay(RxQueue& from, bool is_oam, Instant now) {
+  Backlog& backlog = is_oam ? oam_ : relayed_;
+  const std::size_t most = is_oam ? Backlog::capacity : 4 * burst_size;
+  const std::size_t count =
+      from.receive(std::span(backlog.frames).first(most).subspan(backlog.size));
   backlog.size += count;
+  if (is_oam || relayed_.size == 0) return count;
+  flush(now);
+  if (closed_ == Drop::none && !oam_in_front()) send(*wiring_.data, relayed_, now);
   return count;
 }
 
@@ -42,16 +49,19 @@ void Outlet::flush(Instant now) {
   if (closed_ != Drop::none) [[unlikely]] {
     discard(oam_, closed_);
     discard(ordered_, closed_);
+    discard(relayed_, closed_);
   } else {
     if (oam_.size > 0) send(*wiring_.oam, oam_, now);
-    const bool oam_in_front = oam_.size > 0 && wiring_.oam == wiring_.data;
-    if (ordered_.size > 0 && !oam_in_front) send(*wiring_.data, ordered_, now);
-    if (data_size_ > 0 && ordered_.size == 0 && !oam_in_front) {
+    if (ordered_.size > 0 && !oam_in_front()) send(*wiring_.data, ordered_, now);
+    if (data_size_ > 0 && ordered_.size == 0 && !oam_in_front()) {
       sent = send(*wiring_.data, {data_.data(), data_size_});
     }
   }
   if (sent < data_size_) {
-    for (std::size_t i = sent; i < data_size_; ++i) --*tallies_[i];
+    for (std::size_t i = sent; i < data_size_; ++i) {
+      --tallies_[i]->frames;
+      tallies_[i]->octets -= data_[i]->pkt_len;
+    }
     counters.drop(closed_ == Drop::none ? Drop::tx_full : closed_, data_size_ - sent);
     free_frames({&data_[sent], data_size_ - sent});
   }
@@ -59,8 +69,13 @@ void Outlet::flush(Instant now) {
 }
 
 std::size_t Outlet::send(TxQueue& queue, std::span<Frame> frames) {
-  const std::size_t sent = queue.send(frames);
-  if (!(&queue == wiring_.data ? wiring_.data_relayed : wiring_.oam_relayed)) counters.sent += sent;
+  if (&queue == wiring_.data ? wiring_.data_relayed : wiring_.oam_relayed) {
+    return queue.send(frames);
+  }
+  // A frame that has been sent is no longer ours to read.
+  const std::uint64_t offered = octets_of(frames);
+  const std::size_t sent = tap == nullptr ? queue.send(frames) : tap->send(queue, frames);
+  counters.sent += {sent, offered - octets_of(frames.subspan(sent))};
   return sent;
 }
 

@@ -4,6 +4,7 @@
 
 #include "fastpath/queue.hpp"
 #include "fastpath/status.hpp"
+#include "fastpath/tap.hpp"
 
 namespace pscd::fastpath {
 
@@ -44,19 +45,20 @@ class Outlet {
 
   // Takes a data frame, at most a burst between flushes. `tally` counts it unless it is dropped
   // here, which keeps our own congestion out of the path's measured loss.
-  void add(Frame frame, std::uint64_t& tally) {
-    ++tally;
+  void add(Frame frame, Tally& tally) {
+    tally.count(frame->pkt_len);
     tallies_[data_size_] = &tally;
     data_[data_size_++] = frame;
   }
 
   // Takes over what another worker has to send, as far as there is room.
-  std::size_t relay(RxQueue& from, bool is_oam);
+  std::size_t relay(RxQueue& from, bool is_oam, Instant now);
 
   bool idle() const { return data_size_ + oam_.size + ordered_.size == 0; }
   void flush(Instant now);
 
   PortCounters counters;
+  Tap* tap = nullptr;  // while the port is being captured
 
  private:
   struct Backlog {
@@ -67,6 +69,7 @@ class Outlet {
 
   static constexpr unsigned spare_count = 32;
 
+  bool oam_in_front() const { return oam_.size > 0 && wiring_.oam == wiring_.data; }
   bool restock();
   bool send_waiting(TxQueue& queue, Backlog& backlog);
   std::size_t send(TxQueue& queue, std::span<Frame> frames);
@@ -80,10 +83,11 @@ class Outlet {
   std::size_t data_size_ = 0;
   std::size_t spare_size_ = 0;
   std::array<Frame, 2 * burst_size> data_{};  // twice: both paths of a domain may use one port
-  std::array<std::uint64_t*, 2 * burst_size> tallies_{};
+  std::array<Tally*, 2 * burst_size> tallies_{};
   std::array<Frame, spare_count> spare_{};
   Backlog oam_;
   Backlog ordered_;  // waits like OAM, but goes by the data queue
+  Backlog relayed_;
 };
 
 }  // namespace pscd::fastpath

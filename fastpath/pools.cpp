@@ -15,7 +15,7 @@ constexpr std::uint32_t ethernet_mtu = 1500;
 constexpr unsigned cache_size = RTE_MEMPOOL_CACHE_MAX_SIZE;
 constexpr std::size_t page = 4096;
 constexpr std::size_t buffer_overhead = RTE_CACHE_LINE_SIZE + sizeof(rte_mbuf);
-constexpr std::size_t held_by_an_outlet = 2304;
+constexpr std::size_t held_by_an_outlet = 2560;
 
 // With infinite_rx, the pcap driver keeps every frame of its file in a buffer.
 std::size_t replayed_frames(const std::string& device) {
@@ -86,6 +86,8 @@ Pools::Pools(const std::vector<PortPlan>& plans, std::size_t workers) {
     longest =
         std::max<std::size_t>(longest, packet_ring ? packet_slot_size(plan.mtu) : plan.mtu + 64);
   }
+  // NICs count their buffers in units of up to 1 KiB, and round down.
+  longest = RTE_ALIGN_CEIL(longest, 1024);
   general_.room = std::min<std::size_t>(RTE_PKTMBUF_HEADROOM + longest, UINT16_MAX);
   // A frame of either pool can wait in any worker's rings and any port's backlog.
   const std::size_t in_transit = workers * 2 * cache_size + workers * (workers - 1) * Handoff::size;
@@ -112,6 +114,7 @@ std::size_t Pools::megabytes() const {
 
 rte_mempool* Pools::get(Kind& kind, int numa_node) {
   const bool huge = rte_eal_has_hugepages() != 0;
+  if (numa_node < 0) numa_node = rte_socket_id_by_idx(0);
   const int node = huge ? numa_node : SOCKET_ID_ANY;  // without hugepages there is one heap
   rte_mempool*& pool = kind.pools[node];
   if (pool != nullptr) return pool;

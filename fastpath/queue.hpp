@@ -14,6 +14,11 @@ inline constexpr std::size_t burst_size = 64;
 
 inline std::uint8_t* data_of(Frame frame) { return rte_pktmbuf_mtod(frame, std::uint8_t*); }
 inline wire::Bytes bytes_of(Frame frame) { return {data_of(frame), frame->data_len}; }
+inline std::uint64_t octets_of(std::span<const Frame> frames) {
+  std::uint64_t octets = 0;
+  for (Frame frame : frames) octets += frame->pkt_len;
+  return octets;
+}
 inline void free_frames(std::span<Frame> frames) {
   rte_pktmbuf_free_bulk(frames.data(), static_cast<unsigned>(frames.size()));
 }

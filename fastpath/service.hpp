@@ -16,6 +16,14 @@ struct alignas(64) Service {
         port(spec.port),
         next_sequence(spec.sequencing ? 1 : 0) {}
 
+  // The counters and the sequence numbers carry on.
+  void reconfigure(const ServiceSpec& spec) {
+    Service changed(spec);
+    if (spec.sequencing && next_sequence != 0) changed.next_sequence = next_sequence;
+    changed.counters = counters;
+    *this = changed;
+  }
+
   // RFC 4385 section 4.1: the numbers wrap to 1, since 0 says that there are none.
   std::uint16_t take_sequence() {
     const std::uint16_t taken = next_sequence;
@@ -46,5 +54,6 @@ struct alignas(64) Service {
   Instant last_delivery = Instant::min();
   ServiceCounters counters;
 };
+static_assert(sizeof(Service) == 64);
 
 }  // namespace pscd::fastpath

@@ -57,6 +57,7 @@ struct ServiceSpec {
   wire::Label out_label{};
   std::uint8_t traffic_class = 0;
   bool sequencing = false;
+  bool operator==(const ServiceSpec&) const = default;
 };
 
 // A port could not be opened. `port` is its position among the ports.

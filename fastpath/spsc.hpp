@@ -35,6 +35,12 @@ class Spsc {
     return count;
   }
 
+  // For the producer.
+  std::size_t room() const {
+    return capacity_ -
+           (head_.load(std::memory_order_relaxed) - tail_.load(std::memory_order_acquire));
+  }
+
   std::size_t pop(std::span<T> into) {
     const std::size_t tail = tail_.load(std::memory_order_relaxed);
     const std::size_t count = std::min(into.size(), head_.load(std::memory_order_acquire) - tail);

@@ -5,14 +5,13 @@
 
 #include "engine/drop.hpp"
 #include "engine/enums.hpp"
-#include "engine/time.hpp"
-#include "engine/wire/mpls.hpp"
+#include "engine/shard.hpp"
 
 namespace pscd::fastpath {
 
 struct PortCounters {
-  std::uint64_t received = 0;
-  std::uint64_t sent = 0;
+  Tally received;
+  Tally sent;
   std::array<std::uint64_t, drop_names.size()> drops{};
 
   void drop(Drop reason, std::uint64_t frames = 1) { drops[ordinal(reason)] += frames; }
@@ -47,7 +46,12 @@ struct PortStatus {
 
 struct ServiceCounters {
   std::uint64_t from_client = 0;
-  std::uint64_t to_client = 0;
+  Tally to_client;
+};
+
+struct LspSnapshot : oam::LspStatus {
+  Tally sent;
+  Tally received;
 };
 
 struct CoreStatus {

@@ -26,7 +26,7 @@ ShardConfig empty_shard(Instant now) {
   ShardConfig config;
   config.epoch = std::chrono::system_clock::now().time_since_epoch() - now.time_since_epoch();
   config.seed = std::random_device{}();
-  config.capacity = most_lsps;
+  config.capacity = 2 * most_lsps;  // an update may replace them all, and cannot reuse their slots
   return config;
 }
 
@@ -62,20 +62,31 @@ CoreStatus Worker::status() const {
 
 void Worker::report(const Event& event) {
   if (std::holds_alternative<StateChanged>(event.what)) load_ = Pacer::Load::switching;
-  events_dropped_ += 1 - events_.push({&event, 1});
+  if (events_.push({&event, 1}) == 0) ++events_dropped_;
 }
 
 void Worker::begin(Instant now) {
   passes_.store(passes_.load(std::memory_order_relaxed) + 1, std::memory_order_release);
   load_ = Pacer::Load::idle;
   if (const Duration pause = pacer_.begin(now); pause > 0ns) {
-    shard_.discount_pause(pause);
+    discount(pause, now);
+    progress_.resumed = now;
     progress_.paused = progress_.paused.load() + pause;
   }
   // Taken first, so that a job finds every change to the ports that was made before it.
   const bool has_job = !job_done();
   follow_ports(now);
   if (has_job) run_job(now);
+}
+
+// When the whole machine stops, every worker reports the same pause, which counts once.
+void Worker::discount(Duration pause, Instant ended) {
+  if (pause == 0ns) return;
+  const Instant began = ended - pause;
+  const Duration overlap = std::min(ended, pause_ended_) - std::max(began, pause_began_);
+  shard_.discount_pause(pause - std::max(overlap, 0ns));
+  pause_began_ = overlap > 0ns ? std::min(began, pause_began_) : began;
+  pause_ended_ = overlap > 0ns ? std::max(ended, pause_ended_) : ended;
 }
 
 void Worker::follow_ports(Instant now) {
@@ -118,7 +129,8 @@ void Worker::receive(Instant now) {
   for (const Instant heard : heard_until_) everywhere = std::min(everywhere, heard);
   progress_.heard_until.store(everywhere, std::memory_order_release);
   for (Peer& peer : peers_) receive_from(peer, now);
-  for (const auto& [ring, port, is_oam] : relays_) note_burst(outlets_[port]->relay(*ring, is_oam));
+  for (const auto& [ring, port, is_oam] : relays_)
+    note_burst(outlets_[port]->relay(*ring, is_oam, now));
 }
 
 void Worker::receive_from(Input& input, Instant now) {
@@ -133,7 +145,9 @@ void Worker::receive_from(Input& input, Instant now) {
     if (count == 0) break;
     const std::span frames(burst.data(), count);
     for (Frame frame : frames) frame->port = input.port;
-    outlets_[input.port]->counters.received += count;
+    Outlet& outlet = *outlets_[input.port];
+    outlet.counters.received += {count, octets_of(frames)};
+    if (outlet.tap != nullptr) outlet.tap->copy(frames, false);
     if (client) {
       forwarder_.from_client(frames);
     } else {
@@ -152,7 +166,7 @@ void Worker::receive_from(Peer& peer, Instant now) {
   // A pause of the worker that reads a port for us is as much our own.
   const Instant complete_until = peer.progress->heard_until.load(std::memory_order_acquire);
   const Duration paused = peer.progress->paused;
-  if (complete_until != never) shard_.discount_pause(paused - peer.paused);
+  if (complete_until != never) discount(paused - peer.paused, peer.progress->resumed);
   peer.paused = paused;
 
   std::array<Frame, burst_size> burst;

@@ -15,7 +15,8 @@ namespace pscd::fastpath {
 // How far a worker has read its ports, for the workers to which it hands frames.
 struct alignas(64) Progress {
   std::atomic<Instant> heard_until{};
-  std::atomic<Duration> paused{};
+  std::atomic<Duration> paused{};  // in all
+  std::atomic<Instant> resumed{};
 };
 
 // The queues and rings that one worker serves. All outlive it.
@@ -70,12 +71,14 @@ class Worker final : Outputs {
   std::size_t take_events(std::span<Event> into) { return events_.pop(into); }
   // For any thread.
   std::uint64_t passes() const { return passes_.load(std::memory_order_acquire); }
+  std::uint64_t events_dropped() const { return events_dropped_; }
 
   // For a job's steps.
   std::uint8_t number() const { return forwarder_.worker(); }
   Shard& shard() { return shard_; }
   Forwarder& forwarder() { return forwarder_; }
   const PortCounters& counters(std::size_t port) const { return outlets_[port]->counters; }
+  void set_tap(std::size_t port, Tap* tap) { outlets_[port]->tap = tap; }
   CoreStatus status() const;
 
  private:
@@ -99,6 +102,7 @@ class Worker final : Outputs {
   void report(const Event& event) override;
 
   void begin(Instant now);
+  void discount(Duration pause, Instant ended);
   void follow_ports(Instant now);
   void run_job(Instant now);
   void receive(Instant now);
@@ -119,7 +123,9 @@ class Worker final : Outputs {
   Progress& progress_;
   std::vector<Instant> heard_until_;  // by port
   Instant links_expected_;
-  std::uint64_t events_dropped_ = 0;
+  Instant pause_began_;  // the last that was discounted
+  Instant pause_ended_;
+  std::atomic<std::uint64_t> events_dropped_ = 0;
   std::atomic<std::uint64_t> passes_ = 0;
 
   std::size_t job_size_ = 0;

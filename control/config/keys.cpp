@@ -82,7 +82,8 @@ const Section<Lsp>& section() {
        key("in_label", &Lsp::in_label, any_label, required),
        key("out_label", &Lsp::out_label, any_label, required),
        key("cc_interval", &Lsp::cc_interval, PeriodOrOff{{1ms, 1s}}),
-       key("lm", &Lsp::lm, Boolean{}),
+       key("lm", &Lsp::lm, Boolean{}), key("answer_lm", &Lsp::answer_lm, Boolean{}),
+       key("answer_dm", &Lsp::answer_dm, Boolean{}),
        key("next_hop", &Lsp::next_hop,
            Formed<wire::Mac>{parse_mac, "an address such as \"02:00:00:00:00:01\""}),
        key("mep_id", &Lsp::mep_id, any_mep_id), key("peer_mep_id", &Lsp::peer_mep_id, any_mep_id)}};

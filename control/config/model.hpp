@@ -31,6 +31,8 @@ struct Lsp {
   wire::Label out_label{};
   std::optional<Duration> cc_interval = 3300us;
   std::optional<bool> lm;  // empty: on in an APS domain
+  bool answer_lm = true;
+  bool answer_dm = true;
   wire::Mac next_hop = wire::point_to_point_mac;
   std::optional<wire::MepId> mep_id;
   std::optional<wire::MepId> peer_mep_id;

@@ -18,7 +18,23 @@ constexpr wire::Bfd unheard{.desired_tx_us = starting_interval_us, .required_rx_
 Continuity::Continuity(std::uint32_t discriminator, Duration interval)
     : discriminator_(discriminator),
       interval_us_(static_cast<std::uint32_t>(interval / 1us)),
+      acknowledged_us_(starting_interval_us),
       remote_(unheard) {}
+
+void Continuity::retime(Duration interval) {
+  const std::uint32_t before = advertised_us();
+  interval_us_ = static_cast<std::uint32_t>(interval / 1us);
+  if (advertised_us() == before) return;
+  if (!std::exchange(polling_, true)) acknowledged_us_ = before;
+  changed_ = true;
+}
+
+void Continuity::restart(std::uint32_t discriminator, Duration interval) {
+  const bool was_lost = lost_;
+  *this = Continuity(discriminator, interval);
+  lost_ = was_lost;
+  changed_ = true;
+}
 
 // RFC 5880 section 6.8.6.
 void Continuity::receive(const wire::Bfd& packet) {
@@ -73,6 +89,7 @@ void Continuity::change(BfdState state, Diagnostic diagnostic) {
   state_ = state;
   diagnostic_ = diagnostic;
   changed_ = true;
+  acknowledged_us_ = starting_interval_us;
   polling_ = advertised_us() != starting_interval_us;
   if (state == BfdState::up) lost_ = false;
 }
@@ -105,14 +122,14 @@ std::optional<Duration> Continuity::transmit_interval() const {
   if (on_demand || remote_.required_rx_us == 0) return std::nullopt;
   // Section 6.8.3: a slower rate is used only once the far end has acknowledged it.
   const std::uint32_t desired =
-      polling_ ? std::min(advertised_us(), starting_interval_us) : advertised_us();
+      polling_ ? std::min(advertised_us(), acknowledged_us_) : advertised_us();
   return microseconds{std::max(desired, remote_.required_rx_us)};
 }
 
 // Sections 6.8.3 and 6.8.4: the faster rate counts only once the far end has acknowledged it.
 Duration Continuity::detection_time() const {
   const std::uint32_t required =
-      polling_ ? std::max(advertised_us(), starting_interval_us) : advertised_us();
+      polling_ ? std::max(advertised_us(), acknowledged_us_) : advertised_us();
   return microseconds{std::max(required, remote_.desired_tx_us)} * remote_.multiplier;
 }
 

@@ -18,6 +18,11 @@ class Continuity {
  public:
   Continuity(std::uint32_t discriminator, Duration interval);
 
+  // Changes the rate of a running session, by a Poll sequence.
+  void retime(Duration interval);
+  // Starts again under a new name. A loss of continuity stands until the new session is up.
+  void restart(std::uint32_t discriminator, Duration interval);
+
   bool is_mine(const wire::Bfd& packet) const {
     return packet.your_discriminator == 0 || packet.your_discriminator == discriminator_;
   }
@@ -55,7 +60,8 @@ class Continuity {
 
   std::uint32_t discriminator_;
   std::uint32_t interval_us_;
-  wire::Bfd remote_;  // the last packet accepted
+  std::uint32_t acknowledged_us_;  // the interval that the far end knows, while we poll
+  wire::Bfd remote_;               // the last packet accepted
   wire::BfdState state_ = wire::BfdState::down;
   wire::Diagnostic diagnostic_ = wire::Diagnostic::none;
   bool held_down_ = false;

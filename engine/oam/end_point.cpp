@@ -14,6 +14,30 @@ EndPoint::EndPoint(const LspConfig& config, Instant start)
       config_(config),
       loss_(config.degrade_rule) {}
 
+void EndPoint::reconfigure(const LspConfig& config, Instant now) {
+  const LspConfig before = std::exchange(config_, config);
+  const auto discriminator = static_cast<std::uint32_t>(config.in_label);
+  const bool same_path = config.port == before.port && config.in_label == before.in_label &&
+                         config.out_label == before.out_label;
+  if (!config.cc_interval) {
+    continuity_ = Continuity(discriminator, 1s);
+  } else if (same_path && before.cc_interval) {
+    continuity_.retime(*config.cc_interval);
+  } else {
+    continuity_.restart(discriminator, *config.cc_interval);
+  }
+
+  if (!config.measure) loss_ = LossMeter(config.degrade_rule);
+  loss_.set_rule(config.degrade_rule);
+  if (!same_path) loss_.restart();
+  if (!same_path || !config.measure) delay_.reset();
+  if (!config.measure && !config.mep_id) {
+    next_second_ = never;
+  } else if (next_second_ == never) {
+    next_second_ = now;
+  }
+}
+
 Drop EndPoint::receive_continuity(wire::Bytes message, Instant now) {
   const auto packet = wire::decode_bfd(message);
   if (!packet) return Drop::bad_bfd;
@@ -44,13 +68,13 @@ Drop EndPoint::receive_fault(wire::Bytes message, Instant now) {
   return Drop::none;
 }
 
-bool EndPoint::receive_response(const wire::Measurement& response, Counts counts, Instant now,
-                                Duration clock) {
+bool EndPoint::receive_response(const wire::Measurement& response, Counts counts, Duration clock) {
+  Querier& querier = queriers_[response.channel == wire::Channel::delay];
+  querier.unanswered = 0;
   if (response.code >= static_cast<std::uint8_t>(wire::ResponseCode::first_error)) {
-    // RFC 6374 section 4.2.5 ends the operation. A new one is tried a minute later.
-    measurement_resumes_ = now + 1min;
-    loss_.restart();
-    delay_.reset();
+    // RFC 6374 sections 4.2.5 and 4.3.4 end the operation. A new one is tried a minute later.
+    querier.pause_seconds = 60;
+    forget_measurement(response.channel, true);
     return false;
   }
   if (response.channel == wire::Channel::delay) {
@@ -61,13 +85,36 @@ bool EndPoint::receive_response(const wire::Measurement& response, Counts counts
   return true;
 }
 
+// SessionResponseTimeout, in RFC 6374 section 4.1. Without a continuity check the silence may be
+// the very loss that raised the degrade, which therefore stands.
+bool EndPoint::count_query(wire::Channel channel) {
+  constexpr std::uint8_t patience = 10;
+  std::uint8_t& unanswered = queriers_[channel == wire::Channel::delay].unanswered;
+  const bool session_up = continuity_.state() == wire::BfdState::up;
+  if (signal_fail(defects_) || (config_.cc_interval && !session_up)) unanswered = 0;
+  if (unanswered > patience || unanswered++ < patience) return true;
+  forget_measurement(channel, session_up);
+  return false;
+}
+
+void EndPoint::forget_measurement(wire::Channel channel, bool degrade_too) {
+  if (channel == wire::Channel::delay) return delay_.reset();
+  loss_.restart();
+  if (degrade_too) loss_.clear_degrade();
+}
+
 bool EndPoint::expire(Instant now) {
-  for (Instant* ends : {&misconnection_ends_, &loss_ends_, &measurement_resumes_}) {
+  for (Instant* ends : {&misconnection_ends_, &loss_ends_}) {
     if (*ends <= now) *ends = never;
   }
   faults_.expire(now);
   if (now < next_second_) return false;
-  next_second_ += (1 + (now - next_second_) / 1s) * 1s;
+  const auto seconds = 1 + (now - next_second_) / 1s;
+  next_second_ += seconds * 1s;
+  for (Querier& querier : queriers_) {
+    querier.pause_seconds =
+        static_cast<std::uint8_t>(std::max(querier.pause_seconds - seconds, 0L));
+  }
   return true;
 }
 
@@ -99,6 +146,7 @@ Defects EndPoint::update() {
     delay_.reset();
   }
   if (failed) ++signal_failures_;
+  if (signal_degrade(defects) && !signal_degrade(defects_)) ++signal_degrades_;
   return defects_ = defects;
 }
 
@@ -111,6 +159,7 @@ LspStatus EndPoint::status(Counts counts) const {
   LspStatus status{.cc = std::nullopt,
                    .defects = defects_,
                    .signal_failures = signal_failures_,
+                   .signal_degrades = signal_degrades_,
                    .counts = counts,
                    .inbound = loss_.inbound(),
                    .outbound = loss_.outbound(),

@@ -16,6 +16,7 @@ struct DegradeRule {
   std::uint8_t threshold_percent = 30;
   std::uint8_t bad_seconds = 10;
   std::uint8_t good_seconds = 10;
+  bool operator==(const DegradeRule&) const = default;
 };
 
 // One direction's loss. A ratio is that of the last interval, and negative if more arrived than
@@ -34,6 +35,8 @@ class LossMeter {
   void receive(const wire::Measurement& response, std::uint64_t received, Duration clock);
   // Starts afresh, because the next counts may not continue the last.
   void restart();
+  void clear_degrade() { degraded_ = false; }
+  void set_rule(DegradeRule rule) { rule_ = rule; }
 
   bool degraded() const { return degraded_; }
   Loss inbound() const { return inbound_; }

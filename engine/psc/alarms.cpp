@@ -26,23 +26,23 @@ void Domain::compare_provisioning(const wire::Psc& theirs, Instant now) {
 }
 
 bool Domain::switching_forbidden() const {
-  if (alarms_.has(Alarm::capabilities_mismatch)) return true;
+  if (!config_.enabled || alarms_.has(Alarm::capabilities_mismatch)) return true;
   return config_.mode == Mode::aps &&
          (bridge_mismatch_ || alarms_.has_any({Alarm::path_mismatch, Alarm::timeout}));
 }
 
 // Silence is a protocol failure only while the protection path has no defect to explain it.
 void Domain::watch_for_silence(Instant now) {
-  const bool explained = !defects_[ordinal(Path::protection)].empty();
+  const bool explained = !config_.enabled || !defects_[ordinal(Path::protection)].empty();
   silence_ends_ = explained ? never : now + config_.continual_interval * 7 / 2;
   set_alarm(Alarm::timeout, false, now);
 }
 
 void Domain::watch_for_response(Instant now) {
-  const bool agreed = received_ ? received_->path == sent_.path : switchovers_ == 0;
-  if (agreed || !machine_.bidirectional()) {
+  const bool agreed = received_ ? received_->path == sent_.path : history_.switchovers() == 0;
+  if (agreed || !machine_.bidirectional() || !config_.enabled) {
     response_due_ = never;
-    report_switchover(machine_.bidirectional() ? now : never);
+    report_switchover(agreed && machine_.bidirectional() ? now : never);
     set_alarm(Alarm::no_response, false, now);
   } else if (response_due_ == never && (unreported_ || !alarms_.has(Alarm::no_response))) {
     response_due_ = now + 50ms;
@@ -52,6 +52,8 @@ void Domain::watch_for_response(Instant now) {
 void Domain::set_alarm(Alarm alarm, bool raised, Instant now) {
   if (alarms_.has(alarm) == raised) return;
   alarms_.set(alarm, raised);
+  if (raised && alarm == Alarm::no_response) ++history_.no_responses;
+  if (raised && alarm == Alarm::timeout) ++history_.timeouts;
   events_->report({now, config_.id, AlarmChanged{alarm, raised}});
 }
 

@@ -12,13 +12,48 @@ Domain::Domain(const DomainConfig& config, EventSink& events, Instant now, Path 
       state_(machine_.state()),
       active_(machine_.selector()),
       sent_(machine_.message()),
+      history_{.since = now},
       config_(config),
       events_(&events) {
+  machine_.suspend(switching_forbidden());
   repeat(now);
   watch_for_silence(now);
 }
 
+void Domain::reconfigure(const DomainConfig& config, Instant now) {
+  if (config == config_) return;
+  const DomainConfig before = std::exchange(config_, config);
+  if (config.mode != before.mode) {
+    change_mode(now);
+  } else if (config.type != before.type || config.revertive != before.revertive) {
+    machine_.adapt(config.type, config.revertive);
+  }
+  if (wtr_ends_ != never) wtr_ends_ += config.wait_to_restore - before.wait_to_restore;
+  watch_for_silence(now);
+  repeat(now);
+  conclude(now, {Input::OC}, now);
+}
+
+void Domain::change_mode(Instant now) {
+  const Input standing = machine_.active_command();
+  machine_ = Machine(config_.mode, config_.type, config_.revertive, active_);
+  received_.reset();
+  bridge_mismatch_ = false;
+  for (std::size_t alarm = 0; alarm < alarm_names.size(); ++alarm) {
+    set_alarm(static_cast<Alarm>(alarm), false, now);
+  }
+  for (const Path path : both_paths) declare(path, true);
+  if (standing == Input::LO) machine_.command(Command::lockout);
+  if (standing == Input::FS) machine_.command(Command::force);
+  if (standing == Input::MS_P) machine_.command(Command::manual);
+}
+
+Verdict Domain::rehearse(Command command) const {
+  return config_.enabled ? Machine(machine_).command(command) : Verdict{Verdict::Kind::disabled};
+}
+
 Verdict Domain::command(Command command, Instant now) {
+  if (!config_.enabled) return rehearse(command);
   const Verdict verdict = machine_.command(command);
   conclude(now, {command == Command::expire_wtr ? Input::WTRExp : Input::OC}, now);
   return verdict;
@@ -112,7 +147,8 @@ void Domain::transmitted(Instant now) {
 }
 
 Instant Domain::next_deadline() const {
-  return std::min({next_message_, wtr_ends_, hold_off_ends_, response_due_, silence_ends_});
+  return std::min({config_.enabled ? next_message_ : never, wtr_ends_, hold_off_ends_,
+                   response_due_, silence_ends_});
 }
 
 DomainStatus Domain::status() const {
@@ -124,9 +160,10 @@ DomainStatus Domain::status() const {
           .frozen = machine_.frozen(),
           .bridges_both = machine_.bridges(other(active_)),
           .alarms = alarms_,
-          .switchovers = switchovers_,
-          .last_switch = last_switch_,
-          .wtr_ends = wtr_ends_};
+          .switchovers = history_.switchovers(),
+          .last_switch = history_.last_switch(),
+          .wtr_ends = wtr_ends_,
+          .history = history_};
 }
 
 // Acts on whatever the last input changed. `trigger` is the cause of a switch to a state that no
@@ -157,9 +194,10 @@ void Domain::conclude(Instant now, Cause trigger, Instant detected) {
                             cause.input <= Input::SF_P && cause.input != Input::FS;
     unreported_ = {detected, never, machine_.selector(), cause,
                    own_defect ? defects_[ordinal(active_)] : Defects{}};
-    active_ = machine_.selector();
-    last_switch_ = now;
-    ++switchovers_;
+    const std::size_t left = ordinal(std::exchange(active_, machine_.selector()));
+    ++history_.departures[left];
+    history_.departed[left] = now;
+    history_.selected[left] += std::max(now - std::exchange(history_.since, now), 0ns);
     response_due_ = never;
   }
   watch_for_response(now);
@@ -168,7 +206,7 @@ void Domain::conclude(Instant now, Cause trigger, Instant detected) {
 void Domain::report_switchover(Instant confirmed) {
   if (!unreported_) return;
   unreported_->confirmed = confirmed;
-  events_->report({last_switch_, config_.id, *unreported_});
+  events_->report({history_.since, config_.id, *unreported_});
   unreported_.reset();
 }
 

@@ -14,10 +14,25 @@ struct DomainConfig {
   ProtectionType type = ProtectionType::one_to_one;
   bool revertive = true;
   bool capabilities_tlv = false;  // in PSC mode, send one with no flags; APS mode always sends it
+  bool enabled = true;            // if not, the selector stays where it is and no message is sent
   Duration wait_to_restore = 5min;
   Duration hold_off = 0ms;
   Duration rapid_interval = 3300us;
   Duration continual_interval = 5s;
+  bool operator==(const DomainConfig&) const = default;
+};
+
+// What has happened to a domain. The arrays are by path.
+struct History {
+  std::array<std::uint32_t, 2> departures{};
+  std::array<Instant, 2> departed{never, never};
+  std::array<Duration, 2> selected{};  // until `since`
+  Instant since;                       // the last switch, or the start
+  std::uint32_t no_responses = 0;
+  std::uint32_t timeouts = 0;
+
+  std::uint32_t switchovers() const { return departures[0] + departures[1]; }
+  Instant last_switch() const { return switchovers() == 0 ? never : since; }
 };
 
 struct DomainStatus {
@@ -32,6 +47,7 @@ struct DomainStatus {
   std::uint32_t switchovers = 0;
   Instant last_switch = never;
   Instant wtr_ends = never;
+  History history{};
 };
 
 class Domain {
@@ -39,14 +55,18 @@ class Domain {
   Domain(const DomainConfig& config, EventSink& events, Instant now,
          Path remembered = Path::working);
 
+  // Keeps the state, unless the mode changes; then only the path and the operator's command stay.
+  void reconfigure(const DomainConfig& config, Instant now);
   Verdict command(Command command, Instant now);
+  // What command() would say.
+  Verdict rehearse(Command command) const;
   void set_defects(Path path, Defects defects, Instant now);
   void receive(Path path, const wire::Psc& packet, Instant now);
   void expire(Instant now);
   // Sends the three rapid messages again, for a far end that may have missed them.
   void repeat(Instant now);
 
-  bool transmit_due(Instant now) const { return next_message_ <= now; }
+  bool transmit_due(Instant now) const { return config_.enabled && next_message_ <= now; }
   wire::Psc packet() const;
   void transmitted(Instant now);
   // Puts off a message that found no room, without spending one of the rapid three.
@@ -57,6 +77,7 @@ class Domain {
   DomainStatus status() const;
 
  private:
+  void change_mode(Instant now);
   void declare(Path path, bool new_defects_too);
   void compare_provisioning(const wire::Psc& packet, Instant now);
   void set_alarm(Alarm alarm, bool raised, Instant now);
@@ -75,16 +96,15 @@ class Domain {
   Alarms alarms_;
   bool bridge_mismatch_ = false;
   std::uint8_t rapid_left_ = 0;
-  std::uint32_t switchovers_ = 0;
 
   Instant next_message_ = never;
   Instant wtr_ends_ = never;
   Instant hold_off_ends_ = never;
   Instant response_due_ = never;
   Instant silence_ends_ = never;
-  Instant last_switch_ = never;
   std::optional<SwitchedOver> unreported_;
 
+  History history_;
   DomainConfig config_;
   EventSink* events_;
 };

@@ -20,9 +20,7 @@ Cell cell_at(Mode mode, State state, Cause cause) {
 
 Machine::Machine(Mode mode, ProtectionType type, bool revertive, Path remembered)
     : mode_(mode), type_(type), revertive_(revertive) {
-  if (mode == Mode::aps && remembered == Path::protection) {
-    enter(revertive ? State::WTR : State::DNR);
-  }
+  if (remembered == Path::protection) enter(revertive ? State::WTR : State::DNR);
 }
 
 void Machine::signal_fail(Path path, bool on) {
@@ -65,6 +63,10 @@ void Machine::evaluate_message() {
   if (!std::exchange(first_message_waits_, false)) return;
   if (state_ == State::WTR && remote_request() == Input::EXER) enter(State::E_R);
   if (state_ == State::E_R) path_ = static_cast<Path>(remote_.path);
+  // In PSC mode a far end that is in Normal ignores DNR, so this end must be the one to give way.
+  if (mode_ == Mode::psc && bidirectional() && state_ == State::DNR && remote_ == Message{}) {
+    enter(State::N);
+  }
   heard_ = true;
   defects_changed();
 }

@@ -101,6 +101,7 @@ struct Verdict {
     frozen,
     suspended,  // by an alarm that forbids switching
     timer_not_running,
+    disabled,
   };
   Kind kind = Kind::accepted;
   Cause by{};  // if outranked

@@ -62,6 +62,7 @@ class XdpPort final : public KernelPort {
   }
 
   void claim(wire::Label label, std::uint8_t) override { program_.claim(label); }
+  void release(wire::Label label) override { program_.claim(label, false); }
 
   void add_early_drops(PortCounters& counters) override {
     counters.drop(Drop::unknown_label, program_.unknown_labels());

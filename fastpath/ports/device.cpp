@@ -57,8 +57,18 @@ class DevicePort final : public Port {
   }
 
   void claim(wire::Label label, std::uint8_t worker) override {
-    if (queues.steered && FlowRule::lsp(label, worker).create(device_.id()) == nullptr) {
+    if (!queues.steered) return;
+    if (rte_flow* rule = FlowRule::lsp(label, worker).create(device_.id())) {
+      rules_[label] = rule;
+    } else {
       features.steering = "partial";  // the device's table is full
+    }
+  }
+
+  void release(wire::Label label) override {
+    rte_flow_error error{};
+    if (const auto rule = rules_.extract(label)) {
+      rte_flow_destroy(device_.id(), rule.mapped(), &error);
     }
   }
 
@@ -158,6 +168,7 @@ class DevicePort final : public Port {
 
   std::string name_;
   Ethdev device_;
+  std::map<wire::Label, rte_flow*> rules_;
   rte_eth_conf conf_{};
   int link_wakeup_;
   bool reconnects_ = false;

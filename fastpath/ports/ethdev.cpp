@@ -46,11 +46,11 @@ void Ethdev::configure(const rte_eth_conf& conf, std::size_t rx_queues, std::siz
   std::uint16_t tx_depth = ring_size;
   check_code(rte_eth_dev_adjust_nb_rx_tx_desc(id_, &rx_depth_, &tx_depth), "sizing the rings");
   const auto node = static_cast<unsigned>(rte_eth_dev_socket_id(id_));
-  for (std::uint16_t queue = 0; queue < rx_queues; ++queue) {
+  for (std::uint16_t queue = 0; queue < static_cast<std::uint16_t>(rx_queues); ++queue) {
     check_code(rte_eth_rx_queue_setup(id_, queue, rx_depth_, node, nullptr, pool),
                "setting up receive queue " + std::to_string(queue));
   }
-  for (std::uint16_t queue = 0; queue < tx_queues; ++queue) {
+  for (std::uint16_t queue = 0; queue < static_cast<std::uint16_t>(tx_queues); ++queue) {
     check_code(rte_eth_tx_queue_setup(id_, queue, tx_depth, node, nullptr),
                "setting up transmit queue " + std::to_string(queue));
   }

@@ -18,9 +18,7 @@ Interface::Interface(const std::string& name)
   if (index_ == 0) throw std::runtime_error("this host has no interface \"" + name + '"');
 }
 
-Interface::~Interface() {
-  if (offloads_before_) set_offloads(offloads_before_->first, offloads_before_->second);
-}
+Interface::~Interface() { keep_frames_whole(false); }
 
 bool Interface::request(unsigned long code, ifreq& request) const {
   return if_indextoname(index_, request.ifr_name) != nullptr &&
@@ -73,22 +71,33 @@ int Interface::numa_node() const {
   return std::ifstream("/sys/class/net/" + name_ + "/device/numa_node") >> node ? node : -1;
 }
 
-void Interface::receive_multicast(const wire::Mac& address) { join(PACKET_MR_MULTICAST, address); }
-void Interface::receive_everything() { join(PACKET_MR_PROMISC, {}); }
+void Interface::receive_multicast(const wire::Mac& address) {
+  set_membership(PACKET_ADD_MEMBERSHIP, PACKET_MR_MULTICAST, address);
+}
 
-void Interface::join(unsigned short type, const wire::Mac& address) {
+void Interface::receive_everything(bool on) {
+  if (std::exchange(promiscuous_, on) == on) return;
+  set_membership(on ? PACKET_ADD_MEMBERSHIP : PACKET_DROP_MEMBERSHIP, PACKET_MR_PROMISC, {});
+}
+
+void Interface::set_membership(int option, unsigned short type, const wire::Mac& address) {
   if (memberships_.get() < 0) {
     memberships_ = Descriptor(check_errno(socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0),
                                           "opening a packet socket (needs root or CAP_NET_RAW)"));
   }
   packet_mreq membership{static_cast<int>(index_), type, 6, {}};
   std::memcpy(membership.mr_address, address.data(), address.size());
-  check_errno(setsockopt(memberships_.get(), SOL_PACKET, PACKET_ADD_MEMBERSHIP, &membership,
-                         sizeof membership),
-              "setting the receive filter of " + name_);
+  // An interface that has gone has no filter to set, and its port is down.
+  const int result =
+      setsockopt(memberships_.get(), SOL_PACKET, option, &membership, sizeof membership);
+  if (errno != ENODEV) check_errno(result, "setting the receive filter of " + name_);
 }
 
-void Interface::keep_frames_whole() {
+void Interface::keep_frames_whole(bool on) {
+  if (!on) {
+    if (offloads_before_) set_offloads(offloads_before_->first, offloads_before_->second);
+    return offloads_before_.reset();
+  }
   ethtool_value flags{ETHTOOL_GFLAGS, 0};
   ethtool_value gro{ETHTOOL_GGRO, 0};
   if (offloads_before_ || !ethtool(&flags) || !ethtool(&gro)) return;

@@ -33,20 +33,21 @@ class Interface {
 
   // These last as long as this object. The first two also end if the process is killed.
   void receive_multicast(const wire::Mac& address);
-  void receive_everything();
+  void receive_everything(bool on);
   // Turns off the offloads that strip a tag from a frame or merge several into one.
-  void keep_frames_whole();
+  void keep_frames_whole(bool on);
 
  private:
   bool request(unsigned long code, ifreq& request) const;
   bool ethtool(void* command) const;
-  void join(unsigned short type, const wire::Mac& address);
+  void set_membership(int option, unsigned short type, const wire::Mac& address);
   void set_offloads(std::uint32_t flags, std::uint32_t gro) const;
 
   std::string name_;
   unsigned index_;
   Descriptor control_;
   Descriptor memberships_;
+  bool promiscuous_ = false;
   std::optional<std::pair<std::uint32_t, std::uint32_t>> offloads_before_;
 };
 

@@ -9,10 +9,8 @@ namespace pscd::fastpath {
 class KernelPort : public Port {
  public:
   void set_client(bool client) override {
-    if (client) {
-      interface_.keep_frames_whole();
-      interface_.receive_everything();
-    }
+    interface_.keep_frames_whole(client);
+    interface_.receive_everything(client);
     Port::set_client(client);
   }
 

@@ -27,12 +27,16 @@ std::string argument(const std::string& device, const std::string& key) {
 void on_interrupt_thread(const std::function<void()>& work) {
   std::packaged_task<void()> task(work);
   const auto done = task.get_future();
+  // DPDK's own lock orders the two threads, but ThreadSanitizer cannot see that.
+  using Handed = std::atomic<std::packaged_task<void()>*>;
+  Handed handed;
+  handed = &task;
   const auto run = [](void* waiting) {
     // Moved, because the caller's copy is gone as soon as the future is ready.
-    std::packaged_task<void()> own = std::move(*static_cast<std::packaged_task<void()>*>(waiting));
+    std::packaged_task<void()> own = std::move(*static_cast<Handed*>(waiting)->load());
     own();
   };
-  check_code(rte_eal_alarm_set(1, run, &task), "reaching DPDK's interrupt thread");
+  check_code(rte_eal_alarm_set(1, run, &handed), "reaching DPDK's interrupt thread");
   done.wait();
 }
 

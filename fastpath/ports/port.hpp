@@ -33,6 +33,7 @@ class Port {
   virtual void set_client(bool client) { state.client = client; }
   // Says that frames with this top label are ours, and whose.
   virtual void claim(wire::Label /*label*/, std::uint8_t /*worker*/) {}
+  virtual void release(wire::Label /*label*/) {}
   // Adds what was dropped before any worker saw it.
   virtual void add_early_drops(PortCounters& counters) = 0;
   // For the link monitor: brings state.link_changes up to date. `quiesce` returns once no worker

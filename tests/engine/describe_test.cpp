@@ -22,9 +22,9 @@ TEST(Describe, ASwitchoverGivesItsCauseAndTimes) {
                               {Defect::loss_of_continuity, Defect::carrier_loss}}),
             "switched to protection for local SF-W (signal fail on working): loss-of-continuity, "
             "carrier-loss; detected 100ms before, confirmed by the far end 1.5ms after");
-  EXPECT_EQ(said(SwitchedOver{start, never, Path::working, {Input::LO, true}, {}}),
-            "switched to working for remote LO (lockout of protection); detected 0s before, not "
-            "confirmed by the far end");
+  EXPECT_EQ(
+      said(SwitchedOver{start, never, Path::working, {Input::LO, true}, {}}),
+      "switched to working for remote LO (lockout of protection); not confirmed by the far end");
 }
 
 TEST(Describe, TheOtherEvents) {
@@ -38,13 +38,15 @@ TEST(Describe, TheOtherEvents) {
             "continuity check down, at the far end's word");
   EXPECT_EQ(said(SessionChanged{wire::BfdState::init, wire::Diagnostic::neighbor_down}),
             "continuity check init");
-  EXPECT_NE(said(MeasurementRefused{0x13}).find("code 19"), std::string::npos);
+  EXPECT_NE(said(MeasurementStopped{wire::Channel::loss, 0x13}).find("code 19"), std::string::npos);
+  EXPECT_EQ(said(MeasurementStopped{wire::Channel::delay, std::nullopt}),
+            "the far end does not answer delay queries");
 }
 
 TEST(Describe, EachVerdictHasWordsOfItsOwn) {
   using Kind = psc::Verdict::Kind;
   std::set<std::string> texts{""};
-  for (std::size_t kind = 0; kind <= ordinal(Kind::timer_not_running); ++kind) {
+  for (std::size_t kind = 0; kind <= ordinal(Kind::disabled); ++kind) {
     EXPECT_TRUE(texts.insert(describe(psc::Verdict{static_cast<Kind>(kind)})).second) << kind;
   }
   EXPECT_EQ(describe(psc::Verdict{Kind::outranked, {Input::FS, true}}),
@@ -58,7 +60,7 @@ TEST(Describe, AnEventIsAboutADomainOrAnLsp) {
   }
   for (const Event& event : {Event{start, 0, DefectChanged{}},
                              {start, 0, SessionChanged{}},
-                             {start, 0, MeasurementRefused{}}}) {
+                             {start, 0, MeasurementStopped{}}}) {
     EXPECT_FALSE(is_about_domain(event));
   }
 }

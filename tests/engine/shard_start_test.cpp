@@ -78,7 +78,7 @@ TEST_F(ShardTest, ADomainAddedLaterTakesOverTheDefectsOfItsLsps) {
   build();
   run(10s);
   for (const std::uint16_t lsp : {working, protection}) {
-    shard->add_lsp(lsp, wanted.lsps[lsp], now + 1ms);
+    shard->put_lsp(lsp, wanted.lsps[lsp], now, now + 1ms);
   }
   run(1ms - 1ns);
   EXPECT_TRUE(frames.empty());
@@ -86,7 +86,7 @@ TEST_F(ShardTest, ADomainAddedLaterTakesOverTheDefectsOfItsLsps) {
   EXPECT_EQ(frames.size(), 2U);
   bring_up(protection);
   run(3s);
-  shard->add_domain(0, wanted.domains[0], now);
+  shard->put_domain(0, wanted.domains[0], now, now);
   EXPECT_TRUE(shard->selector(0).selects(Path::protection));
   run(0s);
   const Frame message = sent(protection, Channel::psc).at(0);
@@ -99,9 +99,10 @@ TEST_F(ShardTest, AdditionsWithinTheCapacityMoveAndDisturbNothing) {
   const Carriage* before = &shard->carriage(working);
   for (std::uint32_t slot = 2; slot < config.capacity; slot += 2) {
     for (const std::uint32_t lsp : {slot, slot + 1}) {
-      shard->add_lsp(lsp, {.id = 1000 + lsp, .in_label = wire::Label{1000 + lsp}}, now);
+      shard->put_lsp(lsp, {.id = 1000 + lsp, .in_label = wire::Label{1000 + lsp}}, now, now);
     }
-    shard->add_domain(slot / 2, {.config = {.id = 1000 + slot}, .lsps = {slot, slot + 1}}, now);
+    shard->put_domain(slot / 2, {.config = {.id = 1000 + slot}, .lsps = {slot, slot + 1}}, now,
+                      now);
   }
   run(4s);
   EXPECT_EQ(&shard->carriage(working), before);
@@ -113,7 +114,7 @@ TEST_F(ShardTest, AdditionsWithinTheCapacityMoveAndDisturbNothing) {
 TEST_F(ShardTest, AnLspAddedToAPortWithoutCarrierHasFailed) {
   settle();
   shard->set_carrier(working, false, now);
-  shard->add_lsp(2, {.port = working, .in_label = wire::Label{102}}, now);
+  shard->put_lsp(2, {.port = working, .in_label = wire::Label{102}}, now, now);
   run(0s);
   EXPECT_EQ(defects(2), Defects{Defect::carrier_loss});
 }

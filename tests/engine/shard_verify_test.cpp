@@ -79,7 +79,8 @@ TEST_F(ShardTest, ADelayResponseTravelsInTheClassOfItsQuery) {
 
 TEST_F(ShardTest, ALossQueryIsAnsweredInLineWithTheData) {
   settle();
-  shard->carriage(working).counts = {.sent = 5, .received = 6};
+  shard->carriage(working).sent.frames = 5;
+  shard->carriage(working).received.frames = 6;
   deliver(working, Channel::loss, wire::Measurement{.wide_counters = true, .values = {7}});
   const Frame answer = sent(working, Channel::loss).at(0);
   EXPECT_TRUE(answer.with_data);
@@ -107,6 +108,14 @@ TEST_F(ShardTest, MeasuredLossBecomesADegrade) {
   EXPECT_TRUE(shard->selector(0).bridges(Path::working));
   EXPECT_EQ(shard->lsp_status(working).inbound.frames, 200U);
   EXPECT_EQ(shard->lsp_status(working).delay, 100ms);
+
+  // A far end that stops answering, on a session that is up, leaves no stale verdict behind.
+  run(10s);
+  EXPECT_EQ(state(), State::PF_DW_L);
+  run(5s);
+  EXPECT_EQ(state(), State::WTR);
+  EXPECT_FALSE(shard->lsp_status(working).inbound.ratio || shard->lsp_status(working).delay);
+  EXPECT_EQ(only<MeasurementStopped>(events).size(), 2U);
 }
 
 TEST_F(ShardTest, ARefusalOfOurOwnSessionStopsItsQueries) {
@@ -121,9 +130,24 @@ TEST_F(ShardTest, ARefusalOfOurOwnSessionStopsItsQueries) {
   EXPECT_EQ(deliver(working, Channel::loss, refusal), Drop::bad_measurement);
   --refusal.session;
   EXPECT_EQ(deliver(working, Channel::loss, refusal), Drop::none);
-  EXPECT_EQ(only<MeasurementRefused>(events).at(0).code, 0x19);
+  EXPECT_EQ(only<MeasurementStopped>(events).at(0).refusal, 0x19);
   run(2s);
   EXPECT_EQ(sent(working, Channel::loss).size(), 1U);
+  EXPECT_EQ(sent(working, Channel::delay).size(), 3U);
+}
+
+// RFC 6374 section 8.
+TEST_F(ShardTest, EachKindOfQueryCanBeLeftUnanswered) {
+  config.lsps[working].answer_loss = false;
+  config.lsps[protection].answer_delay = false;
+  settle();
+  const auto loss = oam::LossMeter::query(1, {}, 1s);
+  const auto delay = oam::delay_query(1, 1s);
+  EXPECT_EQ(deliver(working, Channel::loss, loss), Drop::oam_disabled);
+  EXPECT_EQ(deliver(working, Channel::delay, delay), Drop::none);
+  EXPECT_EQ(deliver(protection, Channel::loss, loss), Drop::none);
+  EXPECT_EQ(deliver(protection, Channel::delay, delay), Drop::oam_disabled);
+  EXPECT_TRUE(sent(working, Channel::loss).empty() && sent(protection, Channel::delay).empty());
 }
 
 }  // namespace

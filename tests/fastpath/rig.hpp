@@ -100,14 +100,15 @@ class Rig : public BufferTest {
       const std::array lsps{2 * slot, 2 * slot + 1};
       for (const std::uint16_t path : {w, p}) {
         const wire::Label label{0x100U * (path + 1U) + n};
-        owner.shard().add_lsp(
+        owner.shard().put_lsp(
             lsps[path],
-            {.port = path, .in_label = label, .out_label = label, .cc_interval = cc_interval}, now);
+            {.port = path, .in_label = label, .out_label = label, .cc_interval = cc_interval}, now,
+            now);
         routes.set(label, {Route::lsp, {owner.number(), lsps[path]}});
       }
-      owner.shard().add_domain(slot, {config, lsps}, now);
+      owner.shard().put_domain(slot, {config, lsps}, now, now);
       const wire::Label label{0x500 + n};
-      owner.forwarder().add_service(
+      owner.forwarder().put_service(
           slot, {slot, lsps, c, std::nullopt, label, label, 0, config.mode == psc::Mode::aps});
       routes.set(label, {Route::service, {owner.number(), slot}});
       routes.set(c, static_cast<std::uint16_t>(n + 1), {Route::service, {owner.number(), slot}});

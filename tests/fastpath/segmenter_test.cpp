@@ -33,7 +33,7 @@ TEST(Segmenter, CutsTcpOverEitherIpIntoValidSegments) {
                          "20010db8000000000000000000000002"}) {
     Buffer payload(3000);
     std::iota(payload.begin(), payload.end(), std::uint8_t{0});
-    const Buffer head = hex(ethernet + ip + tcp);
+    const Buffer head = hex(std::string(ethernet).append(ip).append(tcp));
     const auto segmenter = std::make_unique<Segmenter>();
     std::ranges::copy(payload, std::ranges::copy(head, segmenter->buffer().begin()).out);
     EXPECT_FALSE(segmenter->load(head.size() + 2999, 1500));

@@ -67,6 +67,31 @@ TEST_F(Workers, APauseOfTheWorkerThatReadsThePortIsNoLoss) {
   EXPECT_TRUE(failed());
 }
 
+TEST_F(Workers, APauseOfAllTheWorkersCountsOnce) {
+  bring_up(2);
+  now += 100ms;
+  run(9ms);
+  EXPECT_FALSE(failed());
+  run(2ms);
+  EXPECT_TRUE(failed());
+}
+
+TEST_F(Workers, AWorkerThatRelaysForAnotherKeepsAShareOfItsQueue) {
+  build(2, 2);
+  std::array<std::size_t, 2> carried{};
+  port(w).out->room = 200;
+  for (int turn = 0; turn < 50; ++turn) {
+    for (std::uint32_t i = 0; i < 256; ++i)
+      port(c).in->frames.push_back(client_frame(i % 4 == 0 ? 0 : 1));
+    run(100us);
+    for (const Buffer& frame : std::exchange(port(w).out->frames, {})) {
+      ++carried.at(static_cast<std::uint32_t>(wire::decode_header(frame).lsp) - 0x100);
+    }
+  }
+  EXPECT_EQ(carried[0], 50U * 64);
+  EXPECT_GT(carried[1], 45U * (200 - 64));
+}
+
 TEST_F(Workers, OneQueueServesAnyNumberInOrder) {
   constexpr std::uint32_t count = 3;
   build(count, count, {.mode = psc::Mode::aps});

@@ -116,20 +116,21 @@ TEST_F(EndPointTest, TicksOnceASecondWithoutCatchingUp) {
 
 // RFC 6374 section 4.2.5.
 TEST_F(EndPointTest, AnErrorResponseEndsMeasurementForAMinute) {
-  EXPECT_TRUE(mep.receive_response({.response = true, .code = 0x03}, {}, start, 0s));
-  EXPECT_TRUE(mep.measuring());
-  EXPECT_FALSE(mep.receive_response({.response = true, .code = 0x10}, {}, start, 0s));
+  at(0s);
+  EXPECT_TRUE(mep.receive_response({.response = true, .code = 0x03}, {}, 0s));
+  EXPECT_TRUE(mep.measuring(wire::Channel::loss));
+  EXPECT_FALSE(mep.receive_response({.response = true, .code = 0x10}, {}, 0s));
   at(59s);
-  EXPECT_FALSE(mep.measuring());
+  EXPECT_FALSE(mep.measuring(wire::Channel::loss));
   at(60s);
-  EXPECT_TRUE(mep.measuring());
+  EXPECT_TRUE(mep.measuring(wire::Channel::loss));
 }
 
 TEST_F(EndPointTest, FramesLostToAnOutageAreNotCounted) {
   const auto respond = [&](Duration time, std::uint64_t sent) {
     mep.receive_response(
         {.code = 1, .wide_counters = true, .origin = wire::ptp_timestamp(time), .values = {sent}},
-        {}, start + time, time);
+        {}, time);
     at(time);
   };
   at(0s);

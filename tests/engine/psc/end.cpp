@@ -105,6 +105,7 @@ std::string End::verdict() const {
     case frozen: return "frozen";
     case suspended: return "suspended";
     case timer_not_running: return "timer not running";
+    case disabled: return "disabled";
     case outranked: break;
   }
   return (verdict_.by.remote ? "by remote " : "by local ") +

@@ -30,6 +30,7 @@ std::vector<std::uint8_t> distances(const Ends& ends, std::size_t side,
   for (const Pair& goal : goals) wanted.insert(goal[side]);
   const auto& nodes = ends[side].nodes;
   std::vector<std::uint8_t> left;
+  left.reserve(nodes.size());
   for (const auto& node : nodes) left.push_back(wanted.contains(node.behaviour) ? 0 : far_away);
   for (bool changed = true; std::exchange(changed, false);) {
     for (std::size_t i = 0; i < nodes.size(); ++i) {
