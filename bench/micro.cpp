@@ -109,7 +109,8 @@ void burst_pushed_and_popped(benchmark::State& state) {
     forwarder.from_network(burst, {});
     forwarder.flush({});
   }
-  if (outlets[0]->counters.sent != 2 * burst_size * static_cast<std::size_t>(state.iterations())) {
+  if (outlets[0]->counters.sent.frames !=
+      2 * burst_size * static_cast<std::size_t>(state.iterations())) {
     return state.SkipWithError("frames were dropped");
   }
   free_frames(burst);

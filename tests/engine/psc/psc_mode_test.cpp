@@ -246,7 +246,15 @@ TEST(PscMode, HasNoneOfTheCapabilitiesOfApsMode) {
                                 {"EXER(0,0)", "N NR(0,0)"},
                                 {"FS(1,1) RR(0,0)", "SA:F:R NR(0,1)"},
                             });
-  expect(config(Mode::psc), {{"", "N NR(0,0)"}}, Path::protection);
+}
+
+TEST(PscMode, ResumesOnTheRememberedPathUnlessTheFarEndHasLeftIt) {
+  psc::DomainConfig domain = config(Mode::psc);
+  expect(domain, {{"", "WTR NR(0,1)"}, {"WTR(0,1)", "WTR NR(0,1)"}, {"NR(0,0)", "N NR(0,0)"}},
+         Path::protection);
+  domain.revertive = false;
+  expect(domain, {{"", "DNR DNR(0,1)"}, {"NR(0,1)", "DNR DNR(0,1)"}, {"NR(0,0)", "N NR(0,0)"}},
+         Path::protection);
 }
 
 }  // namespace
