@@ -7,7 +7,7 @@ import time
 from typing import Callable, Iterator
 
 from bench.measure import shown, spread
-from bench.peers import OpenVSwitch
+from bench.peers import OpenVSwitch, bring_up
 from lab.network import ENDS, Network, provision, start_together
 from lab.node import Row
 from lab.probe import Probe
@@ -16,13 +16,20 @@ from lab.sandbox import Sandbox, wait_for
 PAUSE_US = 5000  # the probe is real-time, so this much lateness is a pause of the machine
 
 
-def cuts(network: Network, count: int, restored: Callable[[], object]) -> Iterator[Row]:
+def cuts(network: Network, count: int, restored: Callable[[], object],
+         interval_us: int = 100) -> Iterator[Row]:
     """Yields the reading of the worse direction for each cut, while the path is still cut."""
-    probe = Probe(network, interval_us=100)
-    for _ in range(count):
-        wait_for(restored, "the working path")
+    probe = Probe(network, interval_us)
+
+    def settled() -> bool:
+        if not restored():
+            return False
         time.sleep(0.15 + random.random() / 100)
         probe.flowing()
+        return bool(restored())
+
+    for _ in range(count):
+        wait_for(settled, "the working path", 60)
         network.cut("working")
         time.sleep(0.1)
         yield max(probe.flowing().values(), key=lambda seen: int(seen["longest_outage_us"]))
@@ -59,13 +66,18 @@ def of_open_vswitch(interval_ms: int, count: int) -> Row:
     with Sandbox() as sandbox:
         network = Network(sandbox)
         switches = [OpenVSwitch(network, end, interval_ms) for end in ENDS]
-        return summary(list(cuts(network, count, lambda: all(each.up() for each in switches))))
+        # Ten thousand frames a second keep it too busy to hold its sessions.
+        readings = list(cuts(network, count, lambda: bring_up(switches, interval_ms), 500))
+        # A session that has just dropped by itself is back at one packet a second.
+        at_rate = [seen for seen in readings if seen["longest_outage_us"] < 100_000]
+        return {**summary(at_rate), "left_out": len(readings) - len(at_rate)}
 
 
 def run(quick: bool) -> Row:
     count = 10 if quick else 50
     results = {"pscd 3.3ms": of_pscd("3.3ms", count), "pscd 3ms": of_pscd("3ms", count),
-               "Open vSwitch 3ms": of_open_vswitch(3, count), "pscd 1ms": of_pscd("1ms", count)}
+               "Open vSwitch 3ms": of_open_vswitch(3, min(count, 12)),
+               "pscd 1ms": of_pscd("1ms", count)}
     for name, result in results.items():
         print(f"  {name} x 3: outage {shown(result['outage_ms'])} ms; "
               f"runs with a pause of the machine: {result['paused']}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import time
 
 from bench.measure import CORES
 from lab.network import ENDS, Network
@@ -10,7 +11,7 @@ from lab.sandbox import run, wait_for
 
 
 class OpenVSwitch:
-    """The userspace datapath, with BFD on both paths and one fast-failover group."""
+    """The userspace datapath, real-time, with BFD on both paths and one fast-failover group."""
 
     def __init__(self, network: Network, end: str, interval_ms: int) -> None:
         site, sandbox = network.sites[end], network.sandbox
@@ -21,7 +22,8 @@ class OpenVSwitch:
         sandbox.start([*self.env, "ovsdb-server", f"--remote=punix:{folder}/db.sock"], "ovs.log")
         wait_for((folder / "db.sock").exists, "ovsdb-server")
         self.tool("ovs-vsctl --no-wait init")
-        sandbox.start(site.command(*self.env, "ovs-vswitchd", "--pidfile"), "ovs.log")
+        sandbox.start(site.command(*self.env, "chrt", "-f", "40", "ovs-vswitchd", "--pidfile"),
+                      "ovs.log")
         self.tool("ovs-vsctl add-br br -- set bridge br datapath_type=netdev fail_mode=secure")
         bfd = f"bfd:enable=true bfd:min_rx={interval_ms} bfd:min_tx={interval_ms}"
         for number, port in enumerate("wpc", 1):
@@ -36,8 +38,30 @@ class OpenVSwitch:
     def tool(self, line: str) -> str:
         return run([*self.env, *line.split()])
 
-    def up(self) -> bool:
-        return self.tool("ovs-appctl bfd/show").count("Forwarding: true") == 2
+    def expect_every(self, milliseconds: int) -> None:
+        for port in "wp":
+            self.tool(f"ovs-vsctl set interface {port} bfd:min_rx={milliseconds}")
+
+    def up(self, milliseconds: int) -> bool:
+        """Whether both sessions are, at this interval both ways."""
+        shown = self.tool("ovs-appctl bfd/show")
+        return shown.count("Session State: up") == 4 == shown.count(
+            f"X Interval: Approx {milliseconds}ms")
+
+
+def bring_up(switches: list[OpenVSwitch], interval_ms: int) -> bool:
+    """A session that comes up sends its next packet on the old, slow schedule, and a far end that
+    expects one within milliseconds takes it down again. So they come up slowly, and are hastened.
+    """
+    if all(each.up(interval_ms) for each in switches):
+        return True
+    for each in switches:
+        each.expect_every(1000)
+    wait_for(lambda: all(each.up(1000) for each in switches), "Open vSwitch's sessions")
+    for each in switches:
+        each.expect_every(interval_ms)
+    time.sleep(0.3)
+    return False
 
 
 class Bird:
