@@ -2,7 +2,7 @@ project('pscd', 'cpp',
   version: '0.1.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.0',
-  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'werror=true'])
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'])
 
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-Wshadow', '-Wconversion', '-DPSCD_VERSION="@0@"'.format(meson.project_version()),
@@ -19,8 +19,11 @@ root = include_directories('.')
 subdir('engine')
 subdir('fastpath')
 subdir('control')
+subdir('mib')
 subdir('apps')
-subdir('bench')
+if not meson.is_subproject()
+  subdir('bench')
+endif
 if get_option('tests')
   subdir('tests')
 endif

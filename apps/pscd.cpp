@@ -1,10 +1,23 @@
 #include <spdlog/sinks/stdout_sinks.h>
-#include <spdlog/spdlog.h>
 
 #include <CLI/CLI.hpp>
 #include <iostream>
 
 #include "control/daemon.hpp"
+#include "control/logger.hpp"
+#include "mib/subagent.hpp"
+
+namespace {
+
+int check_file(const std::string& path) {
+  auto reading = pscd::config::Reading::of_file(path);
+  const auto loaded = pscd::control::check_file(reading);
+  if (!loaded->errors.empty()) throw pscd::control::BadFile(loaded->errors);
+  for (const std::string& warning : loaded->warnings) std::cerr << "warning: " << warning << '\n';
+  return 0;
+}
+
+}  // namespace
 
 int main(int argc, char** argv) try {
   CLI::App app("One end of many MPLS-TP linear protection domains.", "pscd");
@@ -14,7 +27,8 @@ int main(int argc, char** argv) try {
   app.add_flag("--check", check, "Validate it and exit; touches no port and needs no root");
   app.set_version_flag("--version", "pscd " PSCD_VERSION);
   app.footer(
-      "Runs in the foreground and logs to standard error. SIGTERM stops it.\n"
+      "Runs in the foreground and logs to standard error. SIGHUP reloads the\nfile and SIGTERM "
+      "stops it. "
       "pscctl shows its state and gives it commands.");
   try {
     app.parse(argc, argv);
@@ -22,19 +36,20 @@ int main(int argc, char** argv) try {
     return app.exit(error) == 0 ? 0 : 2;
   }
 
-  pscd::config::Reading reading = pscd::config::read_file(path);
-  for (const std::string& error : reading.errors) std::cerr << error + '\n';
-  if (!reading.errors.empty()) return 1;
-  if (check) {
-    for (const std::string& warning : reading.warnings) std::cerr << "warning: " << warning << '\n';
-    return 0;
-  }
+  if (check) return check_file(path);
 
-  spdlog::set_default_logger(spdlog::stderr_logger_st("pscd"));
-  spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%f %l: %v");
-  for (const std::string& warning : reading.warnings) spdlog::warn("{}", warning);
-  pscd::control::run_daemon(std::move(reading));
+  pscd::control::logger().sinks().push_back(std::make_shared<spdlog::sinks::stderr_sink_mt>());
+  pscd::control::logger().set_pattern("%Y-%m-%d %H:%M:%S.%f %l: %v");
+  pscd::control::Daemon daemon(path);
+  std::optional<pscd::mib::Subagent> subagent;
+  if (const auto* snmp = daemon.node().model().find<pscd::config::Snmp>()) {
+    subagent.emplace(daemon.node(), daemon.loop(), snmp->agentx);
+  }
+  daemon.run();
   return 0;
+} catch (const pscd::control::BadFile& errors) {
+  std::cerr << errors.what() << '\n';
+  return 1;
 } catch (const std::exception& error) {
   std::cerr << "pscd: " << error.what() << '\n';
   return 1;

@@ -1,59 +1,117 @@
 #include "control/commands.hpp"
 
-#include "control/listing.hpp"
+#include "control/config/row_text.hpp"
+#include "control/model/te.hpp"
 #include "control/show.hpp"
-#include "engine/describe.hpp"
 
 namespace pscd::control {
 namespace {
 
 std::vector<std::string> words_of(std::string_view line) {
-  const Json list = Json::parse(line, nullptr, false);
+  // Nothing nested is kept, since copying or freeing it would recurse.
+  const auto flat = [](int depth, Json::parse_event_t, Json&) { return depth < 2; };
+  const Json list = Json::parse(line, flat, false);
   if (!list.is_array() || !std::ranges::all_of(list, &Json::is_string)) {
     throw UsageError("a request is a JSON list of words; use pscctl");
   }
   return list.get<std::vector<std::string>>();
 }
 
+// Some rows have a state that only a manager can give them. This is the nearest that a file can
+// say.
+std::string as_in_file(const Model& model, const Row& row) {
+  if (const auto* domain = config::as<config::Domain>(&row);
+      domain != nullptr && !domain->complete()) {
+    config::Domain held = *domain;
+    held.enabled = false;
+    return to_toml(held);
+  }
+  if (const auto* link = config::as<config::TeLink>(&row)) {
+    config::TeLink whole = *link;
+    whole.enabled &= !link->admin_down;
+    for (const auto* srlg : te::entries(model, te::TeEntry::What::srlg, *link)) {
+      if (srlg->enabled && std::ranges::count(whole.srlgs, srlg->number) == 0)
+        whole.srlgs.push_back(srlg->number);
+    }
+    return to_toml(whole);
+  }
+  return to_toml(row);
+}
+
 struct Executor {
   Node& node;
-  EventLog& log;
   Reply& reply;
+  const Model& model = node.model();
 
-  void operator()(const Show& request) const { show(node, request, reply.lines); }
+  void operator()(const Show& request) const {
+    JsonListing listing(reply.lines);
+    show(node, request, listing);
+  }
+
+  void operator()(const Top& request) const {
+    show_top(node, request.rows.value_or(20), reply.lines);
+  }
 
   void operator()(const DomainCommand& request) const {
-    const std::size_t row = find_row(node.domains().names, Object::domain, request.name);
-    const std::string command(psc::command_names[ordinal(request.command)]);
-    const psc::Verdict verdict =
-        node.dataplane().command(node.domains().places[row], request.command);
-    if (!verdict.accepted()) {
-      throw std::runtime_error("domain " + in_quotes(request.name) + ": " + command +
-                               " refused: " + describe(verdict));
-    }
-    log.note(Object::domain, request.name, "command", "operator command " + command);
+    node.command(model.require<config::Domain>(request.name), request.command);
   }
 
   void operator()(const Indicate& request) const {
-    const std::size_t row = find_row(node.lsps().names, Object::lsp, request.name);
-    node.dataplane().indicate(node.lsps().places[row], request.defect, request.on);
+    node.deployment().indicate(model.require<config::Lsp>(request.name), request.defect,
+                               request.on);
   }
 
   void operator()(const Mute& request) const {
-    node.dataplane().mute(find_row(node.ports(), Object::port, request.name), request.on);
-    log.note(Object::port, request.name, "command", request.on ? "muted" : "unmuted");
+    const Row& port = model.require(Kind::port, request.name);
+    node.dataplane().mute(port.id, request.on);
+    node.log().note(port, "command", request.on ? "muted" : "unmuted");
   }
 
   void operator()(const Log& request) const {
-    log.collect(std::chrono::steady_clock::now(), true);
+    node.tick(true);
     if (request.name) {
-      log.write_about(*request.name, reply.lines);
+      node.log().write_about(*request.name, reply.lines);
     } else {
-      log.write_since(0, reply.lines);
+      node.log().write_since(0, reply.lines);
     }
   }
 
   void operator()(const Watch&) const { reply.watch = true; }
+
+  void operator()(const Capture& request) const {
+    reply.port = model.require(Kind::port, request.port).id;
+    reply.capture = request;
+  }
+
+  void operator()(const Provision& request) const {
+    using enum Provision::Action;
+    report(request.action == remove
+               ? node.remove(request.kind, request.name, "pscctl")
+               : node.provision(request.kind, request.name, request.assignments,
+                                request.action == add, "pscctl"));
+  }
+
+  void operator()(const Reload& request) const { report(node.reload(request.dry_run)); }
+
+  void operator()(const PrintConfig&) const {
+    for (std::size_t kind = 0; kind < config::kind_names.size(); ++kind) {
+      for (const Row* row : model.all(static_cast<Kind>(kind))) {
+        if (const std::string text = as_in_file(model, *row); !text.empty())
+          append_line(reply.lines, {{"toml", text}});
+      }
+    }
+  }
+
+  void report(const Outcome& outcome) const {
+    for (const std::string& warning : outcome.warnings)
+      append_line(reply.lines, {{"warning", warning}});
+    for (const Difference& each : outcome.differences) {
+      append_line(reply.lines, {{"action", each.action},
+                                {"object", config::kind_names[ordinal(each.kind)]},
+                                {"name", each.name},
+                                {"keys", each.keys}});
+    }
+  }
 };
 
 }  // namespace
@@ -64,11 +122,11 @@ std::string refusal(const std::string& reason) {
   return line;
 }
 
-Reply execute(std::string_view line, Node& node, EventLog& log) {
+Reply execute(std::string_view line, Node& node) {
   Reply reply;
   try {
-    std::visit(Executor{node, log, reply}, parse_request(words_of(line)));
-    if (!reply.watch) append_line(reply.lines, {{"done", true}});
+    std::visit(Executor{node, reply}, parse_request(words_of(line)));
+    if (!reply.watch && !reply.capture) append_line(reply.lines, {{"done", true}});
   } catch (const std::runtime_error& error) {
     reply.lines = refusal(error.what());
   }

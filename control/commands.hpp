@@ -1,17 +1,20 @@
 // Carries out the requests that come over the control socket.
 #pragma once
 
-#include "control/event_log.hpp"
+#include "control/node.hpp"
+#include "control/request.hpp"
 
 namespace pscd::control {
 
 struct Reply {
   std::string lines;
-  bool watch = false;  // the client now follows the log
+  bool watch = false;              // the client now follows the log
+  std::optional<Capture> capture;  // or this port, by its id
+  Id port = 0;
 };
 
 // `line` is a request as request.hpp describes it.
-Reply execute(std::string_view line, Node& node, EventLog& log);
+Reply execute(std::string_view line, Node& node);
 std::string refusal(const std::string& reason);
 
 }  // namespace pscd::control

@@ -2,93 +2,163 @@
 
 #include <malloc.h>
 #include <net/if.h>
-#include <spdlog/spdlog.h>
+#include <systemd/sd-daemon.h>
 
-#include "control/instance.hpp"
-#include "control/server.hpp"
-
-#include <asio/co_spawn.hpp>
-#include <asio/io_context.hpp>
 #include <asio/signal_set.hpp>
-#include <asio/use_awaitable.hpp>
+
+#include "control/logger.hpp"
+#include "control/metrics_server.hpp"
+#include "control/server.hpp"
+#include "engine/text.hpp"
+#include "fastpath/dataplane_parts.hpp"
 
 namespace pscd::control {
 namespace {
 
-// Names every missing interface at once, before DPDK is started.
-void require_interfaces(const config::Reading& reading) {
-  std::string errors;
-  for (std::size_t port = 0; port < reading.config.ports.size(); ++port) {
-    const std::string& name = reading.config.ports[port].interface;
-    if (name.empty() || if_nametoindex(name.c_str()) != 0) continue;
-    errors += (errors.empty() ? "" : "\n") + reading.port_origins[port] +
-              "this host has no interface " + in_quotes(name);
-  }
-  if (!errors.empty()) throw std::runtime_error(errors);
+sigset_t own_signals() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int number : {SIGTERM, SIGINT, SIGHUP}) sigaddset(&signals, number);
+  return signals;
 }
 
-std::unique_ptr<Node> start_node(config::Reading& reading) {
-  try {
-    return std::make_unique<Node>(std::move(reading.config));
-  } catch (const fastpath::PortError& error) {
-    throw std::runtime_error(reading.port_origins[error.port] + error.what());
+// Returns the start of an error about each port. Every missing interface is named at once, before
+// DPDK is started.
+std::vector<std::string> check_ports(const Model& model, config::Reading& reading) {
+  std::vector<std::string> origins;
+  std::vector<std::string> errors;
+  for (const config::Port* port : model.all<config::Port>()) {
+    origins.push_back(reading.located(
+        {Kind::port, port->name, port->device.empty() ? "interface" : "device", ""}));
+    if (!port->interface.empty() && if_nametoindex(port->interface.c_str()) == 0) {
+      errors.push_back(origins.back() + "this host has no interface " + in_quotes(port->interface));
+    }
   }
+  if (!errors.empty()) throw BadFile(errors);
+  return origins;
 }
 
-void announce(Node& node) {
-  for (const std::string& warning : node.mtu_warnings()) spdlog::warn("{}", warning);
-  const config::Config& config = node.config();
-  if (config.dataplane.poll == fastpath::PollMode::adaptive &&
-      !node.dataplane().core(0).real_time) {
-    spdlog::warn("no real-time priority (needs CAP_SYS_NICE): other load may cause false switches");
+std::vector<fastpath::PortSpec> port_specs(const Model& model) {
+  std::vector<fastpath::PortSpec> specs;
+  for (const config::Port* port : model.all<config::Port>()) {
+    specs.push_back(*port);
+    specs.back().client = model.first_user<config::Service>(*port) != nullptr;
   }
-  spdlog::info("node {}: running; domains {}, LSPs {}, services {}, workers {}; socket {}",
-               config.node.name, config.domains.size(), config.lsps.size(), config.services.size(),
-               node.dataplane().workers(), config.node.socket);
+  return specs;
 }
 
-asio::awaitable<void> collect_events(EventLog& log) {
+// Handing memory back to the kernel can stall the other cores. What reading the file took is
+// returned before any worker runs, and what a reload or a long reply takes is kept for the next.
+void settle_memory() {
+  malloc_trim(0);
+  mallopt(M_TRIM_THRESHOLD, 1 << 30);
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+}
+
+// Reading a worker's status takes a pass of that worker, so one that is stuck stops the feeding.
+Task feed_watchdog(fastpath::Dataplane& dataplane, Duration timeout) {
   for (;;) {
-    log.collect(std::chrono::steady_clock::now());
-    co_await pause_for(EventLog::period);
+    for (std::size_t worker = 0; worker < dataplane.workers(); ++worker) dataplane.core(worker);
+    sd_notify(0, "WATCHDOG=1");
+    co_await pause_for(timeout / 4);
   }
-}
-
-void await_stop(asio::signal_set& signals, asio::io_context& context) {
-  signals.async_wait([&](const asio::error_code&, int number) {
-    if (number != SIGHUP) return context.stop();
-    spdlog::warn("SIGHUP ignored: a changed configuration needs a restart");
-    await_stop(signals, context);
-  });
 }
 
 }  // namespace
 
-void run_daemon(config::Reading reading) {
+BadFile::BadFile(const std::vector<std::string>& errors)
+    : runtime_error(fmt::format("{}", fmt::join(errors, "\n"))) {}
+
+Daemon::Daemon(const std::string& file) {
   std::signal(SIGPIPE, SIG_IGN);
-  asio::io_context context(1);
-  asio::signal_set signals(context, SIGTERM, SIGINT, SIGHUP);  // early: they wait until we run
+  std::signal(SIGXFSZ, SIG_IGN);
+  const sigset_t signals = own_signals();
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);  // they wait until we run
 
-  require_interfaces(reading);
-  Instance instance(reading.config.node);
-  // The parsed file was many times the size of what remains. Returning so much memory can stall
-  // the other cores, so it is done before any worker runs.
-  malloc_trim(0);
-  const std::unique_ptr<Node> node = start_node(reading);
-  EventLog log(*node);
-  announce(*node);
+  std::optional<config::Reading> reading = config::Reading::of_file(file);
+  if (!reading->errors().empty()) throw BadFile(check_file(*reading)->errors);
+  const config::Node identity = *config::as<config::Node>(reading->rows().front().get());
+  try {
+    state_lock_.emplace(identity.state_dir);
+    socket_.emplace(identity.socket);
+  } catch (const std::runtime_error&) {
+    const auto checked = check_file(*reading);
+    if (!checked->errors.empty()) throw BadFile(checked->errors);
+    check_ports(checked->model, *reading);
+    throw;
+  }
+  Store store(identity.state_dir);
+  std::unique_ptr<Loaded> loaded = load(*reading, store.read());
+  if (!loaded->errors.empty()) throw BadFile(loaded->errors);
+  const std::vector<std::string> origins = check_ports(loaded->model, *reading);
+  for (const std::string& warning : loaded->warnings) logger().warn("{}", warning);
+  store.write_or_owe(std::move(loaded->upkeep));
+  reading.reset();
+  settle_memory();
 
-  const auto spawn = [&](asio::awaitable<void> task) {
-    asio::co_spawn(context, std::move(task), [](const std::exception_ptr& failure) {
-      if (failure) std::rethrow_exception(failure);
-    });
-  };
-  spawn(serve({context, asio::local::stream_protocol(), instance.listen()}, *node, log));
-  spawn(collect_events(log));
-  await_stop(signals, context);
-  context.run();
-  log.collect(std::chrono::steady_clock::now(), true);
-  spdlog::info("node {}: stopping", node->config().node.name);
+  try {
+    dataplane_.emplace(fastpath::open_standalone(*loaded->model.find<config::Dataplane>(),
+                                                 port_specs(loaded->model)));
+  } catch (const fastpath::PortError& error) {
+    throw BadFile({origins[error.port] + error.what()});
+  }
+  node_.emplace(std::move(loaded), std::move(store), *dataplane_, file);
+  loop_.emplace(1);
+  if (const auto* metrics = node_->model().find<config::Metrics>())
+    serve_metrics(*loop_, metrics->listen, *node_);
+}
+
+Daemon::~Daemon() = default;
+
+void Daemon::reload() {
+  try {
+    if (node_->reload(false).differences.empty()) logger().info("reloaded: nothing has changed");
+  } catch (const Refusal& refusal) {
+    std::istringstream reasons(refusal.what());
+    for (std::string line; std::getline(reasons, line);) logger().error("reload refused: {}", line);
+  }
+}
+
+Task Daemon::handle_signals() {
+  asio::signal_set signals(*loop_, SIGTERM, SIGINT, SIGHUP);
+  const sigset_t waiting = own_signals();
+  pthread_sigmask(SIG_UNBLOCK, &waiting, nullptr);
+  for (;;) {
+    const int number = co_await signals.async_wait(asio::use_awaitable);
+    if (number != SIGHUP) break;
+    sd_notify(0, "RELOADING=1");
+    reload();
+    sd_notify(0, "READY=1");
+  }
+  pthread_sigmask(SIG_BLOCK, &waiting, nullptr);
+  loop_->stop();
+}
+
+void Daemon::run() {
+  const Model& model = node_->model();
+  const config::Node& identity = node_->identity();
+  for (const std::string& warning : node_->mtu_warnings(model.all(Kind::service)))
+    logger().warn("{}", warning);
+  if (model.find<config::Dataplane>()->poll == fastpath::PollMode::adaptive &&
+      !dataplane_->core(0).real_time) {
+    logger().warn(
+        "no real-time priority (needs CAP_SYS_NICE): other load may cause false switches");
+  }
+  logger().info("node {}: running; domains {}, LSPs {}, services {}, workers {}; socket {}",
+                identity.node_name, model.count(Kind::domain), model.count(Kind::lsp),
+                model.count(Kind::service), dataplane_->workers(), identity.socket);
+
+  serve_control(*loop_, socket_->listen(), *node_);
+  spawn(*loop_, keep_ticking(*node_));
+  spawn(*loop_, handle_signals());
+  if (std::uint64_t timeout = 0; sd_watchdog_enabled(0, &timeout) > 0) {
+    spawn(*loop_, feed_watchdog(*dataplane_, std::chrono::microseconds(timeout)));
+  }
+  sd_notify(0, "READY=1");
+  loop_->run();
+  sd_notify(0, "STOPPING=1");
+  node_->tick(true);
+  logger().info("node {}: stopping", node_->identity().node_name);
 }
 
 }  // namespace pscd::control

@@ -1,10 +1,10 @@
 #include "control/event_log.hpp"
 
-#include <spdlog/spdlog.h>
-
-#include "control/listing.hpp"
+#include "control/json.hpp"
+#include "control/logger.hpp"
 #include "control/wall_clock.hpp"
 #include "engine/describe.hpp"
+#include "engine/text.hpp"
 
 namespace pscd::control {
 namespace {
@@ -46,63 +46,58 @@ std::string_view heading(const Event& event) {
 
 }  // namespace
 
-EventLog::EventLog(Node& node)
-    : node_(node), allowance_(burst), links_(node.config().ports.size(), false) {}
+const Row* subject_of(const Event& event, const Model& model) {
+  return model.get(is_about_domain(event) ? Kind::domain : Kind::lsp, event.subject);
+}
 
-void EventLog::collect(Instant now, bool flush) {
-  watch_links();
+EventLog::EventLog(const Model& model) : model_(model), allowance_(burst) {}
+
+void EventLog::take(std::span<const Event> events) {
+  fresh_ = true;
+  const std::size_t count = held_.size() + events.size();
+  if (summary_.first == never && count <= flood && static_cast<double>(count) <= allowance_) {
+    for (const Event& event : events) held_.emplace_back(event, subject_of(event, model_)->name);
+    return;
+  }
+  for (const auto& [event, name] : std::exchange(held_, {})) fold(event);
+  for (const Event& event : events) fold(event);
+  ripe_ = 0;
+}
+
+void EventLog::tick(Instant now, bool flush) {
   const double elapsed = std::chrono::duration<double>(now - last_collected_).count();
   allowance_ = std::min(burst, allowance_ + elapsed * lines_per_second);
   last_collected_ = now;
+  const bool quiet = !std::exchange(fresh_, false);
+  if (summary_.first != never && (flush || quiet || now - summary_.first >= 1s)) end_summary();
 
-  const std::size_t old = held_.size();
-  bool folding = summary_.first != never;
-  std::size_t fresh = 0;
-  std::array<Event, 256> batch;
-  for (std::size_t worker = 0; worker < node_.dataplane().workers(); ++worker) {
-    for (std::size_t count = batch.size(); count == batch.size(); fresh += count) {
-      count = node_.dataplane().take_events(worker, batch);
-      held_.insert(held_.end(), batch.begin(), batch.begin() + count);
-      folding |= held_.size() > flood || static_cast<double>(held_.size()) > allowance_;
-      if (!folding) continue;
-      for (const Event& event : held_) fold(event);
-      held_.clear();
-    }
-  }
-
-  if (folding) {
-    if (flush || fresh == 0 || now - summary_.first >= 1s) end_summary();
-    return;
-  }
-  const auto ready = static_cast<std::ptrdiff_t>(flush ? held_.size() : old);
-  for (const Event& event : std::span(held_.begin(), held_.begin() + ready)) {
-    add(entry_for(event), is_trouble(event));
+  const auto ready = static_cast<std::ptrdiff_t>(flush ? held_.size() : ripe_);
+  for (const auto& [event, name] : std::span(held_.begin(), held_.begin() + ready)) {
+    add(entry_for(event, name), is_trouble(event));
   }
   held_.erase(held_.begin(), held_.begin() + ready);
+  ripe_ = held_.size();
   allowance_ -= static_cast<double>(ready);
 }
 
-void EventLog::watch_links() {
-  for (std::size_t port = 0; port < links_.size(); ++port) {
-    const bool up = node_.dataplane().link_up(port);
-    if (up == links_[port]) continue;
-    links_[port] = up;
-    add({std::chrono::steady_clock::now(), "port", node_.config().ports[port].name, "link",
-         up ? "link up" : "link down"},
-        !up);
-  }
+void EventLog::forget(const std::vector<Transaction::Edit>& edits) {
+  const auto removes = [](const Transaction::Edit& edit) {
+    return edit.after == nullptr && edit.before->kind == Kind::domain;
+  };
+  if (std::ranges::none_of(edits, removes)) return;
+  std::erase_if(folded_switchovers_,
+                [&](const Event& event) { return subject_of(event, model_) == nullptr; });
 }
 
-void EventLog::note(Object object, const std::string& name, const char* kind, std::string text) {
-  const Instant now = std::chrono::steady_clock::now();
-  add({now, object_names[ordinal(object)], name, kind, std::move(text)}, false);
+void EventLog::note(const Row& about, const char* kind, std::string text, bool trouble) {
+  const auto* node = config::as<config::Node>(&about);
+  add({std::chrono::steady_clock::now(), about.kind, node != nullptr ? node->node_name : about.name,
+       kind, std::move(text)},
+      trouble);
 }
 
-EventLog::Entry EventLog::entry_for(const Event& event) const {
-  const config::Config& config = node_.config();
-  const bool domain = is_about_domain(event);
-  Entry entry{event.at, domain ? "domain" : "lsp",
-              domain ? config.domains[event.subject].name : config.lsps[event.subject].name,
+EventLog::Entry EventLog::entry_for(const Event& event, const std::string& name) {
+  Entry entry{event.at, is_about_domain(event) ? Kind::domain : Kind::lsp, name,
               kinds[event.what.index()], describe(event)};
   if (const auto* move = std::get_if<SwitchedOver>(&event.what)) entry.switchover = *move;
   return entry;
@@ -110,8 +105,9 @@ EventLog::Entry EventLog::entry_for(const Event& event) const {
 
 void EventLog::add(Entry entry, bool trouble) {
   const std::chrono::system_clock::time_point when{Duration{unix_ns(entry.at)}};
-  spdlog::default_logger_raw()->log(when, {}, trouble ? spdlog::level::warn : spdlog::level::info,
-                                    fmt::format("{} {}: {}", entry.object, entry.name, entry.text));
+  logger().log(
+      when, {}, trouble ? spdlog::level::warn : spdlog::level::info,
+      fmt::format("{} {}: {}", config::kind_names[ordinal(entry.object)], entry.name, entry.text));
   entries_.push_back(std::move(entry));
   if (entries_.size() > entries_kept) {
     entries_.pop_front();
@@ -136,7 +132,7 @@ void EventLog::end_summary() {
     parts.push_back(fmt::format("{} {}", count, what));
   const bool trouble =
       summary.counts.contains("defects raised") || summary.counts.contains("alarms raised");
-  add({summary.first, "node", node_.config().node.name, "summary",
+  add({summary.first, Kind::node, model_.find<config::Node>()->node_name, "summary",
        fmt::format("{} within {}", fmt::join(parts, ", "),
                    format_duration(summary.last - summary.first))},
       trouble);
@@ -144,7 +140,7 @@ void EventLog::end_summary() {
 
 void EventLog::write(const Entry& entry, std::string& reply) {
   Json row{{"time_ns", unix_ns(entry.at)},
-           {"object", entry.object},
+           {"object", config::kind_names[ordinal(entry.object)]},
            {"name", entry.name},
            {"event", entry.kind},
            {"text", entry.text}};
@@ -171,7 +167,8 @@ void EventLog::write_about(const std::string& name, std::string& reply) const {
   std::ranges::copy_if(entries_, std::back_inserter(found),
                        [&](const Entry& entry) { return entry.name == name; });
   for (const Event& event : folded_switchovers_) {
-    if (node_.config().domains[event.subject].name == name) found.push_back(entry_for(event));
+    const Row* domain = subject_of(event, model_);
+    if (domain != nullptr && domain->name == name) found.push_back(entry_for(event, name));
   }
   std::ranges::stable_sort(found, {}, &Entry::at);
   for (const Entry& entry : found) write(entry, reply);

@@ -5,21 +5,26 @@
 #include <deque>
 #include <map>
 
-#include "control/node.hpp"
-#include "control/request.hpp"
+#include "control/model/transaction.hpp"
 
 namespace pscd::control {
 
+// The domain or LSP that an event is about, or null if it has gone.
+const Row* subject_of(const Event& event, const Model& model);
+
 class EventLog {
  public:
-  explicit EventLog(Node& node);
+  explicit EventLog(const Model& model);
 
-  // Takes the workers' events. Call it every `period`; with `flush`, nothing is held back.
-  void collect(Instant now, bool flush = false);
+  void take(std::span<const Event> events);
+  // Call it every `period`. With `flush`, nothing is held back.
+  void tick(Instant now, bool flush);
   static constexpr Duration period = 25ms;
+  // Lets go of the events of rows that have been removed, before their ids are used again.
+  void forget(const std::vector<Transaction::Edit>& edits);
 
   // Records something that the slow path did or saw.
-  void note(Object object, const std::string& name, const char* kind, std::string text);
+  void note(const Row& about, const char* kind, std::string text, bool trouble = false);
 
   // Appends entries to a reply as lines of JSON: all from `sequence` on, or all that are kept of
   // one name, including switchovers that a summary stood in for.
@@ -30,7 +35,7 @@ class EventLog {
  private:
   struct Entry {
     Instant at;
-    std::string_view object;
+    Kind object;
     std::string name;
     const char* kind;
     std::string text;
@@ -42,22 +47,23 @@ class EventLog {
     std::map<std::string_view, std::size_t> counts;
   };
 
-  Entry entry_for(const Event& event) const;
+  static Entry entry_for(const Event& event, const std::string& name);
   void add(Entry entry, bool trouble);
   void fold(const Event& event);
   void end_summary();
-  void watch_links();
   static void write(const Entry& entry, std::string& reply);
 
-  Node& node_;
+  const Model& model_;
   std::deque<Entry> entries_;
   std::uint64_t first_sequence_ = 0;
-  std::vector<Event> held_;  // for one period, to see whether they begin a flood
+  // Events wait for one period, to see whether they begin a flood.
+  std::vector<std::pair<Event, std::string>> held_;
+  std::size_t ripe_ = 0;  // of them
+  bool fresh_ = false;    // any have come in this period
   std::deque<Event> folded_switchovers_;
   Summary summary_;
   double allowance_;
   Instant last_collected_;
-  std::vector<bool> links_;
 };
 
 }  // namespace pscd::control

@@ -25,21 +25,22 @@ Descriptor lock(const std::filesystem::path& file, const std::string& what) {
 
 }  // namespace
 
-Instance::Instance(const config::Node& node)
-    : socket_path_(node.socket),
-      state_lock_(lock(node.state_dir + "/lock", "the state_dir " + in_quotes(node.state_dir))),
-      socket_lock_(lock(node.socket + ".lock", "the socket " + in_quotes(node.socket))) {
+FolderLock::FolderLock(const std::string& state_dir)
+    : lock_(lock(state_dir + "/lock", "the state_dir " + in_quotes(state_dir))) {}
+
+ControlSocket::ControlSocket(const std::string& path)
+    : socket_path_(path), lock_(lock(path + ".lock", "the socket " + in_quotes(path))) {
   if (!remove_stale_socket(socket_path_)) {
     throw std::runtime_error("the socket " + in_quotes(socket_path_) +
                              " is taken by another program's file");
   }
 }
 
-Instance::~Instance() {
+ControlSocket::~ControlSocket() {
   if (listening_) unlink(socket_path_.c_str());
 }
 
-int Instance::listen() {
+int ControlSocket::listen() {
   const std::string doing = "cannot listen on " + in_quotes(socket_path_);
   const int listener = check_errno(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), doing);
   check_errno(with_path(bind, listener, socket_path_), doing);

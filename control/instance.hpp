@@ -1,27 +1,33 @@
-// A daemon's exclusive hold on its state folder and its control socket. The holds are file locks,
-// which end with the process, so a restart after a crash needs no clearing up.
+// A node's exclusive hold on its state folder and its control socket. The holds are file locks,
+// which end with the process, so a restart after a crash needs no clearing up. Each makes its
+// folder if need be, and throws if another node has it.
 #pragma once
 
-#include "control/config/model.hpp"
 #include "fastpath/system.hpp"
 
 namespace pscd::control {
 
-class Instance {
+class FolderLock {
  public:
-  // Makes the folders if need be. Throws if another daemon has either.
-  explicit Instance(const config::Node& node);
-  ~Instance();
-  Instance(const Instance&) = delete;
-  Instance& operator=(const Instance&) = delete;
+  explicit FolderLock(const std::string& state_dir);
 
-  // Makes the control socket, for its owner and group only, and gives up the descriptor.
+ private:
+  Descriptor lock_;
+};
+
+class ControlSocket {
+ public:
+  explicit ControlSocket(const std::string& path);
+  ~ControlSocket();
+  ControlSocket(const ControlSocket&) = delete;
+  ControlSocket& operator=(const ControlSocket&) = delete;
+
+  // Makes the socket, for its owner and group only, and gives up the descriptor.
   int listen();
 
  private:
   std::string socket_path_;
-  Descriptor state_lock_;
-  Descriptor socket_lock_;
+  Descriptor lock_;
   bool listening_ = false;
 };
 

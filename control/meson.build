@@ -9,25 +9,44 @@ request = declare_dependency(
   link_with: static_library('request', 'request.cpp', dependencies: engine),
   dependencies: [engine, json])
 
-config_dependencies = [engine, fmt, dependency('tomlplusplus')]
-config = declare_dependency(
-  link_with: static_library('config',
+# The model needs no ports, and is tested without them.
+model_dependencies = [engine, fmt, dependency('tomlplusplus'), dependency('spdlog'), dependency('sqlite3')]
+model = declare_dependency(
+  link_with: static_library('model',
     'config/addresses.cpp',
     'config/keys.cpp',
     'config/reader.cpp',
-    'config/validate.cpp',
-    dependencies: config_dependencies),
-  dependencies: config_dependencies)
+    'config/row_text.cpp',
+    'config/rows.cpp',
+    'load.cpp',
+    'model/admission.cpp',
+    'model/advice.cpp',
+    'model/model.cpp',
+    'model/rules.cpp',
+    'model/te.cpp',
+    'model/transaction.cpp',
+    'store.cpp',
+    dependencies: model_dependencies),
+  dependencies: model_dependencies)
 
-control_dependencies = [asio, config, request, fastpath, dependency('spdlog')]
+control_dependencies = [asio, model, request, workers, dependency('prometheus-cpp-core')]
 control = declare_dependency(
   link_with: static_library('control',
     'commands.cpp',
-    'daemon.cpp',
+    'deployment.cpp',
     'event_log.cpp',
     'instance.cpp',
+    'metrics.cpp',
+    'metrics_server.cpp',
     'node.cpp',
     'server.cpp',
     'show.cpp',
+    'te_state.cpp',
+    'tracker.cpp',
     dependencies: control_dependencies),
   dependencies: control_dependencies)
+
+daemon_dependencies = [control, fastpath, dependency('libsystemd')]
+daemon = declare_dependency(
+  link_with: static_library('daemon', 'daemon.cpp', dependencies: daemon_dependencies),
+  dependencies: daemon_dependencies)

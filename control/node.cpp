@@ -1,156 +1,251 @@
 #include "control/node.hpp"
 
-#include <fmt/format.h>
-
-#include <map>
-#include <unordered_set>
-
-#include "engine/text.hpp"
+#include "control/logger.hpp"
+#include "control/model/advice.hpp"
+#include "engine/describe.hpp"
 
 namespace pscd::control {
 namespace {
 
-using fastpath::Place;
+using config::as;
 
-// Fills in what the user left to us: each port's role, and the lowest free index for each domain
-// that has none.
-config::Config completed(config::Config config) {
-  const config::NameIndex ports(config.ports);
-  for (const auto& service : config.services) config.ports[ports.at(service.port)].client = true;
-
-  std::unordered_set<std::uint32_t> taken;
-  for (const auto& domain : config.domains) taken.insert(domain.index.value_or(0));
-  std::uint32_t next = 1;
-  for (auto& domain : config.domains) {
-    if (domain.index) continue;
-    while (taken.contains(next)) ++next;
-    domain.index = next++;
+bool needs_restart(const Transaction::Edit& edit) {
+  const auto* before = as<config::Port>(edit.before);
+  const auto* after = as<config::Port>(edit.after);
+  if (before != nullptr && after != nullptr) {
+    return static_cast<const fastpath::PortSpec&>(*before) != *after;
   }
-  return config;
+  return (edit.after != nullptr ? edit.after : edit.before)->kind <= Kind::port;
 }
 
-// Hands out each worker's slots in order.
-class Slots {
- public:
-  explicit Slots(std::size_t workers) : used_(workers) {}
-  Place take(std::size_t worker) { return {static_cast<std::uint8_t>(worker), used_[worker]++}; }
+std::vector<Difference> differences(const std::vector<Transaction::Edit>& edits) {
+  std::vector<Difference> all;
+  for (const auto& [before, after] : edits) {
+    if (before == nullptr) {
+      all.push_back({"add", after->kind, after->name,
+                     difference(*config::copy_of(after->kind, nullptr), *after)});
+    } else if (after == nullptr) {
+      all.push_back({"remove", before->kind, before->name, ""});
+    } else {
+      all.push_back({"change", before->kind, before->name, difference(*before, *after)});
+    }
+  }
+  return all;
+}
 
- private:
-  std::vector<std::uint32_t> used_;
-};
+// The domains whose advice a transaction can have changed.
+std::vector<const config::Domain*> domains_affected(const Transaction& change) {
+  std::vector<const config::Domain*> domains;
+  for (const auto& [before, after] : change.edits()) {
+    const auto* link = as<config::TeLink>(after);
+    const bool risks = link != nullptr && link->domain.empty() && !link->srlgs.empty();
+    if (risks || as<config::TeEntry>(after) != nullptr) return change.model().all<config::Domain>();
+  }
+  for (const Row* row : change.touched()) {
+    if (const auto* domain = as<config::Domain>(row)) domains.push_back(domain);
+  }
+  return domains;
+}
 
 }  // namespace
 
-Node::Node(config::Config config)
-    : config_(completed(std::move(config))),
-      ports_(config_.ports),
-      lsps_{config::NameIndex(config_.lsps), std::vector<Place>(config_.lsps.size())},
-      domains_{config::NameIndex(config_.domains), {}},
-      services_{config::NameIndex(config_.services), {}},
-      lsp_domains_(config_.lsps.size()),
-      dataplane_(config_.dataplane, config_.ports) {
-  fastpath::Update additions;
-  place_lsps_and_domains(additions);
-  place_services(additions);
-  dataplane_.apply(additions);
-}
+Node::Node(std::unique_ptr<Loaded> loaded, Store store, fastpath::Dataplane& dataplane,
+           std::string file)
+    : loaded_(std::move(loaded)),
+      store_(std::move(store)),
+      dataplane_(dataplane),
+      file_(std::move(file)),
+      deployment_(model(), dataplane, loaded_->on_protection),
+      tracker_(model(), deployment_, store_, loaded_->on_protection),
+      log_(model()) {}
 
-std::array<std::size_t, 2> Node::lsps_of(const config::Domain& domain) const {
-  return {lsps_.names.at(domain.working), lsps_.names.at(domain.protection)};
-}
-
-// Domains go to the workers in turn, each with both its LSPs.
-void Node::place_lsps_and_domains(fastpath::Update& additions) {
-  const std::size_t workers = dataplane_.workers();
-  Slots lsp_slots(workers);
-  Slots domain_slots(workers);
-  const auto place_lsp = [&](std::size_t lsp, std::size_t worker) {
-    lsps_.places[lsp] = lsp_slots.take(worker);
-    additions.lsps.push_back({lsps_.places[lsp], engine_config(lsp)});
-    return lsps_.places[lsp].slot;
-  };
-
-  for (const config::Domain& domain : config_.domains) {
-    const auto id = static_cast<std::uint32_t>(domains_.places.size());
-    const Place place = domains_.places.emplace_back(domain_slots.take(id % workers));
-    ShardConfig::Domain placed{domain};
-    placed.config.id = id;
-    const auto lsps = lsps_of(domain);
-    for (std::size_t path = 0; path < lsps.size(); ++path) {
-      lsp_domains_[lsps[path]] = &domain;
-      placed.lsps[path] = place_lsp(lsps[path], place.worker);
+void Node::verify(Transaction& change, Origin origin) const {
+  std::vector<std::string> reasons;
+  for (const config::Problem& problem : change.check()) reasons.push_back(to_string(problem));
+  for (const Transaction::Edit& edit : change.edits()) {
+    const Row& row = edit.after != nullptr ? *edit.after : *edit.before;
+    const bool released = edit.before != nullptr && edit.before->storage == config::Storage::file &&
+                          (edit.after == nullptr || edit.after->storage != config::Storage::file);
+    if (needs_restart(edit)) {
+      reasons.push_back(title(row) + ": this change needs a restart");
+    } else if (released && origin == Origin::manager) {
+      reasons.push_back(title(row) + (file_.empty()
+                                          ? " belongs to the host program"
+                                          : " is in the file: take it out there, and reload"));
+    } else if (row.kind == Kind::service && dataplane_.hosted()) {
+      reasons.push_back(title(row) +
+                        ": the host program carries the traffic, so there are no services");
     }
-    additions.domains.push_back({place, placed});
   }
-  for (std::size_t lsp = 0; lsp < config_.lsps.size(); ++lsp) {
-    if (lsp_domains_[lsp] == nullptr) place_lsp(lsp, lsp % workers);
+  constexpr std::size_t most = 20;
+  if (const std::size_t count = reasons.size(); count > most) {
+    reasons.resize(most);
+    reasons.push_back(fmt::format("and {} more", count - most));
   }
+  if (!reasons.empty()) throw Refusal(fmt::format("{}", fmt::join(reasons, "\n")));
 }
 
-void Node::place_services(fastpath::Update& additions) {
-  Slots slots(dataplane_.workers());
-  for (const config::Service& service : config_.services) {
-    const std::size_t position = domains_.names.at(service.domain);
-    const config::Domain& domain = config_.domains[position];
-    const Place home = domains_.places[position];
-    const auto [working, protection] = lsps_of(domain);
-    additions.services.push_back(
-        {services_.places.emplace_back(slots.take(home.worker)),
-         {.domain = home.slot,
-          .lsps = {lsps_.places[working].slot, lsps_.places[protection].slot},
-          .port = static_cast<std::uint16_t>(ports_.at(service.port)),
-          .vlan = service.vlan,
-          .in_label = service.in_label,
-          .out_label = service.out_label,
-          .traffic_class = service.traffic_class,
-          .sequencing = service.sequencing.value_or(domain.mode == psc::Mode::aps)}});
+Outcome Node::commit(Transaction& change, const char* by, Origin origin) {
+  verify(change, origin);
+  const std::vector<Transaction::Edit> edits = change.edits();
+  Batch batch;
+  batch.record(edits, origin);
+  store_.write(batch);
+
+  Outcome outcome{differences(edits), mtu_warnings(change.touched())};
+  if (origin != Origin::file) {
+    for (const config::Problem& advice : advise(model(), domains_affected(change))) {
+      outcome.warnings.push_back(to_string(advice));
+    }
   }
+  tracker_.follow(edits);
+  deployment_.apply(change);
+  // Events name their subject by id, and the ids of what has gone are about to be free.
+  catch_up();
+  log_.forget(edits);
+  for (const auto& [before, after] : edits) {
+    if (after != nullptr) loaded_->set_aside.erase({after->kind, after->name});
+  }
+  for (Observer* observer : observers_) observer->on_change(edits);
+  change.settle();
+  announce(outcome, by);
+  return outcome;
 }
 
-oam::LspConfig Node::engine_config(std::size_t position) const {
-  const config::Lsp& lsp = config_.lsps[position];
-  const config::Domain* domain = lsp_domains_[position];
-  const std::size_t port = ports_.at(lsp.port);
-  oam::LspConfig config{
-      .id = static_cast<std::uint32_t>(position),
-      .port = static_cast<std::uint16_t>(port),
-      .source = dataplane_.features(port).mac,
-      .next_hop = lsp.next_hop,
-      .in_label = lsp.in_label,
-      .out_label = lsp.out_label,
-      .cc_interval = lsp.cc_interval,
-      .measure = lsp.lm.value_or(domain != nullptr && domain->mode == psc::Mode::aps),
-      .answer_loss = lsp.answer_lm,
-      .answer_delay = lsp.answer_dm,
-      .mep_id = lsp.mep_id,
-      .peer_mep_id = lsp.peer_mep_id};
-  if (domain != nullptr) {
-    config.degrade_rule = {domain->sd_threshold, domain->sd_bad_seconds, domain->sd_good_seconds};
+void Node::announce(const Outcome& outcome, const char* by) {
+  if (outcome.differences.size() > 20) {
+    log_.note(identity(), "change",
+              fmt::format("{} rows changed by {}", outcome.differences.size(), by));
+  } else {
+    for (const Difference& each : outcome.differences) {
+      log_.note(
+          Row{.kind = each.kind, .name = each.name}, "change",
+          fmt::format("{} by {}{}{}", each.action, by, each.keys.empty() ? "" : ": ", each.keys));
+    }
   }
-  return config;
+  for (const std::string& warning : outcome.warnings) logger().warn("{}", warning);
 }
 
-std::vector<std::string> Node::mtu_warnings() const {
-  const auto mtu = [&](std::size_t port) { return dataplane_.features(port).mtu; };
-  std::map<std::size_t, std::size_t> largest_client;  // by network port
-  for (const config::Service& service : config_.services) {
-    const std::size_t client = ports_.at(service.port);
-    for (const std::size_t lsp : lsps_of(config_.domains[domains_.names.at(service.domain)])) {
-      auto& largest =
-          largest_client.try_emplace(ports_.at(config_.lsps[lsp].port), client).first->second;
+Outcome Node::reload(bool dry_run) {
+  if (file_.empty()) throw Refusal("this node has no file");
+  config::Reading reading = config::Reading::of_file(file_);
+  Transaction change = begin();
+  std::vector<std::string> warnings = stage_reload(reading, change);
+  if (dry_run) {
+    verify(change, Origin::file);
+    return {differences(change.edits()), warnings};
+  }
+  Outcome outcome = commit(change, "reload", Origin::file);
+  if (outcome.differences.empty()) return outcome;
+  for (std::string& warning : warnings) {
+    logger().warn("{}", warning);
+    outcome.warnings.push_back(std::move(warning));
+  }
+  return outcome;
+}
+
+Outcome Node::provision(Kind kind, const std::string& name, config::Assignments keys, bool add,
+                        const char* by) {
+  if (add && model().find(kind, name) != nullptr)
+    throw Refusal(config::title(kind, name) + " exists already");
+  const Row* old = add ? nullptr : &model().require(kind, name);
+  const config::RowPtr row = config::copy_of(kind, old);
+  std::vector<config::Assignments::value_type> all(keys.begin(), keys.end());
+  if (add) {
+    all.emplace(all.begin(), "name", name);
+    row->name = name;
+    row->storage = config::Storage::store;
+  }
+  refuse_any(assign(*row, all, add));
+
+  Transaction change = begin();
+  add ? change.put(row) : change.replace(*old, row);
+  return commit(change, by);
+}
+
+Outcome Node::remove(Kind kind, const std::string& name, const char* by, Origin origin) {
+  if (loaded_->set_aside.contains({kind, name})) {
+    store_.write({{{Batch::Action::drop_row, kind, name}}});
+    loaded_->set_aside.erase({kind, name});
+    return {{{"remove", kind, name, ""}}, {}};
+  }
+  const Row& row = model().require(kind, name);
+  for (std::size_t other = 0; other < config::kind_names.size(); ++other) {
+    const auto users = model().users(row, static_cast<Kind>(other), 1);
+    if (!users.empty() && users[0]->kind != Kind::te_entry)
+      throw Refusal(title(row) + " is in use by " + title(*users[0]));
+  }
+  Transaction change = begin();
+  change.remove(row);
+  return commit(change, by, origin);
+}
+
+void Node::command(const config::Domain& domain, psc::Command command) {
+  const std::string name(psc::command_names[ordinal(command)]);
+  const psc::Verdict verdict = deployment_.command(domain, command);
+  if (!verdict.accepted())
+    throw Refusal(title(domain) + ": " + name + " refused: " + describe(verdict));
+  if (command != psc::Command::expire_wtr) tracker_.of(domain).last_command = command;
+  log_.note(domain, "command", "operator command " + name);
+  catch_up();
+  tracker_.save_paths(EventLog::period);
+}
+
+void Node::catch_up() {
+  for (const Row* port : model().all(Kind::port)) {
+    const bool up = dataplane_.link_up(port->id);
+    if (tracker_.set_link(*port, up)) log_.note(*port, "link", up ? "link up" : "link down", !up);
+  }
+  std::array<Event, 256> batch;
+  for (std::size_t worker = 0; worker < dataplane_.workers(); ++worker) {
+    for (std::size_t count = batch.size(); count == batch.size();) {
+      count = dataplane_.take_events(worker, batch);
+      const auto gone = [&](const Event& event) { return subject_of(event, model()) == nullptr; };
+      const std::span events(batch.begin(),
+                             std::remove_if(batch.begin(), batch.begin() + count, gone));
+      if (events.empty()) continue;
+      tracker_.take(events);
+      log_.take(events);
+      for (Observer* observer : observers_) observer->on_events(events);
+    }
+  }
+  if (const std::uint64_t dropped = dataplane_.events_dropped();
+      std::exchange(events_dropped_, dropped) != dropped) {
+    tracker_.doubt_all();
+  }
+  tracker_.refresh();
+}
+
+void Node::tick(bool flush) {
+  catch_up();
+  log_.tick(std::chrono::steady_clock::now(), flush);
+  tracker_.save_paths(0s);
+}
+
+std::vector<std::string> Node::mtu_warnings(const std::vector<const Row*>& services) const {
+  const auto mtu = [&](const Row* port) { return dataplane_.features(port->id).mtu; };
+  std::map<std::string, const Row*> largest_client;  // by network port
+  for (const Row* row : services) {
+    const auto* service = as<config::Service>(row);
+    if (service == nullptr) continue;
+    const Row* client = model().find(Kind::port, service->port);
+    for (const psc::Path path : psc::both_paths) {
+      const auto* lsp =
+          model().find<config::Lsp>(model().find<config::Domain>(service->domain)->lsp(path));
+      if (lsp == nullptr) continue;
+      const Row*& largest = largest_client.try_emplace(lsp->port, client).first->second;
       if (mtu(client) > mtu(largest)) largest = client;
     }
   }
   std::vector<std::string> warnings;
-  for (const auto& [network, client] : largest_client) {
+  for (const auto& [name, client] : largest_client) {
+    const Row* network = model().find(Kind::port, name);
     const std::uint32_t needed = mtu(client) + fastpath::pseudowire_overhead;
     if (mtu(network) >= needed) continue;
     warnings.push_back(
-        fmt::format("port {}: MTU {} leaves no room for the labels; the largest frames from port "
-                    "{} need {} and "
-                    "will be dropped",
-                    in_quotes(config_.ports[network].name), mtu(network),
-                    in_quotes(config_.ports[client].name), needed));
+        fmt::format("{}: MTU {} leaves no room for the labels; the largest frames from {} need {} "
+                    "and will be dropped",
+                    title(*network), mtu(network), title(*client), needed));
   }
   return warnings;
 }

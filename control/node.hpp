@@ -1,49 +1,95 @@
-// The running node: a valid configuration, placed on the workers.
+// The running node: the model, on the workers and in the store.
 #pragma once
 
-#include "control/config/model.hpp"
-#include "control/config/name_index.hpp"
-#include "fastpath/dataplane.hpp"
+#include <functional>
+
+#include "control/config/row_text.hpp"
+#include "control/event_log.hpp"
+#include "control/load.hpp"
+#include "control/tracker.hpp"
 
 namespace pscd::control {
 
+// What a transaction did or would do to one row.
+struct Difference {
+  const char* action;  // "add", "change" or "remove"
+  Kind kind;
+  std::string name;
+  std::string keys;
+};
+
+struct Outcome {
+  std::vector<Difference> differences;
+  std::vector<std::string> warnings;
+};
+
+// Something that runs beside the node and follows it.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+  // The subject of each event is in the model.
+  virtual void on_events(std::span<const Event> /*events*/) {}
+  // After a transaction has reached the workers.
+  virtual void on_change(const std::vector<Transaction::Edit>& /*edits*/) {}
+};
+
 class Node {
  public:
-  // Opens the ports and starts protecting. Throws fastpath::PortError if a port cannot be opened.
-  explicit Node(config::Config config);
+  // The dataplane has the model's ports, in the order of their ids. `file` is for reloads.
+  Node(std::unique_ptr<Loaded> loaded, Store store, fastpath::Dataplane& dataplane,
+       std::string file);
 
-  // Where the rows of one section are, by position and by name. A row's position is also its id in
-  // the engine's events.
-  struct Directory {
-    config::NameIndex names;
-    std::vector<fastpath::Place> places;
-  };
-
-  const config::Config& config() const { return config_; }
-  const config::NameIndex& ports() const { return ports_; }
-  const Directory& lsps() const { return lsps_; }
-  const Directory& domains() const { return domains_; }
-  const Directory& services() const { return services_; }
-  // The domain that an LSP belongs to, or null.
-  const config::Domain* domain_of(std::size_t lsp) const { return lsp_domains_[lsp]; }
+  const Model& model() const { return loaded_->model; }
+  const config::Node& identity() const { return *model().find<config::Node>(); }
   fastpath::Dataplane& dataplane() { return dataplane_; }
+  Deployment& deployment() { return deployment_; }
+  Tracker& tracker() { return tracker_; }
+  EventLog& log() { return log_; }
+  void add_observer(Observer& observer) { observers_.push_back(&observer); }
+  void remove_observer(Observer& observer) { std::erase(observers_, &observer); }
 
-  // One for each network port that cannot carry the largest frame of a client that uses it.
-  std::vector<std::string> mtu_warnings() const;
+  Transaction begin() { return Transaction(loaded_->model); }
+  // These throw a Refusal, and nothing has changed. `by` is for the log.
+  void verify(Transaction& change, Origin origin = Origin::manager) const;
+  Outcome commit(Transaction& change, const char* by, Origin origin = Origin::manager);
+  Outcome reload(bool dry_run);
+  // Adds a row, which is then kept in the store, or changes one.
+  Outcome provision(Kind kind, const std::string& name, config::Assignments keys, bool add,
+                    const char* by);
+  // Also takes a stored row that was set aside.
+  Outcome remove(Kind kind, const std::string& name, const char* by,
+                 Origin origin = Origin::manager);
+  void command(const config::Domain& domain, psc::Command command);
+
+  // Takes the workers' events so far.
+  void catch_up();
+  // Call it every EventLog::period. With `flush`, nothing is held back.
+  void tick(bool flush = false);
+
+  // One for each network port that cannot carry the largest frame of these services' clients.
+  std::vector<std::string> mtu_warnings(const std::vector<const Row*>& services) const;
+
+  // Counted by whoever sends SNMP notifications.
+  struct Notifications {
+    std::atomic<bool> wanted = false;
+    std::atomic<bool> connected = false;
+    std::atomic<std::uint64_t> sent = 0;
+    std::atomic<std::uint64_t> dropped = 0;
+  };
+  const std::shared_ptr<Notifications> notifications = std::make_shared<Notifications>();
 
  private:
-  void place_lsps_and_domains(fastpath::Update& additions);
-  void place_services(fastpath::Update& additions);
-  oam::LspConfig engine_config(std::size_t lsp) const;
-  std::array<std::size_t, 2> lsps_of(const config::Domain& domain) const;
+  void announce(const Outcome& outcome, const char* by);
 
-  config::Config config_;
-  config::NameIndex ports_;
-  Directory lsps_;
-  Directory domains_;
-  Directory services_;
-  std::vector<const config::Domain*> lsp_domains_;
-  fastpath::Dataplane dataplane_;
+  std::unique_ptr<Loaded> loaded_;
+  Store store_;
+  fastpath::Dataplane& dataplane_;
+  std::string file_;
+  Deployment deployment_;
+  Tracker tracker_;
+  EventLog log_;
+  std::vector<Observer*> observers_;
+  std::uint64_t events_dropped_ = 0;
 };
 
 }  // namespace pscd::control

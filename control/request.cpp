@@ -1,14 +1,82 @@
 #include "control/request.hpp"
 
+#include <charconv>
+
 namespace pscd::control {
 namespace {
 
-enum class Verb : std::uint8_t { show, domain, lsp, port, log, watch };
+enum class Verb : std::uint8_t {
+  add,
+  change,
+  remove,
+  show,
+  domain,
+  lsp,
+  port,
+  log,
+  watch,
+  reload,
+  config,
+  top,
+  capture
+};
 constexpr auto verb_names =
-    std::to_array<std::string_view>({"show", "domain", "lsp", "port", "log", "watch"});
+    std::to_array<std::string_view>({"add", "change", "remove", "show", "domain", "lsp", "port",
+                                     "log", "watch", "reload", "config", "top", "capture"});
+
+std::size_t read_count(Words& words) {
+  return words.read("a number above 0", [](const std::string& word) {
+    std::size_t count = 0;
+    const char* end = word.data() + word.size();
+    return std::from_chars(word.data(), end, count).ptr == end && count > 0 ? std::optional(count)
+                                                                            : std::nullopt;
+  });
+}
+
+Provision parse_provision(Provision::Action action, Words& words) {
+  using config::Kind;
+  constexpr std::array kinds{Kind::lsp, Kind::domain, Kind::service, Kind::te_link};
+  constexpr auto names = std::to_array<std::string_view>({"lsp", "domain", "service", "te-link"});
+  Provision request{action, kinds[words.one_of<std::size_t>(names)], words.name()};
+  const auto assignment = [](const std::string& word) {
+    const std::size_t equals = word.find('=');
+    return equals == word.npos
+               ? std::nullopt
+               : std::optional(std::pair(word.substr(0, equals), word.substr(equals + 1)));
+  };
+  if (action == Provision::Action::change)
+    request.assignments.push_back(words.read("KEY=VALUE", assignment));
+  while (action != Provision::Action::remove && !words.done()) {
+    request.assignments.push_back(words.read("KEY=VALUE", assignment));
+  }
+  return request;
+}
+
+Capture parse_capture(Words& words) {
+  Capture request{words.name(), words.read("a file", [](const std::string& word) {
+                    return std::optional(word);
+                  })};
+  while (!words.done()) {
+    switch (words.one_of<int>(std::to_array<std::string_view>({"count", "for", "oam"}))) {
+      case 0: request.count = read_count(words); break;
+      case 1: request.time = words.read("a duration such as 10s", parse_duration); break;
+      default: request.oam_only = true;
+    }
+  }
+  return request;
+}
 
 Request parse(Words& words) {
-  switch (words.one_of<Verb>(verb_names)) {
+  switch (const auto verb = words.one_of<Verb>(verb_names)) {
+    case Verb::add:
+    case Verb::change:
+    case Verb::remove: return parse_provision(static_cast<Provision::Action>(verb), words);
+    case Verb::reload:
+      return Reload{
+          words.maybe_one_of<int>(std::to_array<std::string_view>({"--dry-run"})).has_value()};
+    case Verb::config: return PrintConfig{};
+    case Verb::top: return Top{words.done() ? std::nullopt : std::optional(read_count(words))};
+    case Verb::capture: return parse_capture(words);
     case Verb::show: return Show{words.one_of<Object>(object_names), words.maybe()};
     case Verb::domain:
       return DomainCommand{words.name(), words.one_of<psc::Command>(psc::command_names)};

@@ -4,15 +4,14 @@
 
 #include <variant>
 
-#include "engine/defects.hpp"
-#include "engine/psc/terms.hpp"
+#include "control/config/rows.hpp"
 #include "engine/words.hpp"
 
 namespace pscd::control {
 
-enum class Object : std::uint8_t { domain, lsp, service, port, core };
-inline constexpr auto object_names =
-    std::to_array<std::string_view>({"domain", "lsp", "service", "port", "core"});
+enum class Object : std::uint8_t { domain, lsp, service, port, core, te_link, node };
+inline constexpr auto object_names = std::to_array<std::string_view>(
+    {"domain", "lsp", "service", "port", "core", "te-link", "node"});
 
 struct Show {
   Object object;
@@ -35,8 +34,30 @@ struct Log {
   std::optional<std::string> name;
 };
 struct Watch {};
+struct Provision {
+  enum class Action : std::uint8_t { add, change, remove };
+  Action action;
+  config::Kind kind;
+  std::string name;
+  std::vector<std::pair<std::string, std::string>> assignments{};
+};
+struct Reload {
+  bool dry_run;
+};
+struct PrintConfig {};
+struct Top {
+  std::optional<std::size_t> rows;
+};
+struct Capture {
+  std::string port;
+  std::string file;  // the client's business
+  std::optional<std::size_t> count{};
+  std::optional<Duration> time{};
+  bool oam_only = false;
+};
 
-using Request = std::variant<Show, DomainCommand, Indicate, Mute, Log, Watch>;
+using Request = std::variant<Show, DomainCommand, Indicate, Mute, Log, Watch, Provision, Reload,
+                             PrintConfig, Top, Capture>;
 
 // Throws UsageError.
 Request parse_request(std::span<const std::string> words);

@@ -1,14 +1,14 @@
 #include "control/server.hpp"
 
-#include <asio/co_spawn.hpp>
-#include <asio/detached.hpp>
+#include <fmt/format.h>
+
+#include <asio/local/stream_protocol.hpp>
 #include <asio/read_until.hpp>
-#include <asio/redirect_error.hpp>
-#include <asio/steady_timer.hpp>
-#include <asio/use_awaitable.hpp>
 #include <asio/write.hpp>
 
 #include "control/commands.hpp"
+#include "control/json.hpp"
+#include "control/wall_clock.hpp"
 
 namespace pscd::control {
 namespace {
@@ -19,12 +19,12 @@ using Socket = asio::local::stream_protocol::socket;
 constexpr long most_clients = 256;
 
 bool has_hung_up(Socket& socket) {
-  pollfd state{socket.native_handle(), 0, 0};
+  pollfd state{socket.native_handle(), POLLRDHUP, 0};
   return poll(&state, 1, 0) > 0;
 }
 
 // A client that falls further behind than the log is long misses the entries in between.
-asio::awaitable<void> follow(Socket& socket, const EventLog& log) {
+Task follow(Socket& socket, const EventLog& log) {
   for (std::uint64_t next = log.next_sequence(); !has_hung_up(socket);) {
     std::string lines;
     log.write_since(std::exchange(next, log.next_sequence()), lines);
@@ -33,11 +33,43 @@ asio::awaitable<void> follow(Socket& socket, const EventLog& log) {
   }
 }
 
-// Ends by an exception when the client goes. `clients` is shared by all, and so counts them.
-asio::awaitable<void> converse(Socket socket, Node& node, EventLog& log,
-                               std::shared_ptr<void> clients) {
-  std::string last_word;
-  if (clients.use_count() > most_clients + 1) last_word = refusal("too many clients");
+// Sends {"capturing": true}, then a line for each frame, and last {"missed": N}. The client ends it
+// early by closing its own side.
+Task capture(Socket& socket, fastpath::Dataplane& dataplane, Id port, Capture request,
+             std::string& last_lines) {
+  if (!dataplane.start_capture(port, request.oam_only)) {
+    last_lines = refusal(config::title(Kind::port, request.port) + " is being captured already");
+    co_return;
+  }
+  const std::shared_ptr<void> stop(nullptr, [&](void*) { dataplane.stop_capture(port); });
+  const Instant ends = request.time ? std::chrono::steady_clock::now() + *request.time : never;
+  std::size_t left = request.count.value_or(SIZE_MAX);
+  std::string lines = "{\"capturing\":true}\n";
+  for (;;) {
+    const bool over = has_hung_up(socket) || std::chrono::steady_clock::now() >= ends;
+    std::vector<fastpath::Captured> frames;
+    const std::uint64_t missed = dataplane.take_captured(port, frames);
+    frames.resize(std::min(frames.size(), left));
+    left -= frames.size();
+    for (const fastpath::Captured& frame : frames) {
+      append_line(lines, {{"time_ns", unix_ns(frame.at)},
+                          {"outgoing", frame.outgoing},
+                          {"frame", fmt::format("{:02x}", fmt::join(frame.bytes, ""))}});
+    }
+    if (over || left == 0) {
+      append_line(lines, {{"missed", missed}});
+      append_line(lines, {{"done", true}});
+      last_lines = std::move(lines);
+      co_return;
+    }
+    co_await asio::async_write(socket, asio::buffer(lines), use_awaitable);
+    lines.clear();
+    co_await pause_for(10ms);
+  }
+}
+
+Task converse(Socket socket, bool admitted, Node& node) {
+  std::string last_word = admitted ? "" : refusal("too many clients");
   for (std::string input; last_word.empty();) {
     asio::error_code error;
     const std::size_t size =
@@ -49,9 +81,11 @@ asio::awaitable<void> converse(Socket socket, Node& node, EventLog& log,
       break;
     }
     if (error) co_return;
-    const Reply reply = execute(std::string_view(input).substr(0, size), node, log);
+    Reply reply = execute(std::string_view(input).substr(0, size), node);
     input.erase(0, size);
-    if (reply.watch) co_return co_await follow(socket, log);
+    if (reply.watch) co_return co_await follow(socket, node.log());
+    if (reply.capture)
+      co_await capture(socket, node.dataplane(), reply.port, *reply.capture, reply.lines);
     co_await asio::async_write(socket, asio::buffer(reply.lines), use_awaitable);
   }
   co_await asio::async_write(socket, asio::buffer(last_word), use_awaitable);
@@ -59,24 +93,18 @@ asio::awaitable<void> converse(Socket socket, Node& node, EventLog& log,
 
 }  // namespace
 
-asio::awaitable<void> pause_for(Duration time) {
-  asio::steady_timer timer(co_await asio::this_coro::executor, time);
-  co_await timer.async_wait(use_awaitable);
+Task keep_ticking(Node& node) {
+  for (;;) {
+    node.tick();
+    co_await pause_for(EventLog::period);
+  }
 }
 
-asio::awaitable<void> serve(asio::local::stream_protocol::acceptor acceptor, Node& node,
-                            EventLog& log) {
-  const auto clients = std::make_shared<char>();
-  for (;;) {
-    asio::error_code error;
-    Socket socket = co_await acceptor.async_accept(asio::redirect_error(use_awaitable, error));
-    if (error) {
-      co_await pause_for(100ms);  // out of descriptors, most likely
-    } else {
-      asio::co_spawn(acceptor.get_executor(), converse(std::move(socket), node, log, clients),
-                     asio::detached);
-    }
-  }
+void serve_control(asio::io_context& loop, int listener, Node& node) {
+  asio::local::stream_protocol::acceptor acceptor(loop, asio::local::stream_protocol(), listener);
+  spawn(loop, accept_each(std::move(acceptor), most_clients, [&node](Socket socket, bool admitted) {
+          return converse(std::move(socket), admitted, node);
+        }));
 }
 
 }  // namespace pscd::control

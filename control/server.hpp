@@ -2,18 +2,14 @@
 // itself, and nothing is queued for it beyond one reply.
 #pragma once
 
-#include <utility>  // which Asio's coroutine header needs and does not include
-
-#include <asio/awaitable.hpp>
-#include <asio/local/stream_protocol.hpp>
-
-#include "control/event_log.hpp"
+#include "control/loop.hpp"
+#include "control/node.hpp"
 
 namespace pscd::control {
 
-asio::awaitable<void> serve(asio::local::stream_protocol::acceptor acceptor, Node& node,
-                            EventLog& log);
-
-asio::awaitable<void> pause_for(Duration time);
+// `listener` is a Unix socket, which the loop now owns.
+void serve_control(asio::io_context& loop, int listener, Node& node);
+// Calls Node::tick for as long as the loop runs.
+Task keep_ticking(Node& node);
 
 }  // namespace pscd::control

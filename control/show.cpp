@@ -1,70 +1,80 @@
-// The fields of `show`. Their names are public.
+// The fields of `show`, and the metrics. The names of both are public.
 #include "control/show.hpp"
 
-#include "control/config/addresses.hpp"
-#include "control/listing.hpp"
+#include <numeric>
+
+#include "control/te_state.hpp"
 #include "control/wall_clock.hpp"
 #include "engine/describe.hpp"
 
 namespace pscd::control {
 namespace {
 
+using config::Domain;
+using config::Lsp;
+
 // The rows asked for: all of them, or the one named.
-struct Range {
-  std::size_t first;
-  std::size_t count;
-
-  std::span<const fastpath::Place> of(const Node::Directory& directory) const {
-    return std::span(directory.places).subspan(first, count);
-  }
-};
-
-Range range_of(const config::NameIndex& index, std::size_t rows, const Show& request) {
-  return request.name ? Range{find_row(index, request.object, *request.name), 1} : Range{0, rows};
+template <typename R>
+std::vector<const R*> rows_for(const Node& node, const Show& request) {
+  return request.name ? std::vector{&node.model().require<R>(*request.name)}
+                      : node.model().all<R>();
 }
 
 Json name(Names names, auto value) { return names[ordinal(value)]; }
+Json name_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 Json microseconds(Duration duration) { return duration / 1us; }
+Json storage(const Row& row) {
+  return std::array{"volatile", "nonVolatile", "permanent"}[ordinal(row.storage)];
+}
+
+void list_domain(Node& node, const Domain& domain, const psc::DomainStatus& status, Listing& out) {
+  const auto place = node.deployment().place(domain);
+  out.column("name", domain.name)
+      .detail("index", domain.index)
+      .detail("storage", storage(domain))
+      .detail("enabled", domain.enabled && domain.complete(),
+              {"enabled", "1 if it has both paths and may switch"})
+      .column("mode", name(psc::mode_names, domain.mode))
+      .column("type", name(psc::type_names, domain.type))
+      .detail("revertive", domain.revertive)
+      .detail("working", name_or_null(domain.working))
+      .detail("protection", name_or_null(domain.protection))
+      .column("state", name(psc::state_names, status.state),
+              {"state", "1 for its state", 1, "state"})
+      .column("active", name(psc::path_names, status.active),
+              {"active", "1 for the path selected", 1, "path"})
+      .detail("bridges_both", status.bridges_both)
+      .column("sent", wire::to_string(status.sent))
+      // Until a message comes, the state machine takes the far end to have no request.
+      .column("received", wire::to_string(status.received.value_or(wire::Message{})))
+      .detail("heard", status.received.has_value())
+      .detail("command",
+              status.command == psc::Input::NR ? Json() : name(psc::input_names, status.command))
+      .detail("frozen", status.frozen)
+      .column("switchovers", status.switchovers, {"switchovers_total", "Moves of the selector"})
+      .detail("last_switch_ns", unix_ns(status.last_switch))
+      .detail("wtr_ends_ns", unix_ns(status.wtr_ends))
+      .column("alarms", names_in(status.alarms, psc::alarm_names),
+              {"alarm", "1 for each alarm that stands", 1, "alarm"})
+      .detail("worker", place ? Json(place->worker) : Json())
+      .end_row();
+}
 
 void show_domains(Node& node, const Show& request, Listing& out) {
-  const Range range = range_of(node.domains().names, node.config().domains.size(), request);
-  std::size_t row = range.first;
-  for (const psc::DomainStatus& status : node.dataplane().domains(range.of(node.domains()))) {
-    const config::Domain& domain = node.config().domains[row];
-    out.column("name", domain.name)
-        .detail("index", or_null(domain.index))
-        .column("mode", name(psc::mode_names, domain.mode))
-        .column("type", name(psc::type_names, domain.type))
-        .detail("revertive", domain.revertive)
-        .detail("working", domain.working)
-        .detail("protection", domain.protection)
-        .column("state", name(psc::state_names, status.state))
-        .column("active", name(psc::path_names, status.active))
-        .detail("bridges_both", status.bridges_both)
-        .column("sent", wire::to_string(status.sent))
-        // Until a message comes, the state machine takes the far end to have no request.
-        .column("received", wire::to_string(status.received.value_or(wire::Message{})))
-        .detail("heard", status.received.has_value())
-        .detail("command",
-                status.command == psc::Input::NR ? Json() : name(psc::input_names, status.command))
-        .detail("frozen", status.frozen)
-        .column("switchovers", status.switchovers)
-        .detail("last_switch_ns", unix_ns(status.last_switch))
-        .detail("wtr_ends_ns", unix_ns(status.wtr_ends))
-        .column("alarms", names_in(status.alarms, psc::alarm_names))
-        .detail("worker", node.domains().places[row].worker)
-        .end_row();
-    ++row;
-  }
+  const auto domains = rows_for<Domain>(node, request);
+  const auto statuses = node.deployment().status(domains);
+  for (std::size_t i = 0; i < domains.size(); ++i) list_domain(node, *domains[i], statuses[i], out);
 }
 
 void show_lsps(Node& node, const Show& request, Listing& out) {
-  const Range range = range_of(node.lsps().names, node.config().lsps.size(), request);
-  std::size_t row = range.first;
-  for (const oam::LspStatus& status : node.dataplane().lsps(range.of(node.lsps()))) {
-    const config::Lsp& lsp = node.config().lsps[row];
-    const config::Domain* domain = node.domain_of(row++);
+  const auto lsps = rows_for<Lsp>(node, request);
+  const Lsp* const* next = lsps.data();
+  for (const oam::LspStatus& status : node.deployment().status(lsps)) {
+    const Lsp& lsp = **next++;
+    const Domain* domain = node.model().first_user<Domain>(lsp);
     out.column("name", lsp.name)
+        .detail("index", lsp.index)
+        .detail("storage", storage(lsp))
         .column("port", lsp.port)
         .detail("domain", domain != nullptr ? Json(domain->name) : Json())
         .detail("in_label", ordinal(lsp.in_label))
@@ -73,68 +83,73 @@ void show_lsps(Node& node, const Show& request, Listing& out) {
         .detail("tx_interval_us", microseconds(status.transmit_interval))
         .detail("detection_us", microseconds(status.detection_time))
         .column("rdi", status.remote_defect)
-        .column("sf", signal_fail(status.defects))
-        .column("sd", signal_degrade(status.defects))
-        .column("signal_failures", status.signal_failures)
+        .column("sf", signal_fail(status.defects), {"signal_fail", "1 while it has failed"})
+        .column("sd", signal_degrade(status.defects), {"signal_degrade", "1 while it is degraded"})
+        .column("signal_failures", status.signal_failures,
+                {"signal_failures_total", "Times that it has failed"})
         .detail("rx_packets", status.counts.received)
         .detail("tx_packets", status.counts.sent)
-        .column("loss_ratio", or_null(status.inbound.ratio))
-        .detail("lost_packets", status.inbound.frames)
+        .column("loss_ratio", or_null(status.inbound.ratio),
+                {"loss_ratio", "Loss towards us in the last second"})
+        .detail("lost_packets", status.inbound.frames,
+                {"lost_packets_total", "Data frames lost towards us"})
         .detail("far_loss_ratio", or_null(status.outbound.ratio))
         .detail("far_lost_packets", status.outbound.frames)
-        .column("delay_us", status.delay ? microseconds(*status.delay) : Json())
-        .column("defects", names_in(status.defects, defect_names))
+        .column("delay_us", status.delay ? microseconds(*status.delay) : Json(),
+                {"delay_seconds", "The round trip", 1e-6})
+        .column("defects", names_in(status.defects, defect_names),
+                {"defect", "1 for each defect that stands", 1, "defect"})
         .end_row();
   }
 }
 
-// A service is up while its client port is, and the path that its domain selects has not failed.
-void show_services(Node& node, const Show& request, Listing& out) {
-  const config::Config& config = node.config();
-  const Range range = range_of(node.services().names, config.services.size(), request);
-  const auto services = std::span(config.services).subspan(range.first, range.count);
-  std::vector<fastpath::Place> places;
-  for (const auto& service : services) {
-    places.push_back(node.domains().places[node.domains().names.at(service.domain)]);
-  }
-  const auto domains = node.dataplane().domains(places);
-  for (std::size_t i = 0; i < services.size(); ++i) {
-    const config::Domain& domain = config.domains[node.domains().names.at(services[i].domain)];
-    const auto& active =
-        domains[i].active == psc::Path::working ? domain.working : domain.protection;
-    places[i] = node.lsps().places[node.lsps().names.at(active)];
-  }
-  const auto paths = node.dataplane().lsps(places);
-  const auto counters = node.dataplane().services(range.of(node.services()));
+// Why a service carries nothing, or null.
+Json why_down(Node& node, const config::Service& service) {
+  const Model& model = node.model();
+  const Domain& domain = *model.find<Domain>(service.domain);
+  if (!domain.complete()) return "its domain lacks a path";
+  if (!node.tracker().link(*model.find(Kind::port, service.port)).up) return "its port is down";
+  const Row& path = *model.find(Kind::lsp, domain.lsp(node.tracker().of(domain).active));
+  return node.tracker().link(path).up ? Json() : "the selected path has failed";
+}
 
+void show_services(Node& node, const Show& request, Listing& out) {
+  const auto services = rows_for<config::Service>(node, request);
+  const auto counters = node.deployment().status(services);
   for (std::size_t i = 0; i < services.size(); ++i) {
-    const config::Service& service = services[i];
-    const bool port_up = node.dataplane().link_up(node.ports().at(service.port));
+    const config::Service& service = *services[i];
+    const Json reason = why_down(node, service);
     out.column("name", service.name)
+        .detail("storage", storage(service))
         .column("domain", service.domain)
         .column("port", service.port)
         .column("vlan", or_null(service.vlan))
-        .column("up", port_up && !signal_fail(paths[i].defects))
+        .column("up", reason.is_null(), {"up", "1 while it can carry traffic"})
         .column("in_label", ordinal(service.in_label))
         .column("out_label", ordinal(service.out_label))
-        .column("rx_packets", counters[i].from_client)
-        .column("tx_packets", counters[i].to_client.frames)
+        .detail("bandwidth_bps", service.bandwidth)
+        .detail("priority", service.priority)
+        .column("rx_packets", counters[i].from_client,
+                {"rx_packets_total", "Frames from the client"})
+        .column("tx_packets", counters[i].to_client.frames,
+                {"tx_packets_total", "Frames to the client"})
+        .column("reason", reason)
         .end_row();
   }
 }
 
 void show_ports(Node& node, const Show& request, Listing& out) {
-  const Range range = range_of(node.ports(), node.config().ports.size(), request);
-  for (std::size_t row = range.first; row < range.first + range.count; ++row) {
-    const auto [features, counters, up, muted] = node.dataplane().port(row);
+  for (const config::Port* port : rows_for<config::Port>(node, request)) {
+    const auto [features, counters, up, muted] = node.dataplane().port(port->id);
     Json drops = Json::object();
     for (std::size_t reason = 0; reason < drop_names.size(); ++reason) {
       if (counters.drops[reason] > 0)
         drops[std::string(drop_names[reason])] = counters.drops[reason];
     }
-    out.column("name", node.config().ports[row].name)
+    out.column("name", port->name)
+        .detail("index", port->index)
         .column("driver", features.driver)
-        .column("up", up)
+        .column("up", up, {"up", "1 while the link is up"})
         .detail("muted_ns", unix_ns(muted))
         .detail("mac", config::to_string(features.mac))
         .column("mtu", features.mtu)
@@ -145,18 +160,18 @@ void show_ports(Node& node, const Show& request, Listing& out) {
         .column("oam_tx", features.oam_tx)
         .column("steering", features.steering)
         .column("link_watch", features.link_watch)
-        .column("rx_packets", counters.received.frames)
-        .column("tx_packets", counters.sent.frames)
-        .column("drops", drops)
+        .column("rx_packets", counters.received.frames, {"rx_packets_total", "Frames received"})
+        .column("tx_packets", counters.sent.frames, {"tx_packets_total", "Frames sent"})
+        .column("drops", drops, {"drops_total", "Frames dropped", 1, "reason"})
         .end_row();
   }
 }
 
 void show_cores(Node& node, const Show& request, Listing& out) {
-  const auto& cores = node.config().dataplane.cores;
+  const bool pinned = !node.model().find<config::Dataplane>()->cores.empty();
   bool found = false;
   for (std::size_t worker = 0; worker < node.dataplane().workers(); ++worker) {
-    const std::size_t id = cores.empty() ? 0 : cores[worker];
+    const std::size_t id = core_id(node, worker);
     if (request.name && *request.name != std::to_string(id)) continue;
     found = true;
     const fastpath::CoreStatus status = node.dataplane().core(worker);
@@ -166,30 +181,123 @@ void show_cores(Node& node, const Show& request, Listing& out) {
       gaps[last ? "longer" : format_duration(status.gap_bounds[i])] = status.gaps[i];
     }
     out.column("id", id)
-        .column("pinned", !cores.empty())
+        .column("pinned", pinned)
         .column("real_time", status.real_time)
-        .column("load", status.load)
-        .column("max_stall_us", microseconds(status.longest_gap))
-        .detail("events_dropped", status.events_dropped)
+        .column("load", status.load, {"load_ratio", "The share of the last second spent working"})
+        .column("max_stall_us", microseconds(status.longest_gap),
+                {"max_stall_seconds", "The longest gap between polls", 1e-6})
+        .detail("events_dropped", status.events_dropped,
+                {"events_dropped_total", "Events that the slow path missed"})
         .column("poll_gaps", gaps)
         .end_row();
   }
-  if (!found)
-    throw std::runtime_error("no worker runs on core " + in_quotes(request.name.value_or("")));
+  if (!found) throw Refusal("no worker runs on core " + in_quotes(request.name.value_or("")));
+}
+
+void show_te_links(Node& node, const Show& request, Listing& out) {
+  const Model& model = node.model();
+  for (const config::TeLink* link : rows_for<config::TeLink>(node, request)) {
+    const te::State state = te::state(node, *link);
+    Json members = Json::object();
+    for (const Row* lower : te::lowers(model, *link)) {
+      const te::State its = te::state(node, *lower);
+      const char* role = its.secondary ? "secondary" : "primary";
+      members[lower->name] = !its.up ? "down" : lower->kind == Kind::te_link ? "up" : role;
+    }
+    const bool disabled = !link->enabled || link->admin_down;
+    out.column("name", link->name)
+        .detail("index", link->index)
+        .detail("storage", storage(*link))
+        .column("state",
+                disabled   ? "disabled"
+                : state.up ? "up"
+                           : "down",
+                {"state", "1 for its state", 1, "state"})
+        .column("protection", name(config::link_protection_names, te::protection(model, *link)))
+        .detail("metric", te::metric(model, *link))
+        .detail("resource_class", te::resource_class(model, *link))
+        .column("reservable_bps", state.reservable)
+        .column("unreserved_bps", state.unreserved.back(),
+                {"unreserved_bytes_per_second", "At the lowest priority", 0.125})
+        .detail("unreserved_by_priority", state.unreserved)
+        .column("srlgs", te::srlgs(model, *link))
+        .column("members", members)
+        .end_row();
+  }
+}
+
+void show_node(Node& node, const Show& request, Listing& out) {
+  const Model& model = node.model();
+  const config::Node& identity = node.identity();
+  if (request.name && *request.name != identity.node_name)
+    throw Refusal("this node is " + in_quotes(identity.node_name));
+  const bool snmp = node.notifications->wanted;
+  out.column("name", identity.node_name)
+      .column("id", to_string(identity.node_id))
+      .column("version", PSCD_VERSION, {"info", "1 for the version that runs", 1, "version"})
+      .column("domains", model.count(Kind::domain))
+      .column("lsps", model.count(Kind::lsp))
+      .column("services", model.count(Kind::service))
+      .column("agentx_connected", snmp ? Json(node.notifications->connected.load()) : Json(),
+              {"agentx_connected", "1 while snmpd has the subagent"})
+      .column("traps_sent", node.notifications->sent.load(),
+              {"traps_sent_total", "Notifications handed to snmpd"})
+      .column("traps_dropped", node.notifications->dropped.load(),
+              {"traps_dropped_total", "Notifications that were not"})
+      .end_row();
+}
+
+int trouble(const psc::DomainStatus& status, bool selected_path_failed) {
+  return (selected_path_failed ? 8 : 0) + (status.alarms.empty() ? 0 : 4) +
+         (status.state == psc::State::N                                        ? 0
+          : status.state == psc::State::WTR || status.state == psc::State::DNR ? 1
+                                                                               : 2);
 }
 
 }  // namespace
 
-std::size_t find_row(const config::NameIndex& index, Object object, const std::string& name) {
-  if (const auto row = index.find(name)) return *row;
-  throw std::runtime_error("there is no " + std::string(object_names[ordinal(object)]) + " named " +
-                           in_quotes(name) + suggestion(name, index.names()));
+std::size_t core_id(const Node& node, std::size_t worker) {
+  const auto& cores = node.model().find<config::Dataplane>()->cores;
+  return cores.empty() ? worker : cores[worker];
 }
 
-void show(Node& node, const Show& request, std::string& reply) {
-  Listing listing(reply);
-  constexpr std::array by_object{show_domains, show_lsps, show_services, show_ports, show_cores};
-  by_object[ordinal(request.object)](node, request, listing);
+void show(Node& node, const Show& request, Listing& out) {
+  constexpr std::array by_object{show_domains, show_lsps,     show_services, show_ports,
+                                 show_cores,   show_te_links, show_node};
+  static_assert(by_object.size() == object_names.size());
+  node.catch_up();
+  by_object[ordinal(request.object)](node, request, out);
+}
+
+void show_top(Node& node, std::size_t most, std::string& reply) {
+  node.catch_up();
+  const auto domains = node.model().all<Domain>();
+  const auto statuses = node.deployment().status(domains);
+  std::vector<std::tuple<int, Instant, std::ptrdiff_t>> ranks;
+  std::size_t down = 0;
+  for (std::size_t i = 0; i < domains.size(); ++i) {
+    const Row* path = node.model().find(Kind::lsp, domains[i]->lsp(statuses[i].active));
+    const bool failed = !domains[i]->complete() || !node.tracker().link(*path).up;
+    const Instant moved = statuses[i].last_switch;
+    down += failed;
+    ranks.emplace_back(trouble(statuses[i], failed), moved == never ? Instant::min() : moved,
+                       -static_cast<std::ptrdiff_t>(i));
+  }
+  const auto count = [&](auto holds) { return std::ranges::count_if(statuses, holds); };
+  append_line(reply, {{"node", node.identity().node_name},
+                      {"domains", domains.size()},
+                      {"down", down},
+                      {"alarmed", count([](const auto& each) { return !each.alarms.empty(); })},
+                      {"on_protection", count([](const auto& each) {
+                         return each.active == psc::Path::protection;
+                       })}});
+  std::ranges::sort(ranks, std::greater{});
+  ranks.resize(std::min(most, ranks.size()));
+  JsonListing out(reply);
+  for (const auto& rank : ranks) {
+    const auto i = static_cast<std::size_t>(-std::get<2>(rank));
+    list_domain(node, *domains[i], statuses[i], out);
+  }
 }
 
 }  // namespace pscd::control

@@ -1,14 +1,16 @@
 #pragma once
 
+#include "control/listing.hpp"
 #include "control/node.hpp"
 #include "control/request.hpp"
 
 namespace pscd::control {
 
-// Appends a listing to `reply`. Throws std::runtime_error for an unknown name.
-void show(Node& node, const Show& request, std::string& reply);
-
-// The position of a named row. Throws std::runtime_error if there is none.
-std::size_t find_row(const config::NameIndex& index, Object object, const std::string& name);
+// Throws a Refusal for an unknown name.
+void show(Node& node, const Show& request, Listing& out);
+// Appends a line of totals, and then a listing of the domains that are in most trouble.
+void show_top(Node& node, std::size_t most, std::string& reply);
+// The number by which a worker is shown.
+std::size_t core_id(const Node& node, std::size_t worker);
 
 }  // namespace pscd::control

@@ -15,7 +15,7 @@ inline std::int64_t unix_ns(Instant instant) {
   const Duration steady = std::chrono::steady_clock::now().time_since_epoch();
   const Duration after = wall();
   // The true offset lies between these two, however long the thread was held up in between.
-  static Duration offset = before - steady;
+  thread_local Duration offset = before - steady;
   if (offset < before - steady - 10us || offset > after - steady + 10us) offset = before - steady;
   return (instant.time_since_epoch() + offset).count();
 }

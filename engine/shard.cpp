@@ -36,6 +36,7 @@ Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
   end_points_.reserve(config.capacity);
   reported_sessions_.reserve(config.capacity);
   selectors_.reserve(config.capacity / 2);
+  first_selector_ = selectors_.data();
   members_.reserve(config.capacity / 2);
   for (std::uint32_t i = 0; i < config.lsps.size(); ++i) {
     put_lsp(i, config.lsps[i], now, now + stagger * i);
@@ -207,7 +208,7 @@ Instant Shard::domain_changed(std::uint32_t domain, Instant now) {
         !end_points_[member.lsps[ordinal(path)]].defects().has(Defect::misconnectivity);
     selector.add(path, machine.bridges(path), selected);
   }
-  selectors_[domain] = selector;
+  std::atomic_ref(selectors_[domain]).store(selector, std::memory_order_relaxed);
   if (member.domain.transmit_due(now)) send_psc(member, now);
   return member.domain.next_deadline();
 }

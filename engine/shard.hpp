@@ -3,6 +3,7 @@
 // It allocates only when it is built.
 #pragma once
 
+#include <atomic>
 #include <bitset>
 #include <vector>
 
@@ -133,6 +134,15 @@ class Shard {
   void set_carrier(std::uint16_t port, bool up, Instant now);
 
   Selector selector(std::uint32_t domain) const { return selectors_[domain]; }
+  // For any thread, given a capacity that the domains never outgrow.
+  Selector shared_selector(std::uint32_t domain) {
+    return std::atomic_ref(first_selector_[domain]).load(std::memory_order_relaxed);
+  }
+  // Whether the slot has one, with both its LSPs. In the middle of an update it may not.
+  bool has_domain(std::uint32_t domain) const;
+  std::uint32_t lsp_of(std::uint32_t domain, psc::Path path) const {
+    return members_[domain].lsps[ordinal(path)];
+  }
   Carriage& carriage(std::uint32_t lsp) { return carriages_[lsp]; }
   psc::DomainStatus domain_status(std::uint32_t domain) const;
   oam::LspStatus lsp_status(std::uint32_t lsp) const;
@@ -204,6 +214,7 @@ class Shard {
   std::vector<Heartbeat> heartbeats_;
   std::vector<Carriage> carriages_;
   std::vector<Selector> selectors_;
+  Selector* first_selector_ = nullptr;
   Deadlines transmit_;  // by LSP
   Deadlines detect_;    // by LSP, on a clock that stops during pauses
   Deadlines chores_;    // by LSP: everything else

@@ -74,7 +74,7 @@ void Shard::put_domain(std::uint32_t slot, const ShardConfig::Domain& config, In
     return protect_.set(slot, domain_changed(slot, now));
   }
   put(members_, slot, {{config.config, outputs_, start, config.remembered}, config.lsps});
-  put(selectors_, slot, {});
+  if (slot == selectors_.size()) selectors_.emplace_back();
   attach(slot, start);
   // Paths that are both still starting fail together, however far apart their slots are.
   const auto starting = [&](std::uint32_t lsp) {
@@ -91,8 +91,13 @@ void Shard::put_domain(std::uint32_t slot, const ShardConfig::Domain& config, In
 void Shard::remove_domain(std::uint32_t slot) {
   detach(slot);
   members_[slot].in_use = false;
-  selectors_[slot] = {};
+  std::atomic_ref(selectors_[slot]).store({}, std::memory_order_relaxed);
   protect_.set(slot, never);
+}
+
+bool Shard::has_domain(std::uint32_t domain) const {
+  const auto [working, protection] = members_[domain].lsps;
+  return carriages_[working].domain == domain && carriages_[protection].domain == domain;
 }
 
 void Shard::attach(std::uint32_t domain, Instant now) {

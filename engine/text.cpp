@@ -30,6 +30,15 @@ std::string_view trimmed(std::string_view text) {
   return text.substr(0, text.find_last_not_of(white_space) + 1);
 }
 
+// The number that `text` starts with, or -1, and the rest in lower case.
+std::pair<double, std::string> split_number(std::string_view text) {
+  text = trimmed(text);
+  double number = -1;
+  const char* end = text.data() + text.size();
+  const char* rest = std::from_chars(text.data(), end, number, std::chars_format::fixed).ptr;
+  return {number, lower_case(trimmed({rest, end}))};
+}
+
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -96,6 +105,11 @@ std::string suggestion(std::string_view word, Names names) {
   return hint;
 }
 
+std::string hint_among(std::string_view word, Names names) {
+  const std::string hint = suggestion(word, names);
+  return hint.empty() ? "; expected " + alternatives(names) : hint;
+}
+
 std::string printable(std::string_view text) {
   constexpr std::string_view digits = "0123456789abcdef";
   std::string shown;
@@ -136,12 +150,8 @@ std::optional<std::vector<std::string>> split_words(std::string_view line) {
 }
 
 std::optional<Duration> parse_duration(std::string_view text) {
-  text = trimmed(text);
-  double number = 0;
-  const auto [end, error] =
-      std::from_chars(text.data(), text.data() + text.size(), number, std::chars_format::fixed);
-  if (error != std::errc{} || !(number >= 0 && number <= 1e9)) return std::nullopt;
-  const std::string name = lower_case(trimmed({end, text.data() + text.size()}));
+  const auto [number, name] = split_number(text);
+  if (!(number >= 0 && number <= 1e9)) return std::nullopt;
   const auto* unit = std::ranges::find(units, name, &Unit::name);
   if (unit == units.end()) return std::nullopt;
   const double microseconds = number * static_cast<double>(unit->size / 1us);
@@ -158,6 +168,25 @@ std::string format_duration(Duration duration) {
   const double number = static_cast<double>(duration / 1us) / static_cast<double>(unit->size / 1us);
   char* end = std::to_chars(digits.begin(), digits.end(), number, std::chars_format::fixed).ptr;
   return std::string(digits.data(), end) + std::string(unit->name);
+}
+
+std::optional<std::uint64_t> parse_rate(std::string_view text) {
+  const auto [number, rest] = split_number(text);
+  std::string_view unit = rest;
+  const std::size_t prefix = unit.empty() ? unit.npos : std::string_view("kmgt").find(unit[0]);
+  if (prefix != unit.npos) unit.remove_prefix(1);
+  const double rate = number * (prefix == unit.npos ? 1 : std::pow(1000, prefix + 1));
+  // "MB/s" would be bytes.
+  const bool in_bits = unit.empty() || unit == "bit/s" || unit == "bit" || unit == "bps" ||
+                       (unit == "b/s" && text.find('B') == text.npos);
+  if (!in_bits || !(rate >= 0 && rate <= 1e15)) return std::nullopt;
+  return std::llround(rate);
+}
+
+std::string format_rate(std::uint64_t rate) {
+  std::size_t prefix = 0;
+  for (; prefix < 4 && rate != 0 && rate % 1000 == 0; ++prefix) rate /= 1000;
+  return std::to_string(rate) + std::array{"", "k", "M", "G", "T"}[prefix] + "bit/s";
 }
 
 }  // namespace pscd

@@ -38,6 +38,8 @@ std::vector<std::string_view> names_in(Flags<Enum> flags, Names names) {
 std::string alternatives(Names names);
 // `; did you mean "x"?` if one of the names is a likely slip for `word`, or nothing.
 std::string suggestion(std::string_view word, Names names);
+// The same, or failing that `; expected` and the alternatives.
+std::string hint_among(std::string_view word, Names names);
 
 // Writes control characters and bytes that are not UTF-8 as \xNN, so that text from outside cannot
 // forge a log line or drive a terminal.
@@ -52,5 +54,9 @@ std::optional<std::vector<std::string>> split_words(std::string_view line);
 // A number and a unit (us, ms, s, min), in whole microseconds: "3.3ms", "3300 us".
 std::optional<Duration> parse_duration(std::string_view text);
 std::string format_duration(Duration duration);
+
+// Bits a second, up to 10^15: "2.5Gbit/s", "100 Mbps", "64k", "9600".
+std::optional<std::uint64_t> parse_rate(std::string_view text);
+std::string format_rate(std::uint64_t rate);
 
 }  // namespace pscd

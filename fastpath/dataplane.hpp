@@ -30,10 +30,12 @@ struct Update {
 
 class Dataplane {
  public:
-  // Throws PortError if a port cannot be opened.
-  Dataplane(const DataplaneSpec& spec, const std::vector<PortSpec>& ports);
+  struct Parts;
+  explicit Dataplane(std::unique_ptr<Parts> parts);
   ~Dataplane();
 
+  // A host program runs the workers and carries the traffic.
+  bool hosted() const;
   std::size_t workers() const;
   const PortFeatures& features(std::size_t port) const;
   bool link_up(std::size_t port) const;
@@ -61,8 +63,8 @@ class Dataplane {
   std::size_t take_events(std::size_t worker, std::span<Event> into);
 
  private:
-  struct Parts;
-  std::unique_ptr<Parts> parts_;
+  struct Driver;
+  std::unique_ptr<Driver> driver_;
 };
 
 }  // namespace pscd::fastpath

@@ -40,7 +40,7 @@ void Fabric::wire_receive(Port& port, std::uint16_t index) {
 void Fabric::wire_transmit(Port& port, std::uint16_t index) {
   const Port::Queues& queues = port.queues;
   const std::size_t workers = wirings_.size();
-  const auto owner = [&](std::size_t queue) { return (queue + index) % workers; };
+  const auto owner = [&](std::size_t queue) { return sender(index, queue, workers); };
   for (std::size_t turn = 0; turn < workers; ++turn) {
     Outlet::Wiring outlet{.pool = port.pool};
     const std::size_t queue = turn % queues.tx.size();

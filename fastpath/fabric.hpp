@@ -15,6 +15,10 @@ class Fabric {
          std::size_t workers);
 
   const WorkerWiring& wiring(std::size_t worker) const { return wirings_[worker]; }
+  // The worker that has a port's transmit queue.
+  static std::size_t sender(std::size_t port, std::size_t queue, std::size_t workers) {
+    return (queue + port) % workers;
+  }
 
  private:
   void wire_receive(Port& port, std::uint16_t index);

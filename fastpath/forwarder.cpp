@@ -10,12 +10,13 @@ bool is_whole(Frame frame) { return frame->pkt_len == frame->data_len; }
 }  // namespace
 
 Forwarder::Forwarder(std::uint8_t worker, const Routes& routes, Shard& shard, Outlets& outlets,
-                     std::vector<Crossing*> crossings)
+                     std::vector<Crossing*> crossings, TxQueue* host)
     : worker_(worker),
       routes_(routes),
       shard_(shard),
       outlets_(outlets),
-      crossings_(std::move(crossings)) {
+      crossings_(std::move(crossings)),
+      host_(host) {
   services_.reserve(2 * most_services);  // as for the shard
 }
 
@@ -133,6 +134,16 @@ inline Drop Forwarder::select(Frame frame, const wire::Header& header, std::uint
   return Drop::none;
 }
 
+inline Drop Forwarder::select_for_host(Frame frame, std::uint32_t lsp) {
+  Carriage& carriage = shard_.carriage(lsp);
+  if (carriage.port != frame->port) return Drop::wrong_port;
+  carriage.received.count(frame->pkt_len);
+  if (carriage.domain != Carriage::no_domain &&
+      !shard_.selector(carriage.domain).selects(carriage.path))
+    return Drop::not_selected;
+  return host_->send({&frame, 1}) == 1 ? Drop::none : Drop::handoff_full;
+}
+
 void Forwarder::hand_over(Frame frame, const wire::Header& header, Crossing& crossing) {
   const std::span one(&frame, 1);
   std::size_t taken = 0;
@@ -148,14 +159,17 @@ void Forwarder::hand_over(Frame frame, const wire::Header& header, Crossing& cro
   if (taken == 0) drop(frame, frame->port, Drop::handoff_full);
 }
 
-void Forwarder::from_network(std::span<Frame> frames, Instant now) {
+template <bool Hosted>
+void Forwarder::receive(std::span<Frame> frames, Instant now) {
   std::size_t spent = 0;  // frames that end here gather at the front, to be freed together
   for (Frame frame : frames) {
-    const wire::Header header = wire::decode_header(bytes_of(frame));
+    const wire::Header header =
+        Hosted ? wire::decode_lsp_header(bytes_of(frame)) : wire::decode_header(bytes_of(frame));
+    const bool whole = Hosted || is_whole(frame);
     const Route route = routes_.by_label(header.lsp);
     Drop reason = Drop::none;
-    if (header.error != Drop::none || !is_whole(frame)) [[unlikely]] {
-      reason = is_whole(frame) ? header.error : Drop::too_long;
+    if (header.error != Drop::none || !whole) [[unlikely]] {
+      reason = whole ? header.error : Drop::too_long;
     } else if (!route.is(Route::lsp, worker_)) [[unlikely]] {
       if (route.kind() == Route::lsp) {
         hand_over(frame, header, *crossings_[route.worker()]);
@@ -166,13 +180,18 @@ void Forwarder::from_network(std::span<Frame> frames, Instant now) {
       reason = shard_.receive(route.slot(), frame->port, header.channel(),
                               bytes_of(frame).subspan(wire::header_size), now);
     } else {
-      reason = select(frame, header, route.slot(), now);
+      reason =
+          Hosted ? select_for_host(frame, route.slot()) : select(frame, header, route.slot(), now);
       if (reason == Drop::none) continue;
     }
     if (reason != Drop::none) outlets_[frame->port]->counters.drop(reason);
     frames[spent++] = frame;
   }
   if (spent > 0) free_frames(frames.first(spent));
+}
+
+void Forwarder::from_network(std::span<Frame> frames, Instant now) {
+  host_ == nullptr ? receive<false>(frames, now) : receive<true>(frames, now);
 }
 
 }  // namespace pscd::fastpath

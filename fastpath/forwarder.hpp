@@ -16,9 +16,10 @@ using Outlets = std::vector<std::unique_ptr<Outlet>>;  // by port
 
 class Forwarder {
  public:
-  // `crossings` lead to the other workers, by their number.
+  // `crossings` lead to the other workers, by their number. With a `host`, selected data goes
+  // to it as it is, and not to services.
   Forwarder(std::uint8_t worker, const Routes& routes, Shard& shard, Outlets& outlets,
-            std::vector<Crossing*> crossings);
+            std::vector<Crossing*> crossings, TxQueue* host = nullptr);
 
   // Both take at most burst_size frames, each with its `port` set, and leave the outlets to flush.
   void from_client(std::span<Frame> frames);
@@ -36,6 +37,9 @@ class Forwarder {
   void bridge(Frame frame, Service& service);
   void push(Frame frame, const Service& service, psc::Path path, std::uint16_t sequence);
   Drop select(Frame frame, const wire::Header& header, std::uint32_t lsp, Instant now);
+  Drop select_for_host(Frame frame, std::uint32_t lsp);
+  template <bool Hosted>
+  void receive(std::span<Frame> frames, Instant now);
   void hand_over(Frame frame, const wire::Header& header, Crossing& crossing);
   void drop(Frame frame, std::uint16_t port, Drop reason);
 
@@ -44,6 +48,7 @@ class Forwarder {
   Shard& shard_;
   Outlets& outlets_;
   std::vector<Crossing*> crossings_;
+  TxQueue* host_;
   std::vector<Service> services_;
 };
 

@@ -1,31 +1,40 @@
 subdir('xdp')
 
 dpdk = dependency('libdpdk', version: '>=22.11', include_type: 'system')
-fastpath_dependencies = [
-  engine, dpdk, dependency('libbpf'), dependency('libmnl'), dependency('threads'), dependency('dl'),
-]
-fastpath_library = static_library('fastpath',
-  'dataplane.cpp',
-  'eal.cpp',
-  'fabric.cpp',
-  'forwarder.cpp',
-  'link_monitor.cpp',
-  'outlet.cpp',
-  'pools.cpp',
-  'ports/af_packet.cpp',
-  'ports/af_xdp.cpp',
-  'ports/checksum.cpp',
-  'ports/device.cpp',
-  'ports/ethdev.cpp',
-  'ports/interface.cpp',
-  'ports/memif.cpp',
-  'ports/segmenter.cpp',
-  'ports/steering.cpp',
-  'router.cpp',
-  'tap.cpp',
-  'worker.cpp',
-  'worker_thread.cpp',
-  'xdp/program.cpp',
-  xdp_stamp,
+
+# The workers, which the library has too.
+worker_dependencies = [engine, dpdk, dependency('threads')]
+workers = declare_dependency(
+  link_with: static_library('workers',
+    'dataplane.cpp',
+    'fabric.cpp',
+    'forwarder.cpp',
+    'hosted.cpp',
+    'outlet.cpp',
+    'router.cpp',
+    'tap.cpp',
+    'worker.cpp',
+    dependencies: worker_dependencies),
+  dependencies: worker_dependencies)
+
+fastpath_dependencies = [workers, dependency('libbpf'), dependency('libmnl'), dependency('dl')]
+fastpath = declare_dependency(
+  link_with: static_library('fastpath',
+    'eal.cpp',
+    'link_monitor.cpp',
+    'pools.cpp',
+    'ports/af_packet.cpp',
+    'ports/af_xdp.cpp',
+    'ports/checksum.cpp',
+    'ports/device.cpp',
+    'ports/ethdev.cpp',
+    'ports/interface.cpp',
+    'ports/memif.cpp',
+    'ports/segmenter.cpp',
+    'ports/steering.cpp',
+    'standalone.cpp',
+    'worker_thread.cpp',
+    'xdp/program.cpp',
+    xdp_stamp,
+    dependencies: fastpath_dependencies),
   dependencies: fastpath_dependencies)
-fastpath = declare_dependency(link_with: fastpath_library, dependencies: fastpath_dependencies)

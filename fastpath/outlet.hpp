@@ -26,6 +26,7 @@ class Outlet {
 
   // Drop::none opens the outlet; anything else is the reason to discard all that it is given.
   void close(Drop reason);
+  Drop closed() const { return closed_; }
   void set_longest_frame(std::uint32_t bytes) { longest_ = bytes; }
   std::uint32_t longest_frame() const { return longest_; }
   rte_mempool* pool() const { return wiring_.pool; }

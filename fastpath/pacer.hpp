@@ -16,12 +16,15 @@ class Pacer {
   Pacer(PollMode mode, Instant now)
       : mode_(mode), pass_began_(now), awake_since_(now), second_began_(now) {}
 
+  void resume(Instant now) { pass_began_ = awake_since_ = now; }
+
   // Starts a pass. Returns the time since the last that counts as a pause of this core.
   Duration begin(Instant now) {
     const Duration gap = now - pass_began_;
     pass_began_ = now;
     if (napped_) awake_since_ = now;
     status_.longest_gap = std::max(status_.longest_gap, gap);
+    status_.all_gaps += gap;
     std::size_t bucket = 0;
     while (bucket < CoreStatus::gap_bounds.size() && gap > CoreStatus::gap_bounds[bucket]) ++bucket;
     ++status_.gaps[bucket];

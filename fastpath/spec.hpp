@@ -25,7 +25,6 @@ enum class PollMode : std::uint8_t { adaptive, busy };
 enum class Driver : std::uint8_t { af_xdp, af_packet };
 
 struct PortSpec {
-  std::string name;
   std::string interface;  // either this
   std::string device;     // or this
   Driver driver = Driver::af_xdp;

@@ -62,6 +62,7 @@ struct CoreStatus {
   bool real_time = false;
   float load = 0;  // the share of the last second spent on frames and timers
   Duration longest_gap{};
+  Duration all_gaps{};
   std::array<std::uint64_t, gap_bounds.size() + 1> gaps{};
   std::uint64_t events_dropped = 0;
 };

@@ -35,7 +35,7 @@ ShardConfig empty_shard(Instant now) {
 Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
     : outlets_(make_outlets(wiring)),
       shard_(empty_shard(now), *this, now),
-      forwarder_(wiring.number, *wiring.routes, shard_, outlets_, wiring.crossings),
+      forwarder_(wiring.number, *wiring.routes, shard_, outlets_, wiring.crossings, wiring.host),
       pacer_(mode, now),
       relays_(wiring.relays),
       progress_(*wiring.progress),
@@ -73,6 +73,10 @@ void Worker::begin(Instant now) {
     progress_.resumed = now;
     progress_.paused = progress_.paused.load() + pause;
   }
+  serve(now);
+}
+
+void Worker::serve(Instant now) {
   // Taken first, so that a job finds every change to the ports that was made before it.
   const bool has_job = !job_done();
   follow_ports(now);

@@ -45,6 +45,7 @@ struct WorkerWiring {
   std::vector<Relay> relays;            // from workers that have no transmit queue of their own
   std::vector<Peer> peers;              // from the other workers
   std::vector<Crossing*> crossings;     // to them, by number
+  TxQueue* host = nullptr;              // as in Forwarder
 };
 
 class Worker final : Outputs {
@@ -53,6 +54,8 @@ class Worker final : Outputs {
 
   Worker(const WorkerWiring& wiring, PollMode mode, Instant now);
 
+  // For the thread that is about to run it. The time until now was no gap between polls.
+  void take_over(Instant now) { pacer_.resume(now); }
   // One turn of the loop. Returns how long the thread may sleep.
   template <typename Clock>
   Duration pass(Clock now) {
@@ -69,6 +72,8 @@ class Worker final : Outputs {
   void start_job(std::size_t count, const Step& step);
   bool job_done() const { return job_.load(std::memory_order_acquire) == nullptr; }
   std::size_t take_events(std::span<Event> into) { return events_.pop(into); }
+  // For whoever has the worker to itself: a few steps of its job, if any, and no more.
+  void serve(Instant now);
   // For any thread.
   std::uint64_t passes() const { return passes_.load(std::memory_order_acquire); }
   std::uint64_t events_dropped() const { return events_dropped_; }
@@ -78,6 +83,7 @@ class Worker final : Outputs {
   Shard& shard() { return shard_; }
   Forwarder& forwarder() { return forwarder_; }
   const PortCounters& counters(std::size_t port) const { return outlets_[port]->counters; }
+  Outlet& outlet(std::size_t port) { return *outlets_[port]; }
   void set_tap(std::size_t port, Tap* tap) { outlets_[port]->tap = tap; }
   CoreStatus status() const;
 

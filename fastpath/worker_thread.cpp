@@ -58,6 +58,7 @@ void WorkerThread::prepare(const WorkerWiring& wiring, PollMode mode,
 }
 
 void WorkerThread::run(const std::stop_token& stop) {
+  worker_->take_over(std::chrono::steady_clock::now());
   while (!stop.stop_requested()) {
     const Duration nap = worker_->pass(std::chrono::steady_clock::now);
     if (nap > 0ns) std::this_thread::sleep_for(nap);

@@ -28,10 +28,11 @@ install_packages() {
 
 install_for_build() {
   install_packages g++ clang meson ninja-build pkg-config libdpdk-dev libbpf-dev libmnl-dev \
-    libasio-dev libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libfmt-dev libspdlog-dev "$@"
+    libasio-dev libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libfmt-dev libspdlog-dev \
+    libsqlite3-dev libsnmp-dev prometheus-cpp-dev libsystemd-dev "$@"
 }
 
-install_for_lab() { install_for_build python3 iproute2 nftables "$@"; }
+install_for_lab() { install_for_build python3 iproute2 nftables snmp snmpd "$@"; }
 
 # configure FOLDER [MESON OPTIONS]. Meson is quiet unless it fails.
 configure() {
@@ -41,7 +42,7 @@ configure() {
     [[ $# -gt 0 && $(cat "$folder/options" 2>/dev/null) != "$*" ]] || return 0
     again=(--reconfigure)
   fi
-  output=$(meson setup "${again[@]}" "$folder" "$@" 2>&1) || {
+  output=$(meson setup "${again[@]}" "$folder" -Dwerror=true "$@" 2>&1) || {
     echo "$output" >&2
     return 1
   }

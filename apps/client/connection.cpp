@@ -39,6 +39,7 @@ std::string Connection::receive(bool patient) {
     }
     std::array<char, 65536> block;
     const ssize_t size = read(socket_.get(), block.data(), block.size());
+    if (size < 0 && errno == EINTR) continue;
     if (size <= 0) throw ConnectionError("pscd closed the connection");
     buffer_.append(block.data(), static_cast<std::size_t>(size));
   }

@@ -19,6 +19,9 @@ class Connection {
   void send(const std::string& line);
   // The next line of the reply. Only a `patient` call waits without limit.
   std::string receive(bool patient);
+  // Whether receive() would have to wait.
+  bool drained() const { return buffer_.find('\n', consumed_) == std::string::npos; }
+  int descriptor() const { return socket_.get(); }
 
  private:
   Descriptor socket_;

@@ -2,7 +2,7 @@
 
 #include <fmt/chrono.h>
 
-#include "control/listing.hpp"
+#include "control/json.hpp"
 #include "engine/text.hpp"
 
 namespace pscd::pscctl {
@@ -22,11 +22,12 @@ std::string cell(std::string_view field, const Json& value) {
   if (value.is_number() && field.ends_with("_ns")) {
     return value == 0 ? "-" : time_of_day(value.get<std::int64_t>());
   }
+  if (value.is_number() && field.ends_with("_bps")) return format_rate(value.get<std::uint64_t>());
   if (value.is_number()) return value.dump();
   std::string list;
   for (const auto& item : value.items()) {
-    if (item.value() == 0) continue;
-    list += (list.empty() ? "" : " ") + (value.is_object() ? item.key() + '=' : "") +
+    if (value.is_object() && item.value() == 0) continue;
+    list += (list.empty() ? "" : " ") + (value.is_object() ? printable(item.key()) + '=' : "") +
             cell({}, item.value());
   }
   return list.empty() ? "-" : list;
@@ -79,6 +80,21 @@ void print_log_entry(const std::string& row, std::ostream& out) {
   const auto field = [&](const char* name) { return cell(name, entry.at(name)); };
   out << field("time_ns") << ' ' << field("object") << ' ' << field("name") << ": " << field("text")
       << '\n';
+}
+
+void print_difference(const std::string& row, std::ostream& out) {
+  const Json change = Json::parse(row);
+  const auto field = [&](const char* name) { return cell(name, change.at(name)); };
+  out << field("action") << ' ' << field("object") << ' ' << field("name")
+      << (field("keys").empty() ? "" : ": ") << field("keys") << '\n';
+}
+
+void print_top(std::span<const std::string> rows, std::ostream& out) {
+  const Json totals = Json::parse(rows.front());
+  const auto field = [&](const char* name) { return cell(name, totals.at(name)); };
+  out << fmt::format("{}: {} domains, {} down, {} alarmed, {} on protection\n\n", field("node"),
+                     field("domains"), field("down"), field("alarmed"), field("on_protection"));
+  if (rows.size() > 1) print_table(rows[1], rows.subspan(2), out);
 }
 
 }  // namespace pscd::pscctl

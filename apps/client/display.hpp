@@ -12,5 +12,8 @@ void print_table(const std::string& heading, std::span<const std::string> rows, 
 // Every field of one row, each on its line.
 void print_fields(const std::string& row, std::ostream& out);
 void print_log_entry(const std::string& row, std::ostream& out);
+void print_difference(const std::string& row, std::ostream& out);
+// The totals, and then a table.
+void print_top(std::span<const std::string> rows, std::ostream& out);
 
 }  // namespace pscd::pscctl

@@ -3,14 +3,13 @@
 #include <iostream>
 
 #include "apps/client/session.hpp"
-#include "control/config/model.hpp"
 #include "control/request.hpp"
 #include "engine/sim/scenario.hpp"
 
 namespace {
 
 constexpr const char* commands = R"(Commands:
-  show domain|lsp|service|port|core [NAME]
+  show domain|lsp|service|port|core|te-link|node [NAME]
                               State and counters; with a name, every field
   domain NAME lockout         Keep traffic off the protection path
   domain NAME force           Move traffic to protection, even if that has a defect
@@ -23,6 +22,14 @@ constexpr const char* commands = R"(Commands:
   lsp NAME indicate sf|sd on|off
                               Report a fail or degrade from the server layer
   port NAME mute|unmute       A drill: silently discard all that the port would send
+  add|change lsp|domain|service|te-link NAME KEY=VALUE...
+                              With the keys of the file; KEY= gives the default
+  remove lsp|domain|service|te-link NAME
+  reload [--dry-run]          Apply what has changed in the file, or only print it
+  config                      Print the running configuration as TOML
+  top [ROWS]                  A live view, with the troubled domains first
+  capture PORT FILE [count N] [for TIME] [oam]
+                              Write pcapng until then, or until interrupted
   log [NAME]                  Recent events
   watch                       Events as they happen
   batch                       One command a line from standard input

@@ -1,13 +1,25 @@
 #include "apps/client/session.hpp"
 
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+
+#include <csignal>
 #include <iostream>
+#include <thread>
 
 #include "apps/client/display.hpp"
-#include "control/listing.hpp"
-#include "control/request.hpp"
+#include "apps/client/pcapng.hpp"
+#include "control/json.hpp"
 
 namespace pscd::pscctl {
 namespace {
+
+using control::Json;
+
+volatile std::sig_atomic_t capture_socket = -1;
+
+// The daemon then sends what it still has, and the file ends whole.
+void end_capture(int) { shutdown(capture_socket, SHUT_WR); }
 
 void print_json_array(std::span<const std::string> rows) {
   std::cout << '[';
@@ -21,43 +33,105 @@ void print_json_array(std::span<const std::string> rows) {
 std::optional<std::string> Session::next_row(bool patient) {
   std::string line = connection_.value().receive(patient);
   if (line.starts_with("{\"done\"")) return std::nullopt;
-  if (line.starts_with("{\"error\"")) {
-    throw std::runtime_error(control::Json::parse(line).at("error").get<std::string>());
-  }
+  if (line.starts_with("{\"error\""))
+    throw std::runtime_error(Json::parse(line).at("error").get<std::string>());
   return line;
 }
 
-void Session::run(std::span<const std::string> words) {
-  const control::Request request = control::parse_request(words);
+std::vector<std::string> Session::all_rows() {
+  std::vector<std::string> rows;
+  while (auto row = next_row(false)) {
+    if (row->starts_with("{\"warning\"")) {
+      std::cerr << "warning: " << Json::parse(*row).at("warning").get<std::string>() << '\n';
+    } else {
+      rows.push_back(std::move(*row));
+    }
+  }
+  return rows;
+}
+
+void Session::send(std::span<const std::string> words) {
   std::string line;
   control::append_line(line, words);
   if (line.size() > control::longest_request) {
     throw std::runtime_error("the command is longer than " +
                              std::to_string(control::longest_request) + " bytes");
   }
+  if (Json::parse(line) != Json(words)) throw std::runtime_error("the command is not valid UTF-8");
   if (!connection_) connection_.emplace(path_);
   connection_->send(line);
+}
 
-  const bool watching = std::holds_alternative<control::Watch>(request);
-  std::vector<std::string> rows;
-  while (auto row = next_row(watching)) {
-    if (!watching) {
-      rows.push_back(std::move(*row));
-      continue;
-    }
+void Session::run(std::span<const std::string> words) {
+  const control::Request request = control::parse_request(words);
+  if (const auto* view = std::get_if<control::Top>(&request)) return top(*view);
+  send(words);
+  if (const auto* tap = std::get_if<control::Capture>(&request)) return capture(*tap);
+  if (!std::holds_alternative<control::Watch>(request)) return print(request, all_rows());
+  while (const auto row = next_row(true)) {
     json_ ? void(std::cout << *row << '\n') : print_log_entry(*row, std::cout);
     std::cout.flush();
   }
+}
 
+void Session::print(const control::Request& request, std::span<const std::string> rows) const {
   if (const auto* show = std::get_if<control::Show>(&request)) {
-    const auto body = std::span(rows).subspan(rows.empty() ? 0 : 1);
+    const auto body = rows.subspan(rows.empty() ? 0 : 1);
     if (json_) return print_json_array(body);
     if (show->name) return print_fields(body.front(), std::cout);
     if (!rows.empty()) print_table(rows.front(), body, std::cout);
   } else if (std::holds_alternative<control::Log>(request)) {
     if (json_) return print_json_array(rows);
     for (const std::string& row : rows) print_log_entry(row, std::cout);
+  } else if (std::holds_alternative<control::Reload>(request)) {
+    if (json_) return print_json_array(rows);
+    for (const std::string& row : rows) print_difference(row, std::cout);
+  } else if (std::holds_alternative<control::PrintConfig>(request)) {
+    for (const std::string& row : rows) {
+      std::cout << (&row == rows.data() ? "" : "\n")
+                << Json::parse(row).at("toml").get<std::string>();
+    }
   }
+}
+
+// Anywhere but on a terminal, it prints once.
+void Session::top(const control::Top& request) {
+  for (;; std::this_thread::sleep_for(1s)) {
+    winsize window{};
+    const bool live = !json_ && ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0;
+    const std::size_t room = window.ws_row > 5 ? window.ws_row - 4U : 20U;
+    send(std::array<std::string, 2>{"top", std::to_string(request.rows.value_or(room))});
+    const std::vector<std::string> rows = all_rows();
+    if (json_)
+      return print_json_array(std::span(rows).subspan(std::min<std::size_t>(2, rows.size())));
+    if (live) std::cout << "\x1b[H\x1b[2J";
+    print_top(rows, std::cout);
+    if (!std::cout.flush() || !live) return;
+  }
+}
+
+void Session::capture(const control::Capture& request) {
+  next_row(false);  // a refusal comes before the file is touched
+  const std::shared_ptr<void> finish(nullptr, [&](void*) {
+    for (const int number : {SIGINT, SIGTERM}) std::signal(number, SIG_DFL);
+    connection_.reset();
+  });
+  capture_socket = connection_.value().descriptor();
+  for (const int number : {SIGINT, SIGTERM}) std::signal(number, end_capture);
+  Pcapng file(request.file, request.port);
+  std::size_t count = 0;
+  while (const auto line = next_row(true)) {
+    const Json row = Json::parse(*line);
+    if (row.contains("missed")) {
+      std::cerr << count << " frames captured, " << row.at("missed") << " missed\n";
+    } else {
+      file.add(row.at("time_ns").get<std::int64_t>(), row.at("outgoing").get<bool>(),
+               row.at("frame").get<std::string>());
+      ++count;
+    }
+    if (connection_.value().drained()) file.flush();
+  }
+  file.flush();
 }
 
 bool Session::run_batch(std::istream& input) {

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "apps/client/connection.hpp"
+#include "control/request.hpp"
 
 namespace pscd::pscctl {
 
@@ -18,7 +19,12 @@ class Session {
   bool run_batch(std::istream& input);
 
  private:
+  void send(std::span<const std::string> words);
   std::optional<std::string> next_row(bool patient);
+  std::vector<std::string> all_rows();
+  void print(const control::Request& request, std::span<const std::string> rows) const;
+  void top(const control::Top& request);
+  void capture(const control::Capture& request);
 
   std::string path_;
   bool json_;

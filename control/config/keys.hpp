@@ -1,53 +1,40 @@
-// Every configuration key, declared once.
+// Every configuration key, declared once: for the file, pscctl and the store alike.
 #pragma once
 
 #include <toml++/toml.h>
 
 #include <functional>
 
-#include "control/config/model.hpp"
+#include "control/config/rows.hpp"
 
 namespace pscd::config {
 
-template <typename Row>
 struct Key {
+  enum Use : std::uint8_t { optional, required, store_only };
+
   std::string_view name;
-  bool required;
-  std::function<bool(Row&, const toml::node&)> read;
+  Use use;
   std::string expected;
+  std::function<bool(Row&, const toml::node&)> read;
+  std::function<std::string(const Row&)> write;  // as TOML; empty if it has its default
+  std::function<void(Row&)> reset;
 };
 
-template <typename Row>
 struct Section {
-  std::string_view name;
-  std::size_t most_rows;
-  std::vector<Key<Row>> keys;
+  std::size_t most_rows;  // 1: it is [section], not [[section]]
+  bool in_file;
+  RowPtr (*copy)(const Row* from);  // of null, one with the defaults
+  bool (*equal)(const Row&, const Row&);
+  std::vector<Key> keys;
+
+  // One that users may give, by its name in any letter case; or null.
+  const Key* find(std::string_view name, bool store_only_too = false) const;
+  // Why `name` is none.
+  std::string unknown(std::string_view name) const;
+  // Whether a row from a user must have the key.
+  static bool needs(const Row& row, const Key& key);
 };
 
-template <typename Row>
-const Section<Row>& section();
-
-template <>
-const Section<Node>& section();
-template <>
-const Section<Dataplane>& section();
-template <>
-const Section<Port>& section();
-template <>
-const Section<Lsp>& section();
-template <>
-const Section<Domain>& section();
-template <>
-const Section<Service>& section();
-
-// Calls `visit` with each member of a configuration, in the order of the file.
-void each_section(auto& config, auto visit) {
-  visit(section<Node>(), config.node);
-  visit(section<Dataplane>(), config.dataplane);
-  visit(section<Port>(), config.ports);
-  visit(section<Lsp>(), config.lsps);
-  visit(section<Domain>(), config.domains);
-  visit(section<Service>(), config.services);
-}
+const Section& section(Kind kind);
 
 }  // namespace pscd::config

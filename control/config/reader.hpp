@@ -1,20 +1,50 @@
-// From a TOML file to a valid configuration, or to everything that is wrong with it.
+// From a TOML file to rows, and to what is wrong with their keys. The rules between rows are the
+// model's, whose problems come back here to be given their line.
 #pragma once
 
-#include "control/config/model.hpp"
+#include <map>
+
+#include "control/config/rows.hpp"
 
 namespace pscd::config {
 
-struct Reading {
-  Config config;  // usable only if there are no errors
-  // Each starts "FILE:LINE: ", and they are in the order of the file.
-  std::vector<std::string> errors;
-  std::vector<std::string> warnings;
-  // By port, the start of an error about its interface or device.
-  std::vector<std::string> port_origins;
-};
+class Reading {
+ public:
+  static Reading of_file(const std::string& path);
+  static Reading of_text(std::string_view text, const std::string& path);
 
-Reading read_file(const std::string& path);
-Reading read_text(std::string_view text, const std::string& path);
+  // By kind, then as in the file. No two have one kind and name.
+  const std::vector<RowPtr>& rows() const { return rows_; }
+  // Whether the file could be parsed, so that its rows are all there.
+  bool whole() const { return whole_; }
+
+  // Adds an error, unless its key has one already.
+  void refuse(const Problem& problem);
+  // The problem's text, after "FILE:LINE: " if its row is in the file.
+  std::string located(const Problem& problem);
+  // In the order of the file.
+  std::vector<std::string> errors() const;
+
+ private:
+  friend class Reader;
+  struct Origin {
+    std::uint32_t line = 0;
+    std::uint32_t first_key = 0;  // in key_lines_
+    std::uint64_t faulty = 0;     // by key
+  };
+
+  explicit Reading(const std::string& path);
+  // The line of a problem, or 0, and whether its key could not be read.
+  std::pair<std::size_t, bool> find(const Problem& problem);
+  void note(std::size_t line, const std::string& text);
+
+  std::string path_;
+  bool whole_ = false;
+  std::vector<RowPtr> rows_;
+  std::vector<Origin> origins_;
+  std::vector<std::uint32_t> key_lines_;
+  std::map<std::pair<Kind, std::string>, std::size_t> positions_;  // filled at the first problem
+  std::multimap<std::size_t, std::string> errors_;
+};
 
 }  // namespace pscd::config

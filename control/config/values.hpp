@@ -1,4 +1,5 @@
-// The kinds of value that a key can take. Each reads a TOML value, and says what it expected.
+// The kinds of value that a key can take. Each reads a TOML value, says what it expected, and
+// writes one.
 #pragma once
 
 #include <fmt/format.h>
@@ -8,6 +9,16 @@
 #include "engine/text.hpp"
 
 namespace pscd::config {
+
+// For text with no control characters.
+inline std::string toml_string(std::string_view text) {
+  std::string written = "\"";
+  for (const char letter : text) {
+    if (letter == '"' || letter == '\\') written += '\\';
+    written += letter;
+  }
+  return written + '"';
+}
 
 template <typename T>
 struct Integer {
@@ -20,11 +31,13 @@ struct Integer {
     return static_cast<T>(*value);
   }
   std::string expected() const { return fmt::format("an integer from {} to {}", lowest, highest); }
+  static std::string write(T value) { return std::to_string(static_cast<std::int64_t>(value)); }
 };
 
 struct Boolean {
   std::optional<bool> read(const toml::node& node) const { return node.value_exact<bool>(); }
   std::string expected() const { return "true or false"; }
+  static std::string write(bool value) { return value ? "true" : "false"; }
 };
 
 struct Text {
@@ -38,6 +51,7 @@ struct Text {
   std::string expected() const {
     return fmt::format("a string of 1 to {} bytes with no control characters", longest);
   }
+  static std::string write(const std::string& value) { return toml_string(value); }
 };
 
 template <typename Enum>
@@ -48,6 +62,7 @@ struct Keyword {
     return named<Enum>(names, node.value_exact<std::string_view>().value_or(""));
   }
   std::string expected() const { return alternatives(names); }
+  std::string write(Enum value) const { return toml_string(names[ordinal(value)]); }
 };
 
 struct Period {
@@ -65,6 +80,7 @@ struct Period {
                        format_duration(shortest), format_duration(longest),
                        step > 1us ? " in steps of " + format_duration(step) : "");
   }
+  static std::string write(Duration value) { return toml_string(format_duration(value)); }
 };
 
 struct PeriodOrOff {
@@ -78,6 +94,19 @@ struct PeriodOrOff {
     return value ? std::make_optional(value) : std::nullopt;
   }
   std::string expected() const { return period.expected() + ", or \"off\""; }
+  static std::string write(const std::optional<Duration>& value) {
+    return value ? Period::write(*value) : "\"off\"";
+  }
+};
+
+struct Rate {
+  std::optional<std::uint64_t> read(const toml::node& node) const {
+    if (const auto bits = node.value_exact<std::int64_t>())
+      return parse_rate(std::to_string(*bits));
+    return parse_rate(node.value_exact<std::string_view>().value_or(""));
+  }
+  std::string expected() const { return "a bandwidth such as \"100Mbit/s\", up to \"1000Tbit/s\""; }
+  static std::string write(std::uint64_t value) { return toml_string(format_rate(value)); }
 };
 
 // A string with a form of its own.
@@ -90,6 +119,7 @@ struct Formed {
     return parse(node.value_exact<std::string>().value_or(""));
   }
   std::string expected() const { return std::string(example); }
+  static std::string write(const T& value) { return toml_string(to_string(value)); }
 };
 
 template <typename Element>
@@ -112,6 +142,12 @@ struct List {
   }
   std::string expected() const {
     return fmt::format("a list of up to {}, each {}", longest, element.expected());
+  }
+  template <typename T>
+  std::string write(const std::vector<T>& values) const {
+    std::string items;
+    for (const T& value : values) items += (items.empty() ? "" : ", ") + element.write(value);
+    return '[' + items + ']';
   }
 };
 

@@ -86,6 +86,15 @@ inline Header decode_header(Bytes frame) {
   return {Drop::none, outer.label, inner.label, control};
 }
 
+// The same, except that whatever is not OAM is data, of any form.
+inline Header decode_lsp_header(Bytes frame) {
+  const Header header = decode_header(frame);
+  if (header.error == Drop::not_mpls || frame.size() < control_word_at) return header;
+  const auto outer = LabelEntry::decode(load32(&frame[ethernet_size]));
+  const bool oam = !outer.bottom && LabelEntry::decode(load32(&frame[inner_label_at])).label == gal;
+  return oam ? header : Header{Drop::none, outer.label};
+}
+
 inline void encode_ethernet(std::uint8_t* to, const Mac& destination, const Mac& source) {
   std::memcpy(to, destination.data(), destination.size());
   std::memcpy(to + destination.size(), source.data(), source.size());

@@ -11,6 +11,7 @@ from lab.network import ENDS, Network, provision, start_together
 from lab.node import PSCCTL, Node
 from lab.probe import Probe
 from lab.sandbox import Sandbox, exit_on_signals
+from lab.snmp import LPS, Snmp
 
 PICTURE = """
                       +---- working ----+
@@ -36,7 +37,14 @@ def report(probe: Probe) -> None:
               f"{seen['lost']} frames lost, {seen['duplicates']} duplicated")
 
 
-def suggest(network: Network, nodes: list[Node]) -> None:
+def ask_snmpd(snmp: Snmp) -> None:
+    print("\nThe same, as snmpget sees it at node a:")
+    for name, column in (("mplsLpsStatusState.1", "3.1.1.1"),
+                         ("mplsLpsMeStatusSwitchovers.1.1.1", "5.1.4.1.1.1")):
+        print(f"  {name} is {snmp.run('snmpget', '-On', f'{LPS}.1.{column}').strip()}")
+
+
+def suggest(network: Network, nodes: list[Node], snmp: Snmp) -> None:
     sandbox = network.sandbox
     ctl = f"{PSCCTL} --socket {nodes[0].socket}"
     nft = f"ip netns exec {network.middle.name} nft"
@@ -55,7 +63,8 @@ def suggest(network: Network, nodes: list[Node]) -> None:
 The lab is still up. As root, try:
 
   {ctl} show domain
-  {ctl} watch
+  {ctl} top
+  {" ".join(snmp.command("snmpwalk", LPS))}
   {ctl} domain d1 force
   {ctl} domain d1 clear
   ip netns exec {network.hosts['a'].name} ping -i 0.002 -q -c 5000 198.51.100.2
@@ -68,7 +77,10 @@ To take it down: {remove}""")
 def demonstrate(network: Network, keep: bool) -> None:
     print(PICTURE)
     nodes = [network.node(end, provision(wait_to_restore="2s")) for end in ENDS]
+    snmp = Snmp(nodes[0])
+    snmp.start()
     start_together(*nodes)
+    snmp.wait_ready()
     for node in nodes:
         node.expect("domain", state="normal")
     probe = Probe(network, interval_us=100)
@@ -83,6 +95,7 @@ def demonstrate(network: Network, keep: bool) -> None:
         node.expect("domain", active="protection")
     timeline(nodes, began)
     report(probe)
+    ask_snmpd(snmp)
 
     print("\nHealing it. Traffic returns after the wait to restore, here 2 s:")
     began = time.time_ns()
@@ -93,7 +106,7 @@ def demonstrate(network: Network, keep: bool) -> None:
     report(probe)
     probe.stop()
     if keep:
-        suggest(network, nodes)
+        suggest(network, nodes, snmp)
         network.sandbox.kept = True
 
 

@@ -1,48 +1,16 @@
 #include <gmock/gmock.h>
 
-#include "control/config/reader.hpp"
+#include "control/config/row_text.hpp"
+#include "tests/control/support.hpp"
 
 namespace pscd::config {
 namespace {
 
+using test::loaded_from;
+using test::valid;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
-
-const std::string valid = R"([node]
-name = "a"
-id = "192.0.2.1"
-[[port]]
-name = "w"
-interface = "eth1"
-[[port]]
-name = "p"
-device = "net_null0"
-[[port]]
-name = "c"
-interface = "eth3"
-[[lsp]]
-name = "w1"
-port = "w"
-in_label = 1001
-out_label = 1002
-[[lsp]]
-name = "p1"
-port = "p"
-in_label = 2001
-out_label = 2002
-[[domain]]
-name = "gold"
-working = "w1"
-protection = "p1"
-[[service]]
-name = "customer"
-domain = "gold"
-port = "c"
-vlan = 100
-in_label = 5001
-out_label = 5002
-)";
 
 std::string with(std::string text, const std::string& old, const std::string& changed) {
   return text.replace(text.find(old), old.size(), changed);
@@ -53,20 +21,20 @@ std::string after(const std::string& line, const std::string& more) {
 std::string in_lsp(const std::string& line) { return after("out_label = 1002", line); }
 std::string in_domain(const std::string& line) { return after("protection = \"p1\"", line); }
 
-Config good(const std::string& text) {
-  Reading reading = read_text(text, "f");
-  EXPECT_THAT(reading.errors, IsEmpty());
-  return reading.config;
+template <typename R>
+R good(const std::string& text) {
+  const auto loaded = loaded_from(text);
+  EXPECT_THAT(loaded->errors, IsEmpty());
+  return *loaded->model.all<R>().at(0);
 }
-std::vector<std::string> errors(const std::string& text) { return read_text(text, "f").errors; }
+std::vector<std::string> errors(const std::string& text) { return loaded_from(text)->errors; }
 
 TEST(Config, Defaults) {
-  const Config config = good(valid);
-  EXPECT_EQ(config.node.socket, "/run/pscd/pscd.sock");
-  EXPECT_EQ(config.node.state_dir, "/var/lib/pscd");
-  EXPECT_EQ(config.dataplane.poll, fastpath::PollMode::adaptive);
-  EXPECT_EQ(config.lsps.at(0).cc_interval, 3300us);
-  const Domain& domain = config.domains.at(0);
+  EXPECT_EQ(good<Node>(valid).socket, "/run/pscd/pscd.sock");
+  EXPECT_EQ(good<Node>(valid).state_dir, "/var/lib/pscd");
+  EXPECT_EQ(good<Dataplane>(valid).poll, fastpath::PollMode::adaptive);
+  EXPECT_EQ(good<Lsp>(valid).cc_interval, 3300us);
+  const auto domain = good<Domain>(valid);
   EXPECT_TRUE(domain.mode == psc::Mode::psc && domain.revertive);
   EXPECT_EQ(domain.type, psc::ProtectionType::one_to_one);
   EXPECT_EQ(std::tuple(domain.wait_to_restore, domain.hold_off, domain.rapid_interval,
@@ -78,16 +46,15 @@ TEST(Config, Defaults) {
 
 TEST(Config, SpellingsThatAllWork) {
   for (const std::string value : {"3.3ms", "3.3 ms", "3300us", "3300 US", "0.0033s", " 3.3ms "}) {
-    EXPECT_EQ(good(in_domain("continual_interval = '2s'\nrapid_interval = '" + value + "'"))
-                  .domains.at(0)
+    EXPECT_EQ(good<Domain>(in_domain("continual_interval = '2s'\nrapid_interval = '" + value + "'"))
                   .rapid_interval,
               3300us);
   }
-  EXPECT_EQ(good(in_lsp("CC_Interval = 'Off'")).lsps.at(0).cc_interval, std::nullopt);
-  EXPECT_EQ(good(in_domain("mode = 'APS'")).domains.at(0).mode, psc::Mode::aps);
+  EXPECT_EQ(good<Lsp>(in_lsp("CC_Interval = 'Off'")).cc_interval, std::nullopt);
+  EXPECT_EQ(good<Domain>(in_domain("mode = 'APS'")).mode, psc::Mode::aps);
   std::string windows = "\xef\xbb\xbf";
   for (const char letter : valid) windows += letter == '\n' ? "\r\n" : std::string(1, letter);
-  EXPECT_EQ(good(windows).services.at(0).vlan, 100);
+  EXPECT_EQ(good<Service>(windows).vlan, 100);
 }
 
 TEST(Config, EachFaultNamesItsLineKeyAndExpectation) {
@@ -123,6 +90,14 @@ TEST(Config, EachFaultNamesItsLineKeyAndExpectation) {
       {with(valid, "[[service]]", "[service]"), "with two brackets"},
       {with(valid, "[[service]]", "[[services]]"), R"(did you mean "service"?)"},
       {valid + "[dataplane]\ncores = [1, 1]", "a core is listed twice"},
+      {valid + "[[te_link]]\nname = 't'\ncomponents = ['w', 'w']",
+       "port \"w\" is already used by te_link"},
+      {valid + "[[te_link]]\nname = 't'\ncomponents = ['w']\ndomain = 'gold'", "only one of"},
+      {valid + "[[te_link]]\nname = 't'\nbundle = ['t']", "is a bundle itself"},
+      {valid + "[metrics]\nlisten = '9378'", "expected an address and port"},
+      {valid + "bandwidth = '11G'",
+       "f:34: service \"customer\": bandwidth: lsp \"w1\" has only 10Gbit/s"},
+      {in_lsp("role = 'working'"), "unknown key"},
       {"", "missing section [node]"},
       {std::string("\xff\xfe[\0", 4), "UTF-16"},
       {std::string(100'000, '.'), "too long"},
@@ -139,15 +114,55 @@ TEST(Config, AllErrorsComeAtOnceInTheOrderOfTheFile) {
 }
 
 TEST(Config, AShortWaitIsAWarning) {
-  const Reading reading = read_text(in_domain("wait_to_restore = '1s'"), "f");
-  EXPECT_THAT(reading.errors, IsEmpty());
-  EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("f:27: domain \"gold\": wait_to_restore")));
+  const auto loaded = loaded_from(in_domain("wait_to_restore = '1s'"));
+  EXPECT_THAT(loaded->errors, IsEmpty());
+  EXPECT_THAT(loaded->warnings, ElementsAre(HasSubstr("f:27: domain \"gold\": wait_to_restore")));
+}
+
+TEST(Config, PathsThatShareAPortOrARiskAreAWarning) {
+  EXPECT_THAT(loaded_from(with(valid, "port = \"p\"", "port = 'w'"))->warnings,
+              ElementsAre(HasSubstr("share port \"w\"")));
+  const std::string links =
+      "[[te_link]]\nname = 'a'\ncomponents = ['w']\nsrlgs = [1, 2]\n"
+      "[[te_link]]\nname = 'b'\ncomponents = ['p']\nsrlgs = [3]\n";
+  EXPECT_THAT(loaded_from(valid + links)->warnings, IsEmpty());
+  EXPECT_THAT(loaded_from(valid + with(links, "[3]", "[2]"))->warnings,
+              ElementsAre(HasSubstr("share SRLG 2")));
+}
+
+TEST(Config, BandwidthsAreInBits) {
+  for (const std::string value :
+       {"'2.5Gbit/s'", "'2500 Mbps'", "'2.5g'", "2_500_000_000", "'2.5 Gb/s'"}) {
+    EXPECT_EQ(good<Lsp>(in_lsp("bandwidth = " + value)).bandwidth, 2'500'000'000U);
+  }
+  for (const std::string value : {"'1 MB/s'", "-1", "'fast'", "'2000T'", "1.5"}) {
+    EXPECT_THAT(errors(in_lsp("bandwidth = " + value)),
+                ElementsAre(HasSubstr("expected a bandwidth")));
+  }
+}
+
+TEST(Config, EveryRowReadsBackAsItIsWritten) {
+  const auto loaded = loaded_from(
+      in_lsp("cc_interval = '1.5ms'\nnext_hop = '02:00:00:00:00:0a'\nmep_id = "
+             "'1::192.0.2.1::2::3'\nlm = false") +
+      "[metrics]\nlisten = '[::1]:80'\n[dataplane]\neal = ['a \"b\" \\c']\n"
+      "[[te_link]]\nname = 't'\ndomain = 'gold'\nlocal_address = '2001:db8::1'\nmetric = 0\n");
+  ASSERT_THAT(loaded->errors, IsEmpty());
+  for (std::size_t kind = 0; kind < kind_names.size(); ++kind) {
+    for (const Row* row : loaded->model.all(static_cast<Kind>(kind))) {
+      const RowPtr read = from_store_text(row->kind, to_store_text(*row));
+      ASSERT_TRUE(read) << to_store_text(*row);
+      read->id = row->id;
+      EXPECT_TRUE(same(*read, *row)) << to_store_text(*row);
+    }
+  }
 }
 
 TEST(Config, AFileThatCannotBeRead) {
-  EXPECT_THAT(read_file("/no/such").errors, ElementsAre(HasSubstr("/no/such: cannot open: No")));
-  EXPECT_THAT(read_file("/").errors, ElementsAre(HasSubstr("Is a directory")));
-  EXPECT_THAT(read_file("/dev/zero").errors, ElementsAre(HasSubstr("256 MiB")));
+  EXPECT_THAT(Reading::of_file("/no/such").errors(),
+              ElementsAre(HasSubstr("/no/such: cannot open: No")));
+  EXPECT_THAT(Reading::of_file("/").errors(), ElementsAre(HasSubstr("Is a directory")));
+  EXPECT_THAT(Reading::of_file("/dev/zero").errors(), ElementsAre(HasSubstr("256 MiB")));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@ import pytest
 from lab.network import ENDS, Network, provision, start_together
 from lab.node import Node
 from lab.sandbox import Sandbox
+from lab.snmp import Snmp
 
 # These tests judge behaviour, on a machine that may be busy. The benchmarks run at 3.3 ms.
 INTERVAL = "100ms"
@@ -49,5 +50,27 @@ def pair(network, rows):
         for node in nodes:
             node.expect("lsp", detection_us=300_000)
         return nodes
+
+    return start
+
+
+@pytest.fixture
+def lone(sandbox, rows):
+    """A node that is not yet started, on ports that lead nowhere, with no continuity checks."""
+    ports = [{"name": name, "device": f"net_null{i},no-rx=1"} for i, name in enumerate("wpc")]
+    return Node(sandbox, "a", sandbox.namespace("a"),
+                {"port": ports, **rows(2, lsp={"cc_interval": "off"})})
+
+
+@pytest.fixture
+def managed():
+    """Starts a node with snmpd and snmptrapd, and any others beside it."""
+    def start(node, *others):
+        snmp = Snmp(node)
+        snmp.listen()
+        snmp.start()
+        start_together(node, *others) if others else node.start()
+        snmp.wait_ready()
+        return snmp
 
     return start

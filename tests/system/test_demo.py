@@ -28,6 +28,7 @@ def test_the_demo_reports_an_outage_and_can_be_kept():
     finally:
         run([output.split()[-1]])
     assert not left_behind(demo)
+    assert re.search(r"mplsLpsStatusState.1 is \S+ = INTEGER: 8\n", output)
     assert len(re.findall(r"host .: outage [\d.]+ ms", output)) == 4
 
 

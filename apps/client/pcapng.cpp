@@ -1,0 +1,63 @@
+#include "apps/client/pcapng.hpp"
+
+#include <charconv>
+#include <iostream>
+
+#include "engine/text.hpp"
+
+namespace pscd::pscctl {
+namespace {
+
+// The file is in the writer's byte order.
+template <typename... T>
+std::string packed(T... values) {
+  return (std::string(reinterpret_cast<const char*>(&values), sizeof values) + ...);
+}
+
+std::string padded(std::string bytes) {
+  bytes.resize((bytes.size() + 3) / 4 * 4);
+  return bytes;
+}
+
+std::string option(std::uint16_t code, const std::string& value) {
+  return packed(code, static_cast<std::uint16_t>(value.size())) + padded(value);
+}
+
+}  // namespace
+
+Pcapng::Pcapng(const std::string& path, const std::string& interface)
+    : path_(path), out_(path == "-" ? std::cout : file_) {
+  if (path != "-") file_.open(path, std::ios::binary);
+  constexpr std::uint16_t one = 1;  // the major version, and also Ethernet
+  constexpr std::uint16_t zero = 0;
+  write_block(0x0a0d'0d0a, packed(0x1a2b'3c4dU, one, zero, std::int64_t{-1}));
+  const std::string in_nanoseconds = option(9, "\x09");
+  write_block(1, packed(one, zero, 0U) + option(2, interface) + in_nanoseconds + option(0, ""));
+  flush();
+}
+
+void Pcapng::add(std::int64_t unix_ns, bool outgoing, const std::string& hex) {
+  std::string frame(hex.size() / 2, 0);
+  for (std::size_t i = 0; i < frame.size(); ++i) {
+    std::uint8_t byte = 0;
+    std::from_chars(&hex[2 * i], &hex[2 * i + 2], byte, 16);
+    frame[i] = static_cast<char>(byte);
+  }
+  const auto size = static_cast<std::uint32_t>(frame.size());
+  const std::string direction = option(2, packed(outgoing ? 2U : 1U));
+  write_block(6, packed(0U, static_cast<std::uint32_t>(unix_ns >> 32),
+                        static_cast<std::uint32_t>(unix_ns), size, size) +
+                     padded(frame) + direction + option(0, ""));
+}
+
+void Pcapng::write_block(std::uint32_t type, const std::string& body) {
+  const auto length = static_cast<std::uint32_t>(body.size() + 12);
+  out_ << packed(type, length) << body << packed(length);
+}
+
+void Pcapng::flush() {
+  if (!out_.flush())
+    throw std::system_error(errno, std::generic_category(), "cannot write " + in_quotes(path_));
+}
+
+}  // namespace pscd::pscctl

@@ -1,0 +1,101 @@
+#include "control/metrics.hpp"
+
+#include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
+
+#include <limits>
+
+#include "control/show.hpp"
+
+namespace pscd::control {
+namespace {
+
+using prometheus::ClientMetric;
+using prometheus::MetricFamily;
+using prometheus::MetricType;
+using Families = std::vector<MetricFamily>;
+
+// Each sample is labelled with the first field of its row, under the object's name.
+class MetricListing final : public Listing {
+ public:
+  MetricListing(std::string_view object, Families& families)
+      : object_(object), families_(families) {
+    std::ranges::replace(object_, '-', '_');
+  }
+
+  void end_row() override { row_.reset(); }
+
+ private:
+  void field(const char*, Json value, const Metric& metric, bool) override {
+    if (!row_) row_ = value.is_string() ? value.get<std::string>() : value.dump();
+    if (metric.name == nullptr || value.is_null()) return;
+    if (metric.label == nullptr)
+      return add(metric, value.is_boolean() ? value.get<bool>() : value.get<double>(), {});
+    if (value.is_string()) return add(metric, 1, value.get<std::string>());
+    for (const auto& item : value.items()) {
+      value.is_array() ? add(metric, 1, item.value().get<std::string>())
+                       : add(metric, item.value().get<double>(), item.key());
+    }
+  }
+
+  void add(const Metric& metric, double value, std::string word) {
+    const auto [position, first] = positions_.try_emplace(metric.name, families_.size());
+    if (first) {
+      const std::string name = "pscd_" + object_ + '_' + metric.name;
+      families_.push_back({name,
+                           metric.help,
+                           name.ends_with("_total") ? MetricType::Counter : MetricType::Gauge,
+                           {}});
+    }
+    ClientMetric& sample = families_[position->second].metric.emplace_back();
+    sample.counter.value = sample.gauge.value = value * metric.scale;
+    sample.label.push_back({object_, row_.value_or("")});
+    if (metric.label != nullptr) sample.label.push_back({metric.label, std::move(word)});
+  }
+
+  std::string object_;
+  Families& families_;
+  std::optional<std::string> row_;
+  std::map<std::string_view, std::size_t> positions_;
+};
+
+ClientMetric histogram(std::span<const Duration> bounds, std::span<const std::uint64_t> counts,
+                       Duration sum) {
+  using Seconds = std::chrono::duration<double>;
+  ClientMetric sample;
+  sample.histogram.sample_sum = Seconds(sum).count();
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    sample.histogram.sample_count += counts[i];
+    const double bound =
+        i < bounds.size() ? Seconds(bounds[i]).count() : std::numeric_limits<double>::infinity();
+    sample.histogram.bucket.push_back({sample.histogram.sample_count, bound});
+  }
+  return sample;
+}
+
+}  // namespace
+
+std::string metrics_text(Node& node) {
+  Families families;
+  for (std::size_t object = 0; object < object_names.size(); ++object) {
+    MetricListing listing(object_names[object], families);
+    show(node, {static_cast<Object>(object), std::nullopt}, listing);
+  }
+
+  const SwitchTimes& times = node.tracker().switch_times();
+  families.push_back({"pscd_switch_seconds",
+                      "From detection to the far end's confirmation",
+                      MetricType::Histogram,
+                      {histogram(times.bounds, times.counts, times.sum)}});
+  families.push_back(
+      {"pscd_core_poll_gap_seconds", "Time between polls", MetricType::Histogram, {}});
+  for (std::size_t worker = 0; worker < node.dataplane().workers(); ++worker) {
+    const fastpath::CoreStatus status = node.dataplane().core(worker);
+    families.back().metric.push_back(histogram(status.gap_bounds, status.gaps, status.all_gaps));
+    families.back().metric.back().label.push_back({"core", std::to_string(core_id(node, worker))});
+  }
+  const prometheus::TextSerializer text;
+  return static_cast<const prometheus::Serializer&>(text).Serialize(families);
+}
+
+}  // namespace pscd::control

@@ -1,0 +1,70 @@
+// What the slow path remembers of each domain, LSP and port, kept up to date from the events. It
+// also stores each domain's active path.
+#pragma once
+
+#include "control/deployment.hpp"
+#include "control/store.hpp"
+
+namespace pscd::control {
+
+struct SwitchTimes {
+  static constexpr auto bounds = std::to_array<Duration>(
+      {100us, 250us, 500us, 1ms, 2500us, 5ms, 10ms, 25ms, 50ms, 100ms, 1s, 10s});
+  std::array<std::uint64_t, bounds.size() + 1> counts{};
+  Duration sum{};
+};
+
+class Tracker {
+ public:
+  struct DomainRecord {
+    Instant created;
+    psc::Path active = psc::Path::working;
+    psc::Path stored = psc::Path::working;
+    std::optional<psc::Command> last_command{};
+  };
+  struct LinkRecord {
+    bool up = true;
+    Instant since;
+    Instant counted_since = since;
+  };
+
+  Tracker(const Model& model, const Deployment& deployment, Store& store,
+          const std::set<std::string>& on_protection);
+
+  void follow(const std::vector<Transaction::Edit>& edits);
+  void take(std::span<const Event> events);
+  // After events were lost.
+  void doubt_all();
+  // Reads the domains that have had news.
+  void refresh();
+  // Does nothing if it was called less than `interval` ago.
+  void save_paths(Duration interval);
+  // True if that is a change.
+  bool set_link(const Row& port, bool up);
+
+  DomainRecord& of(const config::Domain& domain) { return domains_[domain.id]; }
+  // Of a port or an LSP. A TE link's has only `counted_since`.
+  const LinkRecord& link(const Row& row) const {
+    return (row.kind == Kind::port ? ports_ : row.kind == Kind::lsp ? lsps_ : te_links_)[row.id];
+  }
+  // From detection to the far end's confirmation, or to the switch where there is none.
+  const SwitchTimes& switch_times() const { return switch_times_; }
+
+ private:
+  void add(const Row& row, Instant now);
+
+  const Model& model_;
+  const Deployment& deployment_;
+  Store& store_;
+  std::vector<DomainRecord> domains_;
+  std::vector<LinkRecord> lsps_;
+  std::vector<LinkRecord> ports_;
+  std::vector<LinkRecord> te_links_;
+  std::set<Id> doubtful_;
+  std::set<Id> unsaved_;
+  Instant last_save_;
+  bool failing_ = false;
+  SwitchTimes switch_times_;
+};
+
+}  // namespace pscd::control

@@ -1,0 +1,33 @@
+# Prometheus alert rules for pscd. Name this file under `rule_files`.
+groups:
+  - name: pscd
+    rules:
+      - alert: ServiceDown
+        expr: pscd_service_up == 0
+        labels: {severity: critical}
+        annotations: {summary: "Service {{ $labels.service }} carries no traffic"}
+      - alert: PathFailed
+        expr: pscd_lsp_signal_fail == 1 or pscd_lsp_signal_degrade == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "LSP {{ $labels.lsp }} has a defect, so its domain is unprotected"}
+      - alert: EndsDisagree
+        expr: pscd_domain_alarm == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "Domain {{ $labels.domain }} has {{ $labels.alarm }}"}
+      - alert: DomainFlapping
+        expr: increase(pscd_domain_switchovers_total[1h]) > 4
+        labels: {severity: warning}
+        annotations: {summary: "Domain {{ $labels.domain }} keeps switching"}
+      - alert: WorkerStalls
+        expr: >
+          increase(pscd_core_poll_gap_seconds_count[10m])
+          > ignoring(le) increase(pscd_core_poll_gap_seconds_bucket{le=~"0.005.*"}[10m])
+        labels: {severity: warning}
+        annotations: {summary: "Core {{ $labels.core }} paused long enough to cause a false switch"}
+      - alert: Overload
+        expr: rate(pscd_port_drops_total{reason=~".*_full|no_buffer"}[5m]) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: "Port {{ $labels.port }} drops frames: {{ $labels.reason }}"}

@@ -1,0 +1,106 @@
+#include "fastpath/hosted.hpp"
+
+namespace pscd::fastpath {
+namespace {
+
+class Departures final : public TxQueue {
+ public:
+  Departures(Handoff& ring, std::uint16_t port) : ring_(ring), port_(port) {}
+  std::size_t send(std::span<Frame> frames) override {
+    for (Frame frame : frames) frame->port = port_;
+    return ring_.send(frames);
+  }
+
+ private:
+  Handoff& ring_;
+  std::uint16_t port_;
+};
+
+struct RingPort final : Port {
+  void add_early_drops(PortCounters&) override {}
+  void check_link(Instant, const std::function<void()>&) override {}
+};
+
+}  // namespace
+
+std::size_t HostedWorker::receive(std::uint16_t port, std::span<Frame> frames) {
+  if (port >= arrivals_.size()) return frames.size();
+  std::size_t foreign = 0;
+  for (Frame frame : frames) {
+    const std::uint8_t* data = data_of(frame);
+    const bool ours =
+        frame->data_len >= wire::inner_label_at &&
+        wire::load16(data + wire::ethertype_at) == wire::ethertype_mpls &&
+        routes_->by_label(wire::LabelEntry::decode(wire::load32(data + wire::ethernet_size)).label)
+                .kind() == Route::lsp;
+    if (!ours) {
+      frames[foreign++] = frame;
+    } else if (arrivals_[port]->send({&frame, 1}) == 0) {
+      worker_->outlet(port).counters.drop(Drop::rx_full);
+      rte_pktmbuf_free(frame);
+    }
+  }
+  return foreign;
+}
+
+std::size_t HostedWorker::poll(std::span<Frame> to_send) {
+  worker_->pass(std::chrono::steady_clock::now);
+  return to_send_.receive(to_send);
+}
+
+std::pair<std::uint16_t, Drop> HostedWorker::push(std::uint32_t domain, psc::Path path, Frame frame,
+                                                  std::uint8_t traffic_class, bool bottom) {
+  Shard& shard = worker_->shard();
+  Carriage& carriage = shard.carriage(shard.lsp_of(domain, path));
+  Outlet& outlet = worker_->outlet(carriage.port);
+  constexpr std::uint16_t size = wire::inner_label_at;
+  const bool fits = frame->pkt_len + size <= outlet.longest_frame() && frame->data_off >= size;
+  if (const Drop reason = fits ? outlet.closed() : Drop::too_long; reason != Drop::none) {
+    outlet.counters.drop(reason);
+    return {carriage.port, reason};
+  }
+  rte_pktmbuf_prepend(frame, size);
+  std::memcpy(data_of(frame), carriage.header.data(), size);
+  data_of(frame)[size - 2] |= static_cast<std::uint8_t>(traffic_class << 1 | (bottom ? 1 : 0));
+  carriage.sent.count(frame->pkt_len);
+  outlet.counters.sent.count(frame->pkt_len);
+  if (outlet.tap != nullptr) outlet.tap->copy({&frame, 1}, true);
+  return {carriage.port, Drop::none};
+}
+
+Hosted::Hosted(const std::vector<HostPort>& host_ports, std::size_t count) : own_(count) {
+  hosted = true;
+  for (const HostPort& given : host_ports) {
+    const auto index = static_cast<std::uint16_t>(ports.size());
+    Port& port = *ports.emplace_back(std::make_unique<RingPort>());
+    port.features = {.driver = "host", .mac = given.mac, .link_watch = "host"};
+    port.state.mtu = given.mtu;
+    port.state.set_link(true);
+    port.pool = given.pool;
+    port.queues.steered = true;
+    for (std::size_t queue = 0; queue < count; ++queue) {
+      auto arrivals = std::make_unique<Handoff>();
+      own_[queue].arrivals_.push_back(arrivals.get());
+      port.queues.rx.push_back(std::move(arrivals));
+      port.queues.tx.push_back(
+          std::make_unique<Departures>(own_[Fabric::sender(index, queue, count)].to_send_, index));
+    }
+  }
+  fabric_.emplace(ports, routes, count);
+  for (HostedWorker& each : own_) {
+    WorkerWiring wiring = fabric_->wiring(workers.size());
+    wiring.host = &each.selected_;
+    each.routes_ = &routes;
+    workers.push_back(
+        &each.worker_.emplace(wiring, PollMode::busy, std::chrono::steady_clock::now()));
+  }
+}
+
+void Hosted::wait_for(Worker& worker) {
+  const std::thread::id runner = own_[worker.number()].thread;
+  if (runner != std::thread::id() && runner != std::this_thread::get_id())
+    return Parts::wait_for(worker);
+  worker.serve(std::chrono::steady_clock::now());
+}
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,55 @@
+// Workers that a host program runs, on ports that it keeps. Each port is a pair of rings to the
+// worker, which is the daemon's own.
+#pragma once
+
+#include "fastpath/dataplane_parts.hpp"
+#include "fastpath/fabric.hpp"
+
+namespace pscd::fastpath {
+
+struct HostPort {
+  wire::Mac mac;
+  std::uint32_t mtu;
+  rte_mempool* pool;
+};
+
+// All but `thread` is for the thread that runs it.
+class HostedWorker {
+ public:
+  // Takes the frames of our LSPs. Moves the rest to the front, and says how many they are.
+  std::size_t receive(std::uint16_t port, std::span<Frame> frames);
+  // One pass, and then what there is to send, each frame with its `port` set.
+  std::size_t poll(std::span<Frame> to_send);
+  std::size_t deliver(std::span<Frame> into) { return selected_.receive(into); }
+  // Gives a frame the Ethernet header and label of a domain's path, and counts it. Returns its
+  // port, or why it cannot go, and the frame is then as it was.
+  std::pair<std::uint16_t, Drop> push(std::uint32_t domain, psc::Path path, Frame frame,
+                                      std::uint8_t traffic_class, bool bottom);
+  Worker& worker() { return *worker_; }
+
+  std::atomic<std::thread::id> thread;  // none while nobody runs it
+
+ private:
+  friend class Hosted;
+
+  const Routes* routes_ = nullptr;
+  std::vector<Handoff*> arrivals_;  // by port
+  Handoff selected_;
+  Handoff to_send_;
+  std::optional<Worker> worker_;
+};
+
+class Hosted final : public Dataplane::Parts {
+ public:
+  Hosted(const std::vector<HostPort>& host_ports, std::size_t count);
+
+  // A worker that nobody runs, or that this thread runs, is served here.
+  void wait_for(Worker& worker) override;
+  HostedWorker& worker(std::size_t number) { return own_[number]; }
+
+ private:
+  std::optional<Fabric> fabric_;
+  std::deque<HostedWorker> own_;
+};
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,79 @@
+// The daemon's dataplane: its own EAL, pools, ports and threads.
+#include <sys/eventfd.h>
+
+#include "fastpath/dataplane_parts.hpp"
+#include "fastpath/eal.hpp"
+#include "fastpath/fabric.hpp"
+#include "fastpath/link_monitor.hpp"
+#include "fastpath/pools.hpp"
+#include "fastpath/ports/memif.hpp"
+#include "fastpath/worker_thread.hpp"
+
+namespace pscd::fastpath {
+namespace {
+
+std::unique_ptr<Port> open_port(const PortPlan& plan, const PortContext& context) {
+  try {
+    if (plan.spec.interface.empty()) return open_device(plan, context);
+    return plan.uses_xdp() ? open_af_xdp(plan, context) : open_af_packet(plan, context);
+  } catch (const std::exception& error) {
+    throw PortError(context.position, error.what());
+  }
+}
+
+// What must outlive the ports.
+struct Groundwork {
+  Descriptor link_wakeup{check_errno(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC), "making an eventfd")};
+  std::unique_ptr<Pools> pools;
+};
+
+struct Standalone final : Groundwork, Dataplane::Parts {
+  ~Standalone()
+      override {  // NOLINT(bugprone-exception-escape): without the guard lifted we cannot go on
+    monitor.reset();
+    if (!threads.empty()) memif::guard_unmapping(nullptr);
+  }
+  bool real_time(std::size_t worker) const override { return threads[worker]->real_time(); }
+
+  // Returns once every worker has begun a pass after this call.
+  void quiesce() const {
+    for (const Worker* worker : workers) {
+      for (const std::uint64_t before = worker->passes(); worker->passes() <= before + 1;)
+        std::this_thread::sleep_for(20us);
+    }
+  }
+
+  std::unique_ptr<Fabric> fabric;
+  std::vector<std::unique_ptr<WorkerThread>> threads;
+  std::unique_ptr<LinkMonitor> monitor;
+};
+
+}  // namespace
+
+std::unique_ptr<Dataplane::Parts> open_standalone(const DataplaneSpec& spec,
+                                                  const std::vector<PortSpec>& ports) {
+  auto made = std::make_unique<Standalone>();
+  Standalone& parts = *made;
+  const std::size_t workers = std::max<std::size_t>(spec.cores.size(), 1);
+  const std::vector<PortPlan> plans = plan_ports(ports, workers);
+  parts.pools = std::make_unique<Pools>(plans, workers);
+  start_eal(spec, ports, parts.pools->megabytes());
+  for (const PortPlan& plan : plans) {
+    parts.ports.push_back(
+        open_port(plan, {parts.ports.size(), workers, *parts.pools, parts.link_wakeup.get()}));
+  }
+
+  parts.fabric = std::make_unique<Fabric>(parts.ports, parts.routes, workers);
+  for (std::size_t number = 0; number < workers; ++number) {
+    const auto core = spec.cores.empty() ? std::nullopt : std::optional(spec.cores[number]);
+    parts.threads.push_back(
+        std::make_unique<WorkerThread>(parts.fabric->wiring(number), spec.poll, core));
+    parts.workers.push_back(&parts.threads.back()->worker());
+  }
+  const auto quiesce = [&parts] { parts.quiesce(); };
+  memif::guard_unmapping(quiesce);
+  parts.monitor = std::make_unique<LinkMonitor>(parts.ports, parts.link_wakeup.get(), quiesce);
+  return made;
+}
+
+}  // namespace pscd::fastpath

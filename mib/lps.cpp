@@ -1,0 +1,272 @@
+// MPLS-LPS-MIB: RFC 8150.
+#include "mib/modules.hpp"
+#include "mib/table.hpp"
+
+namespace pscd::mib {
+namespace {
+
+using config::Domain;
+using config::Lsp;
+using psc::Path;
+
+constexpr const char* lps_enables = "mplsLpsNotificationEnable";
+
+Oid lps_object(const Oid& rest) { return join(join(lps_mib, {1}), rest); }
+
+// By MplsLpsCommand, from clear(2).
+constexpr std::array lps_commands{psc::Command::clear,  psc::Command::lockout,
+                                  psc::Command::force,  psc::Command::manual_working,
+                                  psc::Command::manual, psc::Command::exercise,
+                                  psc::Command::freeze, psc::Command::clear_freeze};
+
+struct EnableBits {
+  static Value encode(std::uint32_t octet) {
+    return octets(std::string(1, static_cast<char>(octet)));
+  }
+  static std::uint32_t decode(const Value& value) {
+    // RFC 3417 section 8: bits beyond those named are ignored.
+    return Octets{0, 1}.decode(value).empty() ? 0 : bytes_in(value)[0] & 0xfeU;
+  }
+};
+
+void give_command(Context& context, const Domain& domain, std::size_t which) {
+  const psc::Command command = lps_commands[which];
+  const bool running = context.model.holder(Space::domain_index, domain.index) != nullptr;
+  require(running && context.node.deployment().rehearse(domain, command).accepted(),
+          Error::inconsistent_value);
+  context.commands.emplace_back([&context, index = domain.index, command] {
+    const auto* found = config::as<Domain>(context.model.holder(Space::domain_index, index));
+    require(found != nullptr, Error::commit_failed);
+    context.node.command(*found, command);
+  });
+}
+
+void store_domain(Context& context, const Domain* before, const Domain* after) {
+  if (after == nullptr) return context.change->remove(*before);
+  const auto row = std::make_shared<Domain>(*after);
+  if (row->name.empty())
+    row->name = context.unused_name(Kind::domain, "domain-" + std::to_string(row->index));
+  if (before != nullptr) return context.change->replace(*before, row);
+  require(context.model.find(Kind::domain, row->name) == nullptr, Error::inconsistent_value);
+  require(context.model.count(Kind::domain) < fastpath::most_domains, Error::resource_unavailable);
+  context.change->put(row);
+}
+
+Value fpath_and_path(wire::Message message) {
+  return octets(std::array{message.fpath, message.path});
+}
+
+void add_domains(Tree& tree) {
+  auto& table = tree.add<Table<Domain>>();
+  table.under(lps_object({2, 1}))
+      .rows(Space::domain_index, itself<Domain>)
+      .creates([](Context&, const Oid& index) {
+        Domain domain;
+        domain.index = single_index(index);
+        domain.storage = config::Storage::store;
+        return domain;
+      })
+      .stores(store_domain)
+      .field(2, &Domain::name, Label{{0, 32}}, When::any_time)
+      .field(3, &Domain::mode, Integer<psc::Mode>{1, 2, 1})
+      .field(4, &Domain::type, Integer<psc::ProtectionType>{1, 3})
+      .field(5, &Domain::revertive, Either{2, 1})
+      .field(6, &Domain::sd_threshold, Unsigned<std::uint8_t>{0, 100}, When::any_time)
+      .field(7, &Domain::sd_bad_seconds, Unsigned<std::uint8_t>{2, 10}, When::any_time)
+      .field(8, &Domain::sd_good_seconds, Unsigned<std::uint8_t>{2, 10}, When::any_time)
+      .field(9, &Domain::wait_to_restore, Time{1min, {5, 12}})
+      .field(10, &Domain::hold_off, Time{100ms, {0, 100}})
+      .field(11, &Domain::continual_interval, Time{1s, {1, 20}})
+      .field(12, &Domain::rapid_interval, Time{1us, {1000, 20'000}})
+      .column(
+          13,
+          [](Context& context, const Domain& domain) {
+            const auto last = context.node.tracker().of(domain).last_command;
+            return integer(last ? std::ranges::find(lps_commands, *last) - lps_commands.begin() + 2
+                                : 1);
+          },
+          Integer<std::size_t>{2, 9, 2}, give_command, When::any_time)
+      .column(14,
+              [](Context& context, const Domain& domain) {
+                return context.stamp(context.node.tracker().of(domain).created);
+              })
+      .status(15)
+      .storage(16, When::any_time);
+
+  table.under(lps_object({3, 1}));
+  const auto status = [&](std::uint32_t number, auto get) {
+    table.column(number, [get](Context& context, const Domain& domain) {
+      return get(context.status(domain));
+    });
+  };
+  const auto heard = [](const psc::DomainStatus& now) {
+    return now.received.value_or(wire::Message{});
+  };
+  status(1, [](const auto& now) { return integer(ordinal(now.state) + 1); });
+  status(2, [=](const auto& now) { return integer(heard(now).request); });
+  status(3, [](const auto& now) { return integer(now.sent.request); });
+  status(4, [=](const auto& now) { return fpath_and_path(heard(now)); });
+  status(5, [](const auto& now) { return fpath_and_path(now.sent); });
+  for (std::uint32_t alarm = 0; alarm < 4; ++alarm) {  // the four mismatches
+    status(6 + alarm,
+           [=](const auto& now) { return truth(now.alarms.has(static_cast<psc::Alarm>(alarm))); });
+  }
+  status(10, [](const auto& now) { return counter(now.history.no_responses); });
+  status(11, [](const auto& now) { return counter(now.history.timeouts); });
+}
+
+// An LSP's place in a domain.
+struct Membership {
+  std::string lsp;
+  std::uint32_t domain = 0;
+  std::optional<Path> path{};  // empty: whichever the domain lacks
+};
+
+Table<Membership>::Entries membership_of(Context& context, const Row& lsp) {
+  Membership member{lsp.name, 0, static_cast<const Lsp&>(lsp).role};
+  if (const Domain* domain = context.model.first_user<Domain>(lsp)) {
+    member.domain = domain->index;
+    member.path = domain->working == lsp.name ? Path::working : Path::protection;
+  }
+  return {{only_me, member}};
+}
+
+const Domain* domain_of(Context& context, const Membership& member) {
+  return config::as<Domain>(context.model.holder(Space::domain_index, member.domain));
+}
+
+void leave_domain(Context& context, const Membership& member) {
+  context.change->check();
+  if (const Domain* domain = domain_of(context, member)) {
+    Domain left = *domain;
+    left.lsp(member.path.value()).clear();
+    context.change->put(left);
+  }
+}
+
+void store_membership(Context& context, const Membership*, const Membership* member) {
+  Lsp lsp = *context.model.find<Lsp>(member->lsp);
+  lsp.role = member->domain == 0 ? member->path : std::nullopt;
+  if (member->domain != 0) {
+    require(domain_of(context, *member) != nullptr, Error::inconsistent_value);
+    Domain domain = *domain_of(context, *member);
+    std::string& place = domain.lsp(
+        member->path.value_or(domain.working.empty() ? Path::working : Path::protection));
+    require(place.empty(), Error::inconsistent_value);
+    place = lsp.name;
+    context.change->put(domain);
+  }
+  context.change->put(lsp);
+}
+
+void add_entities(Tree& tree) {
+  auto& table = tree.add<Table<Membership>>();
+  const Integer<Path> path{1, 2, 1};
+  table.under(lps_object({4, 1}))
+      .rows(Space::lsp_index, membership_of)
+      .vacates(leave_domain)
+      .stores(store_membership)
+      .field(1, &Membership::domain, Unsigned<>{})
+      .column(
+          2,
+          [=](Context&, const Membership& member) {
+            return path.encode(member.path.value_or(Path::working));
+          },
+          path, [](Context&, Membership& member, Path value) { member.path = value; });
+
+  const auto lsp_status = [](Context& context, const Membership& member) -> const oam::LspStatus& {
+    return context.status(*context.model.find<Lsp>(member.lsp));
+  };
+  // `get` has the status of its domain, which is null unless that runs, and its path.
+  const auto in_domain = [&](std::uint32_t number, auto get) {
+    table.column(number, [get](Context& context, const Membership& member) {
+      const Domain* domain = domain_of(context, member);
+      const psc::DomainStatus* status =
+          domain != nullptr && domain->complete() ? &context.status(*domain) : nullptr;
+      return get(context, member, status, member.path.value_or(Path::working));
+    });
+  };
+  table.under(lps_object({5, 1}));
+  in_domain(1, [=](Context& context, const Membership& member, const psc::DomainStatus* domain,
+                   Path own) {
+    const Defects defects = lsp_status(context, member).defects;
+    return bits({domain != nullptr && domain->active == own, signal_degrade(defects),
+                 signal_fail(defects)});
+  });
+  table.column(2, [=](Context& context, const Membership& member) {
+    return counter(lsp_status(context, member).signal_degrades);
+  });
+  table.column(3, [=](Context& context, const Membership& member) {
+    return counter(lsp_status(context, member).signal_failures);
+  });
+  in_domain(4, [](Context&, const Membership&, const psc::DomainStatus* domain, Path own) {
+    return counter(domain != nullptr ? domain->history.departures[ordinal(own)] : 0);
+  });
+  in_domain(5, [](Context& context, const Membership&, const psc::DomainStatus* domain, Path own) {
+    return context.stamp(domain != nullptr ? domain->history.departed[ordinal(own)] : never);
+  });
+  in_domain(6, [](Context&, const Membership&, const psc::DomainStatus* domain, Path own) {
+    if (domain == nullptr) return counter(0);
+    const Duration lately =
+        domain->active == own ? 0s : std::chrono::steady_clock::now() - domain->history.since;
+    return counter((domain->history.selected[ordinal(other(own))] + lately) / 1s);
+  });
+}
+
+}  // namespace
+
+void add_lps(Tree& tree) {
+  tree.add<Scalars>()
+      .scalars()
+      .under(lps_object({}))
+      .column(1,
+              [](Context& context, auto) {
+                const bool full = context.model.count(Kind::domain) == fastpath::most_domains;
+                return gauge(full ? 0 : context.model.free_index(Kind::domain));
+              })
+      .setting(6, lps_enables, EnableBits{});
+  add_domains(tree);
+  add_entities(tree);
+}
+
+// The notifications, and their enable bits, are in the order: switchover, then psc::Alarm.
+void lps_traps(const Tree& tree, Context& context, std::span<const Event> events,
+               std::vector<Trap>& traps) {
+  const std::uint32_t enabled = context.model.setting(lps_enables);
+  const std::size_t first = traps.size();
+  std::vector<const Domain*> domains;
+  std::vector<const Lsp*> lsps;
+  for (const Event& event : events) {
+    const auto* move = std::get_if<SwitchedOver>(&event.what);
+    const auto* alarm = std::get_if<AlarmChanged>(&event.what);
+    if (move == nullptr && alarm == nullptr) continue;
+    const auto bit = static_cast<std::uint32_t>(move != nullptr ? 0 : ordinal(alarm->alarm) + 1);
+    const Domain* domain = context.model.get<Domain>(event.subject);
+    const bool mismatch = alarm != nullptr && alarm->alarm < psc::Alarm::no_response;
+    if ((enabled & 0x80U >> bit) == 0 || !domain->complete() ||
+        (alarm != nullptr && !mismatch && !alarm->raised))
+      continue;
+
+    domains.push_back(domain);
+    Trap& trap = traps.emplace_back(Trap{join(lps_mib, {0, bit + 1}), {}});
+    if (move != nullptr) {
+      lsps.push_back(context.model.find<Lsp>(domain->lsp(other(move->to))));
+      for (const std::uint32_t column : {4U, 1U}) {
+        trap.objects.push_back({join(lps_object({5, 1, column, lsps.back()->index}), only_me)});
+      }
+    } else {
+      // The event's own value, since the mismatch may be over by now.
+      trap.objects.push_back(
+          {lps_object({3, 1, 5 + bit, domain->index}), mismatch ? truth(alarm->raised) : Value{}});
+    }
+  }
+  context.fetch(domains);
+  context.fetch(lsps);
+  for (Trap& trap : std::span(traps).subspan(first)) {
+    for (Binding& object : trap.objects) {
+      if (!object.value.exists()) object.value = tree.get(context, object.name);
+    }
+  }
+}
+
+}  // namespace pscd::mib

@@ -1,0 +1,15 @@
+# netsnmp-agent.pc would also bring in snmpd's own modules.
+mib_dependencies = [control, dependency('netsnmp'), cpp.find_library('netsnmpagent')]
+mib = declare_dependency(
+  link_with: static_library('mib',
+    'agentx.cpp',
+    'context.cpp',
+    'interfaces.cpp',
+    'lps.cpp',
+    'oam_id.cpp',
+    'subagent.cpp',
+    'te_details.cpp',
+    'te_links.cpp',
+    'tree.cpp',
+    dependencies: mib_dependencies),
+  dependencies: mib_dependencies)

@@ -1,0 +1,36 @@
+// Serves a node to snmpd. A process can have only one in its life, as net-snmp has one state.
+#pragma once
+
+#include <future>
+
+#include "control/loop.hpp"
+#include "control/node.hpp"
+
+namespace pscd::mib {
+
+struct Channel;
+struct Request;
+class Context;
+class Tree;
+
+class Subagent final : control::Observer {
+ public:
+  // `loop` is the node's, and must have stopped before this is destroyed.
+  Subagent(control::Node& node, asio::io_context& loop, const std::string& socket);
+  ~Subagent() override;
+
+ private:
+  void on_events(std::span<const Event> events) override;
+  void on_change(const std::vector<control::Transaction::Edit>& edits) override;
+  void answer(Request& request);
+  void list_interfaces();
+
+  control::Node& node_;
+  std::unique_ptr<Tree> tree_;
+  std::unique_ptr<Context> context_;
+  std::shared_ptr<Channel> channel_;
+  std::future<void> ended_;
+  bool too_many_interfaces_ = false;
+};
+
+}  // namespace pscd::mib

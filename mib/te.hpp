@@ -1,0 +1,32 @@
+// What the tables of TE-LINK-STD-MIB and IF-MIB share.
+#pragma once
+
+#include "control/te_state.hpp"
+#include "mib/modules.hpp"
+#include "mib/table.hpp"
+
+namespace pscd::mib {
+
+namespace te = control::te;
+using config::TeEntry;
+using config::TeLink;
+
+inline Oid te_entry(std::uint32_t table) { return join(te_link_mib, {1, table, 1}); }
+
+// A port or LSP that is in a TE link, or that a manager has made ready for one.
+inline bool is_component(const Context& context, const Row& row) {
+  return te::upper(context.model, row) != nullptr ||
+         te::entry(context.model, TeEntry::What::component, row) != nullptr;
+}
+
+// Takes a port or a link out of the link or bundle that has it, if any.
+inline void unstack(Context& context, const Row& lower) {
+  const TeLink* upper = te::upper(context.model, lower);
+  if (upper == nullptr) return;
+  require(lower.kind != Kind::lsp, Error::inconsistent_value);
+  TeLink changed = *upper;
+  std::erase(lower.kind == Kind::port ? changed.components : changed.bundle, lower.name);
+  context.change->put(changed);
+}
+
+}  // namespace pscd::mib

@@ -1,0 +1,155 @@
+"""What survives a restart, a crash and a full disk."""
+
+import random
+import sqlite3
+import subprocess
+import threading
+import tomllib
+
+import pytest
+
+from lab.network import ENDS
+from lab.node import PSCD
+from lab.sandbox import run, wait_for
+
+
+def add_lsp(node, n):
+    return node.attempt("add", "lsp", f"x{n}", "port=w", f"in_label={1000 + n}",
+                        f"out_label={2000 + n}", "cc_interval=off")
+
+
+def crash(node):
+    node.kill()
+    node.start()
+
+
+@pytest.mark.parametrize("mode", ["psc", "aps"])
+def test_a_restart_resumes_on_the_active_path(network, rows, mode):
+    # With no continuity check, the far end stays where it is however long the restart takes.
+    config = rows(2, {"cc_interval": "off"}, mode=mode, revertive=False, continual_interval="2s")
+    a, z = (network.node(end, config) for end in ENDS)
+    for node in (a, z):
+        node.start()
+    for state in ("on", "off"):
+        a.ctl("lsp", "w2", "indicate", "sf", state)
+        z.expect("domain", "d2", active="protection")
+    wait_for(lambda: sqlite3.connect(a.state_dir / "state.db").execute(
+        "SELECT * FROM on_protection").fetchall(), "the path to be stored")
+    crash(a)
+    a.expect("domain", heard=True)
+    for node in (a, z):
+        node.expect("domain", "d2", active="protection")
+    assert a.show("domain", "d2")["switchovers"] == 0
+
+
+def test_indexes_are_assigned_once_and_kept(lone):
+    lone.start()
+    lone.stop()
+    lone.config["domain"].reverse()
+    lone.config["lsp"].reverse()
+    lone.start()
+    assert {row["name"]: row["index"] for row in lone.rows("show", "domain")} == {"d1": 1, "d2": 2}
+    assert lone.show("lsp", "w1")["index"] == 1
+    lone.config["domain"][0]["index"] = 1
+    lone.write()
+    lone.ctl("reload")
+    crash(lone)
+    assert {row["name"]: row["index"] for row in lone.rows("show", "domain")} == {"d1": 2, "d2": 1}
+
+
+def test_a_change_to_a_row_of_the_file_lasts_until_the_file_speaks(lone):
+    lone.start()
+    for name in ("d1", "d2"):
+        lone.ctl("change", "domain", name, "mode=aps")
+    lone.config["domain"][1]["revertive"] = False
+    crash(lone)
+    assert [row["mode"] for row in lone.rows("show", "domain")] == ["aps", "psc"]
+    assert lone.ctl("reload") == "change domain d1: mode unset\n"
+    crash(lone)
+    assert lone.show("domain", "d1")["mode"] == "psc"
+
+
+def test_a_stored_row_that_no_longer_fits_is_set_aside_and_kept(lone):
+    lone.start()
+    assert add_lsp(lone, 1).returncode == 0
+    lone.config["lsp"][0]["in_label"] = 1001
+    crash(lone)
+    assert 'set aside from the store: lsp "x1"' in lone.output()
+    assert lone.attempt("show", "lsp", "x1").returncode == 1
+    lone.config["lsp"][0]["in_label"] = 16
+    crash(lone)
+    assert lone.show("lsp", "x1")["storage"] == "nonVolatile"
+
+
+def test_killed_at_random_moments_it_keeps_every_acknowledged_change(lone):
+    chance = random.Random(1)
+    lone.start()
+    lone.ctl("batch", text="add lsp a port=w in_label=16 out_label=16 cc_interval=off\n"
+                           "add lsp b port=p in_label=17 out_label=17 cc_interval=off\n"
+                           "add domain n0 working=a protection=b\n"
+                           "add service s domain=n0 port=c vlan=9 in_label=18 out_label=18\n")
+    added, name, changes, kills = set(), "n0", 0, 0
+    while changes < 200 or kills < 15:
+        killer = threading.Timer(chance.uniform(0, 0.15), lone.process.kill)
+        killer.start()
+        possible = {name}
+        while True:  # a rename changes two rows
+            changes += 1
+            if changes % 2:
+                done = add_lsp(lone, changes)
+                added |= {f"x{changes}"} if done.returncode == 0 else set()
+            else:
+                done = lone.attempt("change", "domain", name, f"name=n{changes}")
+                name = f"n{changes}" if done.returncode == 0 else name
+                possible = {name, f"n{changes}"}
+            if done.returncode != 0:
+                break
+        killer.join()
+        kills += 1
+        crash(lone)
+        config = tomllib.loads(lone.ctl("config"))
+        name = config["domain"][2]["name"]
+        assert name in possible and config["service"][2]["domain"] == name
+        stored = {row["name"]: row for row in config["lsp"] if row["name"][0] == "x"}
+        assert added <= set(stored)
+        assert all(row["out_label"] == 2000 + int(key[1:]) for key, row in stored.items())
+    assert "set aside" not in lone.output()
+
+
+@pytest.fixture
+def small_disk(lone):
+    lone.state_dir.mkdir()
+    run(["mount", "-t", "tmpfs", "-o", "size=256k", "tmpfs", lone.state_dir])
+    yield lone.state_dir / "filler"
+    run(["umount", "--lazy", lone.state_dir])
+
+
+def test_a_full_disk_refuses_the_change_and_stops_no_switching(lone, small_disk):
+    lone.start()
+    subprocess.run(["dd", "if=/dev/zero", f"of={small_disk}", "count=1000"], capture_output=True)
+    done = add_lsp(lone, 1)
+    assert done.returncode == 1 and "disk is full" in done.stderr
+    assert lone.attempt("show", "lsp", "x1").returncode == 1
+    crash(lone)
+    lone.ctl("lsp", "w1", "indicate", "sf", "on")
+    lone.expect("domain", "d1", active="protection")
+    wait_for(lambda: "would not resume" in lone.output(), "the warning")
+    small_disk.unlink()
+    assert add_lsp(lone, 1).returncode == 0
+
+
+@pytest.mark.parametrize("harm, reason", [
+    (lambda path: path.write_bytes(b"not a database" * 100), "not a database"),
+    (lambda path: path.write_bytes(path.read_bytes()[:5000]), "malformed"),
+    (lambda path: sqlite3.connect(path).execute("PRAGMA user_version = 99"), "newer release")])
+def test_a_damaged_or_newer_store_is_reported_and_left_alone(lone, harm, reason):
+    lone.start()
+    add_lsp(lone, 1)
+    lone.stop()
+    store = lone.state_dir / "state.db"
+    harm(store)
+    before = store.read_bytes()
+    done = subprocess.run(lone.namespace.command(PSCD, "--config", lone.file), text=True,
+                          capture_output=True, timeout=60)
+    assert done.returncode == 1 and str(store) in done.stderr and reason in done.stderr
+    assert store.read_bytes() == before
