@@ -20,10 +20,15 @@ subdir('engine')
 subdir('fastpath')
 subdir('control')
 subdir('mib')
+subdir('api')
 subdir('apps')
 if not meson.is_subproject()
   subdir('bench')
 endif
+install_man('docs/man/pscd.8', 'docs/man/pscctl.1', 'docs/man/libpsc.3')
+install_subdir('docs', exclude_directories: 'man', strip_directory: true,
+  install_dir: get_option('datadir') / 'doc/pscd/manual')
+install_subdir('examples', install_dir: get_option('datadir') / 'doc/pscd')
 if get_option('tests')
   subdir('tests')
 endif

@@ -12,3 +12,11 @@ pscctl = executable('pscctl',
   dependencies: [request, fmt, cli11],
   install: true)
 
+configure_file(input: 'pscd.service.in', output: 'pscd.service',
+  configuration: {
+    'sbindir': get_option('prefix') / get_option('sbindir'),
+    'sysconfdir': get_option('prefix') / get_option('sysconfdir'),
+  },
+  install_dir: 'lib/systemd/system')
+install_data('pscctl.bash', rename: 'pscctl',
+  install_dir: get_option('datadir') / 'bash-completion/completions')

@@ -1,0 +1,111 @@
+// What every control call shares: its turn, its error and the log.
+#include <spdlog/sinks/base_sink.h>
+#include <syslog.h>
+
+#include <asio/post.hpp>
+
+#include "api/handles.hpp"
+#include "control/logger.hpp"
+
+namespace pscd::api {
+namespace {
+
+thread_local std::array<char, 1024> last_error{};
+
+int fail(int code, std::string_view why) {
+  last_error[why.copy(last_error.data(), last_error.size() - 1)] = 0;
+  return -code;
+}
+
+class HostSink final : public spdlog::sinks::base_sink<std::mutex> {
+ public:
+  using Write = void (*)(void*, int, const char*);
+  void set(Write write, void* context) {
+    const std::lock_guard lock(mutex_);
+    write_ = write;
+    context_ = context;
+  }
+
+ private:
+  void sink_it_(const spdlog::details::log_msg& message) override {
+    const int priority = message.level > spdlog::level::warn    ? LOG_ERR
+                         : message.level == spdlog::level::warn ? LOG_WARNING
+                                                                : LOG_INFO;
+    if (write_ != nullptr)
+      write_(context_, priority,
+             std::string(message.payload.begin(), message.payload.end()).c_str());
+  }
+  void flush_() override {}
+
+  Write write_ = nullptr;
+  void* context_ = nullptr;
+};
+
+// The first control call attaches it, before any other thread can be logging.
+HostSink& host_sink() {
+  static HostSink& sink = []() -> HostSink& {
+    control::logger().set_error_handler([](const std::string&) {});
+    return static_cast<HostSink&>(
+        *control::logger().sinks().emplace_back(std::make_shared<HostSink>()));
+  }();
+  return sink;
+}
+
+// Whoever has the turn may be waiting for a worker that this thread runs.
+std::unique_lock<std::mutex> take_turn(psc_node& node) {
+  std::unique_lock turn(node.turn, std::try_to_lock);
+  if (turn) return turn;
+  ++node.waiting;
+  const std::shared_ptr<void> done(nullptr, [&](void*) { --node.waiting; });
+  for (bool woken = false; !turn.try_lock(); std::this_thread::sleep_for(10us)) {
+    asio::io_context* loop = node.serving;
+    if (loop != nullptr && !std::exchange(woken, true)) asio::post(*loop, [] {});
+    fastpath::Hosted* hosted = node.hosted;
+    for (std::size_t number = 0; hosted != nullptr && number < hosted->workers.size(); ++number) {
+      fastpath::HostedWorker& each = hosted->worker(number);
+      if (each.thread == std::this_thread::get_id())
+        each.worker().serve(std::chrono::steady_clock::now());
+    }
+  }
+  return turn;
+}
+
+}  // namespace
+
+int guarded(const Work& work) noexcept {
+  try {
+    host_sink();
+    return work();
+  } catch (const Failure& failure) {
+    return fail(failure.code, failure.what());
+  } catch (const control::Refusal& refusal) {
+    return fail(EINVAL, refusal.what());
+  } catch (const std::bad_alloc&) {
+    return fail(ENOMEM, "out of memory");
+  } catch (const std::system_error& error) {
+    return fail(error.code().value(), error.what());
+  } catch (const std::exception& error) {
+    return fail(EIO, error.what());
+  }
+}
+
+int in_turn(psc_node* node, const Work& work) noexcept {
+  return guarded([&] {
+    expect(node != nullptr, "a handle is null");
+    const auto turn = take_turn(*node);
+    return work();
+  });
+}
+
+}  // namespace pscd::api
+
+const char* psc_version() { return PSCD_VERSION; }
+
+const char* psc_last_error() { return pscd::api::last_error.data(); }
+
+int psc_set_log(void (*write)(void*, int, const char*), void* context) {
+  return pscd::api::guarded([&] {
+    pscd::api::host_sink().set(write, context);
+    return 0;
+  });
+}

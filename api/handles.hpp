@@ -1,0 +1,123 @@
+// api/ is libpsc. These are what its handles point to, and how a control call takes its turn.
+#pragma once
+
+#include <mutex>
+
+#include "api/psc.h"
+#include "control/instance.hpp"
+#include "control/loop.hpp"
+#include "control/node.hpp"
+#include "fastpath/hosted.hpp"
+#include "mib/subagent.hpp"
+
+struct psc_worker {
+  psc_node& node;
+  pscd::fastpath::HostedWorker& hosted;
+  std::uint8_t number;
+};
+
+struct psc_domain {
+  psc_domain(psc_node& of, std::string called) : node(of), name(std::move(called)) {}
+  psc_node& node;
+  const std::string name;
+  std::atomic<pscd::fastpath::Route> place{};  // of no kind while it is on no worker
+};
+
+struct psc_node final : pscd::control::Observer {
+  ~psc_node() override;
+  void on_events(std::span<const pscd::Event> fresh) override;
+  void on_change(const std::vector<pscd::control::Transaction::Edit>& edits) override;
+
+  // Throws unless it has started.
+  pscd::control::Node& started();
+  void locate(psc_domain& domain);
+  void serve(const char* socket, const char* agentx);
+
+  std::mutex turn;  // for all the rest
+  std::atomic<int> waiting = 0;
+
+  // Before the start: the rows as they were given, and a model to check each against.
+  pscd::config::Node identity;
+  std::size_t worker_count = 1;
+  std::vector<pscd::fastpath::HostPort> ports;
+  pscd::control::Model draft;
+  std::map<std::pair<pscd::config::Kind, pscd::config::Id>, std::string> draft_text;
+
+  std::optional<pscd::control::FolderLock> state_lock;
+  std::atomic<pscd::fastpath::Hosted*> hosted = nullptr;
+  std::optional<pscd::fastpath::Dataplane> dataplane;
+  std::optional<pscd::control::Node> node;
+  std::deque<psc_worker> workers;
+  std::map<std::string, psc_domain, std::less<>> domains;
+  std::deque<psc_event> events;
+  std::uint64_t events_dropped = 0;
+  pscd::Instant last_tick;
+
+  std::optional<pscd::control::ControlSocket> control_socket;
+  std::optional<asio::io_context> loop;
+  std::atomic<asio::io_context*> serving = nullptr;
+  std::optional<pscd::mib::Subagent> subagent;
+  std::thread server;
+};
+
+namespace pscd::api {
+
+// Ends a call with this errno.
+struct Failure : std::runtime_error {
+  Failure(int number, const std::string& why) : runtime_error(why), code(number) {}
+  int code;
+};
+
+inline void expect(bool holds, const char* otherwise, int code = EINVAL) {
+  if (!holds) throw Failure(code, otherwise);
+}
+
+// A lambda by reference, since making a std::function could throw before anything catches it.
+class Work {
+ public:
+  template <typename F>
+  Work(const F& work)
+      : work_(&work), call_([](const void* own) { return (*static_cast<const F*>(own))(); }) {}
+  int operator()() const { return call_(work_); }
+
+ private:
+  const void* work_;
+  int (*call_)(const void*);
+};
+
+// Returns what `work` does, or the negated errno of what it throws.
+int guarded(const Work& work) noexcept;
+// The same, in the node's turn.
+int in_turn(psc_node* node, const Work& work) noexcept;
+
+// The host's struct, which may be from a later release if it uses nothing that this one lacks.
+template <typename T>
+T read_struct(const T* given) {
+  expect(given != nullptr && given->size >= sizeof(T), "a struct is null, or its size is not set");
+  const auto* bytes = reinterpret_cast<const char*>(given);
+  expect(std::all_of(bytes + sizeof(T), bytes + given->size, [](char byte) { return byte == 0; }),
+         "a struct has a member that this release does not know", E2BIG);
+  return *given;
+}
+
+template <typename T>
+void check_room(const T* given) {
+  expect(given != nullptr && given->size >= sizeof(T), "a struct is null, or its size is not set");
+}
+
+template <typename T>
+void write_struct(T* given, T value) {
+  value.size = given->size;
+  std::memset(given, 0, value.size);
+  *given = value;
+}
+
+inline bool is_path(psc_path path) { return path == PSC_WORKING || path == PSC_PROTECTION; }
+inline psc::Path path_of(psc_path path) {
+  return path == PSC_WORKING ? psc::Path::working : psc::Path::protection;
+}
+inline Defect defect_of(psc_defect defect) {
+  return defect == PSC_SIGNAL_FAIL ? Defect::indicated_fail : Defect::indicated_degrade;
+}
+
+}  // namespace pscd::api

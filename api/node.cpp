@@ -1,0 +1,183 @@
+// A node's life, and its events.
+#include <csignal>
+
+#include "api/handles.hpp"
+#include "control/logger.hpp"
+#include "control/server.hpp"
+#include "control/wall_clock.hpp"
+#include "engine/text.hpp"
+
+using namespace pscd;
+using api::expect;
+
+namespace {
+
+constexpr std::size_t most_events = 65'536;
+
+std::optional<psc_event> event_for_host(const Event& event) {
+  const auto made = [&](psc_event_type type, Names names, auto value, bool raised = false) {
+    return psc_event{0,
+                     static_cast<std::uint16_t>(type),
+                     raised,
+                     control::unix_ns(event.at),
+                     names[ordinal(value)].data(),
+                     {}};
+  };
+  if (const auto* it = std::get_if<StateChanged>(&event.what))
+    return made(PSC_EVENT_STATE, psc::state_names, it->to);
+  if (const auto* it = std::get_if<SwitchedOver>(&event.what))
+    return made(PSC_EVENT_SWITCHOVER, psc::path_names, it->to);
+  if (const auto* it = std::get_if<AlarmChanged>(&event.what))
+    return made(PSC_EVENT_ALARM, psc::alarm_names, it->alarm, it->raised);
+  if (const auto* it = std::get_if<DefectChanged>(&event.what))
+    return made(PSC_EVENT_DEFECT, defect_names, it->defect, it->raised);
+  return std::nullopt;
+}
+
+void note_loss(psc_node& node) {
+  if (!node.events.empty() && node.events.back().type == PSC_EVENT_LOST) return;
+  node.events.push_back(
+      {0, PSC_EVENT_LOST, 0, control::unix_ns(std::chrono::steady_clock::now()), "", {}});
+}
+
+// The host's rows are to the node what the file is to the daemon's.
+void start(psc_node& node) {
+  config::Node named = node.identity;
+  if (named.state_dir.empty())
+    named.state_dir = config::Node{}.state_dir;  // a file has no word for none
+  std::string text = to_toml(named);
+  for (const auto& [key, row] : node.draft_text) text += row;
+  const std::string& folder = node.identity.state_dir;
+  if (!folder.empty()) node.state_lock.emplace(folder);
+  control::Store store(folder);
+  auto reading = config::Reading::of_text(text, "the host");
+  auto loaded = control::load(reading, store.read());
+  if (!loaded->errors.empty()) throw control::Refusal(loaded->errors.front());
+  for (const std::string& warning : loaded->warnings) control::logger().warn("{}", warning);
+  store.write_or_owe(std::move(loaded->upkeep));
+
+  auto parts = std::make_unique<fastpath::Hosted>(node.ports, node.worker_count);
+  fastpath::Hosted& hosted = *parts;
+  node.node.emplace(std::move(loaded), std::move(store), node.dataplane.emplace(std::move(parts)),
+                    "");
+  node.node->add_observer(node);
+  for (std::uint8_t number = 0; number < hosted.workers.size(); ++number)
+    node.workers.push_back({node, hosted.worker(number), number});
+  node.hosted = &hosted;
+  for (auto& [name, domain] : node.domains) node.locate(domain);
+  node.draft = {};
+  node.draft_text.clear();
+}
+
+// It has the turn, and gives it up between handlers to whoever is waiting.
+void run_server(psc_node& node) {
+  pthread_setname_np(pthread_self(), "psc-control");
+  sigset_t signals;
+  sigfillset(&signals);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  while (!node.loop->stopped()) {
+    try {
+      const std::lock_guard turn(node.turn);
+      node.loop->run_one();
+    } catch (const std::exception& error) {
+      control::logger().error("{}", error.what());
+    }
+    while (node.waiting > 0) std::this_thread::sleep_for(10us);
+  }
+}
+
+}  // namespace
+
+psc_node::~psc_node() {  // NOLINT(bugprone-exception-escape): only joining oneself throws
+  if (!server.joinable()) return;
+  loop->stop();
+  server.join();
+}
+
+control::Node& psc_node::started() {
+  expect(node.has_value(), "the node has not been started");
+  return *node;
+}
+
+void psc_node::on_events(std::span<const Event> fresh) {
+  for (const Event& event : fresh) {
+    auto made = event_for_host(event);
+    if (!made) continue;
+    control::subject_of(event, node->model())->name.copy(made->name, sizeof made->name - 1);
+    events.size() < most_events ? events.push_back(*made) : note_loss(*this);
+  }
+}
+
+void psc_node::serve(const char* socket, const char* agentx) {
+  static std::atomic<bool> agentx_taken = false;
+  control::Node& running = started();
+  expect(!server.joinable(), "the node is served already", EALREADY);
+  expect(agentx == nullptr || !agentx_taken, "this process has had its subagent", EALREADY);
+  loop.emplace(1);
+  if (socket != nullptr)
+    control::serve_control(*loop, control_socket.emplace(socket).listen(), running);
+  if (agentx != nullptr && !agentx_taken.exchange(true)) subagent.emplace(running, *loop, agentx);
+  control::spawn(*loop, control::keep_ticking(running));
+  server = std::thread(run_server, std::ref(*this));
+  serving = &*loop;
+}
+
+int psc_node_create(const psc_node_config* config, psc_node** node) {
+  return api::guarded([&] {
+    const psc_node_config given = api::read_struct(config);
+    expect(node != nullptr, "there is nowhere to put the handle");
+    expect(given.workers <= fastpath::most_workers, "too many workers: the limit is 32");
+    auto made = std::make_unique<psc_node>();
+    const auto text = [](const char* value) { return value != nullptr ? value : ""; };
+    const std::array<std::pair<std::string, std::string>, 3> keys{
+        {{"name", text(given.name)}, {"id", text(given.id)}, {"state_dir", text(given.state_dir)}}};
+    control::refuse_any(assign(made->identity, keys, true));
+    made->identity.state_dir = text(given.state_dir);
+    made->worker_count = std::max(given.workers, 1U);
+    *node = made.release();
+    return 0;
+  });
+}
+
+int psc_node_start(psc_node* node) {
+  return api::in_turn(node, [&] {
+    expect(!node->node, "the node has been started already", EALREADY);
+    start(*node);
+    return 0;
+  });
+}
+
+int psc_node_serve(psc_node* node, const char* socket, const char* agentx) {
+  return api::in_turn(node, [&] {
+    node->serve(socket, agentx);
+    return 0;
+  });
+}
+
+void psc_node_destroy(psc_node* node) {
+  if (node == nullptr) return;
+  api::in_turn(node, [&] {
+    if (node->node) node->node->tick(true);
+    return 0;
+  });
+  delete node;
+}
+
+int psc_node_next_event(psc_node* node, psc_event* event) {
+  return api::in_turn(node, [&] {
+    control::Node& running = node->started();
+    api::check_room(event);
+    const Instant now = std::chrono::steady_clock::now();
+    if (node->serving == nullptr && now >= node->last_tick + control::EventLog::period) {
+      node->last_tick = now;
+      running.tick();
+    }
+    if (node->events.empty()) running.catch_up();
+    const std::uint64_t dropped = running.dataplane().events_dropped();
+    if (std::exchange(node->events_dropped, dropped) != dropped) note_loss(*node);
+    if (node->events.empty()) return 0;
+    api::write_struct(event, node->events.front());
+    node->events.pop_front();
+    return 1;
+  });
+}

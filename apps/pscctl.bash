@@ -1,0 +1,49 @@
+# shellcheck shell=bash
+# Completion for pscctl. Names come from the daemon, and are quoted and never evaluated.
+
+_pscctl_offer() {
+  local candidate quoted
+  while IFS= read -r candidate; do
+    printf -v quoted %q "$candidate"
+    [[ $quoted == "${COMP_WORDS[COMP_CWORD]}"* ]] && COMPREPLY+=("$quoted")
+  done
+}
+
+_pscctl_words() { _pscctl_offer < <(printf '%s\n' "$@"); }
+
+_pscctl() {
+  local i words=() socket=() object
+  COMPREPLY=()
+  for ((i = 1; i < COMP_CWORD; i++)); do
+    case ${COMP_WORDS[i]} in
+      -s | --socket)
+        ((++i < COMP_CWORD)) || return 0
+        socket=(--socket "${COMP_WORDS[i]}")
+        ;;
+      -*) ;;
+      *) words+=("${COMP_WORDS[i]}") ;;
+    esac
+  done
+  case ${#words[@]}:${words[0]:-} in
+    0:) _pscctl_words show domain lsp port add change remove reload config top capture log watch \
+      batch simulate --socket --json --help --version ;;
+    1:show) _pscctl_words domain lsp service port core te-link node ;;
+    1:add | 1:change | 1:remove) _pscctl_words lsp domain service te-link ;;
+    1:reload) _pscctl_words --dry-run ;;
+    1:domain | 1:lsp | 1:port) object=${words[0]} ;;
+    1:capture) object=port ;;
+    2:show | 2:change | 2:remove) object=${words[1]} ;;
+    2:domain) _pscctl_words lockout force manual manual-working exercise freeze clear-freeze clear \
+      expire-wtr ;;
+    2:lsp) _pscctl_words indicate ;;
+    2:port) _pscctl_words mute unmute ;;
+    3:lsp) _pscctl_words sf sd ;;
+    4:lsp) _pscctl_words on off ;;
+    [3-9]:capture) _pscctl_words count for oam ;;
+  esac
+  [[ -z ${object:-} ]] ||
+    _pscctl_offer < <("$1" "${socket[@]}" show "$object" 2>/dev/null | sed '1d; s/  .*//')
+  return 0
+}
+
+complete -o default -F _pscctl pscctl
