@@ -14,6 +14,7 @@ if cpp.get_id() == 'gcc'
   # Asio has fences, which ThreadSanitizer cannot follow; we run Asio on one thread.
   add_project_arguments('-Wno-tsan', language: 'cpp')
 endif
+library_only = meson.is_subproject()
 root = include_directories('.')
 
 subdir('engine')
@@ -21,10 +22,12 @@ subdir('fastpath')
 subdir('control')
 subdir('mib')
 subdir('api')
-subdir('apps')
-if not meson.is_subproject()
-  subdir('bench')
+if library_only
+  subdir_done()
 endif
+
+subdir('apps')
+subdir('bench')
 install_man('docs/man/pscd.8', 'docs/man/pscctl.1', 'docs/man/libpsc.3')
 install_subdir('docs', exclude_directories: 'man', strip_directory: true,
   install_dir: get_option('datadir') / 'doc/pscd/manual')

@@ -60,12 +60,7 @@ std::unique_lock<std::mutex> take_turn(psc_node& node) {
   for (bool woken = false; !turn.try_lock(); std::this_thread::sleep_for(10us)) {
     asio::io_context* loop = node.serving;
     if (loop != nullptr && !std::exchange(woken, true)) asio::post(*loop, [] {});
-    fastpath::Hosted* hosted = node.hosted;
-    for (std::size_t number = 0; hosted != nullptr && number < hosted->workers.size(); ++number) {
-      fastpath::HostedWorker& each = hosted->worker(number);
-      if (each.thread == std::this_thread::get_id())
-        each.worker().serve(std::chrono::steady_clock::now());
-    }
+    fastpath::HostedWorker::serve_own();
   }
   return turn;
 }

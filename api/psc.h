@@ -68,7 +68,7 @@ struct psc_port_config {
   uint32_t size;
   uint32_t mtu; /* default 1500 */
   const char* name;
-  struct rte_mempool* pool; /* for the OAM that the port sends; it must outlive the node */
+  struct rte_mempool* pool; /* for its OAM, with room for 128 bytes; it must outlive the node */
   uint8_t mac[6];
   uint8_t reserved[2];
 };
@@ -183,7 +183,8 @@ void psc_worker_detach(struct psc_worker* worker);
 uint16_t psc_worker_receive(struct psc_worker* worker, uint16_t port, struct rte_mbuf** frames,
                             uint16_t count);
 /* worker. Handles up to 256 frames from each port and the timers that are due. Returns up to
- * `room` OAM frames, each with the port's number in its `port`. Send them ahead of any data. */
+ * `room` OAM frames, each with the port's number in its `port`; send them ahead of any data. Call
+ * it again until it returns fewer than `room`. */
 uint16_t psc_worker_poll(struct psc_worker* worker, struct rte_mbuf** oam, uint16_t room);
 /* worker. Returns up to `room` data frames that the selectors have passed, as they arrived. */
 uint16_t psc_worker_deliver(struct psc_worker* worker, struct rte_mbuf** frames, uint16_t room);

@@ -83,8 +83,8 @@ int psc_port_add(psc_node* node, const psc_port_config* config) {
     expect(!node->node, "ports are added before the start", EBUSY);
     expect(given.reserved[0] == 0 && given.reserved[1] == 0, "a reserved member is not zero");
     expect(given.pool != nullptr &&
-               rte_pktmbuf_data_room_size(given.pool) >= RTE_PKTMBUF_HEADROOM + 64U,
-           "the port needs a pool of packet buffers");
+               rte_pktmbuf_data_room_size(given.pool) >= RTE_PKTMBUF_HEADROOM + 128U,
+           "the port needs a pool of packet buffers with room for 128 bytes");
     expect(node->ports.size() < most_ports, "too many ports: the limit is 32", ENOSPC);
     expect(node->draft.find(Kind::port, text_of(given.name)) == nullptr,
            "another port has this name", EEXIST);

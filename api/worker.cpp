@@ -9,17 +9,14 @@ int psc_worker_attach(psc_node* node, unsigned number, psc_worker** worker) {
     node->started();
     api::expect(number < node->workers.size() && worker != nullptr, "there is no such worker");
     psc_worker& wanted = node->workers[number];
-    api::expect(wanted.hosted.thread == std::thread::id(), "the worker is attached already", EBUSY);
-    wanted.hosted.thread = std::this_thread::get_id();
-    if (wanted.hosted.worker().passes() == 0)
-      wanted.hosted.worker().take_over(std::chrono::steady_clock::now());
+    api::expect(wanted.hosted.attach(), "the worker is attached already", EBUSY);
     *worker = &wanted;
     return 0;
   });
 }
 
 void psc_worker_detach(psc_worker* worker) {
-  if (worker != nullptr) worker->hosted.thread = std::thread::id();
+  if (worker != nullptr) worker->hosted.detach();
 }
 
 uint16_t psc_worker_receive(psc_worker* worker, uint16_t port, rte_mbuf** frames, uint16_t count) {

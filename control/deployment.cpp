@@ -53,7 +53,7 @@ Deployment::Deployment(const Model& model, fastpath::Dataplane& dataplane,
   deploy(rows, on_protection, update);
 }
 
-void Deployment::apply(const Transaction& change) {
+std::vector<const Lsp*> Deployment::apply(const Transaction& change) {
   fastpath::Update update;
   std::vector<const Row*> rows = change.touched();
   for (const auto& [before, after] : change.edits()) {
@@ -65,14 +65,20 @@ void Deployment::apply(const Transaction& change) {
       }
     }
     if (after != nullptr) continue;
-    if (before->kind == Kind::lsp) {
-      lsps_.remove(before->id, update.removed_lsps);
-      indicated_.erase(before->id);
-    }
+    if (before->kind == Kind::lsp) lsps_.remove(before->id, update.removed_lsps);
     if (before->kind == Kind::domain) domains_.remove(before->id, update.removed_domains);
     if (before->kind == Kind::service) services_.remove(before->id, update.removed_services);
   }
   deploy(rows, {}, update);
+
+  std::vector<const Lsp*> moved;
+  for (const auto& [lsp, defects] : std::exchange(moving_, {})) {
+    moved.push_back(lsp);
+    for (const Defect indicated : indications) {
+      if (defects.has(indicated)) indicate(*lsp, indicated, true);
+    }
+  }
+  return moved;
 }
 
 // Domains come first, so that each one's LSPs are neighbours on its worker.
@@ -97,14 +103,6 @@ void Deployment::deploy(const std::vector<const Row*>& rows,
   lsps_.reuse(update.removed_lsps);
   domains_.reuse(update.removed_domains);
   services_.reuse(update.removed_services);
-
-  if (update.removed_lsps.empty()) return;
-  for (const auto& [id, defects] : indicated_) {
-    for (std::size_t bit = 0; bit < defect_names.size() && done.contains(id); ++bit) {
-      if (const auto defect = static_cast<Defect>(bit); defects.has(defect))
-        dataplane_.indicate(*lsps_.of(id), defect, true);
-    }
-  }
 }
 
 void Deployment::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& update) {
@@ -126,6 +124,8 @@ void Deployment::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& 
   if (domain != nullptr) {
     config.degrade_rule = {domain->sd_threshold, domain->sd_bad_seconds, domain->sd_good_seconds};
   }
+  if (const auto place = lsps_.of(lsp.id); place && place->worker != worker)
+    moving_.emplace_back(&lsp, status_of(lsp).defects);
   update.lsps.push_back({lsps_.put(lsp.id, worker, update.removed_lsps), config});
 }
 
@@ -213,7 +213,6 @@ psc::Verdict Deployment::rehearse(const Domain& domain, psc::Command command) co
 }
 
 void Deployment::indicate(const Lsp& lsp, Defect defect, bool on) {
-  indicated_[lsp.id].set(defect, on);
   dataplane_.indicate(place(lsp).value(), defect, on);
 }
 

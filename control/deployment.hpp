@@ -17,8 +17,9 @@ class Deployment {
   Deployment(const Model& model, fastpath::Dataplane& dataplane,
              const std::set<std::string>& on_protection);
 
-  // Follows a transaction that has been checked.
-  void apply(const Transaction& change);
+  // Follows a transaction that has been checked. Returns the LSPs that have moved to another
+  // worker.
+  std::vector<const config::Lsp*> apply(const Transaction& change);
 
   // A domain that lacks a path is on no worker, nor are its services. They report their defaults.
   std::optional<fastpath::Place> place(const Row& row) const;
@@ -68,7 +69,8 @@ class Deployment {
   Slots lsps_;
   Slots domains_;
   Slots services_;
-  std::map<Id, Defects> indicated_;  // by LSP, to go with it to another worker
+  // During an update: each LSP that changes worker, and what it had there.
+  std::vector<std::pair<const config::Lsp*, Defects>> moving_;
 };
 
 }  // namespace pscd::control

@@ -89,23 +89,34 @@ std::unique_ptr<Loaded> load(Reading& reading, const Stored& stored) {
     auto from_store = put_stored(stored, change, loaded->upkeep);
     // Setting one aside may take away what another refers to.
     for (bool again = true; std::exchange(again, false);) {
+      std::set<std::pair<Kind, std::string>> blamed;
       for (const config::Problem& problem : std::vector(change.check())) {
-        const auto entry = from_store.extract({problem.kind, problem.name});
+        auto entry = from_store.extract({problem.kind, problem.name});
+        if (!entry && !blamed.contains({problem.kind, problem.name}))
+          entry = from_store.extract(problem.other);
         if (!entry) continue;
         again = true;
-        loaded->warnings.push_back("set aside from the store: " + to_string(problem));
+        blamed.insert(entry.key());
+        loaded->warnings.push_back(
+            "set aside from the store: " + title(entry.key().first, entry.key().second) +
+            ", because " + to_string(problem));
         if (entry.mapped()) {
           change.put(entry.mapped());
         } else {
-          change.remove(*loaded->model.find(problem.kind, problem.name));
+          change.remove(*loaded->model.find(entry.key().first, entry.key().second));
           loaded->set_aside.insert(entry.key());
         }
       }
     }
     for (const config::Problem& problem : change.check()) reading.refuse(problem);
-    for (const auto& [key, original] : from_store) {  // one may have gone with its owner
-      if (loaded->model.find(key.first, key.second) != nullptr) continue;
-      loaded->upkeep.steps.push_back({Action::drop_row, key.first, key.second});
+    for (const auto& [row, base] : stored.rows) {
+      if (!from_store.contains({row->kind, row->name})) continue;
+      if (base) loaded->overridden.emplace(row->kind, row->name);
+      const auto* entry = config::as<config::TeEntry>(row.get());
+      if (entry != nullptr && loaded->model.find(entry->owner_kind, entry->owner) == nullptr &&
+          !loaded->set_aside.contains({entry->owner_kind, entry->owner})) {
+        loaded->upkeep.steps.push_back({Action::drop_row, row->kind, row->name});
+      }
     }
     change.settle();
   }

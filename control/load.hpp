@@ -12,6 +12,7 @@ struct Loaded {
   std::vector<std::string> warnings;
   // Stored rows that no longer fit the file. They stay in the store, and out of the model.
   std::set<std::pair<Kind, std::string>> set_aside;
+  std::set<std::pair<Kind, std::string>> overridden;  // rows of the file that a manager has changed
   std::set<std::string> on_protection;
   Batch upkeep;  // brings the store into step
 };

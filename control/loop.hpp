@@ -31,8 +31,9 @@ inline void spawn(asio::io_context& loop, Task task) {
 
 // Gives each connection a task of its own, `converse(socket, admitted)`, which may end by an
 // exception. Those beyond `most` at a time are not admitted.
-template <typename Acceptor, typename Converse>
-Task accept_each(Acceptor acceptor, long most, Converse converse) {
+template <typename Acceptor>
+Task accept_each(Acceptor acceptor, long most,
+                 std::function<Task(typename Acceptor::protocol_type::socket, bool)> converse) {
   const auto clients = std::make_shared<char>();
   for (;;) {
     asio::error_code error;

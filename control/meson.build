@@ -46,6 +46,10 @@ control = declare_dependency(
     dependencies: control_dependencies),
   dependencies: control_dependencies)
 
+if library_only
+  subdir_done()
+endif
+
 daemon_dependencies = [control, fastpath, dependency('libsystemd')]
 daemon = declare_dependency(
   link_with: static_library('daemon', 'daemon.cpp', dependencies: daemon_dependencies),

@@ -38,7 +38,7 @@ std::vector<const config::Domain*> domains_affected(const Transaction& change) {
   std::vector<const config::Domain*> domains;
   for (const auto& [before, after] : change.edits()) {
     const auto* link = as<config::TeLink>(after);
-    const bool risks = link != nullptr && link->domain.empty() && !link->srlgs.empty();
+    const bool risks = link != nullptr && link->domain.empty();
     if (risks || as<config::TeEntry>(after) != nullptr) return change.model().all<config::Domain>();
   }
   for (const Row* row : change.touched()) {
@@ -90,7 +90,14 @@ Outcome Node::commit(Transaction& change, const char* by, Origin origin) {
   const std::vector<Transaction::Edit> edits = change.edits();
   Batch batch;
   batch.record(edits, origin);
+  for (const auto& [kind, name] :
+       loaded_->overridden) {  // a reload keeps an index that was changed
+    const Row* row = origin == Origin::file ? model().find(kind, name) : nullptr;
+    if (row != nullptr && row->index != 0)
+      batch.steps.push_back({Batch::Action::put_index, kind, name, {}, {}, row->index});
+  }
   store_.write(batch);
+  if (origin == Origin::file) loaded_->overridden.clear();
 
   Outcome outcome{differences(edits), mtu_warnings(change.touched())};
   if (origin != Origin::file) {
@@ -99,12 +106,16 @@ Outcome Node::commit(Transaction& change, const char* by, Origin origin) {
     }
   }
   tracker_.follow(edits);
-  deployment_.apply(change);
+  const std::vector<const config::Lsp*> moved = deployment_.apply(change);
   // Events name their subject by id, and the ids of what has gone are about to be free.
   catch_up();
+  tracker_.read_again(moved);
   log_.forget(edits);
   for (const auto& [before, after] : edits) {
-    if (after != nullptr) loaded_->set_aside.erase({after->kind, after->name});
+    if (after == nullptr) continue;
+    loaded_->set_aside.erase({after->kind, after->name});
+    if (origin == Origin::manager && after->storage == config::Storage::file)
+      loaded_->overridden.emplace(after->kind, after->name);
   }
   for (Observer* observer : observers_) observer->on_change(edits);
   change.settle();

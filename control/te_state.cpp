@@ -14,8 +14,7 @@ bool stands_by(Node& node, const Row& component) {
   for (const Row* lsp :
        component.kind == Kind::lsp ? std::vector{&component} : model.users(component, Kind::lsp)) {
     const Domain* domain = model.first_user<Domain>(*lsp);
-    if (domain != nullptr && domain->lsp(node.tracker().of(*domain).active) == lsp->name)
-      return false;
+    if (domain != nullptr && domain->lsp(node.tracker().active(*domain)) == lsp->name) return false;
     any |= domain != nullptr;
   }
   return any || prefers_secondary(model, component);

@@ -68,7 +68,10 @@ void Tracker::take(std::span<const Event> events) {
 
 void Tracker::doubt_all() {
   for (const Row* domain : model_.all(Kind::domain)) doubtful_.insert(domain->id);
-  const auto lsps = model_.all<config::Lsp>();
+  read_again(model_.all<config::Lsp>());
+}
+
+void Tracker::read_again(const std::vector<const config::Lsp*>& lsps) {
   const auto statuses = deployment_.status(lsps);
   for (std::size_t i = 0; i < lsps.size(); ++i) {
     LinkRecord& record = lsps_[lsps[i]->id];

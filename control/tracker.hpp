@@ -35,6 +35,7 @@ class Tracker {
   void take(std::span<const Event> events);
   // After events were lost.
   void doubt_all();
+  void read_again(const std::vector<const config::Lsp*>& lsps);
   // Reads the domains that have had news.
   void refresh();
   // Does nothing if it was called less than `interval` ago.
@@ -43,6 +44,10 @@ class Tracker {
   bool set_link(const Row& port, bool up);
 
   DomainRecord& of(const config::Domain& domain) { return domains_[domain.id]; }
+  // Also for one that a transaction has yet to commit.
+  psc::Path active(const config::Domain& domain) const {
+    return domain.id < domains_.size() ? domains_[domain.id].active : psc::Path::working;
+  }
   // Of a port or an LSP. A TE link's has only `counted_since`.
   const LinkRecord& link(const Row& row) const {
     return (row.kind == Kind::port ? ports_ : row.kind == Kind::lsp ? lsps_ : te_links_)[row.id];

@@ -25,6 +25,9 @@ inline constexpr auto defect_names = std::to_array<std::string_view>(
     {"loss-of-continuity", "carrier-loss", "mis-connectivity", "link-down-indication",
      "lock-report", "indicated-sf", "packet-loss", "indicated-sd"});
 
+// Those that the engine is told of, and does not find itself.
+inline constexpr std::array indications{Defect::indicated_fail, Defect::indicated_degrade};
+
 constexpr bool signal_fail(Defects defects) {
   return defects.has_any({Defect::loss_of_continuity, Defect::carrier_loss, Defect::misconnectivity,
                           Defect::link_down_indication, Defect::lock_report,

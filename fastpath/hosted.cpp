@@ -21,7 +21,26 @@ struct RingPort final : Port {
   void check_link(Instant, const std::function<void()>&) override {}
 };
 
+thread_local std::vector<HostedWorker*> own_workers;
+
 }  // namespace
+
+bool HostedWorker::attach() {
+  if (attached_) return false;
+  own_workers.push_back(this);
+  attached_ = true;
+  if (worker_->passes() == 0) worker_->take_over(std::chrono::steady_clock::now());
+  return true;
+}
+
+void HostedWorker::detach() {
+  std::erase(own_workers, this);
+  attached_ = false;
+}
+
+void HostedWorker::serve_own() {
+  for (HostedWorker* each : own_workers) each->worker_->serve(std::chrono::steady_clock::now());
+}
 
 std::size_t HostedWorker::receive(std::uint16_t port, std::span<Frame> frames) {
   if (port >= arrivals_.size()) return frames.size();
@@ -45,6 +64,15 @@ std::size_t HostedWorker::receive(std::uint16_t port, std::span<Frame> frames) {
 
 std::size_t HostedWorker::poll(std::span<Frame> to_send) {
   worker_->pass(std::chrono::steady_clock::now);
+  for (std::size_t port = 0; port < arrivals_.size();
+       ++port) {  // a pass reads no port that is down
+    Outlet& outlet = worker_->outlet(port);
+    for (Frame stale = nullptr;
+         outlet.closed() == Drop::link_down && arrivals_[port]->receive({&stale, 1}) == 1;) {
+      outlet.counters.drop(Drop::link_down);
+      rte_pktmbuf_free(stale);
+    }
+  }
   return to_send_.receive(to_send);
 }
 
@@ -97,10 +125,9 @@ Hosted::Hosted(const std::vector<HostPort>& host_ports, std::size_t count) : own
 }
 
 void Hosted::wait_for(Worker& worker) {
-  const std::thread::id runner = own_[worker.number()].thread;
-  if (runner != std::thread::id() && runner != std::this_thread::get_id())
-    return Parts::wait_for(worker);
-  worker.serve(std::chrono::steady_clock::now());
+  if (!own_[worker.number()].attached_) worker.serve(std::chrono::steady_clock::now());
+  HostedWorker::serve_own();
+  if (!worker.job_done() && own_[worker.number()].attached_) Parts::wait_for(worker);
 }
 
 }  // namespace pscd::fastpath

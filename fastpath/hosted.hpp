@@ -13,7 +13,7 @@ struct HostPort {
   rte_mempool* pool;
 };
 
-// All but `thread` is for the thread that runs it.
+// All of it is for the thread that runs it, or is about to.
 class HostedWorker {
  public:
   // Takes the frames of our LSPs. Moves the rest to the front, and says how many they are.
@@ -27,11 +27,17 @@ class HostedWorker {
                                       std::uint8_t traffic_class, bool bottom);
   Worker& worker() { return *worker_; }
 
-  std::atomic<std::thread::id> thread;  // none while nobody runs it
+  // False if a thread runs it already.
+  bool attach();
+  void detach();
+  // Does the jobs of all the workers that this thread runs, of whichever node. A thread calls it
+  // while it waits, since whoever it waits for may be waiting for them.
+  static void serve_own();
 
  private:
   friend class Hosted;
 
+  std::atomic<bool> attached_ = false;
   const Routes* routes_ = nullptr;
   std::vector<Handoff*> arrivals_;  // by port
   Handoff selected_;
@@ -43,7 +49,7 @@ class Hosted final : public Dataplane::Parts {
  public:
   Hosted(const std::vector<HostPort>& host_ports, std::size_t count);
 
-  // A worker that nobody runs, or that this thread runs, is served here.
+  // A worker that nobody runs is served here.
   void wait_for(Worker& worker) override;
   HostedWorker& worker(std::size_t number) { return own_[number]; }
 

@@ -1,5 +1,3 @@
-subdir('xdp')
-
 dpdk = dependency('libdpdk', version: '>=22.11', include_type: 'system')
 
 # The workers, which the library has too.
@@ -17,6 +15,11 @@ workers = declare_dependency(
     dependencies: worker_dependencies),
   dependencies: worker_dependencies)
 
+if library_only
+  subdir_done()
+endif
+
+subdir('xdp')
 fastpath_dependencies = [workers, dependency('libbpf'), dependency('libmnl'), dependency('dl')]
 fastpath = declare_dependency(
   link_with: static_library('fastpath',

@@ -34,8 +34,8 @@ class Outlet {
   // As Outputs::frame.
   std::uint8_t* oam_frame(std::size_t size, bool with_data) {
     Backlog& backlog = with_data ? ordered_ : oam_;
-    if (backlog.size == Backlog::capacity || size > longest_ || (spare_size_ == 0 && !restock()))
-        [[unlikely]] {
+    if (backlog.size == Backlog::capacity || size > std::min(longest_, room_) ||
+        (spare_size_ == 0 && !restock())) [[unlikely]] {
       return nullptr;
     }
     Frame frame = backlog.frames[backlog.size++] = spare_[--spare_size_];
@@ -78,6 +78,8 @@ class Outlet {
   void discard(Backlog& backlog, Drop reason);
 
   Wiring wiring_;
+  std::uint32_t room_ =
+      rte_pktmbuf_data_room_size(wiring_.pool) - std::uint32_t{RTE_PKTMBUF_HEADROOM};
   Drop closed_ = Drop::link_down;
   std::uint32_t longest_ = 0;
   Instant stuck_since_ = never;

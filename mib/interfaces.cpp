@@ -186,12 +186,17 @@ void store_layering(Context& context, const Layering*, const Layering* row) {
   const auto* higher = config::as<TeLink>(context.model.holder(Space::if_index, row->higher));
   const Row* lower = context.model.holder(Space::if_index, row->lower);
   require(higher != nullptr && lower != nullptr, Error::inconsistent_name);
-  if (!row->wanted) return unstack(context, *lower);
+  require(lower->kind != Kind::lsp, Error::inconsistent_value);
   TeLink link = *higher;
   auto& members = lower->kind == Kind::port ? link.components : link.bundle;
-  require(lower->kind != Kind::lsp, Error::inconsistent_value);
-  require(members.size() < config::most_link_members, Error::resource_unavailable);
-  members.push_back(lower->name);
+  std::erase(members, lower->name);
+  if (row->wanted) {
+    // The rules would say so too, but the rest of this SET must not meet a loop.
+    require(lower->kind == Kind::port || config::as<TeLink>(lower)->bundle.empty(),
+            Error::inconsistent_value);
+    require(members.size() < config::most_link_members, Error::resource_unavailable);
+    members.push_back(lower->name);
+  }
   context.change->put(link);
 }
 

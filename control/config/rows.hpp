@@ -224,6 +224,7 @@ struct Problem {
   std::string name;
   std::string key;
   std::string text;
+  std::pair<Kind, std::string> other{};  // the row that it clashes with, if any
 };
 // As in `lsp "w1": in_label: ...`.
 std::string to_string(const Problem& problem);

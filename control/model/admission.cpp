@@ -10,7 +10,7 @@ const Row* Admission::hold(Model::Claim claim, const Row& holder) {
 }
 
 void Admission::duplicate(const char* key, const std::string& what, const Row& other) {
-  refuse(key, "duplicate: " + what + " is already used by " + title(other));
+  refuse(key, "duplicate: " + what + " is already used by " + title(other), &other);
 }
 
 const Row* Admission::use(Kind kind, const std::string& name, const char* key) {

@@ -13,8 +13,9 @@ class Admission {
   // rules.cpp. A name or label left empty by a fault that the reader has reported is passed over.
   void apply_rules();
 
-  void refuse(const char* key, std::string text) {
+  void refuse(const char* key, std::string text, const Row* other = nullptr) {
     problems_.push_back({row_.kind, row_.name, key, std::move(text)});
+    if (other != nullptr) problems_.back().other = {other->kind, other->name};
   }
   // Finds a row and records the reference, so that a change to it checks this one again. Null if
   // the name is empty, or if it is unknown, which is refused.

@@ -55,8 +55,10 @@ const Port* use_port(Admission& in, const std::string& name, Kind excluded) {
   const Port* port = in.use<Port>(name, "port");
   if (port == nullptr) return nullptr;
   for (const Row* other : in.model.users(*port, excluded, 1)) {
-    in.refuse("port", fmt::format("{} carries {}; a port faces clients or the network, not both",
-                                  title(*port), title(*other)));
+    in.refuse("port",
+              fmt::format("{} carries {}; a port faces clients or the network, not both",
+                          title(*port), title(*other)),
+              other);
     return nullptr;
   }
   return port;
@@ -97,9 +99,11 @@ void reserve_bandwidth(Admission& in, const Service& service, const Domain& doma
       const config::Bandwidth total = in.reserve(*link);
       const config::Bandwidth most = te::reservable(in.model, *link);
       if (total <= most || std::exchange(refused, true)) continue;
+      const Row* managed = te::entry(in.model, TeEntry::What::component, *link);
       in.refuse("bandwidth",
                 fmt::format("{} has only {} unreserved", title(*link),
-                            format_rate(most - std::min(most, total - service.bandwidth))));
+                            format_rate(most - std::min(most, total - service.bandwidth))),
+                managed != nullptr ? managed : link);
     }
   }
 }

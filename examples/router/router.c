@@ -17,7 +17,13 @@
 #include <unistd.h>
 
 enum { WORKING_PORT, PROTECTION_PORT, LAN_PORT, PORTS };
-enum { BURST = 64, PSEUDOWIRE_LABEL = 5001, LSP_HEADER = 18, PSEUDOWIRE_HEADER = 8 };
+enum {
+  BURST = 64,
+  PATH_MTU = 1530,
+  PSEUDOWIRE_LABEL = 5001,
+  LSP_HEADER = 18,
+  PSEUDOWIRE_HEADER = 8
+};
 
 static const uint32_t lan_network = RTE_IPV4(198, 51, 100, 0); /* both /24 */
 static const uint32_t far_network = RTE_IPV4(203, 0, 113, 0);
@@ -34,7 +40,11 @@ static void check(int result) {
 }
 
 static void open_port(uint16_t port) {
-  const struct rte_eth_conf plain = {0};
+  struct rte_eth_dev_info info = {0};
+  rte_eth_dev_info_get(port, &info);
+  /* A virtual device may not say that it can; it then has the MTU of what it is attached to. */
+  const bool larger = port != LAN_PORT && info.max_rx_pktlen >= PATH_MTU + 18;
+  const struct rte_eth_conf plain = {.rxmode.mtu = larger ? PATH_MTU : 0};
   if (rte_eth_dev_configure(port, 1, 1, &plain) != 0 ||
       rte_eth_rx_queue_setup(port, 0, 1024, rte_socket_id(), NULL, pool) != 0 ||
       rte_eth_tx_queue_setup(port, 0, 1024, rte_socket_id(), NULL) != 0 ||
@@ -46,7 +56,7 @@ static void open_port(uint16_t port) {
 
 static void add_path(uint16_t port, const char* name, uint32_t label) {
   struct psc_port_config port_config = {
-      .size = sizeof port_config, .name = name, .pool = pool, .mtu = 1530};
+      .size = sizeof port_config, .name = name, .pool = pool, .mtu = PATH_MTU};
   struct rte_ether_addr address;
   rte_eth_macaddr_get(port, &address);
   memcpy(port_config.mac, address.addr_bytes, sizeof port_config.mac);
@@ -119,8 +129,11 @@ static unsigned run_once(void) {
     rte_pktmbuf_free_bulk(frames, psc_worker_receive(worker, port, frames, count));
     handled += count;
   }
-  uint16_t count = psc_worker_poll(worker, frames, BURST);
-  for (uint16_t i = 0; i < count; ++i) transmit(frames[i]->port, frames[i]);
+  uint16_t count = 0;
+  do {
+    count = psc_worker_poll(worker, frames, BURST);
+    for (uint16_t i = 0; i < count; ++i) transmit(frames[i]->port, frames[i]);
+  } while (count == BURST);
 
   while ((count = psc_worker_deliver(worker, frames, BURST)) > 0) {
     for (uint16_t i = 0; i < count; ++i) {

@@ -48,6 +48,15 @@ TEST_F(StoreTest, OneOfVersion1OpensWhole) {
   EXPECT_THAT(loaded->on_protection, testing::ElementsAre("gold"));
 }
 
+TEST_F(StoreTest, ALinkThatIsSetAsideKeepsItsEntries) {
+  restore_version_1();
+  const auto loaded = test::loaded_from(test::valid + "[[te_link]]\nname = 't'\ncomponents = ['w']",
+                                        Store(folder).read());
+  EXPECT_TRUE(loaded->set_aside.contains({Kind::te_link, "east"}));
+  Store(folder).write(loaded->upkeep);
+  EXPECT_EQ(test::loaded_from(test::valid, Store(folder).read())->model.count(Kind::te_entry), 1U);
+}
+
 TEST_F(StoreTest, ARowThatCannotBeReadIsDamage) {
   restore_version_1();
   execute("UPDATE rows SET keys = keys || 'colour = 1' WHERE name = 'spare'");

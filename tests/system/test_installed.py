@@ -82,6 +82,18 @@ def test_the_example_router_fails_over_against_a_pscd(prefix, network, sandbox):
     assert a.stop() == 0
 
 
+def test_it_configures_as_a_meson_subproject(tmp_path):
+    (tmp_path / "subprojects").mkdir()
+    (tmp_path / "subprojects/pscd").symlink_to(ROOT)
+    (tmp_path / "router.c").write_text((ROOT / "examples/router/router.c").read_text())
+    (tmp_path / "meson.build").write_text(
+        "project('host', 'c')\n"
+        "executable('router', 'router.c', dependencies: dependency('libpsc', fallback: 'pscd'))\n")
+    run(["meson", "setup", "--force-fallback-for=libpsc", tmp_path / "build", tmp_path])
+    run(["ninja", "-C", tmp_path / "build", "router.p/router.c.o",
+         "subprojects/pscd/api/libpsc.so.0.1.0.p/worker.cpp.o"])
+
+
 def test_a_host_can_have_the_subagent(prefix, sandbox):
     program = sandbox.folder / "host"
     run(["cc", ROOT / "tests/api/served.c", "-o", program, *flags(prefix)])

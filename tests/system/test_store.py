@@ -55,6 +55,10 @@ def test_indexes_are_assigned_once_and_kept(lone):
     lone.ctl("reload")
     crash(lone)
     assert {row["name"]: row["index"] for row in lone.rows("show", "domain")} == {"d1": 2, "d2": 1}
+    lone.ctl("change", "domain", "d1", "index=7")
+    lone.ctl("reload")
+    crash(lone)
+    assert lone.show("domain", "d1")["index"] == 7
 
 
 def test_a_change_to_a_row_of_the_file_lasts_until_the_file_speaks(lone):
@@ -72,11 +76,11 @@ def test_a_change_to_a_row_of_the_file_lasts_until_the_file_speaks(lone):
 def test_a_stored_row_that_no_longer_fits_is_set_aside_and_kept(lone):
     lone.start()
     assert add_lsp(lone, 1).returncode == 0
-    lone.config["lsp"][0]["in_label"] = 1001
+    lone.config["service"][0]["in_label"] = 1001
     crash(lone)
     assert 'set aside from the store: lsp "x1"' in lone.output()
     assert lone.attempt("show", "lsp", "x1").returncode == 1
-    lone.config["lsp"][0]["in_label"] = 16
+    lone.config["service"][0]["in_label"] = 16
     crash(lone)
     assert lone.show("lsp", "x1")["storage"] == "nonVolatile"
 

@@ -59,6 +59,10 @@ def test_the_bundled_link_of_rfc_4220(lone, managed):
 
     assert refusal(snmp, (f"{LINK}.4.3", "u", 6)) == "inconsistentValue"
     assert refusal(snmp, (f"{LINK}.11.3", "i", 2), (f"{LINK}.4.3", "u", 6)) == "inconsistentValue"
+    assert refusal(snmp, stack(3, 2), (f"{SRLG}.2.2.99", "i", 4)) == "inconsistentValue"
+    for old, new in ((4, 3), (3, 4)):
+        snmp.set(stack(new, 6), (f"{IF_STACK_STATUS}.{old}.6", "i", 6))
+        assert snmp.get(f"{IF_STACK_STATUS}.{new}.6") == "1"
     assert refusal(snmp, stack(4, 5)) == "inconsistentValue"
     assert refusal(snmp, (f"{LINK}.11.5", "i", 4)) == "inconsistentName"
     assert refusal(snmp, (f"{SRLG}.2.2.10", "i", 6)) == "wrongValue"
