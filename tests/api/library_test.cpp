@@ -6,7 +6,9 @@
 
 #include <array>
 #include <atomic>
+#include <cstring>
 #include <filesystem>
+#include <span>
 #include <thread>
 
 namespace {
