@@ -61,8 +61,8 @@ void start(psc_node& node) {
   node.node.emplace(std::move(loaded), std::move(store), node.dataplane.emplace(std::move(parts)),
                     "");
   node.node->add_observer(node);
-  for (std::uint8_t number = 0; number < hosted.workers.size(); ++number)
-    node.workers.push_back({node, hosted.worker(number), number});
+  for (std::size_t number = 0; number < hosted.workers.size(); ++number)
+    node.workers.push_back({node, hosted.worker(number), static_cast<std::uint8_t>(number)});
   node.hosted = &hosted;
   for (auto& [name, domain] : node.domains) node.locate(domain);
   node.draft = {};

@@ -28,8 +28,8 @@ struct Groundwork {
 };
 
 struct Standalone final : Groundwork, Dataplane::Parts {
-  ~Standalone()
-      override {  // NOLINT(bugprone-exception-escape): without the guard lifted we cannot go on
+  // NOLINTNEXTLINE(bugprone-exception-escape): without the guard lifted we cannot go on
+  ~Standalone() override {
     monitor.reset();
     if (!threads.empty()) memif::guard_unmapping(nullptr);
   }

@@ -16,7 +16,7 @@ class Transaction {
   };
 
   explicit Transaction(Model& model) : model_(model) {}
-  ~Transaction();
+  ~Transaction();  // NOLINT(bugprone-exception-escape)
   Transaction(const Transaction&) = delete;
   Transaction& operator=(const Transaction&) = delete;
 

@@ -48,7 +48,8 @@ def test_untouched_domains_lose_no_frame_and_no_session(pair, network):
         node.expect("lsp", "w2", detection_us=600_000)
         node.expect("domain", switchovers=0)
     assert [seen["lost"] for seen in probe.flowing().values()] == [0, 0]
-    downs = [row["name"] for row in a.rows("log") if row["text"].startswith("continuity check down")]
+    downs = [row["name"] for row in a.rows("log")
+             if row["text"].startswith("continuity check down")]
     assert not downs
     probe.stop()
 

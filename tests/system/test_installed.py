@@ -24,8 +24,8 @@ def prefix(tmp_path_factory):
 
 def flags(prefix):
     libraries = next(prefix.glob("lib/**/libpsc.so")).parent
-    words = run(["env", f"PKG_CONFIG_PATH={libraries}/pkgconfig", "pkg-config", "--cflags", "--libs",
-                 "libpsc"]).replace("/usr/local", str(prefix)).split()
+    words = run(["env", f"PKG_CONFIG_PATH={libraries}/pkgconfig", "pkg-config", "--cflags",
+                 "--libs", "libpsc"]).replace("/usr/local", str(prefix)).split()
     return [*words, f"-Wl,-rpath,{libraries}"]
 
 

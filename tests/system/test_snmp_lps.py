@@ -50,7 +50,8 @@ def test_a_domain_made_by_snmpset_protects_traps_and_survives(network, rows, man
     assert snmp.octets(f"{STATUS}.5.{index}") == b"\1\1"
     assert snmp.octets(f"{ME_STATUS}.1.{working}") == b"\x20"
     assert snmp.octets(f"{ME_STATUS}.1.{megs['p1']}.1.1") == b"\x80"
-    assert before <= int(snmp.get(f"{ME_STATUS}.5.{working}")) <= int(snmp.get(".1.3.6.1.2.1.1.3.0"))
+    switched = int(snmp.get(f"{ME_STATUS}.5.{working}"))
+    assert before <= switched <= int(snmp.get(".1.3.6.1.2.1.1.3.0"))
     down = wait_for(lambda: snmp.traps(f"{OAM_ID}.0.1"), "the MEG's trap")[0]
     assert list(down.values()) == ["77 31", "77 31", "2", "20"]
 
@@ -92,8 +93,8 @@ def test_each_error_is_the_one_that_the_rfcs_give(lone, managed):
     snmp.set(row_status(9, DESTROY))
 
     with pytest.raises(Refused) as caught:
-        snmp.set((f"{CONFIG}.6.1", "u", 5), row_status(8, CREATE_AND_GO), (f"{CONFIG}.13.2", "i", 4),
-                 (f"{ME}.1.1.1.1", "u", 9), (ENABLE, "x", "fe"))
+        snmp.set((f"{CONFIG}.6.1", "u", 5), row_status(8, CREATE_AND_GO),
+                 (f"{CONFIG}.13.2", "i", 4), (f"{ME}.1.1.1.1", "u", 9), (ENABLE, "x", "fe"))
     assert caught.value.oid == f"{ME}.1.1.1.1"
     assert lone.ctl("config") == before and snmp.octets(ENABLE) == b"\0"
     lone.expect("domain", state="normal")
