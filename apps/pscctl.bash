@@ -25,17 +25,18 @@ _pscctl() {
     esac
   done
   case ${#words[@]}:${words[0]:-} in
-    0:) _pscctl_words show domain lsp port add change remove reload config top capture log watch \
-      batch simulate --socket --json --help --version ;;
-    1:show) _pscctl_words domain lsp service port core te-link node ;;
-    1:add | 1:change | 1:remove) _pscctl_words lsp domain service te-link ;;
+    0:) _pscctl_words show domain lsp port te-link add change remove reload config top capture \
+      log watch batch simulate --socket --json --help --version ;;
+    1:show) _pscctl_words domain lsp service port core te-link lmp ldp node ;;
+    1:add | 1:change | 1:remove) _pscctl_words lsp domain service te-link lmp-neighbor ldp-peer ;;
     1:reload) _pscctl_words --dry-run ;;
-    1:domain | 1:lsp | 1:port) object=${words[0]} ;;
+    1:domain | 1:lsp | 1:port | 1:te-link) object=${words[0]} ;;
     1:capture) object=port ;;
-    2:show | 2:change | 2:remove) object=${words[1]} ;;
+    2:show | 2:change | 2:remove) object=${words[1]%-[np]e*} ;;
     2:domain) _pscctl_words lockout force manual manual-working exercise freeze clear-freeze clear \
       expire-wtr ;;
     2:lsp) _pscctl_words indicate ;;
+    2:te-link) _pscctl_words verify ;;
     2:port) _pscctl_words mute unmute ;;
     3:lsp) _pscctl_words sf sd ;;
     4:lsp) _pscctl_words on off ;;

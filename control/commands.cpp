@@ -1,6 +1,9 @@
 #include "control/commands.hpp"
 
+#include "control/config/ldp_rows.hpp"
+#include "control/config/lmp_rows.hpp"
 #include "control/config/row_text.hpp"
+#include "control/lmp/show.hpp"
 #include "control/model/te.hpp"
 #include "control/show.hpp"
 
@@ -17,6 +20,11 @@ std::vector<std::string> words_of(std::string_view line) {
   return list.get<std::vector<std::string>>();
 }
 
+std::string with_admin_status(auto row) {
+  row.enabled &= !row.admin_down;
+  return to_toml(row);
+}
+
 // Some rows have a state that only a manager can give them. This is the nearest that a file can
 // say.
 std::string as_in_file(const Model& model, const Row& row) {
@@ -28,13 +36,17 @@ std::string as_in_file(const Model& model, const Row& row) {
   }
   if (const auto* link = config::as<config::TeLink>(&row)) {
     config::TeLink whole = *link;
-    whole.enabled &= !link->admin_down;
     for (const auto* srlg : te::entries(model, te::TeEntry::What::srlg, *link)) {
       if (srlg->enabled && std::ranges::count(whole.srlgs, srlg->number) == 0)
         whole.srlgs.push_back(srlg->number);
     }
-    return to_toml(whole);
+    return with_admin_status(whole);
   }
+  if (const auto* neighbor = config::as<config::LmpNeighbor>(&row))
+    return with_admin_status(*neighbor);
+  if (const auto* peer = config::as<config::LdpPeer>(&row)) return with_admin_status(*peer);
+  if (const auto* interface = config::as<config::LdpInterface>(&row))
+    return with_admin_status(*interface);
   return to_toml(row);
 }
 
@@ -65,6 +77,22 @@ struct Executor {
     const Row& port = model.require(Kind::port, request.name);
     node.dataplane().mute(port.id, request.on);
     node.log().note(port, "command", request.on ? "muted" : "unmuted");
+  }
+
+  void operator()(const Verify& request) const {
+    const auto& link = model.require<config::TeLink>(request.name);
+    if (node.lmp == nullptr) throw Refusal("only the daemon runs LMP");
+    node.lmp->verify(link);
+    reply.later = [&of = node, index = link.index,
+                   name = title(link)]() -> std::optional<std::string> {
+      if (of.lmp->verifying(index)) return std::nullopt;
+      std::string lines;
+      JsonListing listing(lines);
+      const std::vector<std::string> faults = lmp::list_verification(*of.lmp, index, listing);
+      if (!faults.empty()) return refusal(fmt::format("{}: {}", name, fmt::join(faults, "; ")));
+      append_line(lines, {{"done", true}});
+      return lines;
+    };
   }
 
   void operator()(const Log& request) const {

@@ -11,6 +11,8 @@ struct Reply {
   bool watch = false;              // the client now follows the log
   std::optional<Capture> capture;  // or this port, by its id
   Id port = 0;
+  // For a command that takes time: is called until it gives the reply.
+  std::function<std::optional<std::string>()> later;
 };
 
 // `line` is a request as request.hpp describes it.

@@ -104,6 +104,8 @@ Daemon::Daemon(const std::string& file) {
   }
   node_.emplace(std::move(loaded), std::move(store), *dataplane_, file);
   loop_.emplace(1);
+  lmp_.emplace(*node_, *loop_);
+  ldp_.emplace(*node_, *loop_);
   if (const auto* metrics = node_->model().find<config::Metrics>())
     serve_metrics(*loop_, metrics->listen, *node_);
 }
@@ -157,6 +159,8 @@ void Daemon::run() {
   sd_notify(0, "READY=1");
   loop_->run();
   sd_notify(0, "STOPPING=1");
+  lmp_->stop();
+  ldp_->stop();
   node_->tick(true);
   logger().info("node {}: stopping", node_->identity().node_name);
 }

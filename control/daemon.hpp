@@ -2,6 +2,8 @@
 #pragma once
 
 #include "control/instance.hpp"
+#include "control/ldp/service.hpp"
+#include "control/lmp/service.hpp"
 #include "control/loop.hpp"
 #include "control/node.hpp"
 
@@ -31,7 +33,9 @@ class Daemon {
   std::optional<ControlSocket> socket_;
   std::optional<fastpath::Dataplane> dataplane_;
   std::optional<Node> node_;
-  std::optional<asio::io_context> loop_;  // last, since its tasks use the rest
+  std::optional<asio::io_context> loop_;  // after what its tasks use, and before what has sockets
+  std::optional<lmp::Service> lmp_;
+  std::optional<ldp::Service> ldp_;
 };
 
 }  // namespace pscd::control

@@ -64,7 +64,10 @@ std::vector<const Lsp*> Deployment::apply(const Transaction& change) {
           rows.push_back(lsp);
       }
     }
-    if (after != nullptr) continue;
+    if (after != nullptr) {
+      if (after->kind == Kind::pseudowire) rows.push_back(model_.find(Kind::service, after->name));
+      continue;
+    }
     if (before->kind == Kind::lsp) lsps_.remove(before->id, update.removed_lsps);
     if (before->kind == Kind::domain) domains_.remove(before->id, update.removed_domains);
     if (before->kind == Kind::service) services_.remove(before->id, update.removed_services);
@@ -93,8 +96,11 @@ void Deployment::deploy(const std::vector<const Row*>& rows,
   }
   std::set<Id> done;
   for (const auto& lsp : update.lsps) done.insert(lsp.config.id);
+  std::set<Id> placed;
   for (const Row* row : rows) {
-    if (const Service* service = as<Service>(row)) put_service(*service, update);
+    if (const Service* service = as<Service>(row);
+        service != nullptr && placed.insert(service->id).second)
+      put_service(*service, update);
     if (const Lsp* lsp = as<Lsp>(row); lsp != nullptr && done.insert(lsp->id).second) {
       put_lsp(*lsp, lsps_.of(lsp->id).value_or(Place{lsps_.least_used()}).worker, update);
     }
@@ -155,16 +161,26 @@ void Deployment::put_service(const Service& service, fastpath::Update& update) {
   const auto slot_of = [&](const std::string& lsp) {
     return lsps_.of(model_.find<Lsp>(lsp)->id)->slot;
   };
+  fastpath::ServiceSpec spec{
+      .domain = home->slot,
+      .lsps = {slot_of(domain.working), slot_of(domain.protection)},
+      .port = static_cast<std::uint16_t>(model_.find(Kind::port, service.port)->id),
+      .vlan = service.vlan,
+      .in_label = service.in_label,
+      .out_label = service.out_label,
+      .traffic_class = service.traffic_class,
+      .sequencing =
+          service.sequencing.value_or(domain.mode == psc::Mode::aps && !service.signalled()),
+      .control_word = service.control_word,
+      .blocked = service.signalled()};
+  if (const auto* signalled = model_.find<config::Pseudowire>(service.name)) {
+    spec.in_label = signalled->in_label;
+    spec.out_label = signalled->out_label;
+    spec.control_word = signalled->control_word;
+    spec.blocked = !signalled->trouble.empty();
+  }
   update.services.push_back(
-      {services_.put(service.id, home->worker, update.removed_services),
-       {.domain = home->slot,
-        .lsps = {slot_of(domain.working), slot_of(domain.protection)},
-        .port = static_cast<std::uint16_t>(model_.find(Kind::port, service.port)->id),
-        .vlan = service.vlan,
-        .in_label = service.in_label,
-        .out_label = service.out_label,
-        .traffic_class = service.traffic_class,
-        .sequencing = service.sequencing.value_or(domain.mode == psc::Mode::aps)}});
+      {services_.put(service.id, home->worker, update.removed_services), spec});
 }
 
 std::optional<Place> Deployment::place(const Row& row) const {
@@ -212,8 +228,10 @@ psc::Verdict Deployment::rehearse(const Domain& domain, psc::Command command) co
   return found ? dataplane_.rehearse(*found, command) : psc::Verdict{psc::Verdict::Kind::disabled};
 }
 
-void Deployment::indicate(const Lsp& lsp, Defect defect, bool on) {
-  dataplane_.indicate(place(lsp).value(), defect, on);
+void Deployment::indicate(Rows<Lsp> lsps, Defect defect, bool on) {
+  std::vector<Place> places;
+  for (const Lsp* lsp : lsps) places.push_back(place(*lsp).value());
+  dataplane_.indicate(places, defect, on);
 }
 
 }  // namespace pscd::control

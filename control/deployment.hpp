@@ -34,7 +34,10 @@ class Deployment {
 
   psc::Verdict command(const config::Domain& domain, psc::Command command);
   psc::Verdict rehearse(const config::Domain& domain, psc::Command command) const;
-  void indicate(const config::Lsp& lsp, Defect defect, bool on);
+  void indicate(Rows<config::Lsp> lsps, Defect defect, bool on);
+  void indicate(const config::Lsp& lsp, Defect defect, bool on) {
+    indicate(std::array{&lsp}, defect, on);
+  }
 
  private:
   // The slots of one kind of row.

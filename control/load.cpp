@@ -113,10 +113,11 @@ std::unique_ptr<Loaded> load(Reading& reading, const Stored& stored) {
       if (!from_store.contains({row->kind, row->name})) continue;
       if (base) loaded->overridden.emplace(row->kind, row->name);
       const auto* entry = config::as<config::TeEntry>(row.get());
-      if (entry != nullptr && loaded->model.find(entry->owner_kind, entry->owner) == nullptr &&
-          !loaded->set_aside.contains({entry->owner_kind, entry->owner})) {
+      const bool owner_may_return =
+          entry != nullptr ? loaded->set_aside.contains({entry->owner_kind, entry->owner})
+                           : !loaded->set_aside.empty();
+      if (!owner_may_return && loaded->model.find(row->kind, row->name) == nullptr)
         loaded->upkeep.steps.push_back({Action::drop_row, row->kind, row->name});
-      }
     }
     change.settle();
   }

@@ -15,12 +15,16 @@ model = declare_dependency(
   link_with: static_library('model',
     'config/addresses.cpp',
     'config/keys.cpp',
+    'config/ldp_keys.cpp',
+    'config/lmp_keys.cpp',
     'config/reader.cpp',
     'config/row_text.cpp',
     'config/rows.cpp',
     'load.cpp',
     'model/admission.cpp',
     'model/advice.cpp',
+    'model/ldp_rules.cpp',
+    'model/lmp_rules.cpp',
     'model/model.cpp',
     'model/rules.cpp',
     'model/te.cpp',
@@ -29,19 +33,53 @@ model = declare_dependency(
     dependencies: model_dependencies),
   dependencies: model_dependencies)
 
-control_dependencies = [asio, model, request, workers, dependency('prometheus-cpp-core')]
+# The logic of LMP and LDP, which has no I/O.
+lmp = declare_dependency(
+  link_with: static_library('lmp',
+    'lmp/channel.cpp',
+    'lmp/link.cpp',
+    'lmp/link_faults.cpp',
+    'lmp/link_summary.cpp',
+    'lmp/link_verify.cpp',
+    'lmp/listener.cpp',
+    'lmp/message.cpp',
+    'lmp/neighbor.cpp',
+    'lmp/plan.cpp',
+    dependencies: model),
+  dependencies: model)
+ldp = declare_dependency(
+  link_with: static_library('ldp',
+    'ldp/bindings.cpp',
+    'ldp/message.cpp',
+    'ldp/plan.cpp',
+    'ldp/pseudowires.cpp',
+    'ldp/session.cpp',
+    'ldp/speaker.cpp',
+    dependencies: model),
+  dependencies: model)
+
+control_dependencies = [asio, model, lmp, ldp, request, workers, dependency('prometheus-cpp-core')]
 control = declare_dependency(
   link_with: static_library('control',
     'commands.cpp',
     'deployment.cpp',
     'event_log.cpp',
     'instance.cpp',
+    'ldp/labels.cpp',
+    'ldp/service.cpp',
+    'ldp/show.cpp',
+    'ldp/sockets.cpp',
+    'lmp/data_links.cpp',
+    'lmp/service.cpp',
+    'lmp/show.cpp',
+    'lmp/sockets.cpp',
     'metrics.cpp',
     'metrics_server.cpp',
     'node.cpp',
     'server.cpp',
     'show.cpp',
     'te_state.cpp',
+    'top.cpp',
     'tracker.cpp',
     dependencies: control_dependencies),
   dependencies: control_dependencies)

@@ -21,6 +21,8 @@ bool needs_restart(const Transaction::Edit& edit) {
 std::vector<Difference> differences(const std::vector<Transaction::Edit>& edits) {
   std::vector<Difference> all;
   for (const auto& [before, after] : edits) {
+    if ((before != nullptr ? before : after)->kind == Kind::pseudowire)
+      continue;  // LDP logs its own
     if (before == nullptr) {
       all.push_back({"add", after->kind, after->name,
                      difference(*config::copy_of(after->kind, nullptr), *after)});
@@ -75,6 +77,8 @@ void Node::verify(Transaction& change, Origin origin) const {
     } else if (row.kind == Kind::service && dataplane_.hosted()) {
       reasons.push_back(title(row) +
                         ": the host program carries the traffic, so there are no services");
+    } else if (row.kind == Kind::lmp_neighbor && dataplane_.hosted()) {
+      reasons.push_back(title(row) + ": only the daemon signals");
     }
   }
   constexpr std::size_t most = 20;
@@ -96,7 +100,7 @@ Outcome Node::commit(Transaction& change, const char* by, Origin origin) {
     if (row != nullptr && row->index != 0)
       batch.steps.push_back({Batch::Action::put_index, kind, name, {}, {}, row->index});
   }
-  store_.write(batch);
+  if (!batch.steps.empty()) store_.write(batch);
   if (origin == Origin::file) loaded_->overridden.clear();
 
   Outcome outcome{differences(edits), mtu_warnings(change.touched())};
@@ -163,7 +167,7 @@ Outcome Node::provision(Kind kind, const std::string& name, config::Assignments 
   const config::RowPtr row = config::copy_of(kind, old);
   std::vector<config::Assignments::value_type> all(keys.begin(), keys.end());
   if (add) {
-    all.emplace(all.begin(), "name", name);
+    all.emplace(all.begin(), config::naming_key(kind), name);
     row->name = name;
     row->storage = config::Storage::store;
   }
@@ -183,7 +187,7 @@ Outcome Node::remove(Kind kind, const std::string& name, const char* by, Origin 
   const Row& row = model().require(kind, name);
   for (std::size_t other = 0; other < config::kind_names.size(); ++other) {
     const auto users = model().users(row, static_cast<Kind>(other), 1);
-    if (!users.empty() && users[0]->kind != Kind::te_entry)
+    if (!users.empty() && !goes_with_its_owner(users[0]->kind))
       throw Refusal(title(row) + " is in use by " + title(*users[0]));
   }
   Transaction change = begin();

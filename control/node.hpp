@@ -8,6 +8,16 @@
 #include "control/load.hpp"
 #include "control/tracker.hpp"
 
+namespace pscd::lmp {
+class Service;
+struct Notice;
+}  // namespace pscd::lmp
+
+namespace pscd::ldp {
+class Service;
+struct Notice;
+}  // namespace pscd::ldp
+
 namespace pscd::control {
 
 // What a transaction did or would do to one row.
@@ -31,6 +41,8 @@ class Observer {
   virtual void on_events(std::span<const Event> /*events*/) {}
   // After a transaction has reached the workers.
   virtual void on_change(const std::vector<Transaction::Edit>& /*edits*/) {}
+  virtual void on_lmp(const lmp::Notice& /*notice*/) {}
+  virtual void on_ldp(const ldp::Notice& /*notice*/) {}
 };
 
 class Node {
@@ -47,6 +59,9 @@ class Node {
   EventLog& log() { return log_; }
   void add_observer(Observer& observer) { observers_.push_back(&observer); }
   void remove_observer(Observer& observer) { std::erase(observers_, &observer); }
+  const std::vector<Observer*>& observers() const { return observers_; }
+  lmp::Service* lmp = nullptr;  // these two in the daemon only
+  ldp::Service* ldp = nullptr;
 
   Transaction begin() { return Transaction(loaded_->model); }
   // These throw a Refusal, and nothing has changed. `by` is for the log.

@@ -13,6 +13,7 @@ enum class Verb : std::uint8_t {
   domain,
   lsp,
   port,
+  te_link,
   log,
   watch,
   reload,
@@ -20,9 +21,9 @@ enum class Verb : std::uint8_t {
   top,
   capture
 };
-constexpr auto verb_names =
-    std::to_array<std::string_view>({"add", "change", "remove", "show", "domain", "lsp", "port",
-                                     "log", "watch", "reload", "config", "top", "capture"});
+constexpr auto verb_names = std::to_array<std::string_view>(
+    {"add", "change", "remove", "show", "domain", "lsp", "port", "te-link", "log", "watch",
+     "reload", "config", "top", "capture"});
 
 std::size_t read_count(Words& words) {
   return words.read("a number above 0", [](const std::string& word) {
@@ -35,8 +36,10 @@ std::size_t read_count(Words& words) {
 
 Provision parse_provision(Provision::Action action, Words& words) {
   using config::Kind;
-  constexpr std::array kinds{Kind::lsp, Kind::domain, Kind::service, Kind::te_link};
-  constexpr auto names = std::to_array<std::string_view>({"lsp", "domain", "service", "te-link"});
+  constexpr std::array kinds{Kind::lsp,     Kind::domain,       Kind::service,
+                             Kind::te_link, Kind::lmp_neighbor, Kind::ldp_peer};
+  constexpr auto names = std::to_array<std::string_view>(
+      {"lsp", "domain", "service", "te-link", "lmp-neighbor", "ldp-peer"});
   Provision request{action, kinds[words.one_of<std::size_t>(names)], words.name()};
   const auto assignment = [](const std::string& word) {
     const std::size_t equals = word.find('=');
@@ -88,6 +91,11 @@ Request parse(Words& words) {
                       !words.either("on", "off")};
     }
     case Verb::port: return Mute{words.name(), !words.either("mute", "unmute")};
+    case Verb::te_link: {
+      std::string name = words.name();
+      words.one_of<int>(std::to_array<std::string_view>({"verify"}));
+      return Verify{std::move(name)};
+    }
     case Verb::log: return Log{words.maybe()};
     case Verb::watch: break;
   }

@@ -9,9 +9,9 @@
 
 namespace pscd::control {
 
-enum class Object : std::uint8_t { domain, lsp, service, port, core, te_link, node };
+enum class Object : std::uint8_t { domain, lsp, service, port, core, te_link, lmp, ldp, node };
 inline constexpr auto object_names = std::to_array<std::string_view>(
-    {"domain", "lsp", "service", "port", "core", "te-link", "node"});
+    {"domain", "lsp", "service", "port", "core", "te-link", "lmp", "ldp", "node"});
 
 struct Show {
   Object object;
@@ -29,6 +29,9 @@ struct Indicate {
 struct Mute {
   std::string name;
   bool on;
+};
+struct Verify {
+  std::string name;
 };
 struct Log {
   std::optional<std::string> name;
@@ -56,8 +59,8 @@ struct Capture {
   bool oam_only = false;
 };
 
-using Request = std::variant<Show, DomainCommand, Indicate, Mute, Log, Watch, Provision, Reload,
-                             PrintConfig, Top, Capture>;
+using Request = std::variant<Show, DomainCommand, Indicate, Mute, Verify, Log, Watch, Provision,
+                             Reload, PrintConfig, Top, Capture>;
 
 // Throws UsageError.
 Request parse_request(std::span<const std::string> words);

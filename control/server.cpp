@@ -86,6 +86,13 @@ Task converse(Socket socket, bool admitted, Node& node) {
     if (reply.watch) co_return co_await follow(socket, node.log());
     if (reply.capture)
       co_await capture(socket, node.dataplane(), reply.port, *reply.capture, reply.lines);
+    while (reply.later) {
+      co_await pause_for(10ms);
+      if (auto lines = reply.later()) {
+        reply.lines = std::move(*lines);
+        break;
+      }
+    }
     co_await asio::async_write(socket, asio::buffer(reply.lines), use_awaitable);
   }
   co_await asio::async_write(socket, asio::buffer(last_word), use_awaitable);

@@ -3,6 +3,8 @@
 
 #include <numeric>
 
+#include "control/ldp/show.hpp"
+#include "control/lmp/show.hpp"
 #include "control/te_state.hpp"
 #include "control/wall_clock.hpp"
 #include "engine/describe.hpp"
@@ -13,52 +15,12 @@ namespace {
 using config::Domain;
 using config::Lsp;
 
-// The rows asked for: all of them, or the one named.
-template <typename R>
-std::vector<const R*> rows_for(const Node& node, const Show& request) {
-  return request.name ? std::vector{&node.model().require<R>(*request.name)}
-                      : node.model().all<R>();
-}
-
 Json name(Names names, auto value) { return names[ordinal(value)]; }
 Json name_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+Json label_or_null(wire::Label label) {
+  return label == wire::Label{} ? Json() : Json(ordinal(label));
+}
 Json microseconds(Duration duration) { return duration / 1us; }
-Json storage(const Row& row) {
-  return std::array{"volatile", "nonVolatile", "permanent"}[ordinal(row.storage)];
-}
-
-void list_domain(Node& node, const Domain& domain, const psc::DomainStatus& status, Listing& out) {
-  const auto place = node.deployment().place(domain);
-  out.column("name", domain.name)
-      .detail("index", domain.index)
-      .detail("storage", storage(domain))
-      .detail("enabled", domain.enabled && domain.complete(),
-              {"enabled", "1 if it has both paths and may switch"})
-      .column("mode", name(psc::mode_names, domain.mode))
-      .column("type", name(psc::type_names, domain.type))
-      .detail("revertive", domain.revertive)
-      .detail("working", name_or_null(domain.working))
-      .detail("protection", name_or_null(domain.protection))
-      .column("state", name(psc::state_names, status.state),
-              {"state", "1 for its state", 1, "state"})
-      .column("active", name(psc::path_names, status.active),
-              {"active", "1 for the path selected", 1, "path"})
-      .detail("bridges_both", status.bridges_both)
-      .column("sent", wire::to_string(status.sent))
-      // Until a message comes, the state machine takes the far end to have no request.
-      .column("received", wire::to_string(status.received.value_or(wire::Message{})))
-      .detail("heard", status.received.has_value())
-      .detail("command",
-              status.command == psc::Input::NR ? Json() : name(psc::input_names, status.command))
-      .detail("frozen", status.frozen)
-      .column("switchovers", status.switchovers, {"switchovers_total", "Moves of the selector"})
-      .detail("last_switch_ns", unix_ns(status.last_switch))
-      .detail("wtr_ends_ns", unix_ns(status.wtr_ends))
-      .column("alarms", names_in(status.alarms, psc::alarm_names),
-              {"alarm", "1 for each alarm that stands", 1, "alarm"})
-      .detail("worker", place ? Json(place->worker) : Json())
-      .end_row();
-}
 
 void show_domains(Node& node, const Show& request, Listing& out) {
   const auto domains = rows_for<Domain>(node, request);
@@ -74,7 +36,7 @@ void show_lsps(Node& node, const Show& request, Listing& out) {
     const Domain* domain = node.model().first_user<Domain>(lsp);
     out.column("name", lsp.name)
         .detail("index", lsp.index)
-        .detail("storage", storage(lsp))
+        .detail("storage", storage_of(lsp))
         .column("port", lsp.port)
         .detail("domain", domain != nullptr ? Json(domain->name) : Json())
         .detail("in_label", ordinal(lsp.in_label))
@@ -109,6 +71,11 @@ Json why_down(Node& node, const config::Service& service) {
   const Domain& domain = *model.find<Domain>(service.domain);
   if (!domain.complete()) return "its domain lacks a path";
   if (!node.tracker().link(*model.find(Kind::port, service.port)).up) return "its port is down";
+  if (service.signalled()) {
+    const auto* pseudowire = model.find<config::Pseudowire>(service.name);
+    if (pseudowire == nullptr) return "it has yet to be signalled";
+    if (!pseudowire->trouble.empty()) return pseudowire->trouble;
+  }
   const Row& path = *model.find(Kind::lsp, domain.lsp(node.tracker().of(domain).active));
   return node.tracker().link(path).up ? Json() : "the selected path has failed";
 }
@@ -119,14 +86,22 @@ void show_services(Node& node, const Show& request, Listing& out) {
   for (std::size_t i = 0; i < services.size(); ++i) {
     const config::Service& service = *services[i];
     const Json reason = why_down(node, service);
+    const auto* signalled = node.model().find<config::Pseudowire>(service.name);
     out.column("name", service.name)
-        .detail("storage", storage(service))
+        .detail("storage", storage_of(service))
         .column("domain", service.domain)
         .column("port", service.port)
         .column("vlan", or_null(service.vlan))
         .column("up", reason.is_null(), {"up", "1 while it can carry traffic"})
-        .column("in_label", ordinal(service.in_label))
-        .column("out_label", ordinal(service.out_label))
+        .column("in_label",
+                label_or_null(signalled != nullptr ? signalled->in_label : service.in_label))
+        .column("out_label",
+                label_or_null(signalled != nullptr ? signalled->out_label : service.out_label))
+        .detail("control_word", signalled != nullptr && signalled->out_label != wire::Label{}
+                                    ? signalled->control_word
+                                    : service.control_word)
+        .detail("pw_id", service.signalled() ? Json(service.pw_id) : Json())
+        .detail("peer", name_or_null(service.peer))
         .detail("bandwidth_bps", service.bandwidth)
         .detail("priority", service.priority)
         .column("rx_packets", counters[i].from_client,
@@ -205,13 +180,16 @@ void show_te_links(Node& node, const Show& request, Listing& out) {
       members[lower->name] = !its.up ? "down" : lower->kind == Kind::te_link ? "up" : role;
     }
     const bool disabled = !link->enabled || link->admin_down;
+    const lmp::Link* managed = node.lmp != nullptr ? node.lmp->link(link->index) : nullptr;
+    const bool doubted = managed != nullptr && managed->state() > lmp::Link::State::down;
     out.column("name", link->name)
         .detail("index", link->index)
-        .detail("storage", storage(*link))
+        .detail("storage", storage_of(*link))
         .column("state",
-                disabled   ? "disabled"
-                : state.up ? "up"
-                           : "down",
+                disabled    ? "disabled"
+                : !state.up ? "down"
+                : doubted   ? name(lmp::Link::state_names, managed->state())
+                            : "up",
                 {"state", "1 for its state", 1, "state"})
         .column("protection", name(config::link_protection_names, te::protection(model, *link)))
         .detail("metric", te::metric(model, *link))
@@ -221,8 +199,9 @@ void show_te_links(Node& node, const Show& request, Listing& out) {
                 {"unreserved_bytes_per_second", "At the lowest priority", 0.125})
         .detail("unreserved_by_priority", state.unreserved)
         .column("srlgs", te::srlgs(model, *link))
-        .column("members", members)
-        .end_row();
+        .column("members", members);
+    lmp::list_link(managed, out);
+    out.end_row();
   }
 }
 
@@ -244,17 +223,47 @@ void show_node(Node& node, const Show& request, Listing& out) {
               {"traps_sent_total", "Notifications handed to snmpd"})
       .column("traps_dropped", node.notifications->dropped.load(),
               {"traps_dropped_total", "Notifications that were not"})
+      .detail("lmp_strangers", node.lmp != nullptr ? node.lmp->strangers() : 0,
+              {"lmp_strangers_total", "LMP messages from no neighbour"})
+      .detail("ldp_strangers", node.ldp != nullptr ? node.ldp->sockets().strangers() : 0,
+              {"ldp_strangers_total", "LDP Hellos and connections that were not wanted"})
       .end_row();
 }
 
-int trouble(const psc::DomainStatus& status, bool selected_path_failed) {
-  return (selected_path_failed ? 8 : 0) + (status.alarms.empty() ? 0 : 4) +
-         (status.state == psc::State::N                                        ? 0
-          : status.state == psc::State::WTR || status.state == psc::State::DNR ? 1
-                                                                               : 2);
-}
-
 }  // namespace
+
+void list_domain(Node& node, const Domain& domain, const psc::DomainStatus& status, Listing& out) {
+  const auto place = node.deployment().place(domain);
+  out.column("name", domain.name)
+      .detail("index", domain.index)
+      .detail("storage", storage_of(domain))
+      .detail("enabled", domain.enabled && domain.complete(),
+              {"enabled", "1 if it has both paths and may switch"})
+      .column("mode", name(psc::mode_names, domain.mode))
+      .column("type", name(psc::type_names, domain.type))
+      .detail("revertive", domain.revertive)
+      .detail("working", name_or_null(domain.working))
+      .detail("protection", name_or_null(domain.protection))
+      .column("state", name(psc::state_names, status.state),
+              {"state", "1 for its state", 1, "state"})
+      .column("active", name(psc::path_names, status.active),
+              {"active", "1 for the path selected", 1, "path"})
+      .detail("bridges_both", status.bridges_both)
+      .column("sent", wire::to_string(status.sent))
+      // Until a message comes, the state machine takes the far end to have no request.
+      .column("received", wire::to_string(status.received.value_or(wire::Message{})))
+      .detail("heard", status.received.has_value())
+      .detail("command",
+              status.command == psc::Input::NR ? Json() : name(psc::input_names, status.command))
+      .detail("frozen", status.frozen)
+      .column("switchovers", status.switchovers, {"switchovers_total", "Moves of the selector"})
+      .detail("last_switch_ns", unix_ns(status.last_switch))
+      .detail("wtr_ends_ns", unix_ns(status.wtr_ends))
+      .column("alarms", names_in(status.alarms, psc::alarm_names),
+              {"alarm", "1 for each alarm that stands", 1, "alarm"})
+      .detail("worker", place ? Json(place->worker) : Json())
+      .end_row();
+}
 
 std::size_t core_id(const Node& node, std::size_t worker) {
   const auto& cores = node.model().find<config::Dataplane>()->cores;
@@ -262,42 +271,12 @@ std::size_t core_id(const Node& node, std::size_t worker) {
 }
 
 void show(Node& node, const Show& request, Listing& out) {
-  constexpr std::array by_object{show_domains, show_lsps,     show_services, show_ports,
-                                 show_cores,   show_te_links, show_node};
+  constexpr std::array by_object{show_domains,        show_lsps,       show_services,
+                                 show_ports,          show_cores,      show_te_links,
+                                 lmp::show_neighbors, ldp::show_peers, show_node};
   static_assert(by_object.size() == object_names.size());
   node.catch_up();
   by_object[ordinal(request.object)](node, request, out);
-}
-
-void show_top(Node& node, std::size_t most, std::string& reply) {
-  node.catch_up();
-  const auto domains = node.model().all<Domain>();
-  const auto statuses = node.deployment().status(domains);
-  std::vector<std::tuple<int, Instant, std::ptrdiff_t>> ranks;
-  std::size_t down = 0;
-  for (std::size_t i = 0; i < domains.size(); ++i) {
-    const Row* path = node.model().find(Kind::lsp, domains[i]->lsp(statuses[i].active));
-    const bool failed = !domains[i]->complete() || !node.tracker().link(*path).up;
-    const Instant moved = statuses[i].last_switch;
-    down += failed;
-    ranks.emplace_back(trouble(statuses[i], failed), moved == never ? Instant::min() : moved,
-                       -static_cast<std::ptrdiff_t>(i));
-  }
-  const auto count = [&](auto holds) { return std::ranges::count_if(statuses, holds); };
-  append_line(reply, {{"node", node.identity().node_name},
-                      {"domains", domains.size()},
-                      {"down", down},
-                      {"alarmed", count([](const auto& each) { return !each.alarms.empty(); })},
-                      {"on_protection", count([](const auto& each) {
-                         return each.active == psc::Path::protection;
-                       })}});
-  std::ranges::sort(ranks, std::greater{});
-  ranks.resize(std::min(most, ranks.size()));
-  JsonListing out(reply);
-  for (const auto& rank : ranks) {
-    const auto i = static_cast<std::size_t>(-std::get<2>(rank));
-    list_domain(node, *domains[i], statuses[i], out);
-  }
 }
 
 }  // namespace pscd::control

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <sqlite3.h>
+#include <sys/stat.h>
 
 #include <filesystem>
 
@@ -39,7 +40,7 @@ void Batch::record(const std::vector<Transaction::Edit>& edits, Origin origin) {
   using config::Storage;
   if (origin == Origin::file) steps.push_back({Action::drop_overrides});
   for (const auto& [before, after] : edits) {
-    if (before == nullptr) continue;
+    if (before == nullptr || before->kind == Kind::pseudowire) continue;
     const bool gone = after == nullptr || after->name != before->name;
     if (gone || after->storage != before->storage || origin != Origin::manager) {
       steps.push_back({Action::drop_row, before->kind, before->name});
@@ -135,6 +136,7 @@ void Store::open(bool create) {
       sqlite3_open_v2(path_.c_str(), &opened, access | (create ? SQLITE_OPEN_CREATE : 0), nullptr);
   database_.reset(opened);
   if (result != SQLITE_OK) fail();
+  if (create) chmod(path_.c_str(), 0600);  // it may come to hold passwords
   sqlite3_busy_timeout(opened, 2000);
 }
 

@@ -123,6 +123,7 @@ Traffic traffic(Node& node, const Row& interface) {
         case unknown_channel:
         case no_service: counter = &sum.in_unknown; break;
         case wrong_port:
+        case service_down:
         case oam_disabled:
         case not_selected:
         case duplicate:

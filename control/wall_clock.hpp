@@ -20,4 +20,9 @@ inline std::int64_t unix_ns(Instant instant) {
   return (instant.time_since_epoch() + offset).count();
 }
 
+// For a counter that rises by far less than one a millisecond: a start above any earlier run's.
+inline std::uint32_t rising_number() {
+  return static_cast<std::uint32_t>(std::chrono::system_clock::now().time_since_epoch() / 1ms);
+}
+
 }  // namespace pscd::control

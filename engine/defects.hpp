@@ -9,7 +9,7 @@
 namespace pscd {
 
 // What can be wrong with an LSP, as seen from its receiving end.
-enum class Defect : std::uint8_t {
+enum class Defect : std::uint16_t {
   loss_of_continuity,
   carrier_loss,
   misconnectivity,
@@ -18,20 +18,22 @@ enum class Defect : std::uint8_t {
   indicated_fail,
   packet_loss,
   indicated_degrade,
+  data_link_failure,
 };
 using Defects = Flags<Defect>;
 
 inline constexpr auto defect_names = std::to_array<std::string_view>(
     {"loss-of-continuity", "carrier-loss", "mis-connectivity", "link-down-indication",
-     "lock-report", "indicated-sf", "packet-loss", "indicated-sd"});
+     "lock-report", "indicated-sf", "packet-loss", "indicated-sd", "data-link-failure"});
 
 // Those that the engine is told of, and does not find itself.
-inline constexpr std::array indications{Defect::indicated_fail, Defect::indicated_degrade};
+inline constexpr std::array indications{Defect::indicated_fail, Defect::indicated_degrade,
+                                        Defect::data_link_failure};
 
 constexpr bool signal_fail(Defects defects) {
   return defects.has_any({Defect::loss_of_continuity, Defect::carrier_loss, Defect::misconnectivity,
-                          Defect::link_down_indication, Defect::lock_report,
-                          Defect::indicated_fail});
+                          Defect::link_down_indication, Defect::lock_report, Defect::indicated_fail,
+                          Defect::data_link_failure});
 }
 
 constexpr bool signal_degrade(Defects defects) {

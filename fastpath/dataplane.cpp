@@ -114,10 +114,25 @@ psc::Verdict Dataplane::command(Place domain, psc::Command command) {
   return verdict;
 }
 
-void Dataplane::indicate(Place lsp, Defect defect, bool on) {
-  driver_->run(lsp.worker, 1, [&](Worker& worker, std::size_t, Instant now) {
-    worker.shard().indicate(lsp.slot, defect, on, now);
+void Dataplane::indicate(std::span<const Place> lsps, Defect defect, bool on) {
+  driver_->run_each(
+      lsps.size(), [&](std::size_t i) { return lsps[i]; },
+      [&](Worker& worker, std::size_t i, Instant now) {
+        worker.shard().indicate(lsps[i].slot, defect, on, now);
+      });
+}
+
+void Dataplane::send(std::span<const Outgoing> frames) {
+  if (frames.empty()) return;
+  driver_->run(0, frames.size(), [&](Worker& worker, std::size_t i, Instant) {
+    const auto& [port, frame] = frames[i];
+    if (std::uint8_t* room = worker.outlet(port).oam_frame(frame.size(), false))
+      std::memcpy(room, frame.data(), frame.size());
   });
+}
+
+std::size_t Dataplane::take_tests(std::size_t worker, std::span<HeardTest> into) {
+  return driver_->parts->workers[worker]->forwarder().take_tests(into);
 }
 
 // The workers throw the switch themselves, so the time recorded is when frames really stopped.

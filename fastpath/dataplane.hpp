@@ -43,8 +43,16 @@ class Dataplane {
   void apply(const Update& update);
   psc::Verdict command(Place domain, psc::Command command);
   psc::Verdict rehearse(Place domain, psc::Command command);
-  void indicate(Place lsp, Defect defect, bool on);
+  void indicate(std::span<const Place> lsps, Defect defect, bool on);
   void mute(std::size_t port, bool on);
+
+  // Frames of the slow path's own. They go as OAM does, and are lost if there is no room.
+  struct Outgoing {
+    std::size_t port;
+    std::vector<std::uint8_t> frame;
+  };
+  void send(std::span<const Outgoing> frames);
+  std::size_t take_tests(std::size_t worker, std::span<HeardTest> into);
 
   // Snapshots, taken by the workers a few in each pass.
   std::vector<psc::DomainStatus> domains(std::span<const Place> places);

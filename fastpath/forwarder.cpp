@@ -1,9 +1,9 @@
 #include "fastpath/forwarder.hpp"
 
+#include "engine/wire/link_test.hpp"
+
 namespace pscd::fastpath {
 namespace {
-
-constexpr std::uint16_t pushed = wire::header_size;
 
 bool is_whole(Frame frame) { return frame->pkt_len == frame->data_len; }
 
@@ -36,6 +36,15 @@ void Forwarder::flush(Instant now) {
   rte_pktmbuf_free(frame);
 }
 
+// A frame that nothing here wants may be LMP's.
+[[gnu::cold]] Drop Forwarder::unless_test(Frame frame, wire::Label lsp, Drop reason) {
+  const wire::Bytes message = wire::link_test_in(bytes_of(frame));
+  if (message.empty() || host_ != nullptr) return reason;
+  HeardTest test{frame->port, lsp};
+  std::memcpy(test.message.data(), message.data(), std::min(message.size(), test.message.size()));
+  return tests_.push({&test, 1}) == 1 ? Drop::none : Drop::handoff_full;
+}
+
 // The outer tag picks the service, and stays in the frame (raw mode, RFC 4448 section 4.4.1).
 inline Route Forwarder::classify(Frame frame) const {
   const std::uint8_t* data = data_of(frame);
@@ -52,6 +61,7 @@ inline void Forwarder::push(Frame frame, const Service& service, psc::Path path,
                             std::uint16_t sequence) {
   Carriage& carriage = shard_.carriage(service.lsps[ordinal(path)]);
   Outlet& outlet = *outlets_[carriage.port];
+  const std::uint16_t pushed = service.header_size;
   const std::uint32_t size = frame->pkt_len + pushed;
   if (size > outlet.longest_frame() || frame->data_off < pushed) [[unlikely]] {
     return drop(frame, carriage.port, Drop::too_long);
@@ -63,12 +73,19 @@ inline void Forwarder::push(Frame frame, const Service& service, psc::Path path,
   std::memcpy(header, carriage.header.data(), 16);
   wire::store32(header + wire::ethernet_size,
                 wire::load32(&carriage.header[wire::ethernet_size]) | service.class_bits);
-  wire::store64(header + wire::inner_label_at, std::uint64_t{service.label_entry} << 32 | sequence);
+  if (pushed == wire::header_size) [[likely]] {
+    wire::store64(header + wire::inner_label_at,
+                  std::uint64_t{service.label_entry} << 32 | sequence);
+  } else {
+    wire::store32(header + wire::inner_label_at, service.label_entry);
+  }
   outlet.add(frame, carriage.sent);
 }
 
 inline void Forwarder::bridge(Frame frame, Service& service) {
   using psc::Path;
+  if (service.header_size == 0) [[unlikely]]
+    return drop(frame, frame->port, Drop::service_down);
   const Selector selector = shard_.selector(service.domain);
   const std::uint16_t sequence = service.take_sequence();
   ++service.counters.from_client;
@@ -116,11 +133,17 @@ inline Drop Forwarder::select(Frame frame, const wire::Header& header, std::uint
   Service& service = services_[route.slot()];
   if (service.domain != carriage.domain) [[unlikely]]
     return Drop::no_service;
+  const std::uint16_t pushed = service.header_size;
+  std::uint16_t sequence = header.sequence();
+  if (pushed != wire::header_size || header.error != Drop::none) [[unlikely]] {
+    if (pushed != wire::control_word_at) return pushed == 0 ? Drop::service_down : header.error;
+    sequence = 0;
+  }
   const std::uint32_t size = frame->pkt_len - pushed;
   if (size < wire::ethernet_size) [[unlikely]]
     return Drop::too_short;
   if (!shard_.selector(service.domain).selects(carriage.path)) return Drop::not_selected;
-  if (header.sequence() != 0 && service.is_duplicate(header.sequence(), carriage.path, now)) {
+  if (sequence != 0 && service.is_duplicate(sequence, carriage.path, now)) {
     return Drop::duplicate;
   }
 
@@ -168,7 +191,9 @@ void Forwarder::receive(std::span<Frame> frames, Instant now) {
     const bool whole = Hosted || is_whole(frame);
     const Route route = routes_.by_label(header.lsp);
     Drop reason = Drop::none;
-    if (header.error != Drop::none || !whole) [[unlikely]] {
+    // Only its service knows whether a frame should have a control word.
+    if ((header.error != Drop::none && header.error != Drop::bad_control_word) || !whole)
+        [[unlikely]] {
       reason = whole ? header.error : Drop::too_long;
     } else if (!route.is(Route::lsp, worker_)) [[unlikely]] {
       if (route.kind() == Route::lsp) {
@@ -184,6 +209,8 @@ void Forwarder::receive(std::span<Frame> frames, Instant now) {
           Hosted ? select_for_host(frame, route.slot()) : select(frame, header, route.slot(), now);
       if (reason == Drop::none) continue;
     }
+    if (reason == Drop::not_mpls || reason == Drop::unknown_channel) [[unlikely]]
+      reason = unless_test(frame, header.lsp, reason);
     if (reason != Drop::none) outlets_[frame->port]->counters.drop(reason);
     frames[spent++] = frame;
   }

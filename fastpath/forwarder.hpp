@@ -9,6 +9,7 @@
 #include "fastpath/outlet.hpp"
 #include "fastpath/routes.hpp"
 #include "fastpath/service.hpp"
+#include "fastpath/spsc.hpp"
 
 namespace pscd::fastpath {
 
@@ -31,6 +32,8 @@ class Forwarder {
   void remove_service(std::uint32_t slot) { services_[slot] = Service(ServiceSpec{}); }
   std::uint8_t worker() const { return worker_; }
   const Service& service(std::uint32_t slot) const { return services_[slot]; }
+  // For the slow path.
+  std::size_t take_tests(std::span<HeardTest> into) { return tests_.pop(into); }
 
  private:
   Route classify(Frame frame) const;
@@ -41,6 +44,7 @@ class Forwarder {
   template <bool Hosted>
   void receive(std::span<Frame> frames, Instant now);
   void hand_over(Frame frame, const wire::Header& header, Crossing& crossing);
+  Drop unless_test(Frame frame, wire::Label lsp, Drop reason);
   void drop(Frame frame, std::uint16_t port, Drop reason);
 
   std::uint8_t worker_;
@@ -50,6 +54,7 @@ class Forwarder {
   std::vector<Crossing*> crossings_;
   TxQueue* host_;
   std::vector<Service> services_;
+  Spsc<HeardTest> tests_{1024};
 };
 
 }  // namespace pscd::fastpath

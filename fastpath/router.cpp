@@ -25,10 +25,10 @@ void Router::withdraw(const Update& update) {
   }
 }
 
-void Router::withdraw_service(Entry& entry, const ServiceSpec& wanted) {
-  if (entry.label == wire::Label{}) return;
-  if (entry.label != wanted.in_label) routes_.set(entry.label, {});
-  if (wanted.in_label == wire::Label{} || entry.port != wanted.port || entry.vlan != wanted.vlan) {
+void Router::withdraw_service(Entry& entry, const std::optional<ServiceSpec>& wanted) {
+  if (!entry.installed) return;
+  if (!wanted || entry.label != wanted->in_label) routes_.set(entry.label, {});
+  if (!wanted || entry.port != wanted->port || entry.vlan != wanted->vlan) {
     routes_.set(entry.port, entry.vlan, {});
   }
   --services_on_[entry.port];
@@ -63,9 +63,9 @@ void Router::claim(const Update& update) {
 
 void Router::install(const Update& update) {
   for (const auto& [place, service] : update.services) {
-    at(services_, place) = {service.in_label, {}, service.port, service.vlan};
+    at(services_, place) = {service.in_label, {}, service.port, service.vlan, true};
     ++services_on_[service.port];
-    routes_.set(service.in_label, {Route::service, place});
+    if (service.in_label != wire::Label{}) routes_.set(service.in_label, {Route::service, place});
     routes_.set(service.port, service.vlan, {Route::service, place});
   }
   for (std::size_t port = 0; port < ports_.size(); ++port) face(port, services_on_[port] > 0);

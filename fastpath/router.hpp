@@ -23,18 +23,19 @@ class Router {
   void clear_route(Place lsp) const { routes_.set(lsps_[lsp.worker][lsp.slot].label, {}); }
 
  private:
-  // How frames find one slot. With no label, they do not.
+  // How frames find one slot.
   struct Entry {
     wire::Label label{};
     std::bitset<most_ports> claimed_on{};  // for an LSP
     std::uint16_t port = 0;                // for a service
     std::optional<std::uint16_t> vlan{};
+    bool installed = false;
   };
   using Entries = std::vector<std::vector<Entry>>;  // by worker and slot
 
   static Entry entry_for(const oam::LspConfig& lsp);
   static Entry& at(Entries& entries, Place place);
-  void withdraw_service(Entry& entry, const ServiceSpec& wanted);
+  void withdraw_service(Entry& entry, const std::optional<ServiceSpec>& wanted);
   void release(Entry& entry, const Entry& wanted);
   void face(std::size_t port, bool client);
 

@@ -14,12 +14,17 @@ struct alignas(64) Service {
         class_bits(wire::LabelEntry{wire::Label{}, spec.traffic_class, false, 0}.encode()),
         label_entry(wire::LabelEntry{spec.out_label, spec.traffic_class, true}.encode()),
         port(spec.port),
-        next_sequence(spec.sequencing ? 1 : 0) {}
+        next_sequence(spec.sequencing ? 1 : 0),
+        header_size(spec.blocked        ? 0
+                    : spec.control_word ? wire::header_size
+                                        : wire::control_word_at) {}
 
-  // The counters and the sequence numbers carry on.
+  // The counters carry on, and the sequence numbers while it is the same pseudowire.
   void reconfigure(const ServiceSpec& spec) {
     Service changed(spec);
-    if (spec.sequencing && next_sequence != 0) changed.next_sequence = next_sequence;
+    const bool same =
+        header_size != 0 && wire::LabelEntry::decode(label_entry).label == spec.out_label;
+    if (spec.sequencing && next_sequence != 0 && same) changed.next_sequence = next_sequence;
     changed.counters = counters;
     *this = changed;
   }
@@ -49,6 +54,7 @@ struct alignas(64) Service {
   std::uint32_t label_entry;
   std::uint16_t port;
   std::uint16_t next_sequence;
+  std::uint16_t header_size;  // 0 while it is blocked
   std::uint16_t last_sequence = 0;
   psc::Path last_path = psc::Path::working;
   Instant last_delivery = Instant::min();

@@ -56,6 +56,8 @@ struct ServiceSpec {
   wire::Label out_label{};
   std::uint8_t traffic_class = 0;
   bool sequencing = false;
+  bool control_word = true;
+  bool blocked = false;  // it keeps its VLAN, and carries nothing; it need have no labels
   bool operator==(const ServiceSpec&) const = default;
 };
 

@@ -67,4 +67,11 @@ struct CoreStatus {
   std::uint64_t events_dropped = 0;
 };
 
+// One of LMP's Test messages, on its way to the slow path.
+struct HeardTest {
+  std::uint16_t port = 0;
+  wire::Label lsp{};  // none, if it came straight on the port
+  std::array<std::uint8_t, 56> message{};
+};
+
 }  // namespace pscd::fastpath

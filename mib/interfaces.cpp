@@ -1,4 +1,6 @@
 // Our rows of IF-MIB (RFC 2863): ports, TE links, bundles, and LSPs that are components.
+#include "control/lmp/plan.hpp"
+#include "control/lmp/service.hpp"
 #include "mib/te.hpp"
 
 namespace pscd::mib {
@@ -23,6 +25,19 @@ auto of_link(auto member) {
     require(interface.row->kind == Kind::te_link, Error::not_writable);
     interface.*member = std::move(value);
   };
+}
+
+// RFC 4631: "testing" starts a verification.
+void set_admin_status(Context& context, Interface& interface, std::uint8_t status) {
+  constexpr std::uint8_t down = 2, testing = 3;
+  of_link (&Interface::admin_down)(context, interface, status == down);
+  if (status != testing) return;
+  require(context.node.lmp != nullptr &&
+              lmp::entry_of(context.model, TeEntry::What::lmp_link, *interface.row),
+          Error::inconsistent_value);
+  context.commands.emplace_back([&node = context.node, index = interface.row->index] {
+    if (lmp::Link* link = node.lmp->link(index)) link->request_verification();
+  });
 }
 
 auto by_kind(int port, int lsp, int link) {
@@ -97,7 +112,7 @@ void add_interface_tables(Tree& tree) {
           [=](Context&, Of interface) {
             return truth(link(interface) == nullptr || !link(interface)->admin_down);
           },
-          Either{2, 1}, of_link(&Interface::admin_down))
+          OneOf{{1, 2, 3}}, set_admin_status)
       .column(8, oper_status)
       .column(9,
               [](Context& context, Of interface) {

@@ -5,7 +5,7 @@
 
 #include "control/logger.hpp"
 #include "mib/channel.hpp"
-#include "mib/modules.hpp"
+#include "mib/lmp.hpp"
 
 namespace pscd::mib {
 namespace {
@@ -21,11 +21,20 @@ Subagent::Subagent(control::Node& node, asio::io_context& loop, const std::strin
     : node_(node),
       tree_(std::make_unique<Tree>()),
       context_(std::make_unique<Context>(node)),
+      lmp_traps_(std::make_unique<LmpTraps>()),
       channel_(std::make_shared<Channel>()) {
   for (const auto add : {add_lps, add_oam_id, add_te_links, add_interfaces, add_te_details})
     add(*tree_);
   channel_->socket = socket;
   channel_->subtrees = {if_stack_table, te_link_mib, oam_id_mib, lps_mib};
+  if (node.lmp != nullptr) {
+    for (const auto add : {add_lmp_channels, add_lmp_links}) add(*tree_);
+    channel_->subtrees.push_back(lmp_mib);
+  }
+  if (node.ldp != nullptr) {
+    for (const auto add : {add_ldp_entities, add_ldp_sessions, add_ldp_fecs}) add(*tree_);
+    channel_->subtrees.insert(channel_->subtrees.end(), {ldp_mib, ldp_generic_mib});
+  }
   channel_->counts = node.notifications;
   channel_->counts->wanted = true;
   channel_->ask = [this, &loop](std::shared_ptr<Request> request, std::function<void()> done) {
@@ -72,8 +81,26 @@ void Subagent::on_events(std::span<const Event> events) {
   std::vector<Trap> traps;
   lps_traps(*tree_, *context_, events, traps);
   oam_id_traps(*context_, events, traps);
+  queue(std::move(traps));
+}
+
+void Subagent::on_lmp(const lmp::Notice& notice) {
+  std::vector<Trap> traps;
+  lmp_traps_->add(*tree_, *context_, notice, traps);
+  queue(std::move(traps));
+}
+
+void Subagent::on_ldp(const ldp::Notice& notice) {
+  std::vector<Trap> traps;
+  ldp_traps(*tree_, *context_, notice, traps);
+  queue(std::move(traps));
+}
+
+void Subagent::queue(std::vector<Trap> traps) {
   const std::lock_guard lock(channel_->mutex);
   for (Trap& trap : traps) {
+    const auto exists = [](const Binding& each) { return each.value.exists(); };
+    if (!std::ranges::all_of(trap.objects, exists)) continue;  // its row has gone meanwhile
     if (channel_->traps.size() < most_queued_traps) {
       channel_->traps.push_back(std::move(trap));
     } else {

@@ -11,6 +11,8 @@ namespace pscd::mib {
 struct Channel;
 struct Request;
 class Context;
+class LmpTraps;
+struct Trap;
 class Tree;
 
 class Subagent final : control::Observer {
@@ -22,12 +24,16 @@ class Subagent final : control::Observer {
  private:
   void on_events(std::span<const Event> events) override;
   void on_change(const std::vector<control::Transaction::Edit>& edits) override;
+  void on_lmp(const lmp::Notice& notice) override;
+  void on_ldp(const ldp::Notice& notice) override;
+  void queue(std::vector<Trap> traps);
   void answer(Request& request);
   void list_interfaces();
 
   control::Node& node_;
   std::unique_ptr<Tree> tree_;
   std::unique_ptr<Context> context_;
+  std::unique_ptr<LmpTraps> lmp_traps_;
   std::shared_ptr<Channel> channel_;
   std::future<void> ended_;
   bool too_many_interfaces_ = false;

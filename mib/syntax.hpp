@@ -86,15 +86,23 @@ inline wire::Bytes bytes_in(const Value& value) {
 }
 
 struct InetAddress {
-  // The InetAddressType.
-  static std::uint8_t type_of(const config::Address& address) {
-    return address.empty() ? 0 : address.size == 4 ? 1 : 2;
-  }
   static Value encode(const config::Address& address) { return octets(address.bytes()); }
   static config::Address decode(const Value& value) {
     const std::size_t size = Octets{0, 16}.decode(value).size();
     require(size == 0 || size == 4 || size == 16, Error::wrong_length);
     return config::Address::of(bytes_in(value));
+  }
+};
+
+// An LmpNodeId, as the name of a row. All zeros is none.
+struct NodeId {
+  static Value encode(const std::string& name) {
+    return octets(to_address(config::parse_ipv4(name).value_or(config::Ipv4{})).bytes());
+  }
+  static std::string decode(const Value& value) {
+    Octets{4, 4}.decode(value);
+    const std::uint32_t id = wire::load32(bytes_in(value).data());
+    return id == 0 ? "" : to_string(config::Ipv4{id});
   }
 };
 

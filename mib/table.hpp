@@ -67,6 +67,14 @@ class Table final : public AnyTable {
   Table& constant(std::uint32_t number, const Value& value) {
     return column(number, [value](Context&, const V&) { return value; });
   }
+  // A column that can be set, but only to the value that it has.
+  Table& fixed(std::uint32_t number, const Value& value) {
+    const auto vet = [value](const Value& given) {
+      require(given.type == value.type, Error::wrong_type);
+      require(given.number == value.number && given.bytes == value.bytes, Error::wrong_value);
+    };
+    return add(number, {[value](Context&, const V&) { return value; }, vet, [](auto&&...) {}});
+  }
   // A writable one. `put(context, row, value)` takes what the syntax has decoded.
   Table& column(std::uint32_t number, Getter get, auto syntax, auto put,
                 When when = When::out_of_service) {

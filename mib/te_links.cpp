@@ -1,4 +1,5 @@
 // TE-LINK-STD-MIB's links and components: RFC 4220.
+#include "control/lmp/service.hpp"
 #include "mib/te.hpp"
 
 namespace pscd::mib {
@@ -15,7 +16,7 @@ TeLink new_link(Context& context, const Oid& index) {
 
 Table<TeLink>::Entries link_with_type(Context&, const Row& row) {
   TeLink link = static_cast<const TeLink&>(row);
-  if (link.address_type == 0) link.address_type = InetAddress::type_of(link.local_address);
+  if (link.address_type == 0) link.address_type = link.local_address.type();
   return {{Oid{}, link}};
 }
 
@@ -25,10 +26,17 @@ void store_link(Context& context, const TeLink* before, const TeLink* after) {
     return context.change->remove(*before);
   }
   TeLink link = *after;
-  if (link.address_type == InetAddress::type_of(link.local_address)) link.address_type = 0;
-  require(!link.enabled || after->address_type == InetAddress::type_of(link.local_address),
+  if (link.address_type == link.local_address.type()) link.address_type = 0;
+  require(!link.enabled || after->address_type == link.local_address.type(),
           Error::inconsistent_value);
   context.change->put(link);
+}
+
+// As provisioned, or as LMP has learnt it.
+lmp::Id far_id(Context& context, const TeLink& link) {
+  const lmp::Link* managed =
+      context.node.lmp != nullptr ? context.node.lmp->link(link.index) : nullptr;
+  return managed != nullptr ? managed->remote() : lmp::Id::of(0, link.remote_address);
 }
 
 void add_link_table(Tree& tree) {
@@ -42,7 +50,12 @@ void add_link_table(Tree& tree) {
       .stores(store_link)
       .field(1, &TeLink::address_type, OneOf{{0, 1, 2}})
       .field(2, &TeLink::local_address, InetAddress{})
-      .field(3, &TeLink::remote_address, InetAddress{})
+      .column(
+          3,
+          [](Context& context, const TeLink& link) {
+            return InetAddress::encode(far_id(context, link).address());
+          },
+          InetAddress{}, put(&TeLink::remote_address))
       .column(
           4,
           [](Context& context, const TeLink& link) {
@@ -66,7 +79,13 @@ void add_link_table(Tree& tree) {
             return gauge(te::resource_class(context.model, link));
           },
           Unsigned<>{}, put(&TeLink::resource_class))
-      .field(9, &TeLink::remote_id, Integer<>{})
+      .column(
+          9,
+          [](Context& context, const TeLink& link) {
+            return integer(link.remote_id != 0 ? link.remote_id
+                                               : far_id(context, link).number() & INT32_MAX);
+          },
+          Integer<>{}, put(&TeLink::remote_id))
       .column(
           10,
           [](Context&, const TeLink& link) {

@@ -17,6 +17,19 @@ inline Oid join(Oid head, const Oid& tail) {
   return head;
 }
 
+// Octets as an index has them, one to a number.
+inline Oid octet_index(const auto& bytes) { return {bytes.begin(), bytes.end()}; }
+
+// The lowest number whose `size` octets, as an index, are not before `from`, or are its start.
+inline std::uint64_t number_from(const Oid& from, std::size_t size) {
+  std::uint64_t number = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (i < from.size() && from[i] > 255) return (number + 1) << 8 * (size - i);
+    number = number << 8 | (i < from.size() ? from[i] : 0);
+  }
+  return number;
+}
+
 struct Value {
   // Numbered as in BER.
   enum Type : std::uint8_t {

@@ -27,8 +27,9 @@ std::string cell(std::string_view field, const Json& value) {
   std::string list;
   for (const auto& item : value.items()) {
     if (value.is_object() && item.value() == 0) continue;
-    list += (list.empty() ? "" : " ") + (value.is_object() ? printable(item.key()) + '=' : "") +
-            cell({}, item.value());
+    const std::string text = cell({}, item.value());
+    if (!list.empty()) list += value.is_array() && text.find(' ') != text.npos ? "; " : " ";
+    list += (value.is_object() ? printable(item.key()) + '=' : "") + text;
   }
   return list.empty() ? "-" : list;
 }

@@ -9,7 +9,7 @@
 namespace {
 
 constexpr const char* commands = R"(Commands:
-  show domain|lsp|service|port|core|te-link|node [NAME]
+  show domain|lsp|service|port|core|te-link|lmp|ldp|node [NAME]
                               State and counters; with a name, every field
   domain NAME lockout         Keep traffic off the protection path
   domain NAME force           Move traffic to protection, even if that has a defect
@@ -22,9 +22,10 @@ constexpr const char* commands = R"(Commands:
   lsp NAME indicate sf|sd on|off
                               Report a fail or degrade from the server layer
   port NAME mute|unmute       A drill: silently discard all that the port would send
-  add|change lsp|domain|service|te-link NAME KEY=VALUE...
+  te-link NAME verify         Test the wiring of its data links with LMP; traffic goes on
+  add|change lsp|domain|service|te-link|lmp-neighbor|ldp-peer NAME KEY=VALUE...
                               With the keys of the file; KEY= gives the default
-  remove lsp|domain|service|te-link NAME
+  remove lsp|domain|service|te-link|lmp-neighbor|ldp-peer NAME
   reload [--dry-run]          Apply what has changed in the file, or only print it
   config                      Print the running configuration as TOML
   top [ROWS]                  A live view, with the troubled domains first

@@ -38,9 +38,9 @@ std::optional<std::string> Session::next_row(bool patient) {
   return line;
 }
 
-std::vector<std::string> Session::all_rows() {
+std::vector<std::string> Session::all_rows(bool patient) {
   std::vector<std::string> rows;
-  while (auto row = next_row(false)) {
+  while (auto row = next_row(patient)) {
     if (row->starts_with("{\"warning\"")) {
       std::cerr << "warning: " << Json::parse(*row).at("warning").get<std::string>() << '\n';
     } else {
@@ -67,7 +67,8 @@ void Session::run(std::span<const std::string> words) {
   if (const auto* view = std::get_if<control::Top>(&request)) return top(*view);
   send(words);
   if (const auto* tap = std::get_if<control::Capture>(&request)) return capture(*tap);
-  if (!std::holds_alternative<control::Watch>(request)) return print(request, all_rows());
+  if (!std::holds_alternative<control::Watch>(request))
+    return print(request, all_rows(std::holds_alternative<control::Verify>(request)));
   while (const auto row = next_row(true)) {
     json_ ? void(std::cout << *row << '\n') : print_log_entry(*row, std::cout);
     std::cout.flush();
@@ -75,10 +76,11 @@ void Session::run(std::span<const std::string> words) {
 }
 
 void Session::print(const control::Request& request, std::span<const std::string> rows) const {
-  if (const auto* show = std::get_if<control::Show>(&request)) {
+  const auto* show = std::get_if<control::Show>(&request);
+  if (show != nullptr || std::holds_alternative<control::Verify>(request)) {
     const auto body = rows.subspan(rows.empty() ? 0 : 1);
     if (json_) return print_json_array(body);
-    if (show->name) return print_fields(body.front(), std::cout);
+    if (show != nullptr && show->name) return print_fields(body.front(), std::cout);
     if (!rows.empty()) print_table(rows.front(), body, std::cout);
   } else if (std::holds_alternative<control::Log>(request)) {
     if (json_) return print_json_array(rows);

@@ -21,7 +21,7 @@ class Session {
  private:
   void send(std::span<const std::string> words);
   std::optional<std::string> next_row(bool patient);
-  std::vector<std::string> all_rows();
+  std::vector<std::string> all_rows(bool patient = false);
   void print(const control::Request& request, std::span<const std::string> rows) const;
   void top(const control::Top& request);
   void capture(const control::Capture& request);

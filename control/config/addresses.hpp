@@ -20,6 +20,12 @@ struct Address {
   static Address of(wire::Bytes bytes);
   wire::Bytes bytes() const { return {octets.data(), size}; }
   bool empty() const { return size == 0; }
+  // Neither unspecified, multicast nor broadcast.
+  bool is_unicast() const {
+    return octets != decltype(octets){} && octets[0] < (size == 4 ? 224 : 255);
+  }
+  // As an InetAddressType.
+  std::uint8_t type() const { return empty() ? 0 : size == 4 ? 1 : 2; }
   auto operator<=>(const Address&) const = default;
 };
 Address to_address(Ipv4 id);

@@ -1,69 +1,16 @@
 #include "control/config/keys.hpp"
 
-#include "control/config/values.hpp"
+#include "control/config/declare.hpp"
 #include "engine/shard.hpp"
 
 namespace pscd::config {
 namespace {
-
-using enum Key::Use;
-
-// Declares the keys of one kind of row.
-template <typename R>
-class Keys {
- public:
-  explicit Keys(std::size_t most_rows = 1, bool in_file = true)
-      : section_{most_rows, in_file, copy, equal, {}} {}
-
-  template <typename Value, typename Base, typename Form>
-  Keys& add(std::string_view name, Value Base::*in_base, Form form, Key::Use use = optional) {
-    const Value R::*member = in_base;
-    const Value standard = R{}.*member;
-    const auto read = [=](Row& row, const toml::node& node) {
-      auto value = form.read(node);
-      if (value) static_cast<R&>(row).*in_base = std::move(*value);
-      return value.has_value();
-    };
-    const auto write = [=](const Row& row) -> std::string {
-      const Value& value = static_cast<const R&>(row).*member;
-      if (value == standard && (use != required || std::is_same_v<Value, std::string>)) return {};
-      if constexpr (requires { form.write(value); }) {
-        return form.write(value);
-      } else {
-        return form.write(*value);
-      }
-    };
-    const auto reset = [=](Row& row) { static_cast<R&>(row).*in_base = standard; };
-    section_.keys.push_back({name, use, form.expected(), read, write, reset});
-    return *this;
-  }
-
-  Section done() { return std::move(section_); }
-
- private:
-  static RowPtr copy(const Row* from) {
-    return std::make_shared<R>(from != nullptr ? static_cast<const R&>(*from) : R{});
-  }
-  static bool equal(const Row& a, const Row& b) {
-    return static_cast<const R&>(a) == static_cast<const R&>(b);
-  }
-
-  Section section_;
-};
 
 constexpr auto poll_names = std::to_array<std::string_view>({"adaptive", "busy"});
 constexpr auto driver_names = std::to_array<std::string_view>({"af_xdp", "af_packet"});
 
 // The MIBs allow 32 bytes for a domain's name and 48 for an LSP's.
 constexpr Text domain_name{32};
-constexpr Text any_name{48};
-constexpr Integer<wire::Label> any_label{wire::first_label, wire::last_label};
-constexpr Integer<std::uint32_t> any_number{0, UINT32_MAX};
-constexpr Integer<std::uint8_t> any_octet{0, UINT8_MAX};
-constexpr Integer<std::uint8_t> any_priority{0, priorities - 1};
-constexpr Integer<std::uint32_t> any_if_index{1, lsp_if_index_base};
-constexpr Formed<Ipv4> any_node_id{parse_ipv4, "an address such as \"192.0.2.1\""};
-constexpr Formed<Address> any_address{parse_address, "an IPv4 or IPv6 address"};
 constexpr Formed<wire::MepId> any_mep_id{
     parse_mep_id, "global id, node id, tunnel and LSP number, such as \"0::192.0.2.1::7::1\""};
 
@@ -162,6 +109,10 @@ Section service_keys() {
       .add("sequencing", &Service::sequencing, Boolean{})
       .add("bandwidth", &Service::bandwidth, Rate{})
       .add("priority", &Service::priority, any_priority)
+      .add("control_word", &Service::control_word, Boolean{})
+      .add("pw_id", &Service::pw_id, Integer<std::uint32_t>{1, UINT32_MAX})
+      .add("peer", &Service::peer, NodeName{})
+      .add("mtu", &Service::mtu, any_short)
       .done();
 }
 
@@ -184,6 +135,11 @@ Section te_link_keys() {
       .add("remote_address", &TeLink::remote_address, any_address)
       .add("local_id", &TeLink::local_id, link_id)
       .add("remote_id", &TeLink::remote_id, link_id)
+      .add("lmp_neighbor", &TeLink::lmp_neighbor, NodeName{})
+      .add("verification", &TeLink::verification, Boolean{})
+      .add("fault_management", &TeLink::fault_management, Boolean{})
+      .add("remote_interfaces", &TeLink::remote_interfaces,
+           List<decltype(link_id)>{link_id, most_link_members})
       .add("admin_down", &TeLink::admin_down, Boolean{}, store_only)
       .add("alias", &TeLink::alias, Text{64}, store_only)
       .add("address_type", &TeLink::address_type, any_octet, store_only)
@@ -204,8 +160,20 @@ Section te_entry_keys() {
       .add("encoding", &Capability::encoding, any_octet)
       .add("smallest_lsp", &Capability::smallest_lsp, Rate{})
       .add("largest_lsp", &Capability::largest_lsp, List<Rate>{{}, priorities})
-      .add("mtu", &Capability::mtu, Integer<std::uint16_t>{1, UINT16_MAX})
+      .add("mtu", &Capability::mtu, any_short)
       .add("arbitrary_sonet", &Capability::arbitrary_sonet, Boolean{})
+      .add("neighbor", &LmpColumns::neighbor, NodeName{})
+      .add("verification", &LmpColumns::verification, Boolean{})
+      .add("fault_management", &LmpColumns::fault_management, Boolean{})
+      .add("verify_ms", &LmpColumns::verify_ms, any_short)
+      .add("verify_dead_ms", &LmpColumns::verify_dead_ms, any_short)
+      .add("verify_all", &LmpColumns::verify_all, Boolean{})
+      .add("verify_rate", &LmpColumns::verify_rate, any_number)
+      .add("wavelength", &LmpColumns::wavelength, any_number)
+      .add("address_type", &LmpColumns::address_type, any_octet)
+      .add("local_address", &LmpColumns::local_address, any_address)
+      .add("remote_address", &LmpColumns::remote_address, any_address)
+      .add("remote_interface", &LmpColumns::remote_interface, any_number)
       .done();
 }
 
@@ -219,9 +187,12 @@ Section setting_keys() {
 }  // namespace
 
 const Section& section(Kind kind) {
-  static const std::array sections{node_keys(),    dataplane_keys(), snmp_keys(),   metrics_keys(),
-                                   port_keys(),    lsp_keys(),       domain_keys(), service_keys(),
-                                   te_link_keys(), te_entry_keys(),  setting_keys()};
+  static const std::array sections{
+      node_keys(),      dataplane_keys(),  snmp_keys(),         metrics_keys(),
+      port_keys(),      ldp_keys(),        ldp_peer_keys(),     ldp_interface_keys(),
+      ldp_range_keys(), ldp_fec_keys(),    lsp_keys(),          domain_keys(),
+      service_keys(),   pseudowire_keys(), lmp_neighbor_keys(), lmp_channel_keys(),
+      te_link_keys(),   te_entry_keys(),   setting_keys()};
   static_assert(sections.size() == kind_names.size());
   return sections[ordinal(kind)];
 }
@@ -242,6 +213,8 @@ std::string Section::unknown(std::string_view name) const {
 bool Section::needs(const Row& row, const Key& key) {
   const auto* domain = as<Domain>(&row);
   if (domain != nullptr && !domain->enabled) return key.name == "name";
+  const auto* service = as<Service>(&row);
+  if (service != nullptr && service->signalled() && key.name.ends_with("_label")) return false;
   return key.use == required;
 }
 

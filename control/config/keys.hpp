@@ -10,7 +10,8 @@
 namespace pscd::config {
 
 struct Key {
-  enum Use : std::uint8_t { optional, required, store_only };
+  // A secret is optional, and its value stays out of errors and the log.
+  enum Use : std::uint8_t { optional, required, store_only, secret };
 
   std::string_view name;
   Use use;

@@ -95,28 +95,54 @@ class Reader {
     return text.empty() ? "" : ", in " + in_quotes(text);
   }
 
+  // Sections by their whole name, as in "lmp.neighbor".
+  using Sections = std::vector<std::pair<std::string, const toml::node*>>;
+
+  static bool is_section(std::string_view name) {
+    const auto kind = named<Kind>(kind_names, name);
+    return kind && section(*kind).in_file;
+  }
+
+  static Sections sections_of(const toml::table& document) {
+    Sections all;
+    for (const auto& [key, node] : document) {
+      const std::string prefix = lower_case(key) + '.';
+      const bool group = node.is_table() && std::ranges::any_of(kind_names, [&](auto name) {
+                           return name.starts_with(prefix);
+                         });
+      if (!group || is_section(key)) all.emplace_back(key, &node);
+      if (!group) continue;
+      for (const auto& [inner_key, inner] : *node.as_table()) {
+        const std::string name = prefix + std::string(inner_key);
+        if (is_section(name) || !is_section(key)) all.emplace_back(name, &inner);
+      }
+    }
+    return all;
+  }
+
   void read_document(const toml::table& document) {
     out_.whole_ = true;
+    const Sections sections = sections_of(document);
     std::vector<std::string_view> known;
     for (const Kind kind : kinds_in_file()) {
       known.push_back(kind_names[ordinal(kind)]);
       names_.clear();
       bool found = false;
-      for (const auto& [name, node] : document) {
+      for (const auto& [name, node] : sections) {
         if (lower_case(name) != known.back()) continue;
         found = true;
-        read_section(kind, node);
+        read_section(kind, *node);
       }
       if (!found && kind == Kind::dataplane) read_row(kind, {});
       if (!found && kind == Kind::node) {
         out_.note(1, "missing section [node], with the keys \"name\" and \"id\"");
       }
     }
-    for (const auto& [name, node] : document) {
-      if (named<std::size_t>(known, name)) continue;
-      out_.note(name.source().begin.line,
-                fmt::format("unknown {} {}{}", node.is_value() ? "key" : "section", in_quotes(name),
-                            hint_among(name, known)));
+    for (const auto& [name, node] : sections) {
+      if (is_section(name)) continue;
+      out_.note(node->source().begin.line,
+                fmt::format("unknown {} {}{}", node->is_value() ? "key" : "section",
+                            in_quotes(name), hint_among(name, known)));
     }
   }
 
@@ -157,6 +183,7 @@ class Reader {
     for (const auto& [name, value] : table) {
       const Key* key = keys.find(name);
       if (key == nullptr) {
+        if (is_section(fmt::format("{}.{}", kind_names[ordinal(kind)], name.str()))) continue;
         faults.push_back(
             {value.source().begin.line, {kind, {}, lower_case(name), keys.unknown(name)}});
         continue;
@@ -166,7 +193,8 @@ class Reader {
         refuse(at, "duplicate: given twice, in different letter case");
       }
       if (!key->read(*row, value)) {
-        refuse(at, fmt::format("expected {}, found {}", key->expected, shown(value)));
+        refuse(at, fmt::format("expected {}, found {}", key->expected,
+                               key->use == Key::secret ? "another" : shown(value)));
       }
     }
     for (std::size_t at = 0; at < lines.size(); ++at) {
@@ -180,7 +208,8 @@ class Reader {
       out_.rows_.push_back(row);
       out_.origins_.push_back(origin);
     } else if (!nameless) {
-      refuse(0, fmt::format("duplicate: another {} has this name", kind_names[ordinal(kind)]));
+      refuse(0, fmt::format("duplicate: another {} has this {}", kind_names[ordinal(kind)],
+                            keys.keys[0].name));
     }
     for (auto& [line, fault] : faults) {
       fault.name = row->name;

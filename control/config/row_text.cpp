@@ -63,6 +63,7 @@ toml::array readings_of(const std::string& word) {
 RowPtr copy_of(Kind kind, const Row* from) { return section(kind).copy(from); }
 bool same(const Row& a, const Row& b) { return a.kind == b.kind && section(a.kind).equal(a, b); }
 std::size_t most_rows(Kind kind) { return section(kind).most_rows; }
+std::string_view naming_key(Kind kind) { return section(kind).keys.front().name; }
 
 std::string to_store_text(const Row& row) { return lines_of(row, true); }
 
@@ -90,8 +91,13 @@ std::string difference(const Row& before, const Row& after) {
   std::vector<std::string> changes;
   for (const Key& key : section(before.kind).keys) {
     const std::string value = key.write(after);
-    if (value == key.write(before) || (key.name == "name" && before.name.empty())) continue;
-    changes.push_back(fmt::format("{} {}", key.name, value.empty() ? "unset" : "= " + value));
+    const bool names_it =
+        key.name == naming_key(before.kind) && before.name.empty() && !after.name.empty();
+    if (value == key.write(before) || names_it) continue;
+    changes.push_back(fmt::format("{} {}", key.name,
+                                  value.empty()            ? "unset"
+                                  : key.use == Key::secret ? "set"
+                                                           : "= " + value));
   }
   if (before.storage != after.storage && !before.name.empty()) {
     constexpr std::array places{"memory", "the store", "the file"};
@@ -113,11 +119,13 @@ std::vector<Problem> assign(Row& row, Assignments assignments, bool whole) {
       fault = keys.unknown(key_name);
     } else if (std::ranges::find(given, key) != given.end()) {
       fault = "duplicate: given twice";
-    } else if (value.empty() && !Section::needs(row, *key)) {
+    } else if (value.empty() && (!Section::needs(row, *key) ||
+                                 (row.kind == Kind::service && key->name.ends_with("_label")))) {
       key->reset(row);
     } else if (const toml::array readings = readings_of(value);
                std::none_of(readings.begin(), readings.end(), suits)) {
-      fault = fmt::format("expected {}, found {}", key->expected, in_quotes(value));
+      fault = fmt::format("expected {}, found {}", key->expected,
+                          key->use == Key::secret ? "another" : in_quotes(value));
     }
     given.push_back(key);
     if (!fault.empty()) problems.push_back({row.kind, name, key_name, fault});

@@ -11,6 +11,8 @@ namespace pscd::config {
 RowPtr copy_of(Kind kind, const Row* from);
 bool same(const Row& a, const Row& b);
 std::size_t most_rows(Kind kind);
+// The key that names a row.
+std::string_view naming_key(Kind kind);
 
 // The keys that are not at their default, one a line.
 std::string to_store_text(const Row& row);

@@ -20,17 +20,26 @@ enum class Kind : std::uint8_t {
   snmp,
   metrics,
   port,
+  ldp,
+  ldp_peer,
+  ldp_interface,
+  ldp_range,
+  ldp_fec,
   lsp,
   domain,
   service,
+  pseudowire,
+  lmp_neighbor,
+  lmp_channel,
   te_link,
   te_entry,
   setting,
 };
 // The sections of the file, and the names in the store.
-inline constexpr auto kind_names =
-    std::to_array<std::string_view>({"node", "dataplane", "snmp", "metrics", "port", "lsp",
-                                     "domain", "service", "te_link", "te_entry", "setting"});
+inline constexpr auto kind_names = std::to_array<std::string_view>(
+    {"node", "dataplane", "snmp", "metrics", "port", "ldp", "ldp.peer", "ldp.interface",
+     "ldp.range", "ldp.fec", "lsp", "domain", "service", "pseudowire", "lmp.neighbor",
+     "lmp.channel", "te_link", "te_entry", "setting"});
 
 // Where a row is kept: volatile, nonVolatile and permanent in SNMP's words.
 enum class Storage : std::uint8_t { memory, store, file };
@@ -140,10 +149,28 @@ struct Service : RowOf<Kind::service> {
   wire::Label in_label{};
   wire::Label out_label{};
   std::uint8_t traffic_class = 0;
-  std::optional<bool> sequencing;  // empty: on in an APS domain
+  std::optional<bool> sequencing;  // empty: on for static labels in an APS domain
   Bandwidth bandwidth = 0;
   std::uint8_t priority = priorities - 1;
+  bool control_word = true;  // if it is signalled, a preference
+  std::uint32_t pw_id = 0;   // these three in place of the labels
+  std::string peer;
+  std::optional<std::uint16_t> mtu;  // empty: its port's
+
+  bool signalled() const { return pw_id != 0 || !peer.empty(); }
   bool operator==(const Service&) const = default;
+};
+
+// What LDP has made of the service of the same name. It goes when that goes, or becomes another
+// pseudowire.
+struct Pseudowire : RowOf<Kind::pseudowire> {
+  std::string peer;
+  std::uint32_t pw_id = 0;
+  wire::Label in_label{};
+  wire::Label out_label{};
+  bool control_word = false;
+  std::string trouble;  // empty: it carries traffic
+  bool operator==(const Pseudowire&) const = default;
 };
 
 // Numbered as teLinkProtectionType.
@@ -174,6 +201,10 @@ struct TeLink : RowOf<Kind::te_link> {
   std::optional<std::uint32_t> local_id;  // empty: its index
   std::uint32_t remote_id = 0;
   bool enabled = true;
+  std::string lmp_neighbor;
+  bool verification = true;
+  bool fault_management = true;
+  std::vector<std::uint32_t> remote_interfaces;  // by member; 0 where LMP is to learn it
   // Only a manager sets these.
   bool admin_down = false;
   std::string alias;
@@ -192,12 +223,31 @@ struct Capability {
   bool operator==(const Capability&) const = default;
 };
 
-// A row that a manager has made in one of the lesser tables of TE-LINK-STD-MIB. It goes when its
-// owner does.
-struct TeEntry : RowOf<Kind::te_entry>, Capability {
-  enum class What : std::uint8_t { srlg, descriptor, component };
-  static constexpr auto what_names =
-      std::to_array<std::string_view>({"srlg", "descriptor", "component"});
+// The columns of LMP-MIB's TE link, verification and data link tables.
+struct LmpColumns {
+  std::string neighbor;
+  bool verification = true;
+  bool fault_management = true;
+
+  std::uint16_t verify_ms = 100;
+  std::uint16_t verify_dead_ms = 1000;
+  bool verify_all = true;
+  std::uint32_t verify_rate = 0;  // bytes a second
+  std::uint32_t wavelength = 0;
+
+  std::uint8_t address_type = 0;
+  Address local_address;
+  Address remote_address;
+  std::uint32_t remote_interface = 0;
+  bool operator==(const LmpColumns&) const = default;
+};
+
+// A row that a manager has made in one of the lesser tables of TE-LINK-STD-MIB or LMP-MIB. It goes
+// when its owner does.
+struct TeEntry : RowOf<Kind::te_entry>, Capability, LmpColumns {
+  enum class What : std::uint8_t { srlg, descriptor, component, lmp_link, verification, data_link };
+  static constexpr auto what_names = std::to_array<std::string_view>(
+      {"srlg", "descriptor", "component", "lmp_link", "verification", "data_link"});
 
   static std::string name_for(What what, const Row& owner, std::uint32_t number);
   static TeEntry of(What what, const Row& owner, std::uint32_t number);

@@ -122,6 +122,16 @@ struct Formed {
   static std::string write(const T& value) { return toml_string(to_string(value)); }
 };
 
+// The name of a row that stands for another node.
+struct NodeName {
+  std::optional<std::string> read(const toml::node& node) const {
+    auto text = node.value_exact<std::string>();
+    return text && parse_ipv4(*text) ? text : std::nullopt;
+  }
+  std::string expected() const { return "an IPv4 address such as \"192.0.2.2\""; }
+  static std::string write(const std::string& value) { return toml_string(value); }
+};
+
 template <typename Element>
 struct List {
   Element element;
@@ -148,6 +158,19 @@ struct List {
     std::string items;
     for (const T& value : values) items += (items.empty() ? "" : ", ") + element.write(value);
     return '[' + items + ']';
+  }
+};
+
+// A list, whose brackets may be left out around one element.
+template <typename Element>
+struct OneOrMore : List<Element> {
+  auto read(const toml::node& node) const {
+    auto values = List<Element>::read(node);
+    if (const auto one = this->element.read(node)) values.emplace(1, *one);
+    return values;
+  }
+  std::string expected() const {
+    return fmt::format("{}, or a list of up to {}", this->element.expected(), this->longest);
   }
 };
 

@@ -24,6 +24,12 @@ const Row* Admission::use(Kind kind, const std::string& name, const char* key) {
   return used;
 }
 
+const Row* Admission::use_section(Kind kind) {
+  const Row* used = model.find(kind, {});
+  if (used != nullptr) hold(Model::claim(Space::use, Model::ref(*used), Model::ref(row_)), row_);
+  return used;
+}
+
 const Row* Admission::take(Kind kind, const std::string& name, const char* key) {
   if (const Row* wanted = model.find(kind, name)) {
     for (const Row* other : model.users(*wanted, row_.kind, 1))

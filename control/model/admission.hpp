@@ -12,6 +12,8 @@ class Admission {
 
   // rules.cpp. A name or label left empty by a fault that the reader has reported is passed over.
   void apply_rules();
+  void apply_lmp_rules();
+  void apply_ldp_rules();
 
   void refuse(const char* key, std::string text, const Row* other = nullptr) {
     problems_.push_back({row_.kind, row_.name, key, std::move(text)});
@@ -24,6 +26,8 @@ class Admission {
   const R* use(const std::string& name, const char* key) {
     return static_cast<const R*>(use(R::own_kind, name, key));
   }
+  // The same, for a section that the file has only one of. It is no fault if there is none.
+  const Row* use_section(Kind kind);
   // The same, for a row that only one of this row's kind may use, once.
   const Row* take(Kind kind, const std::string& name, const char* key);
   // Refuses if another row has it. `what` is called for the words.
@@ -50,5 +54,11 @@ class Admission {
   const Row& row_;
   std::vector<config::Problem>& problems_;
 };
+
+// Calls the overload of `rule` for whichever of these kinds the row is.
+template <typename... R>
+void admit_as(const Row& row, auto rule) {
+  ((row.kind == R::own_kind ? rule(static_cast<const R&>(row)) : void()), ...);
+}
 
 }  // namespace pscd::control

@@ -19,6 +19,11 @@ std::optional<Space> index_space(Kind kind) {
     case Kind::lsp: return Space::lsp_index;
     case Kind::port:
     case Kind::te_link: return Space::if_index;
+    case Kind::lmp_neighbor: return Space::neighbor_index;
+    case Kind::lmp_channel: return Space::channel_id;
+    case Kind::ldp_peer:
+    case Kind::ldp_interface: return Space::entity_index;
+    case Kind::ldp_fec: return Space::fec_index;
     default: return std::nullopt;
   }
 }
@@ -91,6 +96,7 @@ std::uint32_t Model::free_index(Kind kind, std::uint32_t above) const {
   std::uint32_t highest = UINT32_MAX;
   if (space == Space::if_index) highest = config::lsp_if_index_base;
   if (space == Space::lsp_index) highest = config::highest_lsp_index;
+  if (space >= Space::neighbor_index) highest = UINT16_MAX;
 
   std::uint64_t next = std::max<std::uint64_t>(lowest, above + 1ULL);
   auto top = claims_.upper_bound(claim(space, highest));

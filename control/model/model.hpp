@@ -28,6 +28,14 @@ enum class Space : std::uint8_t {
   if_index,  // and each also in one of the next two
   link_index,
   component_index,
+  neighbor_index,
+  neighbor_id,
+  neighbor_address,
+  channel_id,
+  link_id,
+  entity_index,
+  fec_index,
+  pw_id,  // under its peer
 };
 
 // A change, a command or a name that is turned down. Its text says why.

@@ -171,18 +171,16 @@ void admit(Admission& in, const TeEntry& entry) {
   if (entry.largest_lsp.size() != config::priorities) in.refuse("largest_lsp", "expected eight");
 }
 
-template <typename... R>
-void admit_as(Admission& in, const Row& row) {
-  ((row.kind == R::own_kind ? admit(in, static_cast<const R&>(row)) : void()), ...);
-}
-
 }  // namespace
 
 void Admission::apply_rules() {
   if (const auto space = index_space(row_.kind)) {
     claim(*space, row_.index, 0, "index", [&] { return fmt::format("index {}", row_.index); });
   }
-  admit_as<config::Dataplane, Port, Lsp, Domain, Service, TeLink, TeEntry>(*this, row_);
+  admit_as<config::Dataplane, Port, Lsp, Domain, Service, TeLink, TeEntry>(
+      row_, [&](const auto& row) { admit(*this, row); });
+  apply_lmp_rules();
+  apply_ldp_rules();
 }
 
 }  // namespace pscd::control

@@ -1,10 +1,30 @@
 #include "control/model/transaction.hpp"
 
+#include "control/config/ldp_rows.hpp"
 #include "control/config/row_text.hpp"
 #include "control/model/admission.hpp"
 #include "engine/text.hpp"
 
 namespace pscd::control {
+
+namespace {
+
+// Such a row goes with its owner.
+bool is_orphan(const Model& model, const Row& row) {
+  if (const auto* entry = config::as<config::TeEntry>(&row))
+    return model.find(entry->owner_kind, entry->owner) == nullptr;
+  if (const auto* range = config::as<config::LdpRange>(&row)) {
+    return range->entity <= config::highest_entity_index &&
+           model.holder(Space::entity_index, range->entity) == nullptr;
+  }
+  const auto* pseudowire = config::as<config::Pseudowire>(&row);
+  if (pseudowire == nullptr) return false;
+  const auto* service = model.find<config::Service>(row.name);
+  return service == nullptr || service->peer != pseudowire->peer ||
+         service->pw_id != pseudowire->pw_id;
+}
+
+}  // namespace
 
 Transaction::~Transaction() {  // NOLINT(bugprone-exception-escape): half undone is no use
   if (touched_.empty()) return;
@@ -112,8 +132,7 @@ void Transaction::admit() {
   for (const Ref ref : refs) {
     Row* row = model_.slot(ref).row.get();
     if (row == nullptr) continue;
-    const auto* entry = config::as<config::TeEntry>(row);
-    if (entry != nullptr && model_.find(entry->owner_kind, entry->owner) == nullptr) {
+    if (is_orphan(model_, *row)) {
       touched_[ref].turn = ++turns_;
       model_.place(ref, nullptr);
       continue;

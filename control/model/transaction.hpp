@@ -7,6 +7,10 @@
 
 namespace pscd::control {
 
+constexpr bool goes_with_its_owner(Kind kind) {
+  return kind == Kind::te_entry || kind == Kind::pseudowire || kind == Kind::ldp_range;
+}
+
 class Transaction {
  public:
   // `before` is null for a row that is new, and `after` for one that has gone.

@@ -2,6 +2,8 @@
 //
 //   OAM   | Ethernet 14 | LSP label 4 | GAL 4      | channel header 4 | message
 //   data  | Ethernet 14 | LSP label 4 | PW label 4 | control word 4   | client frame
+//
+// A pseudowire may do without the control word.
 #pragma once
 
 #include <array>
@@ -35,6 +37,7 @@ constexpr bool is_vlan_tag(std::uint16_t type) { return type == 0x8100 || type =
 enum class Channel : std::uint16_t {
   loss = 0x000a,
   delay = 0x000c,
+  ipv4 = 0x0021,
   continuity = 0x0022,
   verification = 0x0023,
   psc = 0x0024,
@@ -81,7 +84,7 @@ inline Header decode_header(Bytes frame) {
   if (inner.label == gal) {
     if (control >> 24 != 0x10) return {Drop::bad_channel_header};
   } else if (control >> 28 != 0) {
-    return {Drop::bad_control_word};
+    return {Drop::bad_control_word, outer.label, inner.label, control};
   }
   return {Drop::none, outer.label, inner.label, control};
 }

@@ -5,6 +5,7 @@
 #include <sys/mman.h>
 #include <sys/socket.h>
 
+#include "engine/wire/link_test.hpp"
 #include "fastpath/pools.hpp"
 #include "fastpath/ports/checksum.hpp"
 #include "fastpath/ports/ethdev.hpp"
@@ -187,14 +188,20 @@ class PacketPort final : public KernelPort {
   }
 
  private:
-  // Leaves out what this host sends, and on a network port all but MPLS.
+  // Leaves out what this host sends, and on a network port all but MPLS and LMP's Test messages.
   void filter(bool client) const {
-    const auto past_drop = static_cast<std::uint8_t>(client ? 1 : 0);
+    constexpr std::uint32_t udp_port_at = 36, lmp_type_at = 45, test = 10;
+    const auto to_accept = static_cast<std::uint8_t>(client ? 6 : 0);
     sock_filter code[] = {
         BPF_STMT(BPF_LD | BPF_W | BPF_ABS, static_cast<std::uint32_t>(SKF_AD_OFF + SKF_AD_PKTTYPE)),
-        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PACKET_OUTGOING, 2, 0),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PACKET_OUTGOING, 7, 0),
         BPF_STMT(BPF_LD | BPF_H | BPF_ABS, wire::ethertype_at),
-        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, wire::ethertype_mpls, 1, past_drop),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, wire::ethertype_mpls, 6, to_accept),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, wire::ethertype_ipv4, 0, 4),
+        BPF_STMT(BPF_LD | BPF_H | BPF_ABS, udp_port_at),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, wire::lmp_port, 0, 2),
+        BPF_STMT(BPF_LD | BPF_B | BPF_ABS, lmp_type_at),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, test, 1, 0),
         BPF_STMT(BPF_RET | BPF_K, 0),
         BPF_STMT(BPF_RET | BPF_K, ~0U),
     };

@@ -3,10 +3,11 @@
 //   client port     everything          AF_XDP
 //   network port    our OAM             a ring buffer that no data flood can fill
 //                   our data and LM     AF_XDP, in one order, so that loss is counted exactly
+//                   LMP's Tests         AF_XDP
 //                   the rest            the kernel
 #include "sockets.bpf.h"
 
-enum { HEADER_SIZE = 26, GAL = 13, LOSS_CHANNEL = 0x000a };
+enum { HEADER_SIZE = 26, GAL = 13, LOSS_CHANNEL = 0x000a, LMP_PORT = 701, LMP_TEST = 10 };
 
 struct {
   __uint(type, BPF_MAP_TYPE_ARRAY);
@@ -60,6 +61,12 @@ static __u32 label_at(const __u8* entry) {
   return (__u32)entry[0] << 12 | (__u32)entry[1] << 4 | entry[2] >> 4;
 }
 
+// As link_test_in() knows one.
+static int is_link_test(const __u8* frame, const __u8* end) {
+  return frame + 46 <= end && frame[12] == 0x08 && frame[13] == 0x00 && frame[14] == 0x45 &&
+         frame[23] == 17 && (frame[36] << 8 | frame[37]) == LMP_PORT && frame[45] == LMP_TEST;
+}
+
 SEC("xdp")
 int pscd_steer(struct xdp_md* context) {
   const __u8* frame = (const __u8*)(long)context->data;
@@ -69,7 +76,9 @@ int pscd_steer(struct xdp_md* context) {
   if (!state) return XDP_PASS;
   if (state->client) return to_socket(context);
 
-  if (frame + 14 > end || frame[12] != 0x88 || frame[13] != 0x47) return XDP_PASS;
+  if (frame + 14 > end || frame[12] != 0x88 || frame[13] != 0x47) {
+    return is_link_test(frame, end) ? to_socket(context) : XDP_PASS;
+  }
   if (frame + 18 > end) return to_socket(context);  // nobody's, but it should be counted
   const __u32 label = label_at(frame + 14);
   const __u32 word = label / 64;

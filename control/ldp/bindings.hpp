@@ -1,0 +1,55 @@
+// A session's addresses and prefix bindings. All that a peer maps is kept (liberal retention), and
+// none is forwarded on.
+#pragma once
+
+#include "control/ldp/terms.hpp"
+
+namespace pscd::ldp {
+
+class Session;
+
+// The prefixes that any peer has mapped, each under a number that it keeps meanwhile.
+class Fecs {
+ public:
+  static constexpr std::uint32_t first_number = 1'000'000;
+
+  void hold(const Prefix& prefix, Instant now);
+  void release(const Prefix& prefix, Instant now);
+
+  std::map<std::uint32_t, Prefix> by_number;
+  Instant changed = never;
+
+ private:
+  struct Use {
+    std::uint32_t number = 0;
+    std::uint32_t peers = 0;
+  };
+  std::map<Prefix, Use> uses_;
+  std::uint32_t last_number_ = first_number - 1;
+};
+
+class Bindings {
+ public:
+  explicit Bindings(Session& session) : session_(session) {}
+
+  void receive(const Message& message, Instant now);
+  // Brings the peer up to date with our addresses.
+  void advertise();
+  void clear(Instant now);
+
+  const std::map<Prefix, std::uint32_t>& prefixes() const { return prefixes_; }
+  // Each with a number that it keeps.
+  const std::map<config::Address, std::uint32_t>& addresses() const { return addresses_; }
+
+ private:
+  void map(const Fec& fec, const Message& message, Instant now);
+  void withdraw(const Fec& fec, std::optional<std::uint32_t> label, Instant now);
+
+  Session& session_;
+  std::map<Prefix, std::uint32_t> prefixes_;
+  std::map<config::Address, std::uint32_t> addresses_;
+  std::uint32_t last_address_ = 0;
+  std::set<config::Address> advertised_;
+};
+
+}  // namespace pscd::ldp

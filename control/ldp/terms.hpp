@@ -1,0 +1,100 @@
+// What LDP is told, and what it tells.
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <string>
+#include <utility>
+
+#include "control/ldp/message.hpp"
+#include "engine/enums.hpp"
+#include "engine/time.hpp"
+
+namespace pscd::ldp {
+
+inline constexpr std::size_t most_peers = 256;  // found on links
+// From one peer. A mapping beyond that is released, and an address is not kept.
+inline constexpr std::size_t most_bindings = 131'072;
+inline constexpr std::size_t most_addresses = 1024;
+
+// One way of finding peers: Hellos to a target, or on an interface.
+struct EntityConfig {
+  Ipv4 target{};
+  std::string interface {};
+  std::string password{};
+  std::uint16_t keep_alive_s = 40;
+  std::uint16_t hold_s = 0;  // 0: the default of section 3.5.2
+  std::uint16_t pdu_length = default_pdu_length;
+  std::uint8_t threshold = 8;  // of failed initialisations, for a notice
+  std::uint8_t path_vector_limit = 0;
+
+  bool targeted() const { return target != Ipv4{}; }
+  bool operator==(const EntityConfig&) const = default;
+};
+
+struct SpeakerConfig {
+  Ipv4 transport{};
+  std::map<std::uint32_t, EntityConfig> entities{};
+};
+
+struct Entity {
+  EntityConfig config;
+  Instant since;
+  Instant next_hello = since;
+  Instant last_hello = Instant::min();
+  std::uint32_t failed_initializations = 0;
+  std::map<Status, std::uint32_t> sent{}, received{};  // fatal notifications
+};
+
+// Our end of a pseudowire.
+struct Offer {
+  // Bits of its status (RFC 4446 section 3.5).
+  static constexpr std::uint32_t not_forwarding = 0x01, client_faults = 0x06, network_faults = 0x18;
+  std::uint32_t label = 0;  // 0: there is none to be had
+  bool control_word = true;
+  std::uint16_t mtu = 1500;
+  std::uint32_t status = 0;
+  bool operator==(const Offer&) const = default;
+};
+using PseudowireKey = std::pair<Ipv4, std::uint32_t>;  // the target, and the PW id
+
+// What has come of an offer.
+struct Agreement {
+  std::uint32_t out_label = 0;
+  bool control_word = false;
+  std::string trouble{};  // empty: it may carry traffic
+};
+
+struct Notice {
+  // Numbered as MPLS-LDP-STD-MIB's notifications.
+  enum Kind : std::uint8_t {
+    threshold_exceeded = 1,
+    path_vector_mismatch,
+    session_up,
+    session_down,
+    trouble
+  };
+  Kind kind;
+  std::uint32_t entity;
+  Identifier peer;
+  std::string text;
+  // The session may have gone by the time that this is read.
+  Instant counted_since{};
+  std::uint32_t unknown_messages = 0;
+  std::uint32_t unknown_tlvs = 0;
+};
+
+class Outputs {
+ public:
+  virtual void send_hello(const EntityConfig& by, const Buffer& pdu) = 0;
+  // The outcome goes to Session::connected or Session::lost.
+  virtual void connect(const Identifier& peer, Ipv4 address, const std::string& password) = 0;
+  virtual void disconnect(const Identifier& peer, wire::Bytes last_bytes) = 0;
+  virtual void report(const Notice& notice) = 0;
+
+ protected:
+  ~Outputs() = default;
+};
+
+}  // namespace pscd::ldp

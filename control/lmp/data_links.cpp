@@ -1,0 +1,77 @@
+#include "control/lmp/data_links.hpp"
+
+#include "control/model/te.hpp"
+#include "engine/wire/link_test.hpp"
+
+namespace pscd::lmp {
+
+using config::Kind;
+using config::Lsp;
+using config::Row;
+using control::Space;
+
+// A port that faces clients carries their frames alone.
+void DataLinks::queue_test(std::uint32_t if_index, const Buffer& message) {
+  const control::Model& model = node_.model();
+  const Row* link = model.holder(Space::if_index, if_index);
+  const Lsp* lsp = config::as<Lsp>(link);
+  const Row* port = lsp != nullptr ? model.find(Kind::port, lsp->port) : link;
+  if (port == nullptr || model.first_user<config::Service>(*port) != nullptr) return;
+  tests_.push_back({port->id, wire::encode_link_test(
+                                  lsp != nullptr ? lsp->next_hop : wire::all_systems_mac,
+                                  node_.dataplane().features(port->id).mac,
+                                  lsp != nullptr ? lsp->out_label : wire::Label{},
+                                  static_cast<std::uint32_t>(node_.identity().node_id), message)});
+}
+
+void DataLinks::receive_tests(const std::function<void(std::uint32_t, wire::Bytes)>& receiver) {
+  const control::Model& model = node_.model();
+  std::array<fastpath::HeardTest, 256> tests;
+  for (std::size_t worker = 0; worker < node_.dataplane().workers(); ++worker) {
+    for (const auto& test : std::span(tests).first(node_.dataplane().take_tests(worker, tests))) {
+      const Row* link = test.lsp == wire::Label{}
+                            ? model.get(Kind::port, test.port)
+                            : model.holder(Space::in_label, ordinal(test.lsp));
+      if (link != nullptr) receiver(control::te::if_index(*link), test.message);
+    }
+  }
+}
+
+void DataLinks::indicate(std::uint32_t if_index, bool failed) {
+  failed ? void(failed_.insert(if_index)) : void(failed_.erase(if_index));
+  stale_ = true;
+}
+
+void DataLinks::follow(const std::vector<control::Transaction::Edit>& edits) {
+  for (const auto& [before, after] : edits) {
+    if (after == nullptr && before->kind == Kind::lsp) indicated_.erase(before->id);
+  }
+  stale_ |= !failed_.empty();
+}
+
+void DataLinks::flush() {
+  node_.dataplane().send(std::exchange(tests_, {}));
+  if (!std::exchange(stale_, false)) return;
+  const control::Model& model = node_.model();
+  std::set<control::Id> wanted;
+  for (const std::uint32_t if_index : failed_) {
+    const Row* link = model.holder(Space::if_index, if_index);
+    if (link == nullptr) continue;
+    for (const Row* lsp :
+         link->kind == Kind::lsp ? std::vector{link} : model.users(*link, Kind::lsp))
+      wanted.insert(lsp->id);
+  }
+  const auto change = [&](const std::set<control::Id>& these, const std::set<control::Id>& but_not,
+                          bool on) {
+    std::vector<const Lsp*> lsps;
+    for (const control::Id id : these) {
+      if (!but_not.contains(id)) lsps.push_back(model.get<Lsp>(id));
+    }
+    node_.deployment().indicate(lsps, Defect::data_link_failure, on);
+  };
+  change(wanted, indicated_, true);
+  change(indicated_, wanted, false);
+  indicated_ = std::move(wanted);
+}
+
+}  // namespace pscd::lmp

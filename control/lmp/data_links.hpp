@@ -1,0 +1,38 @@
+// LMP's hold on the fast path: Test messages in and out, and faults both ways.
+#pragma once
+
+#include "control/lmp/terms.hpp"
+#include "control/node.hpp"
+
+namespace pscd::lmp {
+
+class DataLinks {
+ public:
+  explicit DataLinks(control::Node& node) : node_(node) {}
+
+  void queue_test(std::uint32_t if_index, const Buffer& message);
+  void receive_tests(
+      const std::function<void(std::uint32_t if_index, wire::Bytes message)>& receiver);
+  // What the far end has found.
+  void indicate(std::uint32_t if_index, bool failed);
+  // Carries out what has been queued and indicated.
+  void flush();
+  // After the model has changed.
+  void follow(const std::vector<control::Transaction::Edit>& edits);
+
+  // Whether this end finds an LSP failed. What LMP itself has indicated does not count, or the two
+  // ends would hold each other down.
+  static bool failed_here(Defects defects) {
+    defects.set(Defect::data_link_failure, false);
+    return signal_fail(defects);
+  }
+
+ private:
+  control::Node& node_;
+  std::vector<fastpath::Dataplane::Outgoing> tests_;
+  std::set<std::uint32_t> failed_;
+  std::set<control::Id> indicated_;  // LSPs
+  bool stale_ = false;
+};
+
+}  // namespace pscd::lmp

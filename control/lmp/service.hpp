@@ -1,0 +1,70 @@
+// Runs LMP for a node, on the slow path's loop, as its model asks.
+#pragma once
+
+#include "control/digest.hpp"
+#include "control/lmp/data_links.hpp"
+#include "control/lmp/neighbor.hpp"
+#include "control/lmp/sockets.hpp"
+
+namespace pscd::lmp {
+
+class Service final : control::Observer, Outputs {
+ public:
+  Service(control::Node& node, asio::io_context& loop);
+  ~Service() override;
+  // Tells the neighbours that the channels are going down.
+  void stop();
+
+  // These give null for what is not running. None may be called within a transaction.
+  const Neighbor* neighbor(config::Ipv4 id);
+  const Channel* channel(std::uint32_t id);
+  Link* link(std::uint32_t if_index);
+  const DataLink* data_link(std::uint32_t if_index);
+  // Why a channel is not up, if that is known.
+  std::string trouble(const Channel& channel) const;
+  std::uint64_t strangers() const { return sockets_.strangers() + stray_tests_; }
+
+  // Starts a verification, or throws a Refusal that says why not.
+  void verify(const config::TeLink& link);
+  // Whether the link's verification is still under way, and can go on.
+  bool verifying(std::uint32_t if_index);
+
+ private:
+  void on_events(std::span<const Event> events) override;
+  void on_change(const std::vector<control::Transaction::Edit>& edits) override;
+  Sent send(std::uint32_t channel, const Buffer& message) override;
+  void send_test(std::uint32_t if_index, const Buffer& message) override {
+    data_links_.queue_test(if_index, message);
+  }
+  void indicate(std::uint32_t if_index, bool failed) override {
+    data_links_.indicate(if_index, failed);
+  }
+  void report(const Notice& notice) override { notices_.push_back(notice); }
+
+  control::Task run();
+  void tick(Instant now);
+  void follow_model();
+  void open_sockets(Instant now);
+  void read_lsp_faults();
+  void set_failed(std::uint32_t if_index, bool failed);
+  void publish();
+  Neighbor* owner(std::uint32_t if_index);
+
+  control::Node& node_;
+  Local local_;
+  Sockets sockets_;
+  DataLinks data_links_;
+  control::Digest digest_;
+  std::map<std::uint32_t, Neighbor> neighbors_;
+  std::map<std::uint32_t, Sockets::Path> paths_;  // by CC_Id
+  std::map<Sockets::Path, std::vector<std::uint32_t>> sharers_;
+  std::map<Sockets::Path, std::string> socket_troubles_;
+  std::unordered_map<std::uint32_t, std::uint32_t> owners_;  // node ids, by the ifIndex of a link
+  std::vector<Notice> notices_;
+  bool stale_ = true;
+  Instant next_opening_;
+  std::uint64_t stray_tests_ = 0;
+  std::uint64_t events_dropped_ = 0;
+};
+
+}  // namespace pscd::lmp
