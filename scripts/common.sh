@@ -34,7 +34,8 @@ install_for_build() {
 
 install_for_lab() { install_for_build python3 iproute2 nftables snmp snmpd "$@"; }
 
-# configure FOLDER [MESON OPTIONS]. Meson is quiet unless it fails.
+# configure FOLDER [MESON OPTIONS]. Meson is quiet unless it fails. Each library is compiled as one
+# file, in half the time.
 configure() {
   local folder=$1 output again=()
   shift
@@ -42,7 +43,7 @@ configure() {
     [[ $# -gt 0 && $(cat "$folder/options" 2>/dev/null) != "$*" ]] || return 0
     again=(--reconfigure)
   fi
-  output=$(meson setup "${again[@]}" "$folder" -Dwerror=true "$@" 2>&1) || {
+  output=$(meson setup "${again[@]}" "$folder" -Dwerror=true -Dunity=on -Dunity_size=100 "$@" 2>&1) || {
     echo "$output" >&2
     return 1
   }

@@ -75,6 +75,21 @@ class Network:
         self.middle.ip(f"link set dev {PATHS[path]}-{end} {'up' if up else 'down'}")
 
 
+def join_for_signalling(a: Node, z: Node, name: str = "m") -> None:
+    """A veth between two nodes, with each one's id as its address."""
+    a.namespace.join(name, z.namespace, name)
+    for node in (a, z):
+        node.namespace.ip(f"address add {node.config['node']['id']}/24 dev {name}")
+
+
+def signal_services(node: Node, peer: str) -> None:
+    """Has LDP signal the labels of all its services."""
+    node.config.setdefault("ldp", {})
+    node.config["service"] = [
+        {**service, "in_label": None, "out_label": None, "pw_id": number, "peer": peer}
+        for number, service in enumerate(node.config["service"], 1)]
+
+
 def memif_nodes(sandbox: Sandbox, rows: Row, options: str = "") -> tuple[Node, Node]:
     """Two nodes joined by shared memory. The client port sends and receives nothing."""
     def node(end: str, role: str) -> Node:

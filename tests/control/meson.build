@@ -1,7 +1,16 @@
 control_tests = executable('control_tests',
   'config_test.cpp',
+  'fuzz/ldp.cpp',
+  'fuzz/lmp.cpp',
+  'fuzz/mutation_test.cpp',
+  'ldp/codec_test.cpp',
+  'ldp/pseudowires_test.cpp',
+  'ldp/session_test.cpp',
+  'lmp/codec_test.cpp',
+  'lmp/protocol_test.cpp',
+  'signalling_rows_test.cpp',
   'store_test.cpp',
   'transaction_test.cpp',
   cpp_args: source_dir,
-  dependencies: [model, gtest])
+  dependencies: [model, lmp, ldp, gtest])
 test('control', control_tests, protocol: 'gtest', timeout: 300)

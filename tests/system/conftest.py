@@ -1,6 +1,7 @@
 import pytest
 
-from lab.network import ENDS, Network, provision, start_together
+from lab.network import (ENDS, Network, join_for_signalling, provision, signal_services,
+                         start_together)
 from lab.node import Node
 from lab.sandbox import Sandbox
 from lab.snmp import Snmp
@@ -74,3 +75,35 @@ def managed():
         return snmp
 
     return start
+
+
+@pytest.fixture
+def neighbors(network, rows):
+    """Two LMP nodes, not yet started, with no continuity checks and a TE link of both ports."""
+    def make(driver=None, link=None, **domain):
+        nodes = [network.node(end, rows(lsp={"cc_interval": "off"}, **domain), driver)
+                 for end in ENDS]
+        join_for_signalling(*nodes)
+        for node, far, base in zip(nodes, ("192.0.2.2", "192.0.2.1"), (110, 120)):
+            node.config["lmp.neighbor"] = [{"id": far, "address": far, "dead_interval": "2s"}]
+            node.config["te_link"] = [{"name": "t", "index": base, "lmp_neighbor": far,
+                                       **(link or {"components": ["w", "p"]})}]
+            for offset, port in enumerate(node.config["port"], 1):
+                port["index"] = base + offset
+        return nodes
+
+    return make
+
+
+@pytest.fixture
+def peers(network, rows):
+    """Two nodes, not yet started, whose services are signalled by LDP."""
+    def make(count=1):
+        a, z = (network.node(end, rows(count)) for end in ENDS)
+        join_for_signalling(a, z)
+        signal_services(a, "192.0.2.2")
+        signal_services(z, "192.0.2.1")
+        z.config["ldp"]["label_range"] = [800_000, 899_999]
+        return a, z
+
+    return make

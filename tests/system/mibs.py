@@ -25,7 +25,8 @@ def check_module(snmp, module, root, compliance, more_groups=()):
     text = re.sub(r"--.*", "", (FOLDER / f"{module}.txt").read_text())
     text = re.sub(r"\n +(\w+) +(OBJECT-GROUP|MODULE-COMPLIANCE)", r"\n\1 \2", text)
     groups = listed(text, compliance, "MANDATORY-GROUPS") + list(more_groups)
-    wanted = {name for group in groups for name in listed(text, group, "OBJECTS")}
+    wanted = {name for group in groups if "Notification" not in group
+              for name in listed(text, group, "OBJECTS")}
     assert wanted and not wanted - set(re.findall(r"^(\w+)\.", walk, re.M))
     # A number that its enumeration lacks is printed bare.
     enumerated = set(re.findall(r"^(\w+)\.\S+ = INTEGER: \w+\(", walk, re.M))

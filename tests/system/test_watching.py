@@ -25,7 +25,8 @@ def test_metrics_follow_a_failure_and_the_alert_rules_use_them(network, rows):
     a, z = (network.node(end, rows(mode="aps")) for end in ENDS)
     a.config["metrics"] = {"listen": LISTEN}
     a.config["domain"][0]["name"] = a.config["service"][0]["domain"] = ODD
-    a.config["te_link"] = [{"name": "t", "components": ["w"]}]
+    a.config["te_link"] = [{"name": "t", "components": ["w"], "lmp_neighbor": "192.0.2.2"}]
+    a.config["lmp.neighbor"] = [{"id": "192.0.2.2", "address": "192.0.2.2"}]
     start_together(a, z)
     network.cut("working")
     z.ctl("change", "domain", "d1", "revertive=false")

@@ -1,0 +1,22 @@
+// The fuzz targets of LMP and LDP. Each aborts if the code misbehaves, and otherwise returns how
+// many of the messages could be decoded.
+#pragma once
+
+#include "engine/wire/bytes.hpp"
+
+namespace pscd::fuzz {
+
+// Records of a byte that says what else happens, a length byte, and a datagram for a running node.
+std::size_t replay_lmp(wire::Bytes input);
+// The same, with messages for an operational session.
+std::size_t replay_ldp(wire::Bytes input);
+
+void for_each_record(wire::Bytes input, auto take) {
+  while (input.size() >= 2) {
+    const wire::Bytes record = input.subspan(2, std::min<std::size_t>(input[1], input.size() - 2));
+    take(input[0], record);
+    input = input.subspan(2 + record.size());
+  }
+}
+
+}  // namespace pscd::fuzz
