@@ -10,7 +10,8 @@ import re
 from pathlib import Path
 from typing import Callable
 
-from bench import domains, forwarding, management, outage, overload, plots, sessions, size
+from bench import (domains, forwarding, management, outage, overload, plots, sessions, signalling,
+                   size)
 from lab.node import Row
 from lab.sandbox import BUILD, exit_on_signals, run
 
@@ -36,7 +37,7 @@ def main() -> None:
     benchmarks: dict[str, Callable[[bool], Row]] = {
         "outage": outage.run, "domains": domains.run, "sessions": sessions.run,
         "forwarding": forwarding.run, "size": size.run, "micro": micro,
-        "management": management.run,
+        "management": management.run, "lmp": signalling.run_lmp, "ldp": signalling.run_ldp,
         "overload": lambda quick: overload.run(quick, options.overload_seconds)}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME",

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 import statistics
+from pathlib import Path
 from typing import Sequence
 
 from lab.node import Node, Row
@@ -39,6 +41,12 @@ def long_gaps(*nodes: Node) -> int:
 def longest_gap_ms(*nodes: Node) -> float:
     longest: int = max(core["max_stall_us"] for node in nodes for core in node.rows("show", "core"))
     return longest / 1000
+
+
+def resident_kib(node: Node) -> int:
+    assert node.process
+    status = Path(f"/proc/{node.process.pid}/status").read_text()
+    return int(re.findall(r"VmRSS:\s+(\d+)", status)[0])
 
 
 def total(kind: str, field: str, *nodes: Node) -> int:

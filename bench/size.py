@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
 import time
-from pathlib import Path
 
-from bench.measure import shown, spread
+from bench.measure import resident_kib, shown, spread
 from lab.network import provision
 from lab.node import Node, Row
 from lab.sandbox import Sandbox
@@ -24,12 +22,10 @@ def once(count: int) -> Row:
         node.launch()
         node.wait_ready()
         ready = time.monotonic()
-        assert node.process
-        status = Path(f"/proc/{node.process.pid}/status").read_text()
+        kib = resident_kib(node)
         asked = time.monotonic()
         node.ctl("show", "domain")
-        return {"start_s": ready - began, "show_s": time.monotonic() - asked,
-                "kib": int(re.findall(r"VmRSS:\s+(\d+)", status)[0])}
+        return {"start_s": ready - began, "show_s": time.monotonic() - asked, "kib": kib}
 
 
 def run(quick: bool) -> Row:
