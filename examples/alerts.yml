@@ -31,3 +31,13 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations: {summary: "Port {{ $labels.port }} drops frames: {{ $labels.reason }}"}
+      - alert: Miswired
+        expr: pscd_te_link_alarms > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "LMP has found a fault in TE link {{ $labels.te_link }}"}
+      - alert: NeighborLost
+        expr: pscd_lmp_state{state="down"} == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "No LMP control channel to {{ $labels.lmp }} is up"}
