@@ -67,9 +67,9 @@ void assign(netsnmp_variable_list& variable, const Value& value) {
   put(&number, sizeof number);
 }
 
-class Session {
+class Attachment {
  public:
-  explicit Session(Channel& channel) : channel_(channel) {
+  explicit Attachment(Channel& channel) : channel_(channel) {
     netsnmp_register_loghandler(NETSNMP_LOGHANDLER_NONE, LOG_DEBUG);
     netsnmp_ds_set_boolean(NETSNMP_DS_APPLICATION_ID, NETSNMP_DS_AGENT_ROLE, 1);
     netsnmp_ds_set_string(NETSNMP_DS_APPLICATION_ID, NETSNMP_DS_AGENT_X_SOCKET,
@@ -188,7 +188,7 @@ class Session {
     add({{1, 3, 6, 1, 6, 3, 1, 1, 4, 1, 0}, {Value::object, 0, {}, trap.id}});  // snmpTrapOID
     for (const Binding& object : trap.objects) add(object);
     const auto answered = [](int what, netsnmp_session*, int, netsnmp_pdu* answer, void* own) {
-      Session& session = *static_cast<Session*>(own);
+      Attachment& session = *static_cast<Attachment*>(own);
       const bool taken = what == NETSNMP_CALLBACK_OP_RECEIVED_MESSAGE && answer->errstat == 0;
       ++(taken ? session.channel_.counts->sent : session.channel_.counts->dropped);
       --session.unanswered_;
@@ -217,7 +217,7 @@ class Session {
 
   static int handle(netsnmp_mib_handler*, netsnmp_handler_registration* registration,
                     netsnmp_agent_request_info* info, netsnmp_request_info* first) {
-    Session& session = *static_cast<Session*>(registration->my_reg_void);
+    Attachment& session = *static_cast<Attachment*>(registration->my_reg_void);
     const auto request = std::make_shared<Request>(Request{Request::get, session.master_started_});
     // snmpd's registrations must not change in the middle of a SET.
     session.setting_ = info->mode == MODE_SET_RESERVE1 || info->mode == MODE_SET_RESERVE2 ||
@@ -275,7 +275,7 @@ void run_agentx(const std::shared_ptr<Channel>& channel) {
   sigset_t signals;
   sigfillset(&signals);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  Session(*channel).run();
+  Attachment(*channel).run();
 }
 
 }  // namespace pscd::mib

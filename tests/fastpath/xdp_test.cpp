@@ -83,6 +83,13 @@ TEST_F(Xdp, OamHasItsOwnRingExceptForLossMeasurement) {
   }
 }
 
+TEST_F(Xdp, OfLmpOnlyTheTestMessageIsTaken) {
+  const std::string ip = "0800 45c00034 00000000 01110000 c0000201 e0000001";
+  EXPECT_EQ(destination(frame(ip + "02bd02bd 00200000 1000000a")), "socket");
+  EXPECT_EQ(destination(frame(ip + "02bd02bd 00200000 10000004")), "kernel");
+  EXPECT_EQ(destination(frame(ip + "02860286 00200000 1000000a")), "kernel");
+}
+
 TEST_F(Xdp, AFullRingSpillsIntoTheSocket) {
   EXPECT_EQ(verdict(frame("8847 003e9eff 0000df01 10000022"), 40'000), XDP_REDIRECT);
 }

@@ -4,8 +4,9 @@ import socket
 
 import pytest
 
+from lab.frames import Tap, write_pcap
 from lab.probe import Probe
-from lab.sandbox import wait_for
+from lab.sandbox import run, wait_for
 
 A, Z = "192.0.2.1", "192.0.2.2"
 
@@ -38,6 +39,19 @@ def test_ids_are_learnt_and_a_verification_loses_no_frame(neighbors, network, dr
     failed = a.attempt("te-link", "t", "verify")
     assert failed.returncode == 1 and "p: its Test messages do not reach" in failed.stderr
     assert a.show("domain", "d1")["state"] == "normal"
+
+
+@pytest.mark.parametrize("link, layers", [(None, "ethertype:ip"), ({"domain": "d1"}, "pwach:ip")])
+def test_tshark_reads_a_test_message_on_the_wire(neighbors, network, sandbox, link, layers):
+    a, z = neighbors(link=link)
+    wire = Tap(network.middle, "w-a")
+    start(a, z)
+    a.expect("te-link", state="up")
+    file = write_pcap(sandbox.folder / "w.pcap", wire.drain())
+    seen = run(["tshark", "-r", file, "-o", "ip.check_checksum:TRUE", "-Y",
+                "lmp.msg == 10 and ip.checksum.status == 1 and not _ws.malformed",
+                "-T", "fields", "-e", "frame.protocols"])
+    assert f"{layers}:udp:lmp" in seen
 
 
 def test_losing_one_channel_and_then_all_moves_no_traffic(neighbors):

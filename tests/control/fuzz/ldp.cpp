@@ -5,7 +5,7 @@ namespace pscd::fuzz {
 
 std::size_t replay_ldp(wire::Bytes input) {
   using namespace ldp;
-  test::Network net;
+  ldp::test::Network net;
   net.a.offer(7, Offer{100});
   net.z.offer(7, Offer{200});
   net.run((2 + input.size() % 6) * 10ms);  // to any stage of coming up
