@@ -9,7 +9,7 @@ from bench.measure import long_gaps, pin, resident_kib, shown, spread, total
 from lab.network import (join_for_signalling, memif_nodes, provision, signal_services,
                          start_together)
 from lab.node import Node, Row
-from lab.sandbox import Sandbox, wait_for
+from lab.sandbox import Sandbox
 
 
 def joined(sandbox: Sandbox, rows: Row) -> tuple[Node, Node]:
@@ -38,7 +38,7 @@ def start_lmp(a: Node, z: Node, count: int) -> float:
     for node in (a, z):
         node.ctl("change", "lmp-neighbor", far_id(node), "enabled=true")
     for node in (a, z):
-        wait_for(lambda: node.show("lmp", far_id(node))["te_links_up"] == count, "the links", 60)
+        node.expect("lmp", te_links_up=count, seconds=60)
     return time.monotonic() - began
 
 

@@ -26,7 +26,7 @@ struct Address {
   }
   // As an InetAddressType.
   std::uint8_t type() const { return empty() ? 0 : size == 4 ? 1 : 2; }
-  auto operator<=>(const Address&) const = default;
+  auto operator<=>(const Address&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 Address to_address(Ipv4 id);
 

@@ -68,13 +68,13 @@ std::string to_string(Status status);
 struct Identifier {
   Ipv4 lsr{};
   std::uint16_t label_space = 0;
-  auto operator<=>(const Identifier&) const = default;
+  auto operator<=>(const Identifier&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 struct Prefix {
   config::Address address;
   std::uint8_t length = 0;
-  auto operator<=>(const Prefix&) const = default;
+  auto operator<=>(const Prefix&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 struct Fec {

@@ -242,7 +242,8 @@ void Pseudowires::take_release(const Fec& fec, const Message& message) {
 Agreement Pseudowires::agreement(std::uint32_t pw_id, const Offer& offer) const {
   const auto found = theirs_.find(pw_id);
   if (found == theirs_.end()) return {.trouble = "the peer has given no label for this pw_id"};
-  const auto& [fec, label, status] = found->second;
+  const Fec& fec = found->second.fec;
+  const std::uint32_t label = found->second.label, status = found->second.status.value_or(0);
   if (fec.pw_type != Fec::ethernet)
     return {.trouble =
                 fmt::format("the peer's pseudowire type is {}, not Ethernet (5)", fec.pw_type)};
@@ -257,7 +258,7 @@ Agreement Pseudowires::agreement(std::uint32_t pw_id, const Offer& offer) const 
     if (ours == ours_.end() || !ours->second.sent) return "our label has not been sent";
     if (ours->second.sent->control_word != fec.control_word)
       return "the control word has not been agreed";
-    return status.value_or(0) == 0 ? "" : describe_status(*status);
+    return status == 0 ? "" : describe_status(status);
   };
   return {label, fec.control_word && offer.control_word, trouble()};
 }

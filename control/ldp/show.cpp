@@ -80,8 +80,8 @@ void show_peers(control::Node& node, const control::Show& request, control::List
     }
     for (const auto& [peer, session] : speaker.sessions) {
       const Entity& entity = speaker.entities.at(session.entity);
-      const bool named = std::ranges::any_of(speaker.entities, [&](const auto& each) {
-        return each.second.config.target == session.peer.lsr;
+      const bool named = std::ranges::any_of(speaker.entities, [lsr = peer.lsr](const auto& each) {
+        return each.second.config.target == lsr;
       });
       if (!entity.config.targeted() && !named) list(peer.lsr, &session, entity.config);
     }

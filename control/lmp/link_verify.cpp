@@ -7,7 +7,7 @@ namespace pscd::lmp {
 using Test = DataLink::Test;
 
 void Link::begin_run(Instant now) {
-  Run& run = run_.emplace();
+  Run& run = run_.emplace(Run{});
   const bool all = (config_.verify.flags & BeginVerify::all_links) != 0;
   for (auto each = data_links.rbegin(); each != data_links.rend(); ++each) {
     if (all || each->tests[DataLink::active] != Test::passed)

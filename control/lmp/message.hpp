@@ -52,7 +52,7 @@ struct Id {
   config::Address address() const {
     return config::Address::of({octets.data(), form == unnumbered ? 0 : size()});
   }
-  auto operator<=>(const Id&) const = default;
+  auto operator<=>(const Id&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 std::string to_string(const Id& id);
 

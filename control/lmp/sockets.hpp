@@ -15,8 +15,8 @@ class Sockets {
   struct Path {
     std::uint32_t neighbor;
     config::Address far;
-    config::Address local;  // none: whichever suits
-    auto operator<=>(const Path&) const = default;
+    config::Address local;                          // none: whichever suits
+    auto operator<=>(const Path&) const = default;  // NOLINT(modernize-use-nullptr)
   };
   using Receiver = std::function<void(const Path& path, wire::Bytes bytes)>;
 
