@@ -15,6 +15,8 @@ if cpp.get_id() == 'gcc'
   add_project_arguments('-Wno-tsan', language: 'cpp')
 endif
 library_only = meson.is_subproject()
+# With sanitizers the slow path is left unoptimised, for a quick build. The fast path must keep up.
+hot = get_option('b_sanitize') != 'none' ? ['optimization=1'] : []
 root = include_directories('.')
 
 subdir('engine')

@@ -24,4 +24,5 @@ engine_sources = files(
 )
 engine = declare_dependency(
   include_directories: root,
-  link_with: static_library('engine', engine_sources, include_directories: root))
+  link_with: static_library('engine', engine_sources, include_directories: root,
+    override_options: hot))

@@ -12,7 +12,8 @@ workers = declare_dependency(
     'router.cpp',
     'tap.cpp',
     'worker.cpp',
-    dependencies: worker_dependencies),
+    dependencies: worker_dependencies,
+    override_options: hot),
   dependencies: worker_dependencies)
 
 if library_only
@@ -39,5 +40,6 @@ fastpath = declare_dependency(
     'worker_thread.cpp',
     'xdp/program.cpp',
     xdp_stamp,
-    dependencies: fastpath_dependencies),
+    dependencies: fastpath_dependencies,
+    override_options: hot),
   dependencies: fastpath_dependencies)

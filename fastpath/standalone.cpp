@@ -58,6 +58,7 @@ std::unique_ptr<Dataplane::Parts> open_standalone(const DataplaneSpec& spec,
   const std::vector<PortPlan> plans = plan_ports(ports, workers);
   parts.pools = std::make_unique<Pools>(plans, workers);
   start_eal(spec, ports, parts.pools->megabytes());
+  memif::guard_unmapping(nullptr);  // which also arms the guard against a client that hangs up
   for (const PortPlan& plan : plans) {
     parts.ports.push_back(
         open_port(plan, {parts.ports.size(), workers, *parts.pools, parts.link_wakeup.get()}));

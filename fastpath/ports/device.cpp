@@ -179,8 +179,13 @@ class DevicePort final : public Port {
 }  // namespace
 
 std::unique_ptr<Port> open_device(const PortPlan& plan, const PortContext& context) {
-  if (memif::is_memif(plan.spec.device)) memif::remove_socket(plan.spec.device, true);
-  return std::make_unique<DevicePort>(plan, context);
+  if (!memif::is_memif(plan.spec.device) || !memif::is_server(plan.spec.device))
+    return std::make_unique<DevicePort>(plan, context);
+  memif::remove_socket(plan.spec.device, true);
+  // A server listens from the moment that it is probed, before it has any queues.
+  std::unique_ptr<Port> port;
+  memif::on_interrupt_thread([&] { port = std::make_unique<DevicePort>(plan, context); });
+  return port;
 }
 
 }  // namespace pscd::fastpath

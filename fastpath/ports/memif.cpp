@@ -24,9 +24,11 @@ std::string argument(const std::string& device, const std::string& key) {
   return device.substr(value, device.find(',', value) - value);
 }
 
+}  // namespace
+
 void on_interrupt_thread(const std::function<void()>& work) {
   std::packaged_task<void()> task(work);
-  const auto done = task.get_future();
+  auto done = task.get_future();
   // DPDK's own lock orders the two threads, but ThreadSanitizer cannot see that.
   using Handed = std::atomic<std::packaged_task<void()>*>;
   Handed handed;
@@ -37,10 +39,8 @@ void on_interrupt_thread(const std::function<void()>& work) {
     own();
   };
   check_code(rte_eal_alarm_set(1, run, &handed), "reaching DPDK's interrupt thread");
-  done.wait();
+  done.get();
 }
-
-}  // namespace
 
 bool is_memif(const std::string& device) { return device.starts_with("net_memif"); }
 bool is_server(const std::string& device) { return argument(device, "role") == "server"; }

@@ -7,6 +7,9 @@
 
 namespace pscd::fastpath::memif {
 
+// Whatever is done there cannot cross a handshake. Passes on what `work` throws.
+void on_interrupt_thread(const std::function<void()>& work);
+
 bool is_memif(const std::string& device);
 bool is_server(const std::string& device);
 
@@ -17,8 +20,8 @@ std::string with_room_for(const std::string& device, std::uint32_t mtu);
 // Removes a server's socket file: with `stale_only`, one that a killed server left behind.
 void remove_socket(const std::string& device, bool stale_only);
 
-// A client neither waits for its server nor reconnects. This stops and starts one, on DPDK's
-// interrupt thread so as not to cross its own handshake. True if it has reached a server.
+// A client neither waits for its server nor reconnects. This stops and starts one. True if it has
+// reached a server.
 bool reconnect(std::uint16_t device);
 
 // Takes the page faults of the rings that are mapped now, which the workers would otherwise meet

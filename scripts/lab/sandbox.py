@@ -16,6 +16,7 @@ from typing import Any, Callable, Iterator, Sequence, TypeVar
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build"
+POLL_SECONDS = 0.02
 
 T = TypeVar("T")
 Words = Sequence[str | Path]
@@ -37,7 +38,7 @@ def wait_for(check: Callable[[], T | None], what: str, seconds: float = 20) -> T
     while not (result := check()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"waited {seconds} s for {what}")
-        time.sleep(0.02)
+        time.sleep(POLL_SECONDS)
     return result
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+import lab.sandbox
 from lab.network import (ENDS, Network, join_for_signalling, provision, signal_services,
                          start_together)
 from lab.node import Node
@@ -8,6 +9,8 @@ from lab.snmp import Snmp
 
 # These tests judge behaviour, on a machine that may be busy. The benchmarks run at 3.3 ms.
 INTERVAL = "100ms"
+# Each look runs pscctl, and the cores are shared with other tests.
+lab.sandbox.POLL_SECONDS = 0.15
 
 
 @pytest.fixture
