@@ -15,7 +15,7 @@ int trouble(const psc::DomainStatus& status, bool selected_path_failed) {
 
 void show_top(Node& node, std::size_t most, std::string& reply) {
   node.catch_up();
-  const auto domains = node.model().all<Domain>();
+  const auto domains = node.model().all<config::Domain>();
   const auto statuses = node.deployment().status(domains);
   std::vector<std::tuple<int, Instant, std::ptrdiff_t>> ranks;
   std::size_t down = 0;
