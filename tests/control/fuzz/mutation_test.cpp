@@ -12,7 +12,7 @@ namespace {
 
 using Input = std::vector<std::uint8_t>;
 
-// With PSCD_SEEDS set, it also writes its inputs under that name, for libFuzzer to start from.
+// With PSCD_CORPUS set, it also writes its inputs under that name, for libFuzzer to start from.
 std::size_t mutate(const std::vector<Input>& messages, std::size_t (*replay)(wire::Bytes),
                    std::uint8_t allowed) {
   std::mt19937 random(1);
@@ -28,7 +28,7 @@ std::size_t mutate(const std::vector<Input>& messages, std::size_t (*replay)(wir
       input.insert(input.end(), message.begin(), message.end());
     }
     decoded += replay(input);
-    if (const char* name = std::getenv("PSCD_SEEDS"))
+    if (const char* name = std::getenv("PSCD_CORPUS"))
       std::ofstream(name + std::to_string(round)) << std::string(input.begin(), input.end());
   }
   return decoded;
