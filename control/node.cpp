@@ -213,8 +213,11 @@ void Node::catch_up() {
   }
   std::array<Event, 256> batch;
   for (std::size_t worker = 0; worker < dataplane_.workers(); ++worker) {
-    for (std::size_t count = batch.size(); count == batch.size();) {
-      count = dataplane_.take_events(worker, batch);
+    // An overloaded worker makes events faster than they are taken, so its ring is never empty.
+    for (std::size_t left = dataplane_.events_waiting(worker); left > 0;) {
+      const std::size_t count =
+          dataplane_.take_events(worker, {batch.data(), std::min(left, batch.size())});
+      left -= count;
       const auto gone = [&](const Event& event) { return subject_of(event, model()) == nullptr; };
       const std::span events(batch.begin(),
                              std::remove_if(batch.begin(), batch.begin() + count, gone));

@@ -100,10 +100,13 @@ Task converse(Socket socket, bool admitted, Node& node) {
 
 }  // namespace
 
+// In a storm of events each tick is long, and clients get as much time again.
 Task keep_ticking(Node& node) {
   for (;;) {
+    const Instant began = std::chrono::steady_clock::now();
     node.tick();
-    co_await pause_for(EventLog::period);
+    const Duration taken = std::chrono::steady_clock::now() - began;
+    co_await pause_for(std::max(EventLog::period, taken));
   }
 }
 

@@ -42,7 +42,7 @@ void Tracker::follow(const std::vector<Transaction::Edit>& edits) {
     if (before == nullptr || regrouped) add(*after, std::chrono::steady_clock::now());
     if (after->kind != Kind::domain || before == nullptr) continue;
     if (before->name != after->name) domains_[after->id].stored = psc::Path::working;
-    doubtful_.insert(after->id);
+    doubtful_.push_back(after->id);
   }
 }
 
@@ -53,9 +53,9 @@ void Tracker::take(std::span<const Event> events) {
       if (record.up == signal_fail(change->standing))
         record = {!record.up, event.at, record.counted_since};
     } else if (std::holds_alternative<StateChanged>(event.what)) {
-      doubtful_.insert(event.subject);
+      doubtful_.push_back(event.subject);
     } else if (const auto* move = std::get_if<SwitchedOver>(&event.what)) {
-      doubtful_.insert(event.subject);
+      doubtful_.push_back(event.subject);
       const Duration taken =
           (move->confirmed == never ? event.at : move->confirmed) - move->detected;
       const auto bucket =
@@ -67,7 +67,7 @@ void Tracker::take(std::span<const Event> events) {
 }
 
 void Tracker::doubt_all() {
-  for (const Row* domain : model_.all(Kind::domain)) doubtful_.insert(domain->id);
+  for (const Row* domain : model_.all(Kind::domain)) doubtful_.push_back(domain->id);
   read_again(model_.all<config::Lsp>());
 }
 
@@ -82,6 +82,8 @@ void Tracker::read_again(const std::vector<const config::Lsp*>& lsps) {
 
 void Tracker::refresh() {
   std::vector<const Domain*> domains;
+  std::ranges::sort(doubtful_);
+  doubtful_.erase(std::unique(doubtful_.begin(), doubtful_.end()), doubtful_.end());
   for (const Id id : std::exchange(doubtful_, {})) {
     if (const Domain* domain = model_.get<Domain>(id)) domains.push_back(domain);
   }

@@ -65,7 +65,7 @@ class Tracker {
   std::vector<LinkRecord> lsps_;
   std::vector<LinkRecord> ports_;
   std::vector<LinkRecord> te_links_;
-  std::set<Id> doubtful_;
+  std::vector<Id> doubtful_;  // in any order, and with repeats
   std::set<Id> unsaved_;
   Instant last_save_;
   bool failing_ = false;

@@ -216,6 +216,10 @@ std::uint64_t Dataplane::events_dropped() const {
   return dropped;
 }
 
+std::size_t Dataplane::events_waiting(std::size_t worker) const {
+  return driver_->parts->workers[worker]->events_waiting();
+}
+
 std::size_t Dataplane::take_events(std::size_t worker, std::span<Event> into) {
   return driver_->parts->workers[worker]->take_events(into);
 }

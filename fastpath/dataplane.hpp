@@ -68,6 +68,7 @@ class Dataplane {
   void stop_capture(std::size_t port);
 
   std::uint64_t events_dropped() const;
+  std::size_t events_waiting(std::size_t worker) const;
   std::size_t take_events(std::size_t worker, std::span<Event> into);
 
  private:

@@ -41,6 +41,11 @@ class Spsc {
            (head_.load(std::memory_order_relaxed) - tail_.load(std::memory_order_acquire));
   }
 
+  // For the consumer.
+  std::size_t waiting() const {
+    return head_.load(std::memory_order_acquire) - tail_.load(std::memory_order_relaxed);
+  }
+
   std::size_t pop(std::span<T> into) {
     const std::size_t tail = tail_.load(std::memory_order_relaxed);
     const std::size_t count = std::min(into.size(), head_.load(std::memory_order_acquire) - tail);

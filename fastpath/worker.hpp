@@ -71,6 +71,7 @@ class Worker final : Outputs {
   // in each pass. `step` must stay alive until job_done().
   void start_job(std::size_t count, const Step& step);
   bool job_done() const { return job_.load(std::memory_order_acquire) == nullptr; }
+  std::size_t events_waiting() const { return events_.waiting(); }
   std::size_t take_events(std::span<Event> into) { return events_.pop(into); }
   // For whoever has the worker to itself: a few steps of its job, if any, and no more.
   void serve(Instant now);

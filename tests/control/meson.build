@@ -8,9 +8,10 @@ control_tests = executable('control_tests',
   'ldp/session_test.cpp',
   'lmp/codec_test.cpp',
   'lmp/protocol_test.cpp',
+  'node_test.cpp',
   'signalling_rows_test.cpp',
   'store_test.cpp',
   'transaction_test.cpp',
   cpp_args: source_dir,
-  dependencies: [model, lmp, ldp, gtest])
+  dependencies: [control, fastpath, gtest])
 test('control', control_tests, protocol: 'gtest', timeout: 300)

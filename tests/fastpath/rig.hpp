@@ -5,24 +5,13 @@
 
 #include <deque>
 
-#include "fastpath/eal.hpp"
 #include "fastpath/fabric.hpp"
-#include "fastpath/pools.hpp"
 #include "tests/engine/support.hpp"
+#include "tests/fastpath/pool.hpp"
 
 namespace pscd::test {
 
 using namespace fastpath;
-
-inline Pools& pools() {
-  static Pools* const made = [] {
-    start_eal({.cores = {}, .eal = {"--no-huge"}}, {}, 128);
-    return new Pools({PortPlan{.spec = {}, .mtu = 1600, .buffers = 24'000}}, 2);
-  }();
-  return *made;
-}
-
-inline rte_mempool* pool() { return pools().general(-1); }
 
 inline Frame to_frame(const Buffer& bytes) {
   Frame frame = rte_pktmbuf_alloc(pool());

@@ -1,0 +1,19 @@
+// Real packet buffers, for the whole of a test program.
+#pragma once
+
+#include "fastpath/eal.hpp"
+#include "fastpath/pools.hpp"
+
+namespace pscd::test {
+
+inline fastpath::Pools& pools() {
+  static fastpath::Pools* const made = [] {
+    fastpath::start_eal({.cores = {}, .eal = {"--no-huge"}}, {}, 128);
+    return new fastpath::Pools({fastpath::PortPlan{.spec = {}, .mtu = 1600, .buffers = 24'000}}, 2);
+  }();
+  return *made;
+}
+
+inline rte_mempool* pool() { return pools().general(-1); }
+
+}  // namespace pscd::test
