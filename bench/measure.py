@@ -43,6 +43,12 @@ def longest_gap_ms(*nodes: Node) -> float:
     return longest / 1000
 
 
+def stolen_ms() -> int:
+    """How long the hypervisor has kept this machine's cores waiting."""
+    ticks = int(Path("/proc/stat").read_text().split()[8])
+    return ticks * 1000 // os.sysconf("SC_CLK_TCK")
+
+
 def resident_kib(node: Node) -> int:
     assert node.process
     status = Path(f"/proc/{node.process.pid}/status").read_text()

@@ -22,7 +22,7 @@ def under_load(sandbox: Sandbox, a: Node, z: Node, seconds: int) -> Row:
     pin(a, z)
     start_together(a, z)
     for _ in range(HOGS):
-        sandbox.start(["timeout", str(seconds + 60), "sha256sum", "/dev/zero"], "hogs.log")
+        sandbox.start(["timeout", str(2 * seconds + 300), "sha256sum", "/dev/zero"], "hogs.log")
     began, before = time.monotonic(), z.show("service", "s1")["tx_packets"]
     result = hold(a, z, seconds)
     carried = z.show("service", "s1")["tx_packets"] - before
