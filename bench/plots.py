@@ -7,6 +7,7 @@ from typing import Any, Callable
 
 from matplotlib.figure import Figure
 
+from bench.sessions import with_time_to_spare
 from lab.node import Row
 
 OURS, THEIRS = "#1f6fb2", "#8a8a8a"
@@ -49,8 +50,10 @@ def forwarding(axes: Any, results: Row) -> None:
 
 
 def sessions(axes: Any, results: Row) -> None:
-    axes.bar_label(axes.barh(list(results), [result["held"] for result in results.values()],
-                             color=[colour(name) for name in results]), padding=3)
+    bars = {"BIRD": results["BIRD"]["held"], "pscd": with_time_to_spare(results["pscd"]),
+            "pscd, saturated": results["pscd"]["held"]}
+    axes.bar_label(axes.barh(list(bars), list(bars.values()),
+                             color=[colour(name) for name in bars]), padding=3)
     axes.invert_yaxis()
     axes.set_xlabel("Sessions held at 3.3 ms x 3 over veth, one core each end")
 
@@ -58,7 +61,7 @@ def sessions(axes: Any, results: Row) -> None:
 def draw(results: Row, folder: Path) -> None:
     for plot in (outage, domains, forwarding, sessions):
         if plot.__name__ in results:
-            figure = Figure(figsize=(7, 0.9 + 0.45 * (2 if plot is sessions else 4)),
+            figure = Figure(figsize=(7, 0.9 + 0.45 * (3 if plot is sessions else 4)),
                             layout="constrained")
             axes = figure.subplots()
             axes.spines[["top", "right"]].set_visible(False)

@@ -13,6 +13,7 @@ from lab.sandbox import Sandbox, wait_for
 
 STEPS = [64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072]
 TRIES = 3  # a step holds if most of them have no failure
+SATURATED = 0.85  # a worker always sleeps an eighth of the time
 
 
 def of_pscd(network: Network, sessions: int, seconds: int) -> Row:
@@ -57,11 +58,18 @@ def climb(trial: Callable[[Network, int, int], Row], steps: list[int], seconds: 
     return {"held": held, "seconds": seconds, "steps": tried}
 
 
+def with_time_to_spare(result: Row) -> int:
+    """The most sessions held by a core that was not saturated."""
+    return max((int(step) for step, runs in result["steps"].items() if int(step) <= result["held"]
+                and all(run.get("load", 1) < SATURATED for run in runs)), default=0)
+
+
 def run(quick: bool) -> Row:
     seconds = 5 if quick else 15
     print("  BIRD")
     bird = climb(of_bird, STEPS, seconds)
     print("  pscd")
     pscd = climb(of_pscd, [step for step in STEPS if step >= 4 * bird["held"]], seconds)
-    print(f"  held: pscd {pscd['held']}, BIRD {bird['held']}")
+    print(f"  held: pscd {pscd['held']} ({with_time_to_spare(pscd)} with time to spare), "
+          f"BIRD {bird['held']}")
     return {"pscd": pscd, "BIRD": bird}
