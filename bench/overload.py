@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import time
 
-from bench.domains import hold
-from bench.measure import pin
+from bench.domains import hold, settle
+from bench.measure import longest_gap_ms, pin, total
 from lab.frames import client_frame, write_pcap
 from lab.network import ENDS, Network, memif_nodes, provision, start_together
 from lab.node import Node, Row
@@ -21,12 +21,18 @@ def under_load(sandbox: Sandbox, a: Node, z: Node, seconds: int) -> Row:
         node.config["port"][2] = {"name": "c", "device": f"net_pcap0,rx_pcap={file},infinite_rx=1"}
     pin(a, z)
     start_together(a, z)
+    settle(a, z)
+    switches = total("domain", "switchovers", a, z)
     for _ in range(HOGS):
         sandbox.start(["timeout", str(2 * seconds + 300), "sha256sum", "/dev/zero"], "hogs.log")
     began, before = time.monotonic(), z.show("service", "s1")["tx_packets"]
     result = hold(a, z, seconds)
     carried = z.show("service", "s1")["tx_packets"] - before
-    return {**result, "mpps_each_way": round(carried / (time.monotonic() - began) / 1e6, 2)}
+    taken = time.monotonic() - began
+    # Nothing is set apart here: neither a minute with a pause, nor the moments between minutes.
+    whole = {"seconds": round(taken), "longest_pause_ms": longest_gap_ms(a, z),
+             "false_switches": total("domain", "switchovers", a, z) - switches}
+    return {**result, "whole_run": whole, "mpps_each_way": round(carried / taken / 1e6, 2)}
 
 
 def run(quick: bool, seconds: int = 60) -> Row:
