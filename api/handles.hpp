@@ -50,7 +50,7 @@ struct psc_node final : pscd::control::Observer {
   std::deque<psc_worker> workers;
   std::map<std::string, psc_domain, std::less<>> domains;
   std::deque<psc_event> events;
-  std::uint64_t events_dropped = 0;
+  std::uint64_t events_lost = 0;
   pscd::Instant last_tick;
 
   std::optional<pscd::control::ControlSocket> control_socket;

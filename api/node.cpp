@@ -173,8 +173,8 @@ int psc_node_next_event(psc_node* node, psc_event* event) {
       running.tick();
     }
     if (node->events.empty()) running.catch_up();
-    const std::uint64_t dropped = running.dataplane().events_dropped();
-    if (std::exchange(node->events_dropped, dropped) != dropped) note_loss(*node);
+    const std::uint64_t lost = running.events_lost();
+    if (std::exchange(node->events_lost, lost) != lost) note_loss(*node);
     if (node->events.empty()) return 0;
     api::write_struct(event, node->events.front());
     node->events.pop_front();

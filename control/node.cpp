@@ -211,6 +211,7 @@ void Node::catch_up() {
     const bool up = dataplane_.link_up(port->id);
     if (tracker_.set_link(*port, up)) log_.note(*port, "link", up ? "link up" : "link down", !up);
   }
+  const std::uint64_t dropped = dataplane_.events_dropped();  // first: see events_lost()
   std::array<Event, 256> batch;
   for (std::size_t worker = 0; worker < dataplane_.workers(); ++worker) {
     // An overloaded worker makes events faster than they are taken, so its ring is never empty.
@@ -227,10 +228,7 @@ void Node::catch_up() {
       for (Observer* observer : observers_) observer->on_events(events);
     }
   }
-  if (const std::uint64_t dropped = dataplane_.events_dropped();
-      std::exchange(events_dropped_, dropped) != dropped) {
-    tracker_.doubt_all();
-  }
+  if (std::exchange(events_lost_, dropped) != dropped) tracker_.doubt_all();
   tracker_.refresh();
 }
 

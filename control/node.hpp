@@ -78,6 +78,9 @@ class Node {
 
   // Takes the workers' events so far.
   void catch_up();
+  // How many the workers have dropped. One counts only when all that came before it have been
+  // taken, so none of those can undo what is then read from the workers.
+  std::uint64_t events_lost() const { return events_lost_; }
   // Call it every EventLog::period. With `flush`, nothing is held back.
   void tick(bool flush = false);
 
@@ -104,7 +107,7 @@ class Node {
   Tracker tracker_;
   EventLog log_;
   std::vector<Observer*> observers_;
-  std::uint64_t events_dropped_ = 0;
+  std::uint64_t events_lost_ = 0;
 };
 
 }  // namespace pscd::control

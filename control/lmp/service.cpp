@@ -51,9 +51,7 @@ void Service::tick(Instant now) {
     node_.catch_up();
     for (const Row* port : node_.model().all(Kind::port))
       set_failed(port->index, !node_.tracker().link(*port).up);
-    if (const auto dropped = node_.dataplane().events_dropped();
-        std::exchange(events_dropped_, dropped) != dropped)
-      read_lsp_faults();
+    if (std::exchange(events_lost_, node_.events_lost()) != node_.events_lost()) read_lsp_faults();
   }
   for (auto& [id, neighbor] : neighbors_) neighbor.expire(now);
   data_links_.flush();

@@ -64,7 +64,7 @@ class Service final : control::Observer, Outputs {
   bool stale_ = true;
   Instant next_opening_;
   std::uint64_t stray_tests_ = 0;
-  std::uint64_t events_dropped_ = 0;
+  std::uint64_t events_lost_ = 0;
 };
 
 }  // namespace pscd::lmp

@@ -9,41 +9,55 @@
 namespace pscd::control {
 namespace {
 
-// A worker in a storm: each event that the slow path takes is followed by another.
-class Storm final : public Observer {
- public:
-  explicit Storm(Node& node) : node_(node) {}
+// A node whose LSP "spare" makes an event at each flap.
+class RunningNode : public testing::Test, public Observer {
+ protected:
+  RunningNode() {
+    node.catch_up();
+    node.add_observer(*this);
+  }
 
   void flap(std::size_t times) {
-    const auto& spare = node_.model().require<config::Lsp>("spare");
-    while (times-- > 0) node_.deployment().indicate(spare, Defect::indicated_fail, on_ = !on_);
+    while (times-- > 0) node.deployment().indicate(spare, Defect::indicated_fail, failed = !failed);
   }
   void on_events(std::span<const Event> events) override {
     taken += events.size();
-    if (taken < 100'000) flap(events.size());
+    meanwhile(events.size());
   }
 
+  fastpath::Dataplane dataplane{std::make_unique<fastpath::Hosted>(
+      std::vector<fastpath::HostPort>(3, {.mac = {}, .mtu = 1500, .pool = test::pool()}), 1)};
+  Node node{test::loaded_from(test::valid + std::string("[[lsp]]\nname = 'spare'\nport = 'w'\n"
+                                                        "in_label = 77\nout_label = 77\n")),
+            Store(""), dataplane, ""};
+  const config::Lsp& spare = node.model().require<config::Lsp>("spare");
+  std::function<void(std::size_t)> meanwhile;  // what the worker does as events are taken
   std::size_t taken = 0;
-
- private:
-  Node& node_;
-  bool on_ = false;
+  bool failed = false;
 };
 
-TEST(RunningNode, CatchingUpEndsThoughEventsKeepComing) {
-  fastpath::Dataplane dataplane(std::make_unique<fastpath::Hosted>(
-      std::vector<fastpath::HostPort>(3, {.mac = {}, .mtu = 1500, .pool = test::pool()}), 1));
-  const std::string spare = "[[lsp]]\nname = 'spare'\nport = 'w'\nin_label = 77\nout_label = 77\n";
-  Node node(test::loaded_from(test::valid + spare), Store(""), dataplane, "");
+TEST_F(RunningNode, CatchingUpEndsThoughEventsKeepComing) {
+  meanwhile = [&](std::size_t count) { flap(taken < 100'000 ? count : 0); };
+  flap(1000);
   node.catch_up();
+  EXPECT_EQ(taken, 1000);
+  node.catch_up();
+  EXPECT_EQ(taken, 2000);
+}
 
-  Storm storm(node);
-  node.add_observer(storm);
-  storm.flap(1000);
+TEST_F(RunningNode, EventsFromBeforeALossDoNotHaveTheLastWord) {
+  while (dataplane.events_dropped() == 0) flap(1);
+  const std::size_t full = dataplane.events_waiting(0);
+  // The ring fills again during the turn, and the last change of all finds no room.
+  meanwhile = [&](std::size_t count) {
+    if (taken <= full) flap(count + (taken == full ? 1 : 0));
+  };
   node.catch_up();
-  EXPECT_EQ(storm.taken, 1000);
+  ASSERT_EQ(dataplane.events_dropped(), 2);
+  EXPECT_EQ(node.events_lost(), 1);
   node.catch_up();
-  EXPECT_EQ(storm.taken, 2000);
+  EXPECT_EQ(node.events_lost(), 2);
+  EXPECT_EQ(node.tracker().link(spare).up, !failed);
 }
 
 }  // namespace
