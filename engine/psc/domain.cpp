@@ -29,7 +29,10 @@ void Domain::reconfigure(const DomainConfig& config, Instant now) {
     machine_.adapt(config.type, config.revertive);
   }
   if (wtr_ends_ != never) wtr_ends_ += config.wait_to_restore - before.wait_to_restore;
-  watch_for_silence(now);
+  if (config.mode != before.mode || config.enabled != before.enabled ||
+      config.continual_interval != before.continual_interval) {
+    watch_for_silence(now);
+  }
   repeat(now);
   conclude(now, {Input::OC}, now);
 }
@@ -42,10 +45,20 @@ void Domain::change_mode(Instant now) {
   for (std::size_t alarm = 0; alarm < alarm_names.size(); ++alarm) {
     set_alarm(static_cast<Alarm>(alarm), false, now);
   }
-  for (const Path path : both_paths) declare(path, true);
+  const auto declare_both = [&] {
+    for (const Path path : both_paths) declare(path, true);
+  };
+  if (config_.enabled) declare_both();
+  const Machine uncommanded = machine_;
   if (standing == Input::LO) machine_.command(Command::lockout);
   if (standing == Input::FS) machine_.command(Command::force);
   if (standing == Input::MS_P) machine_.command(Command::manual);
+  if (config_.enabled) return;
+
+  // Nothing may move the selector of a disabled domain, for the far end would not be told.
+  if (machine_.selector() != active_) machine_ = uncommanded;
+  machine_.suspend(true);
+  declare_both();
 }
 
 Verdict Domain::rehearse(Command command) const {
