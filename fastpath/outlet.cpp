@@ -47,9 +47,10 @@ std::size_t Outlet::relay(RxQueue& from, bool is_oam, Instant now) {
 void Outlet::flush(Instant now) {
   std::size_t sent = 0;
   if (closed_ != Drop::none) [[unlikely]] {
-    discard(oam_, closed_);
-    discard(ordered_, closed_);
-    discard(relayed_, closed_);
+    for (Backlog* backlog : {&oam_, &ordered_, &relayed_}) {
+      discard(*backlog, closed_);
+      backlog->stuck_since = never;
+    }
   } else {
     if (oam_.size > 0) send(*wiring_.oam, oam_, now);
     if (ordered_.size > 0 && !oam_in_front()) send(*wiring_.data, ordered_, now);
@@ -85,14 +86,14 @@ bool Outlet::send_waiting(TxQueue& queue, Backlog& backlog) {
   if (sent == 0) return false;
   std::ranges::copy(waiting.subspan(sent), waiting.begin());
   backlog.size -= sent;
-  stuck_since_ = never;
+  backlog.stuck_since = never;
   return true;
 }
 
 void Outlet::send(TxQueue& queue, Backlog& backlog, Instant now) {
   if (send_waiting(queue, backlog)) return;
-  stuck_since_ = std::min(stuck_since_, now);
-  if (now - stuck_since_ > patience) discard(backlog, Drop::tx_full);
+  backlog.stuck_since = std::min(backlog.stuck_since, now);
+  if (now - backlog.stuck_since > patience) discard(backlog, Drop::tx_full);
 }
 
 void Outlet::discard(Backlog& backlog, Drop reason) {

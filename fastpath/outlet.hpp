@@ -65,6 +65,7 @@ class Outlet {
   struct Backlog {
     static constexpr std::size_t capacity = 1024;
     std::size_t size = 0;
+    Instant stuck_since = never;
     std::array<Frame, capacity> frames{};
   };
 
@@ -82,7 +83,6 @@ class Outlet {
       rte_pktmbuf_data_room_size(wiring_.pool) - std::uint32_t{RTE_PKTMBUF_HEADROOM};
   Drop closed_ = Drop::link_down;
   std::uint32_t longest_ = 0;
-  Instant stuck_since_ = never;
   std::size_t data_size_ = 0;
   std::size_t spare_size_ = 0;
   std::array<Frame, 2 * burst_size> data_{};  // twice: both paths of a domain may use one port

@@ -1,6 +1,7 @@
 fastpath_tests = executable('fastpath_tests',
   'forwarding_test.cpp',
   'offload_test.cpp',
+  'outlet_test.cpp',
   'segmenter_test.cpp',
   'worker_test.cpp',
   'xdp_test.cpp',

@@ -1,0 +1,55 @@
+#include "fastpath/outlet.hpp"
+
+#include <gtest/gtest.h>
+
+#include "tests/fastpath/pool.hpp"
+
+namespace pscd::test {
+namespace {
+
+struct Valve final : fastpath::TxQueue {
+  std::size_t send(std::span<fastpath::Frame> frames) override {
+    if (!open) return 0;
+    fastpath::free_frames(frames);
+    return frames.size();
+  }
+  bool open = false;
+};
+
+struct StuckOutlet : testing::Test {
+  StuckOutlet() {
+    outlet.close(Drop::none);
+    outlet.set_longest_frame(1500);
+  }
+  void offer(bool with_data, Duration at) {
+    ASSERT_NE(outlet.oam_frame(64, with_data), nullptr);
+    outlet.flush(Instant{1h + at});
+  }
+  std::uint64_t given_up() const { return outlet.counters.drops[ordinal(Drop::tx_full)]; }
+
+  Valve data;
+  Valve oam;
+  fastpath::Outlet outlet{{&data, &oam, pool()}};
+};
+
+TEST_F(StuckOutlet, IsPatientAgainOnceItsLinkReturns) {
+  offer(false, 0ms);
+  outlet.close(Drop::link_down);
+  outlet.close(Drop::none);
+  offer(false, 1s);
+  EXPECT_EQ(given_up(), 0);
+  offer(false, 1051ms);
+  EXPECT_EQ(given_up(), 2);
+}
+
+TEST_F(StuckOutlet, GivesUpOnTheDataQueueThoughOamFlows) {
+  oam.open = true;
+  offer(true, 0ms);
+  offer(false, 50ms);
+  EXPECT_EQ(given_up(), 0);
+  offer(false, 51ms);
+  EXPECT_EQ(given_up(), 1);
+}
+
+}  // namespace
+}  // namespace pscd::test
