@@ -157,7 +157,7 @@ std::optional<Table<Range>::Entry> seek_range(Context& context, const Oid& from)
   std::optional<Table<Range>::Entry> best;
   const auto consider = [&](const Range& range) {
     Oid index = join(entity_index(context, range.entity), {range.first, range.last});
-    if (index < from || (best && best->first < index)) return false;
+    if (index < from || (best && best->first <= index)) return false;
     best.emplace(std::move(index), range);
     return true;
   };

@@ -11,14 +11,21 @@ constexpr std::size_t most_unsent = 16U << 20;
 
 bool Session::active() const { return speaker.transport() > transport; }
 
+// Once made, it holds for the session, though another entity may take that over.
+Parameters Session::proposal() const {
+  const EntityConfig& config = speaker.entities.at(entity).config;
+  return ours_.value_or(Parameters{
+      .keep_alive_s = config.keep_alive_s, .pdu_length = config.pdu_length, .receiver = peer});
+}
+
 std::uint16_t Session::keep_alive_s() const {
-  const std::uint16_t ours = speaker.entities.at(entity).config.keep_alive_s;
+  const std::uint16_t ours = proposal().keep_alive_s;
   return theirs_ ? std::min(ours, theirs_->keep_alive_s) : ours;
 }
 
 std::uint16_t Session::pdu_length() const {
   if (!theirs_) return default_pdu_length;
-  return std::min(speaker.entities.at(entity).config.pdu_length,
+  return std::min(proposal().pdu_length,
                   theirs_->pdu_length > 255 ? theirs_->pdu_length : default_pdu_length);
 }
 
@@ -60,7 +67,7 @@ void Session::close(const std::string& why, bool rejected, Instant now) {
   enter(State::nonexistent, now);
   connecting_ = false;
   timeout_ = next_keep_alive_ = never;
-  theirs_.reset();
+  ours_ = theirs_ = std::nullopt;
   inbox_ = outbox_ = Buffer();
   written_ = searched_ = 0;
   open_pdu_.reset();
@@ -199,11 +206,8 @@ void Session::take_notification(const Message& message, Instant now) {
 }
 
 void Session::send_initialization() {
-  const EntityConfig& config = speaker.entities.at(entity).config;
-  send({.type = Type::initialization,
-        .parameters = {{.keep_alive_s = config.keep_alive_s,
-                        .pdu_length = config.pdu_length,
-                        .receiver = peer}}});
+  ours_ = proposal();
+  send({.type = Type::initialization, .parameters = ours_});
 }
 
 // Whatever the peer proposes, labels are sent unsolicited: section 3.5.3.

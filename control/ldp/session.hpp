@@ -89,6 +89,7 @@ class Session {
   void take(const Pdu& pdu, Instant now);
   void take_notification(const Message& message, Instant now);
   void initialize(const Message& message, Instant now);
+  Parameters proposal() const;
   void send_initialization();
   void report(Notice::Kind kind, std::string text);
 
@@ -100,6 +101,7 @@ class Session {
   Instant next_attempt_;
   std::uint32_t failures_ = 0;    // in a row
   std::uint32_t rejections_ = 0;  // since it was last operational
+  std::optional<Parameters> ours_;
   std::optional<Parameters> theirs_;
   std::uint32_t last_id_ = 0;
   std::size_t searched_ = 0;  // bindings, in one call

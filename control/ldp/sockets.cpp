@@ -103,7 +103,8 @@ void Sockets::open(Speaker& speaker) {
 
 std::string Sockets::trouble(const EntityConfig& entity) const {
   const auto found = troubles_.find(troubles_.contains("") ? "" : entity.interface);
-  return found == troubles_.end() ? "" : found->second;
+  if (found != troubles_.end()) return found->second;
+  return entity.password.empty() ? "" : md5_trouble_;
 }
 
 void Sockets::send_hello(const EntityConfig& by, const Buffer& pdu) {
@@ -116,6 +117,7 @@ void Sockets::send_hello(const EntityConfig& by, const Buffer& pdu) {
 
 // A connection that was made before its password was known has not been checked, and is dropped.
 void Sockets::follow_passwords(const Speaker& speaker, Instant now) {
+  md5_trouble_.clear();
   std::map<Ipv4, std::string> wanted;
   const auto want = [&](Ipv4 address, const EntityConfig& config) {
     if (!config.password.empty()) wanted.try_emplace(address, config.password);
@@ -132,7 +134,7 @@ void Sockets::follow_passwords(const Speaker& speaker, Instant now) {
       set_password(listener_, address, password);
       password.empty() ? void(passwords_.erase(address)) : void(passwords_[address] = password);
     } catch (const std::system_error& error) {
-      troubles_[""] = "cannot use TCP MD5: " + error.code().message();
+      md5_trouble_ = "cannot use TCP MD5: " + error.code().message();
     }
     accept(now);
     std::erase_if(early_, [from = address](const Early& each) { return each.source == from; });

@@ -16,7 +16,7 @@ class Sockets {
 
   // Opens what the speaker's entities need and closes the rest, and tells it its addresses.
   void open(Speaker& speaker);
-  // Why an entity's Hellos cannot go, or nothing.
+  // Why an entity's Hellos cannot go or its password cannot be used, or nothing.
   std::string trouble(const EntityConfig& entity) const;
   void receive(Speaker& speaker, Instant now);
   void transmit(Speaker& speaker, Instant now);
@@ -55,6 +55,7 @@ class Sockets {
   std::map<std::string, Datagrams> discovery_;  // by interface; the targeted one has no name
   std::map<std::string, unsigned> if_indexes_;
   std::map<std::string, std::string> troubles_;
+  std::string md5_trouble_;
   std::map<Ipv4, std::string> passwords_;  // that the listener has
   std::deque<Early> early_;
   std::map<Identifier, Connection> connections_;

@@ -219,5 +219,23 @@ TEST_F(LdpSession, APeerThatDoesNotReadHoldsLittle) {
   EXPECT_LE(std::ranges::max(a.pdus, {}, &Buffer::size).size(), 4096);
 }
 
+TEST_F(LdpSession, WhatWasNegotiatedHoldsWhenAnotherEntityTakesItOver) {
+  a.config.entities[1].keep_alive_s = 9;
+  a.config.entities[1].pdu_length = 300;
+  a.config.entities[2] = {.interface = "m"};
+  restart(a);
+  run(1s);
+  ASSERT_TRUE(a.up());
+  const Buffer on_link =
+      encode(Pdu{{z.address}, {{.type = Type::hello, .hello = Hello{15, false, false}}}});
+  ASSERT_TRUE(a.speaker->receive_hello(z.address, "m", on_link, now));
+  a.config.entities.erase(1);
+  a.speaker->configure(a.config, now);
+  ASSERT_TRUE(a.up());
+  EXPECT_EQ(a.session().entity, 2);
+  EXPECT_EQ(a.session().keep_alive_s(), 9);
+  EXPECT_EQ(a.session().pdu_length(), 300);
+}
+
 }  // namespace
 }  // namespace pscd::ldp::test
