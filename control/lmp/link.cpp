@@ -153,6 +153,8 @@ void Link::answered(const Message& ours, const Message* answer, Instant now) {
     review();
   } else if (ours.type == Type::status && answer == nullptr) {
     want(Due::status);
+  } else if (ours.type == Type::status_request && answer == nullptr) {
+    want(Due::request);
   } else if (answer != nullptr && answer->statuses) {
     take_statuses(*answer->statuses, std::nullopt);
   }

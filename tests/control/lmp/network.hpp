@@ -78,6 +78,7 @@ struct Network {
   }
   void launch(const End& from, std::uint32_t on, bool test, const Buffer& bytes) {
     samples[decode(bytes).value().type] = bytes;
+    if (decode(bytes)->type == never_arrives) return;
     if (cut.contains(on) || random() % 100 < loss_percent) return;
     flights.emplace(now + 1ms + random() % (jitter_ms + 1) * 1ms,
                     Flight{&from == &a ? &z : &a, on, test, bytes});
@@ -87,6 +88,7 @@ struct Network {
   std::mt19937 random;
   unsigned loss_percent = 0;
   unsigned jitter_ms = 0;
+  std::optional<Type> never_arrives;
   bool one_path = false;        // channels 1 and 2 share their addresses
   std::set<std::uint32_t> cut;  // channels, and data links by their receiving end
   std::map<std::uint32_t, std::uint32_t> wiring{{11, 21}, {12, 22}, {21, 11}, {22, 12}};

@@ -305,5 +305,18 @@ TEST_F(Lmp, BothEndsAgreeAfterAnyRunOfFaults) {
   }
 }
 
+TEST_F(Lmp, AStatusRequestIsRepeatedUntilItIsAnswered) {
+  never_arrives = Type::status_request;
+  start();
+  run(1min);
+  ASSERT_EQ(sent(z, Type::status_response), 0);
+  never_arrives.reset();
+  run(10s);
+  const std::uint32_t answers = sent(z, Type::status_response);
+  EXPECT_GT(answers, 0);
+  run(1min);
+  EXPECT_EQ(sent(z, Type::status_response), answers);
+}
+
 }  // namespace
 }  // namespace pscd::lmp::test
