@@ -36,9 +36,8 @@ std::string as_in_file(const Model& model, const Row& row) {
   }
   if (const auto* link = config::as<config::TeLink>(&row)) {
     config::TeLink whole = *link;
-    for (const auto* srlg : te::entries(model, te::TeEntry::What::srlg, *link)) {
-      if (srlg->enabled && std::ranges::count(whole.srlgs, srlg->number) == 0)
-        whole.srlgs.push_back(srlg->number);
+    for (const std::uint32_t srlg : te::own_srlgs(model, *link)) {
+      if (std::ranges::count(whole.srlgs, srlg) == 0) whole.srlgs.push_back(srlg);
     }
     return with_admin_status(whole);
   }

@@ -92,6 +92,14 @@ config::LinkProtection protection(const Model& model, const TeLink& link) {
   return domain->type == psc::ProtectionType::one_to_one ? one_for_one : one_plus_one;
 }
 
+std::set<std::uint32_t> own_srlgs(const Model& model, const TeLink& link) {
+  std::set<std::uint32_t> groups(link.srlgs.begin(), link.srlgs.end());
+  for (const TeEntry* srlg : entries(model, TeEntry::What::srlg, link)) {
+    if (srlg->enabled) groups.insert(srlg->number);
+  }
+  return groups;
+}
+
 std::set<std::uint32_t> srlgs(const Model& model, const Row& interface) {
   if (const Lsp* lsp = as<Lsp>(&interface)) {
     const Port* port = model.find<Port>(lsp->port);
@@ -99,16 +107,12 @@ std::set<std::uint32_t> srlgs(const Model& model, const Row& interface) {
     if (link == nullptr) return {};
     std::set<std::uint32_t> groups = srlgs(model, *link);
     // What is said of a whole bundle holds for each of its links.
-    if (const TeLink* bundle = upper(model, *link))
-      groups.insert(bundle->srlgs.begin(), bundle->srlgs.end());
+    if (const TeLink* bundle = upper(model, *link)) groups.merge(own_srlgs(model, *bundle));
     return groups;
   }
   const TeLink* link = as<TeLink>(&interface);
   if (link == nullptr) return {};
-  std::set<std::uint32_t> groups(link->srlgs.begin(), link->srlgs.end());
-  for (const TeEntry* srlg : entries(model, TeEntry::What::srlg, *link)) {
-    if (srlg->enabled) groups.insert(srlg->number);
-  }
+  std::set<std::uint32_t> groups = own_srlgs(model, *link);
   for (const Row* lower : lowers(model, *link)) groups.merge(srlgs(model, *lower));
   return groups;
 }

@@ -29,6 +29,8 @@ bool prefers_secondary(const Model& model, const Row& component);
 std::uint32_t metric(const Model& model, const TeLink& link);
 std::uint32_t resource_class(const Model& model, const TeLink& link);
 config::LinkProtection protection(const Model& model, const TeLink& link);
+// Those of its key, and those that a manager has added.
+std::set<std::uint32_t> own_srlgs(const Model& model, const TeLink& link);
 // With those of whatever it runs over: a bundle's links, and an LSP's port.
 std::set<std::uint32_t> srlgs(const Model& model, const Row& interface);
 

@@ -126,6 +126,14 @@ def test_a_shared_risk_is_a_warning(lone):
     wait_for(lambda: "both paths share SRLG 8" in lone.output(), "the warning")
 
 
+def test_a_risk_that_a_manager_gives_a_bundle_is_shared_by_its_links(lone, managed):
+    lone.config["te_link"] = [{"name": "east", "components": ["w"]},
+                              {"name": "west", "components": ["p"]},
+                              {"name": "both", "bundle": ["east", "west"], "index": 50}]
+    managed(lone).set((f"{SRLG}.2.50.8", "i", 4))
+    wait_for(lambda: "both paths share SRLG 8" in lone.output(), "the warning")
+
+
 @needs_mibs
 def test_the_module_is_served_as_published(lone, managed):
     lone.config["te_link"] = [{"name": "a", "components": ["w"], "srlgs": [1]},
