@@ -176,9 +176,9 @@ std::optional<std::uint64_t> parse_rate(std::string_view text) {
   const std::size_t prefix = unit.empty() ? unit.npos : std::string_view("kmgt").find(unit[0]);
   if (prefix != unit.npos) unit.remove_prefix(1);
   const double rate = number * (prefix == unit.npos ? 1 : std::pow(1000, prefix + 1));
-  // "MB/s" would be bytes.
-  const bool in_bits = unit.empty() || unit == "bit/s" || unit == "bit" || unit == "bps" ||
-                       (unit == "b/s" && text.find('B') == text.npos);
+  // "MB/s" and "MBps" would be bytes.
+  const bool in_bits = unit.empty() || unit == "bit/s" || unit == "bit" ||
+                       ((unit == "b/s" || unit == "bps") && text.find('B') == text.npos);
   if (!in_bits || !(rate >= 0 && rate <= 1e15)) return std::nullopt;
   return std::llround(rate);
 }

@@ -56,7 +56,7 @@ class Reader {
     try {
       read_document(toml::parse(text));
     } catch (const toml::parse_error& error) {
-      out_.note(error.source().begin.line, printable(error.description()) + hint(text, error));
+      out_.note(error.source().begin.line, explained(text, error));
     }
   }
 
@@ -87,12 +87,18 @@ class Reader {
   }
 
   // The parser's own words do not show what was typed, which is often a value without its quotes.
-  static std::string hint(std::string_view text, const toml::parse_error& error) {
+  static std::string explained(std::string_view text, const toml::parse_error& error) {
     for (std::size_t line = 1; line < error.source().begin.line && !text.empty(); ++line) {
       text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
     }
     text = text.substr(0, text.find_first_of("\r\n"));
-    return text.empty() ? "" : ", in " + in_quotes(text);
+    for (const Kind kind : kinds_in_file()) {
+      for (const Key& key : section(kind).keys) {
+        if (key.use == Key::secret && lower_case(text).find(key.name) != std::string::npos)
+          return fmt::format("not valid TOML, and not shown; expected {} = \"...\"", key.name);
+      }
+    }
+    return printable(error.description()) + (text.empty() ? "" : ", in " + in_quotes(text));
   }
 
   // Sections by their whole name, as in "lmp.neighbor".

@@ -135,7 +135,7 @@ TEST(Config, BandwidthsAreInBits) {
        {"'2.5Gbit/s'", "'2500 Mbps'", "'2.5g'", "2_500_000_000", "'2.5 Gb/s'"}) {
     EXPECT_EQ(good<Lsp>(in_lsp("bandwidth = " + value)).bandwidth, 2'500'000'000U);
   }
-  for (const std::string value : {"'1 MB/s'", "-1", "'fast'", "'2000T'", "1.5"}) {
+  for (const std::string value : {"'1 MB/s'", "'1 MBps'", "-1", "'fast'", "'2000T'", "1.5"}) {
     EXPECT_THAT(errors(in_lsp("bandwidth = " + value)),
                 ElementsAre(HasSubstr("expected a bandwidth")));
   }
@@ -163,6 +163,14 @@ TEST(Config, AFileThatCannotBeRead) {
               ElementsAre(HasSubstr("/no/such: cannot open: No")));
   EXPECT_THAT(Reading::of_file("/").errors(), ElementsAre(HasSubstr("Is a directory")));
   EXPECT_THAT(Reading::of_file("/dev/zero").errors(), ElementsAre(HasSubstr("256 MiB")));
+}
+
+TEST(Config, KeysMayBeAssignedInAnyOrder) {
+  config::Domain domain;
+  domain.working = "w";
+  const std::vector<config::Assignments::value_type> keys{{"working", ""}, {"enabled", "false"}};
+  EXPECT_THAT(config::assign(domain, keys, false), testing::IsEmpty());
+  EXPECT_EQ(domain.working, "");
 }
 
 }  // namespace

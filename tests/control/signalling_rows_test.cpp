@@ -103,5 +103,13 @@ TEST(SignallingRows, TheyComeBackFromTheirTextAndAPasswordStaysOutOfTheLog) {
   }
 }
 
+TEST(SignallingRows, AMistypedPasswordStaysOutOfTheError) {
+  for (const char* line : {"password = hunter2", "Password = 'hunter2", "password hunter2"}) {
+    EXPECT_THAT(loaded_from(valid + "[[ldp.peer]]\n" + line + '\n')->errors,
+                testing::ElementsAre(testing::AllOf(testing::HasSubstr("password"),
+                                                    testing::Not(testing::HasSubstr("hunter2")))));
+  }
+}
+
 }  // namespace
 }  // namespace pscd::test
