@@ -90,19 +90,19 @@ int guarded(const Work& work) noexcept;
 // The same, in the node's turn.
 int in_turn(psc_node* node, const Work& work) noexcept;
 
+template <typename T>
+void check_room(const T* given) {
+  expect(given != nullptr && given->size >= sizeof(T), "a struct is null, or its size is not set");
+}
+
 // The host's struct, which may be from a later release if it uses nothing that this one lacks.
 template <typename T>
 T read_struct(const T* given) {
-  expect(given != nullptr && given->size >= sizeof(T), "a struct is null, or its size is not set");
+  check_room(given);
   const auto* bytes = reinterpret_cast<const char*>(given);
   expect(std::all_of(bytes + sizeof(T), bytes + given->size, [](char byte) { return byte == 0; }),
          "a struct has a member that this release does not know", E2BIG);
   return *given;
-}
-
-template <typename T>
-void check_room(const T* given) {
-  expect(given != nullptr && given->size >= sizeof(T), "a struct is null, or its size is not set");
 }
 
 template <typename T>

@@ -4,6 +4,7 @@
 #include "api/handles.hpp"
 #include "control/logger.hpp"
 #include "control/server.hpp"
+#include "control/ticker.hpp"
 #include "control/wall_clock.hpp"
 #include "engine/text.hpp"
 

@@ -3,7 +3,7 @@
  * The host keeps the EAL, the ports, the pools and the cores. The library starts no thread unless
  * psc_node_serve() asks it to, and never exits, throws or prints.
  *
- * Each function has one of three thread rules:
+ * Each function states its thread rule, most often one of these:
  *   control  Any thread. Such calls take turns, and may wait for the workers or the disk.
  *   worker   Only the thread that has attached the worker. No lock, no allocation, no waiting.
  *   any      Any thread. No lock, no allocation, no waiting.

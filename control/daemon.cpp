@@ -9,6 +9,8 @@
 #include "control/logger.hpp"
 #include "control/metrics_server.hpp"
 #include "control/server.hpp"
+#include "control/ticker.hpp"
+#include "control/warnings.hpp"
 #include "engine/text.hpp"
 #include "fastpath/dataplane_parts.hpp"
 
@@ -139,7 +141,7 @@ Task Daemon::handle_signals() {
 void Daemon::run() {
   const Model& model = node_->model();
   const config::Node& identity = node_->identity();
-  for (const std::string& warning : node_->mtu_warnings(model.all(Kind::service)))
+  for (const std::string& warning : mtu_warnings(model, *dataplane_, model.all(Kind::service)))
     logger().warn("{}", warning);
   if (model.find<config::Dataplane>()->poll == fastpath::PollMode::adaptive &&
       !dataplane_->core(0).real_time) {

@@ -79,8 +79,10 @@ control = declare_dependency(
     'server.cpp',
     'show.cpp',
     'te_state.cpp',
+    'te_traffic.cpp',
     'top.cpp',
     'tracker.cpp',
+    'warnings.cpp',
     dependencies: control_dependencies),
   dependencies: control_dependencies)
 

@@ -1,7 +1,7 @@
 #include "control/node.hpp"
 
 #include "control/logger.hpp"
-#include "control/model/advice.hpp"
+#include "control/warnings.hpp"
 #include "engine/describe.hpp"
 
 namespace pscd::control {
@@ -15,7 +15,7 @@ bool needs_restart(const Transaction::Edit& edit) {
   if (before != nullptr && after != nullptr) {
     return static_cast<const fastpath::PortSpec&>(*before) != *after;
   }
-  return (edit.after != nullptr ? edit.after : edit.before)->kind <= Kind::port;
+  return edit.row().kind <= Kind::port;
 }
 
 std::vector<Difference> differences(const std::vector<Transaction::Edit>& edits) {
@@ -35,20 +35,6 @@ std::vector<Difference> differences(const std::vector<Transaction::Edit>& edits)
   return all;
 }
 
-// The domains whose advice a transaction can have changed.
-std::vector<const config::Domain*> domains_affected(const Transaction& change) {
-  std::vector<const config::Domain*> domains;
-  for (const auto& [before, after] : change.edits()) {
-    const auto* link = as<config::TeLink>(after);
-    const bool risks = link != nullptr && link->domain.empty();
-    if (risks || as<config::TeEntry>(after) != nullptr) return change.model().all<config::Domain>();
-  }
-  for (const Row* row : change.touched()) {
-    if (const auto* domain = as<config::Domain>(row)) domains.push_back(domain);
-  }
-  return domains;
-}
-
 }  // namespace
 
 Node::Node(std::unique_ptr<Loaded> loaded, Store store, fastpath::Dataplane& dataplane,
@@ -65,7 +51,7 @@ void Node::verify(Transaction& change, Origin origin) const {
   std::vector<std::string> reasons;
   for (const config::Problem& problem : change.check()) reasons.push_back(to_string(problem));
   for (const Transaction::Edit& edit : change.edits()) {
-    const Row& row = edit.after != nullptr ? *edit.after : *edit.before;
+    const Row& row = edit.row();
     const bool released = edit.before != nullptr && edit.before->storage == config::Storage::file &&
                           (edit.after == nullptr || edit.after->storage != config::Storage::file);
     if (needs_restart(edit)) {
@@ -103,12 +89,9 @@ Outcome Node::commit(Transaction& change, const char* by, Origin origin) {
   if (!batch.steps.empty()) store_.write(batch);
   if (origin == Origin::file) loaded_->overridden.clear();
 
-  Outcome outcome{differences(edits), mtu_warnings(change.touched())};
-  if (origin != Origin::file) {
-    for (const config::Problem& advice : advise(model(), domains_affected(change))) {
-      outcome.warnings.push_back(to_string(advice));
-    }
-  }
+  Outcome outcome{differences(edits), mtu_warnings(model(), dataplane_, change.touched())};
+  if (origin != Origin::file)
+    std::ranges::move(advice_on(change), std::back_inserter(outcome.warnings));
   tracker_.follow(edits);
   const std::vector<const config::Lsp*> moved = deployment_.apply(change);
   // Events name their subject by id, and the ids of what has gone are about to be free.
@@ -236,34 +219,6 @@ void Node::tick(bool flush) {
   catch_up();
   log_.tick(std::chrono::steady_clock::now(), flush);
   tracker_.save_paths(0s);
-}
-
-std::vector<std::string> Node::mtu_warnings(const std::vector<const Row*>& services) const {
-  const auto mtu = [&](const Row* port) { return dataplane_.features(port->id).mtu; };
-  std::map<std::string, const Row*> largest_client;  // by network port
-  for (const Row* row : services) {
-    const auto* service = as<config::Service>(row);
-    if (service == nullptr) continue;
-    const Row* client = model().find(Kind::port, service->port);
-    for (const psc::Path path : psc::both_paths) {
-      const auto* lsp =
-          model().find<config::Lsp>(model().find<config::Domain>(service->domain)->lsp(path));
-      if (lsp == nullptr) continue;
-      const Row*& largest = largest_client.try_emplace(lsp->port, client).first->second;
-      if (mtu(client) > mtu(largest)) largest = client;
-    }
-  }
-  std::vector<std::string> warnings;
-  for (const auto& [name, client] : largest_client) {
-    const Row* network = model().find(Kind::port, name);
-    const std::uint32_t needed = mtu(client) + fastpath::pseudowire_overhead;
-    if (mtu(network) >= needed) continue;
-    warnings.push_back(
-        fmt::format("{}: MTU {} leaves no room for the labels; the largest frames from {} need {} "
-                    "and will be dropped",
-                    title(*network), mtu(network), title(*client), needed));
-  }
-  return warnings;
 }
 
 }  // namespace pscd::control

@@ -84,9 +84,6 @@ class Node {
   // Call it every EventLog::period. With `flush`, nothing is held back.
   void tick(bool flush = false);
 
-  // One for each network port that cannot carry the largest frame of these services' clients.
-  std::vector<std::string> mtu_warnings(const std::vector<const Row*>& services) const;
-
   // Counted by whoever sends SNMP notifications.
   struct Notifications {
     std::atomic<bool> wanted = false;

@@ -100,16 +100,6 @@ Task converse(Socket socket, bool admitted, Node& node) {
 
 }  // namespace
 
-// In a storm of events each tick is long, and clients get as much time again.
-Task keep_ticking(Node& node) {
-  for (;;) {
-    const Instant began = std::chrono::steady_clock::now();
-    node.tick();
-    const Duration taken = std::chrono::steady_clock::now() - began;
-    co_await pause_for(std::max(EventLog::period, taken));
-  }
-}
-
 void serve_control(asio::io_context& loop, int listener, Node& node) {
   asio::local::stream_protocol::acceptor acceptor(loop, asio::local::stream_protocol(), listener);
   spawn(loop, accept_each(std::move(acceptor), most_clients, [&node](Socket socket, bool admitted) {

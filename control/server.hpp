@@ -9,7 +9,5 @@ namespace pscd::control {
 
 // `listener` is a Unix socket, which the loop now owns.
 void serve_control(asio::io_context& loop, int listener, Node& node);
-// Calls Node::tick for as long as the loop runs.
-Task keep_ticking(Node& node);
 
 }  // namespace pscd::control

@@ -21,9 +21,10 @@ inline constexpr Duration stagger = 5us;
 
 class Outputs : public EventSink {
  public:
-  // Room for an OAM frame of `size` bytes, and for 64 at least, which is sent once the shard's
-  // call has returned. Null if the port has none now: the shard tries again shortly. A frame that
-  // is `with_data` must keep its place among the data frames, as loss measurement depends on that.
+  // Room for an OAM frame of `size` bytes, and for 64 at least, which must be filled before
+  // another is asked for. Null if the port has none now: the shard tries again shortly. A frame
+  // that is `with_data` must keep its place among the data frames, as loss measurement depends on
+  // that.
   virtual std::uint8_t* frame(std::uint16_t port, std::size_t size, bool with_data) = 0;
 
  protected:

@@ -135,7 +135,7 @@ std::size_t Dataplane::take_tests(std::size_t worker, std::span<HeardTest> into)
   return driver_->parts->workers[worker]->forwarder().take_tests(into);
 }
 
-// The workers throw the switch themselves, so the time recorded is when frames really stopped.
+// The workers throw the switch themselves, so frames stop within a pass of the time recorded.
 void Dataplane::mute(std::size_t port, bool on) {
   PortState& state = driver_->parts->ports[port]->state;
   if (state.muted == on) return;

@@ -12,6 +12,8 @@
 
 #include "fastpath/system.hpp"
 
+#include "fastpath/ports/device_string.hpp"
+
 namespace pscd::fastpath {
 namespace {
 
@@ -74,7 +76,7 @@ std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<
   bool pci = given("-a") || given("--allow");
   for (const PortSpec& port : ports) {
     rte_pci_addr address{};
-    if (rte_pci_addr_parse(port.device.substr(0, port.device.find(',')).c_str(), &address) == 0) {
+    if (rte_pci_addr_parse(device_name(port.device).c_str(), &address) == 0) {
       words.push_back("--allow=" + port.device);
       pci = true;
     }

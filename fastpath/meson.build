@@ -27,6 +27,7 @@ fastpath = declare_dependency(
     'eal.cpp',
     'link_monitor.cpp',
     'pools.cpp',
+    'port_plan.cpp',
     'ports/af_packet.cpp',
     'ports/af_xdp.cpp',
     'ports/checksum.cpp',

@@ -3,75 +3,16 @@
 #include <rte_errno.h>
 #include <rte_mbuf_pool_ops.h>
 
-#include <filesystem>
-
 #include "fastpath/handoff.hpp"
-#include "fastpath/ports/interface.hpp"
 
 namespace pscd::fastpath {
 namespace {
 
-constexpr std::uint32_t ethernet_mtu = 1500;
 constexpr unsigned cache_size = RTE_MEMPOOL_CACHE_MAX_SIZE;
 constexpr std::size_t page = 4096;
 constexpr std::size_t buffer_overhead = RTE_CACHE_LINE_SIZE + sizeof(rte_mbuf);
-constexpr std::size_t held_by_an_outlet = 2560;
-
-// With infinite_rx, the pcap driver keeps every frame of its file in a buffer.
-std::size_t replayed_frames(const std::string& device) {
-  constexpr std::string_view key = "rx_pcap=";
-  constexpr std::size_t smallest_record = 16 + wire::shortest_frame;
-  const std::size_t found = device.find(key);
-  if (found == std::string::npos || device.find("infinite_rx=1") == std::string::npos) return 0;
-  const std::size_t path = found + key.size();
-  std::error_code missing;
-  const auto size =
-      std::filesystem::file_size(device.substr(path, device.find(',', path) - path), missing);
-  return missing ? 0 : std::min<std::size_t>(size / smallest_record, 1U << 18);
-}
-
-// A device with no MTU of its own gets room for the largest client frame that any port can carry.
-void choose_default_mtus(std::vector<PortPlan>& plans) {
-  const auto overhead = [](const PortPlan& plan) {
-    return plan.spec.client ? 0 : pseudowire_overhead;
-  };
-  std::uint32_t payload = ethernet_mtu;
-  for (const PortPlan& plan : plans) {
-    if (plan.mtu > overhead(plan)) payload = std::max(payload, plan.mtu - overhead(plan));
-  }
-  for (PortPlan& plan : plans) {
-    if (plan.mtu == 0) plan.mtu = payload + overhead(plan);
-  }
-}
 
 }  // namespace
-
-std::vector<PortPlan> plan_ports(const std::vector<PortSpec>& ports, std::size_t workers) {
-  std::vector<PortPlan> plans;
-  for (const PortSpec& spec : ports) {
-    PortPlan& plan = plans.emplace_back(PortPlan{spec});
-    if (spec.interface.empty()) {
-      plan.mtu = spec.mtu.value_or(0);
-      plan.rx_queues = spec.queues.value_or(workers + 1);
-    } else {
-      try {
-        const Interface interface(spec.interface);
-        plan.mtu = interface.mtu();
-        const auto channels = interface.channels();
-        if (plan.uses_xdp()) plan.rx_queues = channels.combined + channels.receive_only;
-      } catch (const std::exception& error) {
-        throw PortError(plans.size() - 1, error.what());
-      }
-    }
-    // memif and af_packet copy at once; other queues keep a ring of buffers in each direction.
-    const bool copies = spec.device.starts_with("net_memif") ||
-                        (!spec.interface.empty() && spec.driver == Driver::af_packet);
-    plan.buffers = (copies ? 0 : plan.rx_queues * 2 * ring_size) + workers * held_by_an_outlet +
-                   (workers - 1) * 2 * Handoff::size + replayed_frames(spec.device);
-  }
-  choose_default_mtus(plans);
-  return plans;
-}
 
 Pools::Pools(const std::vector<PortPlan>& plans, std::size_t workers) {
   // An AF_XDP buffer fills its page exactly, so none straddles two and the driver, which takes the

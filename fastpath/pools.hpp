@@ -1,4 +1,4 @@
-// Packet buffers: how many the ports need, and the pools that hold them.
+// The pools of packet buffers.
 #pragma once
 
 #include <bit>
@@ -13,9 +13,6 @@ inline constexpr std::uint32_t largest_xdp_mtu = 3400;
 
 // A slot of an af_packet ring, with room for the kernel's header.
 constexpr std::uint32_t packet_slot_size(std::uint32_t mtu) { return std::bit_ceil(mtu + 128); }
-
-// Throws PortError for an interface that does not exist.
-std::vector<PortPlan> plan_ports(const std::vector<PortSpec>& ports, std::size_t workers);
 
 // Ports of one kind on one NUMA node share a pool, so a frame crosses between them without a copy.
 // A buffer holds the largest frame whole: nothing is ever chained.

@@ -7,7 +7,7 @@ namespace pscd::fastpath {
 
 // What other threads tell the workers about a port. Each worker looks at the start of every pass.
 struct PortState {
-  // Odd while the link is up. A count, so that a flap between two passes still leaves its trace.
+  // Odd while the link is up. A count, so that a worker sees even a flap between two passes.
   std::atomic<std::uint32_t> link_changes = 0;
   std::atomic<bool> muted = false;
   std::atomic<bool> client = false;

@@ -6,6 +6,7 @@
 #include "fastpath/fabric.hpp"
 #include "fastpath/link_monitor.hpp"
 #include "fastpath/pools.hpp"
+#include "fastpath/port_plan.hpp"
 #include "fastpath/ports/memif.hpp"
 #include "fastpath/worker_thread.hpp"
 

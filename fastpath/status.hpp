@@ -33,8 +33,8 @@ struct PortFeatures {
   int numa_node = -1;                 // -1: the device has none
   const char* oam_rx = "shared";      // or "flow", "xdp"
   const char* oam_tx = "shared";      // or "queue"
-  const char* steering = "software";  // or "flow"
-  const char* link_watch = "poll";    // or "interrupt", "netlink"
+  const char* steering = "software";  // or "flow", "partial"
+  const char* link_watch = "poll";    // or "interrupt", "netlink", "host"
 };
 
 struct PortStatus {

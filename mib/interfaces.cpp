@@ -1,6 +1,7 @@
 // Our rows of IF-MIB (RFC 2863): ports, TE links, bundles, and LSPs that are components.
 #include "control/lmp/plan.hpp"
 #include "control/lmp/service.hpp"
+#include "control/te_traffic.hpp"
 #include "mib/te.hpp"
 
 namespace pscd::mib {

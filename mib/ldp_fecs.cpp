@@ -9,7 +9,7 @@ struct FecRow : config::LdpFec {
 };
 
 std::optional<Table<FecRow>::Entry> seek_fec(Context& context, const Oid& from) {
-  const std::uint64_t lowest = from.empty() ? 0 : from[0] + (from.size() > 1 ? 1ULL : 0);
+  const std::uint64_t lowest = lowest_index(from);
   if (const Row* managed = context.model.next_holder(Space::fec_index, lowest).second) {
     return {{{managed->index}, {static_cast<const config::LdpFec&>(*managed)}}};
   }

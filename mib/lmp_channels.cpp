@@ -79,8 +79,7 @@ void add_neighbors(Tree& tree) {
 }
 
 std::optional<Table<LmpChannel>::Entry> seek_channel(Context& context, const Oid& from) {
-  const auto [id, holder] = context.model.next_holder(
-      Space::channel_id, from.empty() ? 0 : from[0] + (from.size() > 1 ? 1ULL : 0));
+  const auto [id, holder] = context.model.next_holder(Space::channel_id, lowest_index(from));
   if (holder == nullptr) return std::nullopt;
   const auto* neighbor = config::as<LmpNeighbor>(holder);
   return {{{static_cast<std::uint32_t>(id)},

@@ -9,15 +9,11 @@ namespace {
 using LinkTable = Table<TeEntry>;
 
 std::uint32_t if_index_of(const Context& context, const TeEntry& entry) {
-  return te::if_index(*context.model.find(entry.owner_kind, entry.owner));
+  return te::if_index(owner_of(context, entry));
 }
 
 void store_lmp_entry(Context& context, const TeEntry* before, const TeEntry* after) {
-  if (after != nullptr) {
-    TeEntry entry = *after;
-    entry.storage = std::min(entry.storage, config::Storage::store);
-    return context.change->put(entry);
-  }
+  if (after != nullptr) return put_managed(context, *after);
   const Row* managed = context.model.find(Kind::te_entry, before->name);
   const auto* link =
       before->what == TeEntry::What::lmp_link ? context.model.find<TeLink>(before->owner) : nullptr;
@@ -119,7 +115,7 @@ void add_data_links(Tree& tree) {
                   }),
                   Integer<>{},
                   [](Context&, TeEntry& entry, std::uint32_t id) { entry.remote_interface = id; })
-          .field(6, &TeEntry::encoding, OneOf{{1, 2, 3, 5, 7, 8, 9, 11}})
+          .field(6, &TeEntry::encoding, encodings())
           .column(7, of_data_link(
                          [](Context&, It it) { return integer(it.state(lmp::DataLink::active)); }))
           .column(8, of_data_link(

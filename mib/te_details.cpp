@@ -99,7 +99,7 @@ void add_descriptors(Tree& tree, std::uint32_t number, Space owners) {
                        .creates(creator(What::descriptor, owners))
                        .stores(store_detail)
                        .field(2, &Detail::switching, OneOf{{1, 2, 3, 4, 51, 100, 150, 200}})
-                       .field(3, &Detail::encoding, OneOf{{1, 2, 3, 5, 7, 8, 9, 11}})
+                       .field(3, &Detail::encoding, encodings())
                        .field(4, &Detail::smallest_lsp, FloatRate{})
                        .field(13, &Detail::mtu, Unsigned<std::uint16_t>{1, UINT16_MAX})
                        .field(14, &Detail::arbitrary_sonet, Either{1, 0})

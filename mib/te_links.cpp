@@ -96,10 +96,6 @@ void add_link_table(Tree& tree) {
       .storage(12);
 }
 
-const Row& owner_of(const Context& context, const TeEntry& entry) {
-  return *context.model.find(entry.owner_kind, entry.owner);
-}
-
 // A component that no manager has touched is kept as its link is.
 Table<TeEntry>::Entries component_of(Context& context, const Row& row) {
   if (const TeEntry* managed = te::entry(context.model, TeEntry::What::component, row))
@@ -112,11 +108,7 @@ Table<TeEntry>::Entries component_of(Context& context, const Row& row) {
 }
 
 void store_component(Context& context, const TeEntry* before, const TeEntry* after) {
-  if (after != nullptr) {
-    TeEntry entry = *after;
-    entry.storage = std::min(entry.storage, config::Storage::store);
-    return context.change->put(entry);
-  }
+  if (after != nullptr) return put_managed(context, *after);
   const Row& owner = owner_of(context, *before);
   const TeLink* link = te::upper(context.model, owner);
   const Row* managed = context.model.find(Kind::te_entry, before->name);

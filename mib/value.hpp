@@ -20,6 +20,11 @@ inline Oid join(Oid head, const Oid& tail) {
 // Octets as an index has them, one to a number.
 inline Oid octet_index(const auto& bytes) { return {bytes.begin(), bytes.end()}; }
 
+// The lowest index of one number that is not before `from`.
+inline std::uint64_t lowest_index(const Oid& from) {
+  return from.empty() ? 0 : from[0] + (from.size() > 1 ? 1ULL : 0);
+}
+
 // The lowest number whose `size` octets, as an index, are not before `from`, or are its start.
 inline std::uint64_t number_from(const Oid& from, std::size_t size) {
   std::uint64_t number = 0;
@@ -83,7 +88,6 @@ struct Binding {
 // Numbered as in RFC 3416.
 enum class Error : std::uint8_t {
   none = 0,
-  general = 5,
   wrong_type = 7,
   wrong_length = 8,
   wrong_value = 10,

@@ -15,11 +15,12 @@ void Labels::doubt(const std::vector<const Signalled*>& services) {
 }
 
 void Labels::follow(const std::vector<control::Transaction::Edit>& edits) {
-  for (const auto& [before, after] : edits) {
-    const Row& row = after != nullptr ? *after : *before;
+  for (const auto& edit : edits) {
+    const Row& row = edit.row();
     doubt_all_ |=
         row.kind == Kind::ldp || row.kind == Kind::ldp_range || row.kind == Kind::ldp_peer;
-    if (row.kind == Kind::domain && after != nullptr) doubt(node_.model().users<Signalled>(row));
+    if (row.kind == Kind::domain && edit.after != nullptr)
+      doubt(node_.model().users<Signalled>(row));
     if (const auto* service = config::as<Signalled>(&row);
         service != nullptr && (service->signalled() || held_.contains(row.name)))
       doubtful_.insert(row.name);

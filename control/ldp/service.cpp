@@ -60,8 +60,8 @@ void Service::tick(Instant now) {
 void Service::on_change(const std::vector<control::Transaction::Edit>& edits) {
   using config::Kind;
   labels_.follow(edits);
-  for (const auto& [before, after] : edits) {
-    const Kind kind = (after != nullptr ? after : before)->kind;
+  for (const auto& edit : edits) {
+    const Kind kind = edit.row().kind;
     if (kind == Kind::ldp_fec) fecs_changed = std::chrono::steady_clock::now();
     if (kind == Kind::ldp_peer || kind == Kind::ldp_interface)
       entities_changed = std::chrono::steady_clock::now();

@@ -13,7 +13,7 @@
 
 namespace pscd::ldp {
 
-inline constexpr std::size_t most_peers = 256;  // found on links
+inline constexpr std::size_t most_peers = 256;  // with that many sessions, none is added on a link
 // From one peer. A mapping beyond that is released, and an address is not kept.
 inline constexpr std::size_t most_bindings = 131'072;
 inline constexpr std::size_t most_addresses = 1024;

@@ -40,7 +40,7 @@ void Channel::enter(State state, Instant now) {
   if (before == state) return;
   since_ = now;
   if (state == State::up) trouble_.clear();
-  if (state == State::up || before == State::up) neighbor_.channel_changed(*this, now);
+  if (state == State::up || before == State::up) neighbor_.channel_changed(*this);
 }
 
 void Channel::negotiate(Instant now) {

@@ -8,8 +8,6 @@
 namespace pscd::lmp {
 namespace {
 
-constexpr std::uint32_t unacceptable = 0x01, bad_te_link = 0x04, bad_data_link = 0x08;
-
 std::string rate_of(std::uint32_t bits) {
   return fmt::format("{:g} Mbit/s", static_cast<double>(std::bit_cast<float>(bits)) * 8e-6);
 }
@@ -76,7 +74,7 @@ std::pair<std::uint32_t, std::vector<DataLinkObject>> Link::compare(const Messag
                                   to_string(config_.local), to_string(remote()),
                                   to_string(link.remote), to_string(link.local)),
                       0, link.local});
-    return {bad_te_link, {}};
+    return {SummaryError::bad_te_link, {}};
   }
   std::pair<std::uint32_t, std::vector<DataLinkObject>> verdict;
   for (const DataLinkObject& each : theirs.data_links) {
@@ -87,12 +85,13 @@ std::pair<std::uint32_t, std::vector<DataLinkObject>> Link::compare(const Messag
                         "the far end has a data link to " + to_string(each.remote) +
                             ", which is not in this TE link",
                         0, link.local});
-      verdict.first |= bad_data_link;
+      verdict.first |= SummaryError::bad_data_link;
     } else if (const std::string text = differing(*ours, each); !text.empty()) {
       ours->mismatched = true;
       faults.push_back({Notice::data_link_mismatch, index_, ours->config.name + ": " + text,
                         ours->config.if_index, each.local});
-      verdict.first |= each.local.form == ours->remote().form ? unacceptable : bad_data_link;
+      verdict.first |= each.local.form == ours->remote().form ? SummaryError::unacceptable
+                                                              : SummaryError::bad_data_link;
     } else {
       continue;
     }
@@ -106,7 +105,7 @@ std::pair<std::uint32_t, std::vector<DataLinkObject>> Link::compare(const Messag
     own.mismatched = true;
     faults.push_back({Notice::data_link_mismatch, index_,
                       own.config.name + ": the far end does not list it", own.config.if_index});
-    verdict.first |= unacceptable;
+    verdict.first |= SummaryError::unacceptable;
   }
   return verdict;
 }

@@ -1,5 +1,5 @@
-// lmp/ is the Link Management Protocol, RFC 4204. All but the service and its sockets is plain
-// logic, as the engine is: time is an argument, and messages are outputs.
+// lmp/ is the Link Management Protocol, RFC 4204. All but the service, its sockets and its data
+// links is plain logic, as the engine is: time is an argument, and messages are outputs.
 //
 // These are its messages (sections 12 and 13).
 #pragma once
@@ -115,7 +115,7 @@ struct DataLinkObject {
 };
 
 struct ChannelStatus {
-  static constexpr std::uint32_t okay = 1, degraded = 2, failed = 3;
+  static constexpr std::uint32_t okay = 1, failed = 3;
   Id interface;
   bool active = false;
   bool transmit = false;
@@ -123,9 +123,15 @@ struct ChannelStatus {
   bool operator==(const ChannelStatus&) const = default;
 };
 
+// The bits of a LinkSummaryNack's error.
+struct SummaryError {
+  static constexpr std::uint32_t unacceptable = 0x01, bad_te_link = 0x04, bad_data_link = 0x08,
+                                 unknown_te_link = 0x10, unknown_data_link = 0x20;
+};
+
 // Of a class or C-Type that we do not know.
 struct UnknownObject {
-  static constexpr std::uint8_t config = 6, begin_verify = 8, te_link = 11, data_link = 12;
+  static constexpr std::uint8_t config = 6, data_link = 12;
   std::uint8_t type;  // with the N bit
   std::uint8_t of_class;
   Buffer contents;

@@ -72,7 +72,7 @@ Link* Neighbor::find_by_remote(const Id& id) {
 
 void Neighbor::far_end_restarted() { far_end_restarted_ = true; }
 
-void Neighbor::channel_changed(Channel& channel, Instant) {
+void Neighbor::channel_changed(Channel& channel) {
   const bool came_up = channel.state() == Channel::State::up;
   const std::size_t count = channels_up();
   const std::string name = "control channel to " + to_string(channel.config().address);
@@ -203,16 +203,16 @@ Link* Neighbor::dispatch(const Message& message, Instant now) {
 }
 
 Link* Neighbor::receive_summary(const Message& message) {
-  constexpr std::uint32_t bad_te_link = 0x04, unknown_te_link = 0x10, unknown_data_link = 0x20;
   Link* link = nullptr;
-  std::uint32_t error = !message.te_link                                ? unknown_te_link
-                        : message.has_unknown(UnknownObject::data_link) ? unknown_data_link
-                                                                        : 0;
+  std::uint32_t error = !message.te_link ? SummaryError::unknown_te_link
+                        : message.has_unknown(UnknownObject::data_link)
+                            ? SummaryError::unknown_data_link
+                            : 0;
   if (error == 0) {
     link = find_by_local(message.te_link->remote);
     if (link == nullptr) link = find_by_remote(message.te_link->local);
     if (link == nullptr || link->data_links.empty() || !message.te_link->local.known())
-      error = bad_te_link;
+      error = SummaryError::bad_te_link;
   }
   error == 0 ? link->receive_summary(message)
              : send(link, {.type = Type::summary_nack, .ack = message.id, .summary_error = error});

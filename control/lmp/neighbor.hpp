@@ -29,7 +29,7 @@ class Neighbor {
 
   // For its channels and links.
   const Backoff& backoff() const { return backoff_; }
-  void channel_changed(Channel& channel, Instant now);
+  void channel_changed(Channel& channel);
   void far_end_restarted();
   void wake(Link& link, Instant when = {}) { agenda_.emplace(when, link.index()); }
   // News of a fault does not wait its turn.

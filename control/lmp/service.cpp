@@ -62,7 +62,7 @@ void Service::tick(Instant now) {
 void Service::on_change(const std::vector<control::Transaction::Edit>& edits) {
   data_links_.follow(edits);
   stale_ |= std::ranges::any_of(edits, [](const auto& edit) {
-    const Kind kind = (edit.after != nullptr ? edit.after : edit.before)->kind;
+    const Kind kind = edit.row().kind;
     return kind != Kind::service && kind != Kind::pseudowire;
   });
 }

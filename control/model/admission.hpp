@@ -36,6 +36,8 @@ class Admission {
     if (const Row* other = hold(Model::claim(space, first, second), row_))
       duplicate(key, what(), *other);
   }
+  // LSPs and services share one space of incoming labels, on all ports.
+  void claim_in_label(wire::Label label);
   // Enters a number that cannot be taken, for `holder`, for as long as this row stands.
   void list(Space space, std::uint64_t number, const Row& holder) {
     hold(Model::claim(space, number), holder);

@@ -95,15 +95,6 @@ std::size_t count_peers(const Model& model) {
 }
 
 void admit_ldp(Admission& in, const config::Service& service) {
-  for (const auto& [key, label] :
-       {std::pair("in_label", service.in_label), {"out_label", service.out_label}}) {
-    if (service.signalled() && label != wire::Label{})
-      in.refuse(key, "a service has static labels, or \"pw_id\" and \"peer\"; not both");
-    if (!service.signalled() && label == wire::Label{})
-      in.refuse(key, "missing; a service has static labels, or \"pw_id\" and \"peer\"");
-  }
-  if (service.sequencing == true && !service.control_word)
-    in.refuse("sequencing", "needs the control word");
   if (!service.signalled()) {
     if (service.mtu) in.refuse("mtu", "only a signalled service has one");
     return keep_clear_of_ranges(in, service.in_label);
@@ -123,10 +114,7 @@ void admit_ldp(Admission& in, const config::Service& service) {
 
 void admit_ldp(Admission& in, const config::Pseudowire& pseudowire) {
   in.use<config::Service>(pseudowire.name, "name");
-  if (pseudowire.in_label != wire::Label{}) {
-    in.claim(Space::in_label, ordinal(pseudowire.in_label), 0, "in_label",
-             [&] { return fmt::format("label {}", ordinal(pseudowire.in_label)); });
-  }
+  in.claim_in_label(pseudowire.in_label);
 }
 
 }  // namespace

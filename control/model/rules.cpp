@@ -44,13 +44,6 @@ void admit(Admission& in, const Port& port) {
   if (port.queues) in.refuse("queues", "an interface has the kernel's; use `ethtool -L`");
 }
 
-// LSPs and services share one space of incoming labels, on all ports.
-void claim_in_label(Admission& in, wire::Label label) {
-  if (label == wire::Label{}) return;
-  in.claim(Space::in_label, ordinal(label), 0, "in_label",
-           [&] { return fmt::format("label {}", ordinal(label)); });
-}
-
 const Port* use_port(Admission& in, const std::string& name, Kind excluded) {
   const Port* port = in.use<Port>(name, "port");
   if (port == nullptr) return nullptr;
@@ -65,7 +58,7 @@ const Port* use_port(Admission& in, const std::string& name, Kind excluded) {
 }
 
 void admit(Admission& in, const Lsp& lsp) {
-  claim_in_label(in, lsp.in_label);
+  in.claim_in_label(lsp.in_label);
   const Port* port = use_port(in, lsp.port, Kind::service);
   if (port != nullptr && lsp.out_label != wire::Label{}) {
     std::uint64_t next_hop = 0;
@@ -109,7 +102,16 @@ void reserve_bandwidth(Admission& in, const Service& service, const Domain& doma
 }
 
 void admit(Admission& in, const Service& service) {
-  claim_in_label(in, service.in_label);
+  for (const auto& [key, label] :
+       {std::pair("in_label", service.in_label), {"out_label", service.out_label}}) {
+    if (service.signalled() && label != wire::Label{})
+      in.refuse(key, "a service has static labels, or \"pw_id\" and \"peer\"; not both");
+    if (!service.signalled() && label == wire::Label{})
+      in.refuse(key, "missing; a service has static labels, or \"pw_id\" and \"peer\"");
+  }
+  if (service.sequencing == true && !service.control_word)
+    in.refuse("sequencing", "needs the control word");
+  in.claim_in_label(service.in_label);
   if (const Domain* domain = in.use<Domain>(service.domain, "domain")) {
     if (service.out_label != wire::Label{}) {
       in.claim(Space::pseudowire, domain->id, ordinal(service.out_label), "out_label",
@@ -172,6 +174,12 @@ void admit(Admission& in, const TeEntry& entry) {
 }
 
 }  // namespace
+
+void Admission::claim_in_label(wire::Label label) {
+  if (label == wire::Label{}) return;
+  claim(Space::in_label, ordinal(label), 0, "in_label",
+        [&] { return fmt::format("label {}", ordinal(label)); });
+}
 
 void Admission::apply_rules() {
   if (const auto space = index_space(row_.kind)) {

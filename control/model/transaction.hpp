@@ -17,6 +17,8 @@ class Transaction {
   struct Edit {
     const Row* before;
     const Row* after;
+
+    const Row& row() const { return after != nullptr ? *after : *before; }
   };
 
   explicit Transaction(Model& model) : model_(model) {}

@@ -5,11 +5,13 @@
 #include "fastpath/ports/port.hpp"
 #include "fastpath/system.hpp"
 
+#include "fastpath/ports/device_string.hpp"
+
 namespace pscd::fastpath {
 namespace {
 
 std::uint16_t find_or_probe(const std::string& device) {
-  const std::string name = device.substr(0, device.find(','));
+  const std::string name = device_name(device);
   const auto find = [&] {
     rte_dev_iterator matches{};
     if (rte_eth_iterator_init(&matches, name.c_str()) != 0) return std::uint16_t{RTE_MAX_ETHPORTS};

@@ -12,17 +12,12 @@
 #include "fastpath/spec.hpp"
 #include "fastpath/unix_socket.hpp"
 
+#include "fastpath/ports/device_string.hpp"
+
 namespace pscd::fastpath::memif {
 namespace {
 
 thread_local const std::function<void()>* before_unmapping = nullptr;
-
-std::string argument(const std::string& device, const std::string& key) {
-  const std::size_t found = device.find(',' + key + '=');
-  if (found == std::string::npos) return {};
-  const std::size_t value = found + key.size() + 2;
-  return device.substr(value, device.find(',', value) - value);
-}
 
 }  // namespace
 
@@ -43,12 +38,12 @@ void on_interrupt_thread(const std::function<void()>& work) {
 }
 
 bool is_memif(const std::string& device) { return device.starts_with("net_memif"); }
-bool is_server(const std::string& device) { return argument(device, "role") == "server"; }
+bool is_server(const std::string& device) { return device_argument(device, "role") == "server"; }
 
 std::string with_room_for(const std::string& device, std::uint32_t mtu) {
   constexpr std::uint32_t default_size = 2048;
   const std::uint32_t needed = mtu + client_framing;
-  const std::string given = argument(device, "bsize");
+  const std::string given = device_argument(device, "bsize");
   if (given.empty()) {
     return device + ",bsize=" + std::to_string(std::max(default_size, std::bit_ceil(needed)));
   }
@@ -58,8 +53,8 @@ std::string with_room_for(const std::string& device, std::uint32_t mtu) {
 }
 
 void remove_socket(const std::string& device, bool stale_only) {
-  if (!is_server(device) || argument(device, "socket-abstract") != "no") return;
-  const std::string path = argument(device, "socket");
+  if (!is_server(device) || device_argument(device, "socket-abstract") != "no") return;
+  const std::string path = device_argument(device, "socket");
   if (stale_only) {
     remove_stale_socket(path);
   } else {

@@ -1,5 +1,6 @@
-// ports/ opens the three kinds of port and works round what their drivers lack. All of it runs on
-// the slow path, except the queues that a port hands to the workers.
+// ports/ opens the three kinds of port and works round what their drivers lack. The workers use
+// only a port's queues, and the link monitor's thread checks its link. The rest is the slow path's,
+// which has a memif server built on DPDK's interrupt thread.
 #pragma once
 
 #include <functional>
