@@ -19,8 +19,12 @@ from lab.sandbox import BUILD, exit_on_signals, run
 def micro(quick: bool) -> Row:
     output = run([BUILD / "bench/micro", "--benchmark_format=json", "--benchmark_min_time=0.1",
                   f"--benchmark_repetitions={2 if quick else 7}"])
+    rows = json.loads(output)["benchmarks"]
+    for row in rows:
+        if row.get("error_occurred"):
+            raise RuntimeError(f"{row['run_name']}: {row['error_message']}")
     results = {row["run_name"]: round(row["cpu_time"], 1)
-               for row in json.loads(output)["benchmarks"] if row.get("aggregate_name") == "median"}
+               for row in rows if row.get("aggregate_name") == "median"}
     for name, nanoseconds in results.items():
         print(f"  {name}: {nanoseconds} ns")
     return results

@@ -7,10 +7,10 @@ import time
 from collections import Counter
 from typing import Callable
 
-from bench.domains import hold, switch_all
 from bench.measure import pin, shown, spread
+from bench.pair import hold, switch_all
 from lab.metrics import LISTEN, scrape
-from lab.network import memif_nodes, provision, start_together
+from lab.network import memif_nodes, null_ports, provision, start_together
 from lab.node import Node, Row
 from lab.sandbox import Sandbox
 from lab.snmp import LPS, Snmp
@@ -63,7 +63,7 @@ def under_management(seconds: int, runs: int) -> Row:
 def walk_and_return(count: int) -> tuple[float, float]:
     """The seconds for a walk of the status table, and for the subagent to follow a new snmpd."""
     with Sandbox() as sandbox:
-        ports = [{"name": name, "device": f"net_null{i},no-rx=1"} for i, name in enumerate("wp")]
+        ports = null_ports("wp")
         node = Node(sandbox, "a", sandbox.namespace("a"),
                     {"port": ports, **provision(count, {"cc_interval": "off"}, services=False)})
         snmp = Snmp(node)

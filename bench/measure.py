@@ -33,12 +33,13 @@ def pin(*nodes: Node) -> None:
 
 
 def long_gaps(*nodes: Node) -> int:
-    """How often a worker has gone unscheduled for over 5 ms."""
+    """How often a worker has taken over 5 ms from one pass to the next, whatever the cause."""
     return sum(core["poll_gaps"][bucket] for node in nodes for core in node.rows("show", "core")
                for bucket in ("10ms", "50ms", "longer"))
 
 
 def longest_gap_ms(*nodes: Node) -> float:
+    """Since the nodes started."""
     longest: int = max(core["max_stall_us"] for node in nodes for core in node.rows("show", "core"))
     return longest / 1000
 

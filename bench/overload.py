@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import time
 
-from bench.domains import hold, settle
 from bench.measure import longest_gap_ms, pin, total
-from lab.frames import client_frame, write_pcap
-from lab.network import ENDS, Network, memif_nodes, provision, start_together
+from bench.pair import hold, settle
+from lab.frames import client_frame
+from lab.network import ENDS, Network, memif_nodes, provision, replay, start_together
 from lab.node import Node, Row
 from lab.sandbox import Sandbox
 
@@ -15,10 +15,8 @@ HOGS = 4
 
 
 def under_load(sandbox: Sandbox, a: Node, z: Node, seconds: int) -> Row:
-    # A replayed file is always ready with more, so it is above any capacity.
-    file = write_pcap(sandbox.folder / "flood.pcap", [client_frame()] * 64)
     for node in (a, z):
-        node.config["port"][2] = {"name": "c", "device": f"net_pcap0,rx_pcap={file},infinite_rx=1"}
+        replay(node, client_frame())  # always ready with more, so above any capacity
     pin(a, z)
     start_together(a, z)
     settle(a, z)
@@ -32,7 +30,7 @@ def under_load(sandbox: Sandbox, a: Node, z: Node, seconds: int) -> Row:
     # Nothing is set apart here: neither a minute with a pause, nor the moments between minutes.
     whole = {"seconds": round(taken), "longest_pause_ms": longest_gap_ms(a, z),
              "false_switches": total("domain", "switchovers", a, z) - switches}
-    return {**result, "whole_run": whole, "mpps_each_way": round(carried / taken / 1e6, 2)}
+    return {**result, "whole_run": whole, "mpps_a_to_z": round(carried / taken / 1e6, 2)}
 
 
 def run(quick: bool, seconds: int = 60) -> Row:

@@ -55,15 +55,13 @@ class Stream {
   void report(std::ostream& out, Duration longest_pause) {
     const Tally tally = std::exchange(tally_, {});
     out << R"({"last_sent":)" << last_sent_ << R"(,"last_received":)" << last_received_
-        << R"(,"received":)" << tally.received << R"(,"lost":)" << tally.lost << R"(,"duplicates":)"
-        << tally.duplicates << R"(,"longest_outage_us":)" << tally.longest_outage / 1us
-        << R"(,"last_outage_end_ns":)" << tally.outage_end.count() << R"(,"longest_pause_us":)"
-        << longest_pause / 1us << '}';
+        << R"(,"lost":)" << tally.lost << R"(,"duplicates":)" << tally.duplicates
+        << R"(,"longest_outage_us":)" << tally.longest_outage / 1us << R"(,"last_outage_end_ns":)"
+        << tally.outage_end.count() << R"(,"longest_pause_us":)" << longest_pause / 1us << '}';
   }
 
  private:
   struct Tally {
-    std::int64_t received = 0;
     std::int64_t lost = 0;  // a late frame takes its loss back
     std::int64_t duplicates = 0;
     Duration longest_outage{};
@@ -76,7 +74,6 @@ class Stream {
       ++tally_.duplicates;
       return;
     }
-    ++tally_.received;
     if (number < last_received_) {
       --tally_.lost;
       return;

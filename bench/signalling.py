@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import time
 
-from bench.domains import hold, settle, switch_all
 from bench.measure import long_gaps, pin, resident_kib, shown, spread, total
+from bench.pair import hold, settle, switch_all
 from lab.network import (join_for_signalling, memif_nodes, provision, signal_services,
                          start_together)
 from lab.node import Node, Row

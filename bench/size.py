@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 
 from bench.measure import resident_kib, shown, spread
-from lab.network import provision
+from lab.network import null_ports, provision
 from lab.node import Node, Row
 from lab.sandbox import Sandbox
 
@@ -14,7 +14,7 @@ SIZES = (6553, 65_530)
 
 def once(count: int) -> Row:
     with Sandbox() as sandbox:
-        ports = [{"name": name, "device": f"net_null{i},no-rx=1"} for i, name in enumerate("wpc")]
+        ports = null_ports()
         node = Node(sandbox, "a", sandbox.namespace("a"),
                     {"port": ports, **provision(count, services=False)})
         node.write()

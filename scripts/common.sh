@@ -5,7 +5,8 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 export PYTHONPATH="$PWD/scripts:$PWD" PYTHONDONTWRITEBYTECODE=1
 
 as_root() {
-  if ((EUID == 0)); then "$@"; else sudo --preserve-env=PYTHONPATH,PYTHONDONTWRITEBYTECODE "$@"; fi
+  local kept=PYTHONPATH,PYTHONDONTWRITEBYTECODE,PSCD_MIBS,PSCD_CAPTURES
+  if ((EUID == 0)); then "$@"; else sudo --preserve-env="$kept" "$@"; fi
 }
 
 # Debian's Python modules are visible only to Debian's interpreter.

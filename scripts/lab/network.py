@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from lab.frames import write_pcap
 from lab.node import Node, Row
 from lab.sandbox import Sandbox, wait_for
 
@@ -90,6 +91,11 @@ def signal_services(node: Node, peer: str) -> None:
         for number, service in enumerate(node.config["service"], 1)]
 
 
+def null_ports(names: str = "wpc") -> list[Row]:
+    """Ports that take every frame and bring none, one for each letter."""
+    return [{"name": name, "device": f"net_null{i},no-rx=1"} for i, name in enumerate(names)]
+
+
 def memif_nodes(sandbox: Sandbox, rows: Row, options: str = "") -> tuple[Node, Node]:
     """Two nodes joined by shared memory. The client port sends and receives nothing."""
     def node(end: str, role: str) -> Node:
@@ -100,6 +106,12 @@ def memif_nodes(sandbox: Sandbox, rows: Row, options: str = "") -> tuple[Node, N
         return Node(sandbox, end, sandbox.namespace(end), {"port": ports, **rows})
 
     return node("a", "server"), node("z", "client")
+
+
+def replay(node: Node, *frames: bytes) -> None:
+    """Makes the client port offer these frames for ever, as fast as they are taken."""
+    file = write_pcap(node.sandbox.folder / f"{node.name}.pcap", frames * 64)
+    node.config["port"][2] = {"name": "c", "device": f"net_pcap0,rx_pcap={file},infinite_rx=1"}
 
 
 def start_together(*nodes: Node) -> None:

@@ -94,15 +94,17 @@ class Node:
 
     def expect(self, kind: str, name: str | None = None, seconds: float = 20,
                **fields: Any) -> None:
-        """Waits until the named row, or every row, has these values."""
+        """Waits until the named row, or every row of at least one, has these values."""
         wrong: list[Row] = []
 
         def holds() -> bool:
-            wrong[:] = [row for row in self.rows("show", kind, *([name] if name else []))
+            rows = self.rows("show", kind, *([name] if name else []))
+            wrong[:] = [row for row in rows
                         if any(row[key] != value for key, value in fields.items())]
-            return not wrong
+            return bool(rows) and not wrong
 
         try:
             wait_for(holds, f"{fields} at node {self.name}", seconds)
         except TimeoutError as late:
-            raise TimeoutError(f"{late}; {len(wrong)} differ, such as {wrong[0]}") from None
+            found = f"{len(wrong)} differ, such as {wrong[0]}" if wrong else "there is no row"
+            raise TimeoutError(f"{late}; {found}") from None

@@ -3,7 +3,6 @@
 
 #include <fmt/format.h>
 
-#include <filesystem>
 #include <map>
 #include <sstream>
 #include <vector>
@@ -56,9 +55,7 @@ inline std::string tshark_on(const std::vector<std::vector<std::uint8_t>>& datag
 // One of tcpdump's test captures, or nothing if there is no copy at hand.
 inline std::string capture_named(const std::string& name) {
   const char* folder = std::getenv("PSCD_CAPTURES");
-  const std::string path =
-      (folder != nullptr ? folder : PSCD_SOURCE_DIR "/../shared/captures") + ('/' + name);
-  return std::filesystem::exists(path) ? path : "";
+  return folder != nullptr ? folder + ('/' + name) : "";
 }
 
 }  // namespace pscd::test

@@ -6,7 +6,6 @@ namespace {
 
 using psc::Path;
 using psc::State;
-using wire::BfdState;
 using wire::Channel;
 
 TEST_F(ShardTest, WithNoFarEndTheTrafficStaysOnWorking) {

@@ -92,6 +92,7 @@ TEST_F(ShardTest, ASlowerPeerDoesNotFlap) {
   keep_sending(working, slower);
   run(1s);
   EXPECT_TRUE(events.empty());
+  EXPECT_GE(sent(working, Channel::continuity).size(), 9U);
   EXPECT_LE(sent(working, Channel::continuity).size(), 14U);
 }
 

@@ -1,7 +1,7 @@
 import pytest
 
 import lab.sandbox
-from lab.network import (ENDS, Network, join_for_signalling, provision, signal_services,
+from lab.network import (ENDS, Network, join_for_signalling, null_ports, provision, signal_services,
                          start_together)
 from lab.node import Node
 from lab.sandbox import Sandbox
@@ -61,7 +61,7 @@ def pair(network, rows):
 @pytest.fixture
 def lone(sandbox, rows):
     """A node that is not yet started, on ports that lead nowhere, with no continuity checks."""
-    ports = [{"name": name, "device": f"net_null{i},no-rx=1"} for i, name in enumerate("wpc")]
+    ports = null_ports()
     return Node(sandbox, "a", sandbox.namespace("a"),
                 {"port": ports, **rows(2, lsp={"cc_interval": "off"})})
 

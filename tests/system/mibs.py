@@ -1,4 +1,4 @@
-"""Checks a walk against the published MIB modules, where a copy of them is at hand."""
+"""What the SNMP tests share: a refused SET, and a walk checked against the published modules."""
 
 import os
 import re
@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from lab.sandbox import ROOT
 from lab.snmp import Refused
 
-FOLDER = Path(os.environ.get("PSCD_MIBS", ROOT.parent / "shared/mibs"))
-needs_mibs = pytest.mark.skipif(not FOLDER.is_dir(), reason="set PSCD_MIBS to the IETF modules")
+FOLDER = Path(os.environ.get("PSCD_MIBS", ""))
+needs_mibs = pytest.mark.skipif("PSCD_MIBS" not in os.environ,
+                                reason="set PSCD_MIBS to the IETF modules")
 
 
 def listed(text, name, clause):

@@ -8,6 +8,7 @@ import subprocess
 
 import pytest
 
+from lab.network import null_ports
 from lab.node import PSCCTL, PSCD, Node
 from lab.probe import Probe
 from lab.sandbox import ROOT, wait_for
@@ -19,8 +20,7 @@ ODD_NAME = 'zé "%s" {0} <b>\\n $(x)'
 def node(sandbox, rows):
     config = rows(2, lsp={"cc_interval": "off"})
     config["domain"][1]["name"] = config["service"][1]["domain"] = ODD_NAME
-    config["port"] = [{"name": name, "device": f"net_null{i},no-rx=1"}
-                      for i, name in enumerate("wpc")]
+    config["port"] = null_ports()
     made = Node(sandbox, "a", sandbox.namespace("a"), config)
     made.start()
     return made

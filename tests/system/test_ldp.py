@@ -82,12 +82,12 @@ def test_a_range_that_is_used_up_and_then_widened(peers):
 
 def test_passwords_must_match(peers):
     a, z = peers()
-    a.config["ldp.peer"] = [{"address": Z, "password": "one"}]
+    a.config["ldp.peer"] = [{"address": Z, "password": "hunter2"}]
     start_together(a, z)
     z.expect("ldp", reason="the connection timed out", seconds=30)
-    z.ctl("add", "ldp-peer", A, "password=one")
+    z.ctl("add", "ldp-peer", A, "password=hunter2")
     a.expect("ldp", state="operational", md5=True)
-    assert "password set" in z.output() and '"one"' not in z.output()
+    assert "password set" in z.output() and "hunter2" not in z.output()
 
 
 def test_a_stranger_gets_no_session(peers):

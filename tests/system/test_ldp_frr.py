@@ -90,7 +90,6 @@ def test_link_discovery_and_prefix_bindings(lone, with_frr, managed):
     lone.config["ldp.interface"] = [{"name": "m"}]
     frr.start()
     snmp = managed(lone)
-    wait_for(lambda: lone.rows("show", "ldp"), "FRR's Hello")
     lone.expect("ldp", state="operational", prefixes=2, adjacencies=1)
     assert {"prefix": "198.51.100.7/32", "label": 3} in lone.show("ldp", "192.0.2.2")["bindings"]
     lengths = snmp.walk(f"{LDP}.1.3.8.3.1.3")

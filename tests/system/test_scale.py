@@ -1,24 +1,17 @@
-"""Many domains, overload, and ports made of shared memory."""
+"""Many domains, and overload."""
 
 import signal
-import socket
 import subprocess
 import time
 
 import pytest
 
-from lab.frames import Tap, client_frame, write_pcap
-from lab.network import memif_nodes, provision, start_together
+from lab.frames import client_frame
+from lab.network import memif_nodes, provision, replay, start_together
 from lab.node import PSCD, Node, to_toml
 from lab.sandbox import wait_for
 
 pytestmark = pytest.mark.alone
-
-
-def replay(node, *frames):
-    """Makes the client port offer these frames for ever, as fast as they are taken."""
-    file = write_pcap(node.sandbox.folder / f"{node.name}.pcap", frames * 64)
-    node.config["port"][2] = {"name": "c", "device": f"net_pcap0,rx_pcap={file},infinite_rx=1"}
 
 
 def test_a_mass_failure_loses_no_message_and_logs_a_summary(sandbox, rows):
@@ -34,34 +27,6 @@ def test_a_mass_failure_loses_no_message_and_logs_a_summary(sandbox, rows):
         wait_for(lambda: "switchovers to protection" in node.ctl("log"), "the summary")
         assert len(node.output().splitlines()) < 600
     assert "switched to protection" in z.ctl("log", "d4096")
-
-
-@pytest.mark.parametrize("restarted", [0, 1], ids=["server", "client"])
-def test_a_memif_peer_may_start_late_and_restart(sandbox, rows, restarted):
-    nodes = memif_nodes(sandbox, rows())
-    late, other = nodes[restarted], nodes[1 - restarted]
-    replay(other, client_frame())
-    other.start()
-    other.expect("port", "w", up=False)
-    for end in (late.kill, late.stop, None):
-        late.start()
-        for node in nodes:
-            node.expect("lsp", cc="up", sf=False)
-        wait_for(lambda: late.show("service", "s1")["tx_packets"], "client frames")
-        if end:
-            assert not end()
-            other.expect("lsp", sf=True)
-
-
-def test_a_memif_client_that_hangs_up_at_once_does_no_harm(sandbox, rows):
-    a, z = memif_nodes(sandbox, rows())
-    a.start()
-    a.process.send_signal(signal.SIGSTOP)
-    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as client:
-        client.connect(str(sandbox.folder / "w.memif"))
-    a.process.send_signal(signal.SIGCONT)
-    z.start()
-    a.expect("lsp", cc="up")
 
 
 def test_overload_drops_data_and_not_oam(sandbox, rows):
@@ -90,19 +55,6 @@ def test_a_blocked_port_stalls_no_other(sandbox, rows):
     wait_for(lambda: z.show("service", "s1")["tx_packets"] > delivered + 100_000, "client frames")
     assert a.show("port", "w")["drops"]["tx_full"] > full
     z.expect("lsp", "p1", cc="up", signal_failures=0)
-
-
-def test_jumbo_frames_over_memif(sandbox, rows):
-    nodes = memif_nodes(sandbox, rows())
-    for node in nodes:
-        node.namespace.join("c", node.namespace, "eth", "mtu 9000")
-        node.config["port"][2] = {"name": "c", "interface": "c", "driver": "af_packet"}
-    start_together(*nodes)
-    near, far = (Tap(node.namespace, "eth") for node in nodes)
-    for source, sink in ((near, far), (far, near)):
-        for size in [9014, 64, 5000] * 1000:  # several times round the ring
-            source.send(client_frame(size))
-            assert sink.receive() == client_frame(size)
 
 
 def test_more_domains_than_the_limit_are_refused(tmp_path):

@@ -1,0 +1,64 @@
+"""Watches two running nodes: for false switches, and through a switch of all their domains."""
+
+from __future__ import annotations
+
+import math
+import time
+
+from bench.measure import long_gaps, longest_gap_ms, spread, stolen_ms, total
+from lab.node import Node, Row
+
+
+def settle(*nodes: Node) -> None:
+    for node in nodes:
+        node.expect("domain", state="normal", seconds=60)
+    time.sleep(1)
+
+
+def watch(a: Node, z: Node, seconds: int) -> Row:
+    settle(a, z)
+    switches, failures = total("domain", "switchovers", a, z), total("lsp", "signal_failures", a, z)
+    gaps, stolen = long_gaps(a, z), stolen_ms()
+    time.sleep(seconds)
+    return {"seconds": seconds, "load": round(a.rows("show", "core")[0]["load"], 2),
+            "pauses_over_5ms": long_gaps(a, z) - gaps, "longest_pause_ms": longest_gap_ms(a, z),
+            "stolen_ms": stolen_ms() - stolen,
+            "false_switches": total("domain", "switchovers", a, z) - switches,
+            "false_failures": total("lsp", "signal_failures", a, z) - failures}
+
+
+def hold(a: Node, z: Node, seconds: int) -> Row:
+    """Watches a minute at a time. One in which a pause broke continuity is reported apart, and up
+    to two such are made up for."""
+    length = min(seconds, 60)
+    wanted = math.ceil(seconds / length)
+    counted: list[Row] = []
+    paused: list[Row] = []
+    while len(counted) < wanted and len(counted) + len(paused) < wanted + 2:
+        seen = watch(a, z, length)
+        (paused if seen["pauses_over_5ms"] and seen["false_failures"] else counted).append(seen)
+    sums = ("seconds", "false_switches", "false_failures", "pauses_over_5ms", "stolen_ms")
+    return {**{key: sum(each[key] for each in counted) for key in sums},
+            "load": (counted or paused)[-1]["load"], "paused": paused}
+
+
+def switch_all(a: Node, z: Node, runs: int) -> Row:
+    """From the moment a's working port falls silent to the last selector at either end."""
+    times: list[float] = []
+    paused: list[Row] = []
+    for _ in range(runs):
+        settle(a, z)
+        gaps = long_gaps(a, z)
+        a.ctl("port", "w", "mute")
+        time.sleep(0.3)
+        was_paused = long_gaps(a, z) > gaps
+        for node in (a, z):
+            node.expect("domain", active="protection")
+        last = max(row["last_switch_ns"] for node in (a, z) for row in node.rows("show", "domain"))
+        taken = (last - a.show("port", "w")["muted_ns"]) / 1e6
+        if was_paused:
+            paused.append({"switch_ms": taken, "longest_pause_ms": longest_gap_ms(a, z)})
+        else:
+            times.append(taken)
+        a.ctl("port", "w", "unmute")
+    return {"switch_ms": spread(times), "paused": paused}
