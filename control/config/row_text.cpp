@@ -113,7 +113,8 @@ std::vector<Problem> assign(Row& row, Assignments assignments, bool whole) {
   std::vector<const Key*> given;
   // Whether a key may be left empty depends on the values of the others.
   std::vector ordered(assignments.begin(), assignments.end());
-  std::ranges::stable_partition(ordered, [](const auto& each) { return !each.second.empty(); });
+  std::stable_partition(ordered.begin(), ordered.end(),
+                        [](const auto& each) { return !each.second.empty(); });
   for (const auto& [key_name, value] : ordered) {
     const Key* key = keys.find(key_name);
     const auto suits = [&](const toml::node& reading) { return key->read(row, reading); };
