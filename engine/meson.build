@@ -9,6 +9,7 @@ engine_sources = files(
   'psc/machine.cpp',
   'psc/priority.cpp',
   'shard.cpp',
+  'shard_heartbeats.cpp',
   'shard_receive.cpp',
   'shard_send.cpp',
   'shard_slots.cpp',

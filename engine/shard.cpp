@@ -9,6 +9,9 @@ namespace {
 // which the healthy sessions are served.
 constexpr int slice = 64;
 
+// Four heartbeats are about as much work as one of the other timers.
+constexpr std::uint32_t heartbeat_slice = 4 * slice;
+
 // When a far end comes back, its two paths come up a moment apart. If protection is first it waits
 // this long for working, or the traffic would move and sit out the wait to restore for nothing.
 constexpr Duration wait_for_working = 50ms;
@@ -29,7 +32,8 @@ Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
       transmit_(0, config.capacity),
       detect_(0, config.capacity),
       chores_(0, config.capacity),
-      protect_(0, config.capacity / 2) {
+      protect_(0, config.capacity / 2),
+      waiting_(config.capacity) {
   expected_.reserve(config.capacity);
   heartbeats_.reserve(config.capacity);
   carriages_.reserve(config.capacity);
@@ -81,12 +85,20 @@ void Shard::poll(Instant now, std::span<const Instant> heard_until) {
     if (second) send_each_second(lsp, now);
     return end_point.next_deadline();
   });
-  send_heartbeats(now);
+  // A core that cannot keep up must not spend more on listening than on speaking: what it reads
+  // late costs nothing, but what it sends late is a failure at the far end.
+  const std::uint32_t heard = std::exchange(heard_, 0);
+  const std::uint32_t most = timed_out >= slice ? heartbeat_slice : 8 * heartbeat_slice;
+  send_heartbeats(now, static_cast<int>(std::clamp(heard, heartbeat_slice, most)));
 }
 
 Instant Shard::next_deadline() const {
   const Instant detection = detect_.earliest() == never ? never : detect_.earliest() + paused_;
-  return std::min({detection, transmit_.earliest(), chores_.earliest(), protect_.earliest()});
+  return std::min(detection, next_task());
+}
+
+Instant Shard::next_task() const {
+  return std::min({transmit_.earliest(), serve_lines_at_, chores_.earliest(), protect_.earliest()});
 }
 
 psc::Verdict Shard::command(std::uint32_t domain, psc::Command command, Instant now) {

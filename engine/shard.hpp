@@ -10,6 +10,7 @@
 #include "engine/deadlines.hpp"
 #include "engine/oam/end_point.hpp"
 #include "engine/psc/domain.hpp"
+#include "engine/waiting_lines.hpp"
 
 namespace pscd {
 
@@ -105,6 +106,7 @@ class Shard {
     __builtin_prefetch(&expected + 16);  // neighbours arrive together
     if (channel == wire::Channel::continuity && expected.matches(port, message)) [[likely]] {
       detect_.extend(lsp, now - paused_ + std::chrono::microseconds{expected.detection_us});
+      ++heard_;
       return Drop::none;
     }
     return receive_news(lsp, port, channel, message, now);
@@ -121,9 +123,7 @@ class Shard {
   // poll() has nothing to do before this.
   Instant next_deadline() const;
   // Whether poll() left timers that were due at `now` for its next call.
-  bool behind(Instant now) const {
-    return std::min({transmit_.earliest(), chores_.earliest(), protect_.earliest()}) <= now;
-  }
+  bool behind(Instant now) const { return next_task() <= now; }
   // Time in which this core did not run is no evidence against the far end.
   void discount_pause(Duration pause) { paused_ += pause; }
 
@@ -171,7 +171,9 @@ class Shard {
     std::array<std::uint32_t, 2> lsps;
     bool in_use = true;
   };
+  struct Turn;
   static constexpr std::uint16_t unused_port = 0xffff;  // in the Expectation of an empty slot
+  static constexpr Duration retry = 100us;              // after a port had no room
 
   // shard_slots.cpp
   void prepare_frames(std::uint32_t lsp, const oam::LspConfig& config);
@@ -191,14 +193,19 @@ class Shard {
 
   // shard_send.cpp
   std::uint8_t* start_message(std::uint32_t lsp, wire::Channel channel, std::size_t size);
-  void send_heartbeats(Instant now);
-  Instant send_session_news(std::uint32_t lsp, Instant now);
   void send_each_second(std::uint32_t lsp, Instant now);
   void send_measurement(std::uint32_t lsp, const wire::Measurement& message);
   void send_psc(Member& member, Instant now);
+
+  // shard_heartbeats.cpp
+  void send_heartbeats(Instant now, int share);
+  void send_waiting_block(std::uint16_t port, Turn& turn);
+  std::optional<Instant> send_heartbeat(std::uint32_t lsp, Turn& turn);
+  std::optional<Instant> send_session_news(std::uint32_t lsp, Instant now);
   Duration jittered(Duration interval, std::uint32_t lsp, Instant now) const;
 
   // shard.cpp
+  Instant next_task() const;
   void prefetch_after(std::uint32_t lsp) const;
   Instant time_out(std::uint32_t lsp, Instant now);
   void lsp_changed(std::uint32_t lsp, Instant now);
@@ -210,6 +217,7 @@ class Shard {
   Duration epoch_;
   std::uint64_t seed_;
   Duration paused_{};
+  std::uint32_t heard_ = 0;  // heartbeats since the last poll
 
   std::vector<Expectation> expected_;
   std::vector<Heartbeat> heartbeats_;
@@ -220,6 +228,9 @@ class Shard {
   Deadlines detect_;    // by LSP, on a clock that stops during pauses
   Deadlines chores_;    // by LSP: everything else
   Deadlines protect_;   // by domain
+
+  WaitingLines<most_ports> waiting_;  // LSPs whose heartbeat is late
+  Instant serve_lines_at_ = never;
 
   std::vector<oam::EndPoint> end_points_;
   std::vector<wire::BfdState> reported_sessions_;

@@ -23,6 +23,7 @@ void Shard::put_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant no
   prepare_frames(slot, config);
 
   for (Deadlines* timers : {&transmit_, &detect_, &chores_}) timers->grow(slot + 1U);
+  waiting_.grow(slot + 1U);
   chores_.set(slot, start);
   if (config.cc_interval) {
     transmit_.set(slot, start);
@@ -49,6 +50,7 @@ void Shard::change_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant
   end_point.reconfigure(config, now);
   end_point.set(Defect::carrier_loss, carrier_lost_[config.port]);
   prepare_frames(slot, config);
+  if (waiting_.has(slot)) transmit_.set(slot, now);  // its port may be another now
   if (!config.cc_interval) {
     transmit_.set(slot, never);
     detect_.set(slot, never);

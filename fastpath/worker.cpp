@@ -11,7 +11,7 @@ constexpr std::size_t event_capacity = 65'536;
 
 constexpr std::size_t steps_per_pass = 32;
 
-// A pass sends up to 256 heartbeats, so it must be able to receive as many from one queue. In a
+// A pass may always send 256 heartbeats, so it must be able to receive as many from one queue. In a
 // mass switch it sends more than that, and the far end must not be kept waiting for room.
 constexpr int bursts_per_pass = 4;
 constexpr int bursts_while_switching = 8;
