@@ -17,14 +17,17 @@ def settle(*nodes: Node) -> None:
 
 def watch(a: Node, z: Node, seconds: int) -> Row:
     settle(a, z)
-    switches, failures = total("domain", "switchovers", a, z), total("lsp", "signal_failures", a, z)
+    # Pauses are counted over a span that holds that of the failures, so that none is missed.
     gaps, stolen = long_gaps(a, z), stolen_ms()
+    switches, failures = total("domain", "switchovers", a, z), total("lsp", "signal_failures", a, z)
     time.sleep(seconds)
-    return {"seconds": seconds, "load": round(a.rows("show", "core")[0]["load"], 2),
+    load = a.rows("show", "core")[0]["load"]
+    switches = total("domain", "switchovers", a, z) - switches
+    failures = total("lsp", "signal_failures", a, z) - failures
+    return {"seconds": seconds, "load": round(load, 2),
             "pauses_over_5ms": long_gaps(a, z) - gaps, "longest_pause_ms": longest_gap_ms(a, z),
             "stolen_ms": stolen_ms() - stolen,
-            "false_switches": total("domain", "switchovers", a, z) - switches,
-            "false_failures": total("lsp", "signal_failures", a, z) - failures}
+            "false_switches": switches, "false_failures": failures}
 
 
 def hold(a: Node, z: Node, seconds: int) -> Row:
