@@ -229,7 +229,7 @@ class Shard {
   Deadlines chores_;    // by LSP: everything else
   Deadlines protect_;   // by domain
 
-  WaitingLines<most_ports> waiting_;  // LSPs whose heartbeat is late
+  WaitingLines waiting_;  // by port: LSPs whose heartbeat is late
   Instant serve_lines_at_ = never;
 
   std::vector<oam::EndPoint> end_points_;

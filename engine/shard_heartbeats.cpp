@@ -8,6 +8,8 @@
 namespace pscd {
 namespace {
 
+static_assert(most_ports <= WaitingLines::most_lines);
+
 // Joining a line is a small part of the work of sending.
 constexpr int most_taken_up = 4096;
 
@@ -19,7 +21,7 @@ std::uint32_t block_of(std::uint32_t lsp) { return lsp / Deadlines::block_size; 
 struct Shard::Turn {
   Instant now;
   int left;
-  std::bitset<most_ports> full{};
+  WaitingLines::Set full = 0;     // ports
   std::uint32_t block = ~0U;      // of the last one sent
   std::uint32_t interval_us = 0;  // with `block`, that for which `next` holds
   Instant next{};
@@ -29,31 +31,29 @@ struct Shard::Turn {
 
 void Shard::send_heartbeats(Instant now, int share) {
   Turn turn{now, share};
-  while (turn.left > 0 && (waiting_.occupied() & ~turn.full).any()) {
-    for (std::uint16_t port = 0; port < most_ports; ++port) {
-      if (waiting_.occupied()[port] && !turn.full[port]) send_waiting_block(port, turn);
-    }
+  while (const auto port = waiting_.oldest(~turn.full)) {
+    if (!turn.admits(waiting_.first(*port))) break;
+    send_waiting_block(*port, turn);
   }
   transmit_.expire(now, most_taken_up, [&](std::uint32_t lsp) {
     const std::uint16_t port = heartbeats_[lsp].port;
-    if (!waiting_.occupied()[port] && turn.admits(lsp)) [[likely]] {
+    if (!waiting_.occupied(port) && turn.admits(lsp)) [[likely]] {
       if (const auto next = send_heartbeat(lsp, turn)) return *next;
     }
-    if (waiting_.has(lsp)) return now + retry;  // perhaps at a port that it has since left
-    waiting_.join(port, lsp);
+    if (!waiting_.has(lsp)) waiting_.join(port, lsp);
     return never;
   });
-  const auto& lines = waiting_.occupied();
-  serve_lines_at_ = lines.none() ? never : (lines & ~turn.full).any() ? now : now + retry;
+  const WaitingLines::Set lines = waiting_.occupied();
+  serve_lines_at_ = lines == 0 ? never : (lines & ~turn.full) != 0 ? now : now + retry;
 }
 
 void Shard::send_waiting_block(std::uint16_t port, Turn& turn) {
   const std::uint32_t block = block_of(waiting_.first(port));
-  for (; waiting_.occupied()[port] && block_of(waiting_.first(port)) == block; waiting_.pop(port)) {
+  while (waiting_.occupied(port) && block_of(waiting_.first(port)) == block) {
     const std::uint32_t lsp = waiting_.first(port);
-    if (expected_[lsp].port != port) continue;  // removed, or moved
     const auto next = send_heartbeat(lsp, turn);
     if (!next) return;
+    waiting_.leave(lsp);
     transmit_.set(lsp, *next);
   }
 }
@@ -66,12 +66,12 @@ inline std::optional<Instant> Shard::send_heartbeat(std::uint32_t lsp, Turn& tur
   if (std::exchange(turn.block, block_of(lsp)) != block_of(lsp)) turn.interval_us = 0;
   if (heartbeat.interval_us == 0) [[unlikely]] {
     const auto next = send_session_news(lsp, turn.now);
-    if (!next) turn.full[heartbeat.port] = true;
+    if (!next) turn.full |= 1U << heartbeat.port;
     return next;
   }
   std::uint8_t* frame = outputs_.frame(heartbeat.port, wire::shortest_frame, false);
   if (frame == nullptr) [[unlikely]] {
-    turn.full[heartbeat.port] = true;
+    turn.full |= 1U << heartbeat.port;
     return std::nullopt;
   }
   std::memset(frame + 48, 0, 16);
@@ -85,7 +85,6 @@ inline std::optional<Instant> Shard::send_heartbeat(std::uint32_t lsp, Turn& tur
 // Sends what the session has to say, and prepares the heartbeat that repeats it.
 std::optional<Instant> Shard::send_session_news(std::uint32_t lsp, Instant now) {
   if (lsp + 6 < end_points_.size()) __builtin_prefetch(&end_points_[lsp + 6]);
-  if (!end_points_[lsp].config().cc_interval) return never;  // turned off while it waited
   oam::Continuity& session = end_points_[lsp].continuity();
   const auto interval = session.transmit_interval();
   if (!interval && !session.urgent()) return never;

@@ -49,9 +49,13 @@ void Shard::change_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant
   const Duration detection = session.detection_time();
   end_point.reconfigure(config, now);
   end_point.set(Defect::carrier_loss, carrier_lost_[config.port]);
+  if (waiting_.has(slot) && config.port != heartbeats_[slot].port) {
+    waiting_.leave(slot);
+    transmit_.set(slot, now);
+  }
   prepare_frames(slot, config);
-  if (waiting_.has(slot)) transmit_.set(slot, now);  // its port may be another now
   if (!config.cc_interval) {
+    waiting_.leave(slot);
     transmit_.set(slot, never);
     detect_.set(slot, never);
   } else if (detect_.at(slot) == never || session.detection_time() != detection) {
@@ -63,6 +67,7 @@ void Shard::change_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant
 void Shard::remove_lsp(std::uint32_t slot) {
   expected_[slot] = {.port = unused_port};
   carriages_[slot].domain = Carriage::no_domain;
+  waiting_.leave(slot);
   for (Deadlines* timers : {&transmit_, &detect_, &chores_}) timers->set(slot, never);
 }
 

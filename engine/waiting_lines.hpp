@@ -3,47 +3,84 @@
 #pragma once
 
 #include <array>
-#include <bitset>
+#include <bit>
 #include <cstdint>
-#include <utility>
+#include <optional>
 #include <vector>
 
 namespace pscd {
 
-template <std::size_t Lines>
 class WaitingLines {
  public:
+  using Set = std::uint32_t;  // a bit for each line
+  static constexpr std::uint16_t most_lines = 32;
+
   // Room for `capacity` indexes is reserved, and costs memory only as grow() comes to use it.
-  explicit WaitingLines(std::size_t capacity) { next_.reserve(capacity); }
+  explicit WaitingLines(std::size_t capacity) { places_.reserve(capacity); }
 
   void grow(std::size_t count) {
-    if (count > next_.size()) next_.resize(count, absent);
+    if (count > places_.size()) places_.resize(count);
   }
 
-  const std::bitset<Lines>& occupied() const { return occupied_; }
-  bool has(std::uint32_t index) const { return next_[index] != absent; }
+  Set occupied() const { return occupied_; }
+  bool occupied(std::uint16_t line) const { return (occupied_ >> line & 1) != 0; }
+  bool has(std::uint32_t index) const { return places_[index].line != no_line; }
+  // For a line that is occupied.
+  std::uint32_t first(std::uint16_t line) const { return ends_[line].first; }
+
+  // Of the lines in `among`, the one whose first has waited longest.
+  std::optional<std::uint16_t> oldest(Set among) const {
+    std::optional<std::uint16_t> found;
+    std::uint32_t longest = 0;
+    for (among &= occupied_; among != 0; among &= among - 1) {
+      const auto line = static_cast<std::uint16_t>(std::countr_zero(among));
+      if (const std::uint32_t wait = tickets_ - places_[first(line)].ticket; wait >= longest) {
+        longest = wait;
+        found = line;
+      }
+    }
+    return found;
+  }
 
   // For an index that is in no line.
-  void join(std::size_t line, std::uint32_t index) {
-    (occupied_[line] ? next_[last_[line]] : first_[line]) = index;
-    last_[line] = next_[index] = index;
-    occupied_[line] = true;
+  void join(std::uint16_t line, std::uint32_t index) {
+    Ends& ends = ends_[line];
+    places_[index] = {.ahead = ends.last, .ticket = tickets_++, .line = line};
+    (ends.last == nobody ? ends.first : places_[ends.last].behind) = index;
+    ends.last = index;
+    occupied_ |= Set{1} << line;
   }
 
-  // For a line that is occupied.
-  std::uint32_t first(std::size_t line) const { return first_[line]; }
-  void pop(std::size_t line) {
-    occupied_[line] = first_[line] != last_[line];
-    first_[line] = std::exchange(next_[first_[line]], absent);
+  // Does nothing for an index that is in no line.
+  void leave(std::uint32_t index) {
+    Place& place = places_[index];
+    if (place.line == no_line) return;
+    Ends& ends = ends_[place.line];
+    (place.ahead == nobody ? ends.first : places_[place.ahead].behind) = place.behind;
+    (place.behind == nobody ? ends.last : places_[place.behind].ahead) = place.ahead;
+    if (ends.first == nobody) occupied_ &= ~(Set{1} << place.line);
+    place.line = no_line;
   }
 
  private:
-  static constexpr std::uint32_t absent = ~0U;
+  static constexpr std::uint32_t nobody = ~0U;
+  static constexpr std::uint16_t no_line = most_lines;
 
-  std::vector<std::uint32_t> next_;
-  std::array<std::uint32_t, Lines> first_{};
-  std::array<std::uint32_t, Lines> last_{};
-  std::bitset<Lines> occupied_;
+  struct Place {
+    std::uint32_t ahead = nobody;
+    std::uint32_t behind = nobody;
+    std::uint32_t ticket = 0;
+    std::uint16_t line = no_line;
+  };
+  struct Ends {
+    std::uint32_t first = nobody;
+    std::uint32_t last = nobody;
+  };
+
+  std::vector<Place> places_;
+  std::array<Ends, most_lines> ends_{};
+  Set occupied_ = 0;
+  std::uint32_t tickets_ = 0;  // wraps
 };
 
 }  // namespace pscd

@@ -124,7 +124,7 @@ class ShardTest : public testing::Test, public Outputs {
   Instant now = start;
   std::deque<Frame> frames;
   std::vector<Event> events;
-  std::array<bool, 2> full{};  // by port
+  std::array<bool, most_ports> full{};
   std::array<wire::Bfd, 2> repeated{};
   std::array<Instant, 2> next_repeat{never, never};
   std::optional<Shard> shard;

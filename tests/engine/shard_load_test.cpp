@@ -11,8 +11,10 @@ class LoadedShard : public ShardTest {
   static constexpr std::uint16_t count = 8192;
   static constexpr std::size_t plenty = count;
 
-  // All sessions up, on the two ports in turn, and their heartbeats spread by the jitter.
-  LoadedShard() {
+  // All sessions up, and their heartbeats spread by the jitter. Every other one is on port 0, and
+  // the rest are dealt to `others` more.
+  explicit LoadedShard(std::uint16_t others = 1) : other_ports(others) {
+    room.fill(plenty);
     config = {};
     for (std::uint16_t lsp = 0; lsp < count; ++lsp) {
       config.lsps.push_back({.id = lsp,
@@ -32,7 +34,9 @@ class LoadedShard : public ShardTest {
     longest_silence(50us, 0, plenty);
   }
 
-  static std::uint16_t port_of(std::uint16_t lsp) { return lsp % 2; }
+  std::uint16_t port_of(std::uint16_t lsp) const {
+    return static_cast<std::uint16_t>(lsp % 2 == 0 ? 0 : 1 + lsp / 32 % other_ports);
+  }
 
   void hear(std::uint16_t lsp, const wire::Bfd& packet) {
     std::array<std::uint8_t, 64> bytes{};
@@ -66,16 +70,26 @@ class LoadedShard : public ShardTest {
     return std::max(longest, now - std::ranges::min(last_sent));
   }
 
-  std::array<std::size_t, 2> room{plenty, plenty};
+  std::uint16_t other_ports;
+  std::array<std::size_t, most_ports> room{};
   std::vector<Instant> last_sent = std::vector<Instant>(count, start);
   std::uint16_t next_heard = 0;
 };
 
-// In the next three, one heartbeat for every session takes 6.4 ms. Beyond that, a session can lose
+class UnevenlyLoadedShard : public LoadedShard {
+ protected:
+  UnevenlyLoadedShard() : LoadedShard(8) {}
+};
+
+// In the next four, one heartbeat for every session takes 6.4 ms. Beyond that, a session can lose
 // its place only by the jitter, and wait for the next pass.
 constexpr Duration one_round = 6400us + 3300us / 4;
 
 TEST_F(LoadedShard, ASlowCoreSendsInTheOrderDue) {
+  EXPECT_LE(longest_silence(200us, 0, plenty), one_round + 200us);
+}
+
+TEST_F(UnevenlyLoadedShard, TheBusiestPortWaitsNoLongerThanTheRest) {
   EXPECT_LE(longest_silence(200us, 0, plenty), one_round + 200us);
 }
 
@@ -91,6 +105,17 @@ TEST_F(LoadedShard, ItCatchesUpOnceThereIsRoom) {
   longest_silence(50us, 0, 0);
   longest_silence(50us, 0, plenty);
   EXPECT_LE(longest_silence(50us, 0, plenty), interval + 500us);
+}
+
+TEST_F(LoadedShard, AnLspMovedFromAFullPortToABusyOneGetsItsTurn) {
+  constexpr std::uint16_t moved = count / 2;
+  longest_silence(50us, 0, 0);
+  full[0] = true;
+  config.lsps[moved].port = 1;
+  shard->put_lsp(moved, config.lsps[moved], now, now);
+  const Instant moved_at = now;
+  longest_silence(50us, 0, 16);
+  EXPECT_GE(last_sent[moved], moved_at);
 }
 
 class WaitingHeartbeat : public ShardTest {
