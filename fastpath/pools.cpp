@@ -4,6 +4,7 @@
 #include <rte_mbuf_pool_ops.h>
 
 #include "fastpath/handoff.hpp"
+#include "fastpath/system.hpp"
 
 namespace pscd::fastpath {
 namespace {
