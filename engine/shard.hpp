@@ -36,7 +36,9 @@ struct ShardConfig {
   struct Domain {
     psc::DomainConfig config;
     std::array<std::uint32_t, 2> lsps{};  // positions in `lsps`: working, protection
+    // These two are from before a restart, and count only for a domain that is new to the shard.
     psc::Path remembered = psc::Path::working;
+    psc::Orders orders{};
   };
   std::vector<oam::LspConfig> lsps;
   std::vector<Domain> domains;

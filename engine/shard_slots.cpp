@@ -80,7 +80,8 @@ void Shard::put_domain(std::uint32_t slot, const ShardConfig::Domain& config, In
     members_[slot].domain.reconfigure(config.config, now);
     return protect_.set(slot, domain_changed(slot, now));
   }
-  put(members_, slot, {{config.config, outputs_, start, config.remembered}, config.lsps});
+  put(members_, slot,
+      {{config.config, outputs_, start, config.remembered, config.orders}, config.lsps});
   if (slot == selectors_.size()) selectors_.emplace_back();
   attach(slot, start);
   // Paths that are both still starting fail together, however far apart their slots are.

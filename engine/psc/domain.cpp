@@ -6,9 +6,28 @@
 #include "engine/psc/requests.hpp"
 
 namespace pscd::psc {
+namespace {
 
-Domain::Domain(const DomainConfig& config, EventSink& events, Instant now, Path remembered)
-    : machine_(config.mode, config.type, config.revertive, remembered),
+// A command that the mode lacks is refused, and so dropped.
+void give(Machine& machine, Orders orders) {
+  if (orders.command == Input::LO) machine.command(Command::lockout);
+  if (orders.command == Input::FS) machine.command(Command::force);
+  if (orders.command == Input::MS_P) machine.command(Command::manual);
+  if (orders.command == Input::MS_W) machine.command(Command::manual_working);
+  if (orders.frozen) machine.command(Command::freeze);
+}
+
+Machine started(const DomainConfig& config, Path remembered, Orders orders) {
+  Machine machine(config.mode, config.type, config.revertive, remembered);
+  give(machine, orders);
+  return machine;
+}
+
+}  // namespace
+
+Domain::Domain(const DomainConfig& config, EventSink& events, Instant now, Path remembered,
+               Orders orders)
+    : machine_(started(config, remembered, orders)),
       state_(machine_.state()),
       active_(machine_.selector()),
       sent_(machine_.message()),
@@ -50,9 +69,7 @@ void Domain::change_mode(Instant now) {
   };
   if (config_.enabled) declare_both();
   const Machine uncommanded = machine_;
-  if (standing == Input::LO) machine_.command(Command::lockout);
-  if (standing == Input::FS) machine_.command(Command::force);
-  if (standing == Input::MS_P) machine_.command(Command::manual);
+  give(machine_, {standing});
   if (config_.enabled) return;
 
   // Nothing may move the selector of a disabled domain, for the far end would not be told.

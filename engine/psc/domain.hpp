@@ -48,12 +48,15 @@ struct DomainStatus {
   Instant last_switch = never;
   Instant wtr_ends = never;
   History history{};
+
+  // An exercise is a test, and is not worth resuming.
+  Orders orders() const { return {command == Input::EXER ? Input::NR : command, frozen}; }
 };
 
 class Domain {
  public:
   Domain(const DomainConfig& config, EventSink& events, Instant now,
-         Path remembered = Path::working);
+         Path remembered = Path::working, Orders orders = {});
 
   // Keeps the state, unless the mode changes; then only the path and the operator's command stay.
   void reconfigure(const DomainConfig& config, Instant now);

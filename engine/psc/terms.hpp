@@ -76,6 +76,13 @@ struct Cause {
   bool operator==(const Cause&) const = default;
 };
 
+// What an operator has told a domain, and management tells it again after a restart.
+struct Orders {
+  Input command = Input::NR;  // or LO, FS, MS_P, MS_W
+  bool frozen = false;
+  bool operator==(const Orders&) const = default;
+};
+
 // Provisioning mismatches and protocol failures: RFC 7271 section 12.
 enum class Alarm : std::uint8_t {
   revertive_mismatch,
