@@ -11,7 +11,7 @@ struct Dataplane::Driver {
 
   void run(std::size_t number, std::size_t count, const Worker::Step& step) const {
     Worker& worker = *parts->workers[number];
-    worker.start_job(count, step);
+    worker.job().start(count, step);
     while (!worker.job_done()) parts->wait_for(worker);
   }
 

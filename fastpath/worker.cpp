@@ -9,8 +9,6 @@ namespace {
 // is not sized for the largest: state is read from snapshots, so a lost event loses no truth.
 constexpr std::size_t event_capacity = 65'536;
 
-constexpr std::size_t steps_per_pass = 32;
-
 // A pass may always send 256 heartbeats, so it must be able to receive as many from one queue. In a
 // mass switch it sends more than that, and the far end must not be kept waiting for room.
 constexpr int bursts_per_pass = 4;
@@ -48,12 +46,6 @@ Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
   for (const auto& peer : wiring.peers) peers_.push_back({peer});
 }
 
-void Worker::start_job(std::size_t count, const Step& step) {
-  job_size_ = count;
-  job_next_ = 0;
-  job_.store(&step, std::memory_order_release);
-}
-
 CoreStatus Worker::status() const {
   CoreStatus status = pacer_.status();
   status.events_dropped = events_dropped_;
@@ -80,7 +72,7 @@ void Worker::serve(Instant now) {
   // Taken first, so that a job finds every change to the ports that was made before it.
   const bool has_job = !job_done();
   follow_ports(now);
-  if (has_job) run_job(now);
+  if (has_job && job_.run(*this, now)) load_ = std::max(load_, Pacer::Load::behind);
 }
 
 // When the whole machine stops, every worker reports the same pause, which counts once.
@@ -109,17 +101,6 @@ void Worker::follow_ports(Instant now) {
     outlet.set_longest_frame(port.state->mtu + (port.client ? client_framing : network_framing));
     const Drop unless_down = port.state->muted ? Drop::muted : Drop::none;
     outlet.close(port.up() && port.state->up() ? unless_down : Drop::link_down);
-  }
-}
-
-void Worker::run_job(Instant now) {
-  const Step& step = *job_.load(std::memory_order_acquire);
-  const std::size_t end = std::min(job_size_, job_next_ + steps_per_pass);
-  for (; job_next_ < end; ++job_next_) step(*this, job_next_, now);
-  if (end < job_size_) {
-    load_ = std::max(load_, Pacer::Load::behind);
-  } else {
-    job_.store(nullptr, std::memory_order_release);
   }
 }
 

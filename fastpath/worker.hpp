@@ -3,10 +3,9 @@
 // no lock, allocates nothing, logs nothing and never blocks.
 #pragma once
 
-#include <functional>
-
 #include "fastpath/forwarder.hpp"
 #include "fastpath/intake.hpp"
+#include "fastpath/job.hpp"
 #include "fastpath/pacer.hpp"
 #include "fastpath/port_state.hpp"
 
@@ -50,7 +49,7 @@ struct WorkerWiring {
 
 class Worker final : Outputs {
  public:
-  using Step = std::function<void(Worker& worker, std::size_t index, Instant now)>;
+  using Step = Job::Step;
 
   Worker(const WorkerWiring& wiring, PollMode mode, Instant now);
 
@@ -67,10 +66,9 @@ class Worker final : Outputs {
     return pacer_.end(now(), load_);
   }
 
-  // For the one slow-path thread. Has the worker call `step` for each index below `count`, a few
-  // in each pass. `step` must stay alive until job_done().
-  void start_job(std::size_t count, const Step& step);
-  bool job_done() const { return job_.load(std::memory_order_acquire) == nullptr; }
+  // For the one slow-path thread.
+  Job& job() { return job_; }
+  bool job_done() const { return job_.done(); }
   std::size_t events_waiting() const { return events_.waiting(); }
   std::size_t take_events(std::span<Event> into) { return events_.pop(into); }
   // For whoever has the worker to itself: a few steps of its job, if any, and no more.
@@ -111,7 +109,6 @@ class Worker final : Outputs {
   void begin(Instant now);
   void discount(Duration pause, Instant ended);
   void follow_ports(Instant now);
-  void run_job(Instant now);
   void receive(Instant now);
   void receive_from(Input& input, Instant now);
   void receive_from(Peer& peer, Instant now);
@@ -135,9 +132,7 @@ class Worker final : Outputs {
   std::atomic<std::uint64_t> events_dropped_ = 0;
   std::atomic<std::uint64_t> passes_ = 0;
 
-  std::size_t job_size_ = 0;
-  std::size_t job_next_ = 0;
-  std::atomic<const Step*> job_ = nullptr;
+  Job job_;
   Spsc<Event> events_;
 };
 
