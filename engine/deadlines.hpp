@@ -46,17 +46,28 @@ class Deadlines {
   // end of the block in which `budget` runs out, and the next call goes on from there.
   template <typename Fire>
   void expire(Instant now, int budget, Fire&& fire) {
+    expire_while(
+        now, [&] { return budget > 0; },
+        [&](std::uint32_t index) {
+          --budget;
+          return fire(index);
+        });
+  }
+
+  // The same, but `more()` says before each block whether to go on.
+  template <typename More, typename Fire>
+  void expire_while(Instant now, More&& more, Fire&& fire) {
     if (now < earliest_) return;
     earliest_ = never;
     Instant earliest = never;
     std::size_t block = cursor_;
     for (std::size_t left = bounds_.size(); left > 0; --left) {
       if (bounds_[block] <= now) {
-        if (budget <= 0) {
+        if (!more()) {
           earliest = std::min(earliest, now);
           break;
         }
-        budget -= expire_block(block, now, fire);
+        expire_block(block, now, fire);
       }
       earliest = std::min(earliest, bounds_[block]);
       if (++block == bounds_.size()) block = 0;
@@ -69,19 +80,14 @@ class Deadlines {
   static std::size_t blocks(std::size_t count) { return (count + block_size - 1) / block_size; }
 
   template <typename Fire>
-  int expire_block(std::size_t block, Instant now, Fire& fire) {
-    int fired = 0;
+  void expire_block(std::size_t block, Instant now, Fire& fire) {
     Instant bound = bounds_[block] = never;
     const auto first = static_cast<std::uint32_t>(block * block_size);
     for (std::uint32_t index = first; index < first + block_size; ++index) {
-      if (due_[index] <= now) {
-        due_[index] = fire(index);
-        ++fired;
-      }
+      if (due_[index] <= now) due_[index] = fire(index);
       bound = std::min(bound, due_[index]);
     }
     bounds_[block] = std::min(bounds_[block], bound);
-    return fired;
   }
 
   std::vector<Instant> bounds_;

@@ -30,6 +30,9 @@ inline constexpr auto defect_names = std::to_array<std::string_view>(
 inline constexpr std::array indications{Defect::indicated_fail, Defect::indicated_degrade,
                                         Defect::data_link_failure};
 
+// Those that a far end also causes by stopping. The others are somebody's word about the path.
+inline constexpr Defects silences{Defect::loss_of_continuity, Defect::carrier_loss};
+
 constexpr bool signal_fail(Defects defects) {
   return defects.has_any({Defect::loss_of_continuity, Defect::carrier_loss, Defect::misconnectivity,
                           Defect::link_down_indication, Defect::lock_report, Defect::indicated_fail,

@@ -12,10 +12,6 @@ constexpr int slice = 64;
 // Four heartbeats are about as much work as one of the other timers.
 constexpr std::uint32_t heartbeat_slice = 4 * slice;
 
-// When a far end comes back, its two paths come up a moment apart. If protection is first it waits
-// this long for working, or the traffic would move and sit out the wait to restore for nothing.
-constexpr Duration wait_for_working = 50ms;
-
 template <typename T>
 void prefetch_whole(const std::vector<T>& slots, std::size_t slot) {
   if (slot >= slots.size()) return;
@@ -31,12 +27,14 @@ Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
       seed_(config.seed),
       transmit_(0, config.capacity),
       detect_(0, config.capacity),
+      verdicts_(0, config.capacity),
       chores_(0, config.capacity),
       protect_(0, config.capacity / 2),
       waiting_(config.capacity) {
   expected_.reserve(config.capacity);
   heartbeats_.reserve(config.capacity);
   carriages_.reserve(config.capacity);
+  watches_.reserve(config.capacity);
   end_points_.reserve(config.capacity);
   reported_sessions_.reserve(config.capacity);
   selectors_.reserve(config.capacity / 2);
@@ -51,25 +49,7 @@ Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
 }
 
 void Shard::poll(Instant now, std::span<const Instant> heard_until) {
-  const auto judged_until = [&](std::uint32_t lsp) {
-    return heard_until[expected_[lsp].port] - paused_;
-  };
-  int timed_out = 0;
-  detect_.expire(now - paused_, slice, [&](std::uint32_t lsp) {
-    if (detect_.at(lsp) > judged_until(lsp)) return detect_.at(lsp);
-    ++timed_out;
-    prefetch_after(lsp);
-    // When both paths fall silent together protection fails first, or the traffic would move to it
-    // and straight back.
-    const Carriage& carriage = carriages_[lsp];
-    if (carriage.domain != Carriage::no_domain && carriage.path == psc::Path::working) {
-      const std::uint32_t partner = members_[carriage.domain].lsps[ordinal(psc::Path::protection)];
-      if (detect_.at(partner) != never && detect_.at(partner) <= judged_until(partner) + stagger) {
-        detect_.set(partner, time_out(partner, now));
-      }
-    }
-    return time_out(lsp, now);
-  });
+  const int timed_out = detect(now, heard_until, slice);
   // While selectors are waiting to move, repeats of messages and chores get a smaller share.
   const int others = timed_out >= slice ? 1 : slice;
   protect_.expire(now, others, [&](std::uint32_t domain) {
@@ -93,8 +73,8 @@ void Shard::poll(Instant now, std::span<const Instant> heard_until) {
 }
 
 Instant Shard::next_deadline() const {
-  const Instant detection = detect_.earliest() == never ? never : detect_.earliest() + paused_;
-  return std::min(detection, next_task());
+  const Instant detection = std::min(detect_.earliest(), verdicts_.earliest());
+  return std::min(detection == never ? never : detection + paused_, next_task());
 }
 
 Instant Shard::next_task() const {
@@ -120,6 +100,7 @@ void Shard::set_carrier(std::uint16_t port, bool up, Instant now) {
   for (std::uint32_t lsp = 0; lsp < expected_.size(); ++lsp) {
     if (expected_[lsp].port != port) continue;
     if (changed) chores_.set(lsp, now);
+    if (up) watches_[lsp].hearing.returned(oam::Hearing::Return::session, now - paused_);
     if (up && end_points_[lsp].config().cc_interval) {
       transmit_.set(lsp, std::min(transmit_.at(lsp), now + stagger * lsp));
     }
@@ -143,36 +124,24 @@ void Shard::prefetch_after(std::uint32_t lsp) const {
   prefetch_whole(end_points_, next);
   __builtin_prefetch(&end_points_[next ^ 1]);
   __builtin_prefetch(&carriages_[next]);
+  __builtin_prefetch(&watches_[next]);
   prefetch_whole(members_, std::size_t{carriages_[lsp].domain} + domains_ahead);
-}
-
-// Returns the next deadline of detection.
-Instant Shard::time_out(std::uint32_t lsp, Instant now) {
-  oam::Continuity& session = end_points_[lsp].continuity();
-  session.timeout();
-  lsp_changed(lsp, now);
-  return now - paused_ + session.detection_time();
 }
 
 // Every input to an end point ends here.
 void Shard::lsp_changed(std::uint32_t lsp, Instant now) {
   oam::EndPoint& end_point = end_points_[lsp];
   const Defects before = end_point.defects();
-  Defects defects = end_point.update();
+  const Defects defects = end_point.update();
   if (end_point.config().cc_interval) {
     oam::Continuity& session = end_point.continuity();
-    if (session.state() != wire::BfdState::up) expected_[lsp].detection_us = 0;
+    if (session.state() != wire::BfdState::up) expected_[lsp].overdue_us = 0;
     heartbeats_[lsp].interval_us = 0;
     if (session.urgent()) transmit_.set(lsp, now);
-    if (std::exchange(reported_sessions_[lsp], session.state()) != session.state()) {
+    if (const auto was = std::exchange(reported_sessions_[lsp], session.state());
+        was != session.state()) {
+      if (was == wire::BfdState::up) watches_[lsp].hearing.session_fell(now - paused_);
       session_changed(lsp, now);
-      const Carriage& carriage = carriages_[lsp];
-      if (carriage.path == psc::Path::protection && before.has(Defect::loss_of_continuity) &&
-          session.state() == wire::BfdState::up &&
-          end_points_[members_[carriage.domain].lsps[0]].continuity().lost()) {
-        end_point.prolong_loss(now + wait_for_working);
-        defects = end_point.update();
-      }
     }
   }
   if (end_point.next_deadline() < chores_.at(lsp)) chores_.set(lsp, end_point.next_deadline());
@@ -188,9 +157,22 @@ void Shard::lsp_changed(std::uint32_t lsp, Instant now) {
       outputs_.report({now, end_point.config().id, DefectChanged{defect, raised, standing}});
     }
   }
+  if (!defects.has_any(silences)) {
+    watches_[lsp].hearing.forget_excuse();
+  } else if (!before.has_any(silences)) {
+    fall_silent(lsp, now);
+  }
+  if (before.has(Defect::carrier_loss) && !defects.has(Defect::carrier_loss)) {
+    note_return(lsp, oam::Hearing::Return::session, now);
+  }
+  tell_domain(lsp, now);
+}
+
+void Shard::tell_domain(std::uint32_t lsp, Instant now) {
   const Carriage& carriage = carriages_[lsp];
   if (carriage.domain == Carriage::no_domain) return;
-  members_[carriage.domain].domain.set_defects(carriage.path, defects, now);
+  members_[carriage.domain].domain.set_defects(carriage.path, end_points_[lsp].defects(), now,
+                                               watches_[lsp].hearing.excused());
   protect_.set(carriage.domain, domain_changed(carriage.domain, now));
 }
 
@@ -199,13 +181,25 @@ void Shard::session_changed(std::uint32_t lsp, Instant now) {
   const oam::Continuity& session = end_point.continuity();
   outputs_.report(
       {now, end_point.config().id, SessionChanged{session.state(), session.diagnostic()}});
+  if (session.state() != wire::BfdState::up) return;
+  note_return(lsp, oam::Hearing::Return::session, now);
+  const Carriage& carriage = carriages_[lsp];
+  if (carriage.domain == Carriage::no_domain) return;
+  Member& member = members_[carriage.domain];
+  if (carriage.path == psc::Path::working) {
+    if (!member.domain.awaits_working()) return;
+    member.domain.working_came_up(now);
+    return protect_.set(carriage.domain, domain_changed(carriage.domain, now));
+  }
+  // The far end is there, so a sound working path is about to come up too.
+  if (member.domain.awaits_working()) {
+    verdicts_.set(member.lsps[ordinal(psc::Path::working)],
+                  now - paused_ + oam::Hearing::handshake_time);
+  }
   // The far end heard nothing while the path was down, and the next continual message is seconds
   // away.
-  const Carriage& carriage = carriages_[lsp];
-  if (session.state() == wire::BfdState::up && carriage.path == psc::Path::protection) {
-    members_[carriage.domain].domain.repeat(now);
-    protect_.set(carriage.domain, now);
-  }
+  member.domain.repeat(now);
+  protect_.set(carriage.domain, now);
 }
 
 // Every input to a domain ends here. Returns its next deadline.

@@ -9,6 +9,7 @@
 
 #include "engine/deadlines.hpp"
 #include "engine/oam/end_point.hpp"
+#include "engine/oam/hearing.hpp"
 #include "engine/psc/domain.hpp"
 #include "engine/waiting_lines.hpp"
 
@@ -107,7 +108,11 @@ class Shard {
     const Expectation& expected = expected_[lsp];
     __builtin_prefetch(&expected + 16);  // neighbours arrive together
     if (channel == wire::Channel::continuity && expected.matches(port, message)) [[likely]] {
-      detect_.extend(lsp, now - paused_ + std::chrono::microseconds{expected.detection_us});
+      if (expected.overdue) [[unlikely]] {
+        end_gap(lsp, now);
+      } else {
+        detect_.extend(lsp, now - paused_ + std::chrono::microseconds{expected.overdue_us});
+      }
       ++heard_;
       return Drop::none;
     }
@@ -127,7 +132,13 @@ class Shard {
   // Whether poll() left timers that were due at `now` for its next call.
   bool behind(Instant now) const { return next_task() <= now; }
   // Time in which this core did not run is no evidence against the far end.
-  void discount_pause(Duration pause) { paused_ += pause; }
+  void discount_pause(Duration pause, Instant ended);
+  // The shortest interval that a check has been given since the shard last had none, or Duration's
+  // maximum.
+  Duration shortest_interval() const { return shortest_interval_; }
+  // How many heartbeats a second the sessions need once all are up, and how many have been sent.
+  std::uint64_t heartbeat_demand() const { return heartbeat_demand_; }
+  std::uint64_t heartbeats_sent() const { return heartbeats_sent_; }
 
   psc::Verdict command(std::uint32_t domain, psc::Command command, Instant now);
   psc::Verdict rehearse(std::uint32_t domain, psc::Command command) const {
@@ -155,11 +166,12 @@ class Shard {
   // the steady state touches 96 bytes a session and runs no protocol logic.
   struct alignas(32) Expectation {
     std::array<std::uint8_t, wire::bfd_size> packet{};
-    std::uint32_t detection_us = 0;  // 0: expect nothing
+    std::uint32_t overdue_us = 0;  // the first stage of detection; 0: expect nothing
     std::uint16_t port = 0;
+    bool overdue = false;  // that stage has passed
 
     bool matches(std::uint16_t from, wire::Bytes message) const {
-      return detection_us != 0 && from == port && message.size() >= packet.size() &&
+      return overdue_us != 0 && from == port && message.size() >= packet.size() &&
              std::memcmp(message.data(), packet.data(), packet.size()) == 0;
     }
   };
@@ -167,6 +179,14 @@ class Shard {
     std::array<std::uint8_t, wire::header_size + wire::bfd_size> frame{};
     std::uint16_t port = 0;
     std::uint32_t interval_us = 0;  // 0: ask the session
+    std::uint32_t per_second = 0;   // its part of heartbeat_demand_
+  };
+  static constexpr std::uint32_t no_partner = ~0U;
+  struct Watch {
+    oam::Hearing hearing;
+    std::uint32_t partner = no_partner;  // the other LSP of its domain
+    std::uint32_t second_stage_us = 0;   // of detection; 0 if the timer has only one
+    bool timed_out_slowly = false;       // last time: its session was not at the agreed rate
   };
   struct Member {
     psc::Domain domain;
@@ -182,6 +202,7 @@ class Shard {
   void change_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant now);
   void attach(std::uint32_t domain, Instant now);
   void detach(std::uint32_t domain);
+  void unpair(std::uint32_t lsp);
 
   // shard_receive.cpp
   Drop receive_news(std::uint32_t lsp, std::uint16_t port, wire::Channel channel,
@@ -192,6 +213,20 @@ class Shard {
   Drop receive_psc(std::uint32_t lsp, wire::Bytes message, Instant now);
   Drop receive_measurement(std::uint32_t lsp, wire::Channel channel, wire::Bytes message,
                            Instant now);
+
+  // shard_silence.cpp
+  Duration await_packet(std::uint32_t lsp, Instant now);
+  void end_gap(std::uint32_t lsp, Instant now);
+  void note_return(std::uint32_t lsp, oam::Hearing::Return how, Instant now);
+  void note_slow_packet(std::uint32_t lsp, Instant now);
+  void prompt(std::uint32_t lsp, Instant now);
+  int detect(Instant now, std::span<const Instant> heard_until, int most);
+  Instant time_out(std::uint32_t lsp, Instant now);
+  Instant give_verdict(std::uint32_t lsp, Instant now);
+  bool is_silent(std::uint32_t lsp) const;
+  bool vouches_for_far_end(std::uint32_t lsp) const;
+  bool can_receive_on_partner(std::uint32_t lsp, Instant now) const;
+  void fall_silent(std::uint32_t lsp, Instant now);
 
   // shard_send.cpp
   std::uint8_t* start_message(std::uint32_t lsp, wire::Channel channel, std::size_t size);
@@ -204,13 +239,14 @@ class Shard {
   void send_waiting_block(std::uint16_t port, Turn& turn);
   std::optional<Instant> send_heartbeat(std::uint32_t lsp, Turn& turn);
   std::optional<Instant> send_session_news(std::uint32_t lsp, Instant now);
+  void set_demand(std::uint32_t lsp, std::optional<Duration> interval);
   Duration jittered(Duration interval, std::uint32_t lsp, Instant now) const;
 
   // shard.cpp
   Instant next_task() const;
   void prefetch_after(std::uint32_t lsp) const;
-  Instant time_out(std::uint32_t lsp, Instant now);
   void lsp_changed(std::uint32_t lsp, Instant now);
+  void tell_domain(std::uint32_t lsp, Instant now);
   void session_changed(std::uint32_t lsp, Instant now);
   Instant domain_changed(std::uint32_t domain, Instant now);
   Duration time_of_day(Instant now) const { return now.time_since_epoch() + epoch_; }
@@ -219,7 +255,11 @@ class Shard {
   Duration epoch_;
   std::uint64_t seed_;
   Duration paused_{};
+  oam::Hearing::Pause last_pause_;
   std::uint32_t heard_ = 0;  // heartbeats since the last poll
+  Duration shortest_interval_ = Duration::max();
+  std::uint64_t heartbeat_demand_ = 0;
+  std::uint64_t heartbeats_sent_ = 0;
 
   std::vector<Expectation> expected_;
   std::vector<Heartbeat> heartbeats_;
@@ -228,12 +268,14 @@ class Shard {
   Selector* first_selector_ = nullptr;
   Deadlines transmit_;  // by LSP
   Deadlines detect_;    // by LSP, on a clock that stops during pauses
+  Deadlines verdicts_;  // by LSP, on that clock: the end of an excuse, or of a wait for working
   Deadlines chores_;    // by LSP: everything else
   Deadlines protect_;   // by domain
 
   WaitingLines waiting_;  // by port: LSPs whose heartbeat is late
   Instant serve_lines_at_ = never;
 
+  std::vector<Watch> watches_;
   std::vector<oam::EndPoint> end_points_;
   std::vector<wire::BfdState> reported_sessions_;
   std::vector<Member> members_;

@@ -43,6 +43,7 @@ void Shard::send_heartbeats(Instant now, int share) {
     if (!waiting_.has(lsp)) waiting_.join(port, lsp);
     return never;
   });
+  heartbeats_sent_ += static_cast<std::uint64_t>(share - turn.left);
   const WaitingLines::Set lines = waiting_.occupied();
   serve_lines_at_ = lines == 0 ? never : (lines & ~turn.full) != 0 ? now : now + retry;
 }
@@ -97,7 +98,17 @@ std::optional<Instant> Shard::send_session_news(std::uint32_t lsp, Instant now) 
   Heartbeat& heartbeat = heartbeats_[lsp];
   wire::encode(session.packet(), &heartbeat.frame[wire::header_size]);
   heartbeat.interval_us = static_cast<std::uint32_t>(*interval / 1us);
+  if (session.at_agreed_rate()) set_demand(lsp, interval);
   return now + jittered(*interval, lsp, now);
+}
+
+// The jitter takes an eighth off the average interval.
+void Shard::set_demand(std::uint32_t lsp, std::optional<Duration> interval) {
+  const auto rate = static_cast<std::uint32_t>(interval ? 1 + 8s / (7 * *interval) : 0);
+  heartbeat_demand_ += rate;
+  heartbeat_demand_ -= std::exchange(heartbeats_[lsp].per_second, rate);
+  if (interval) shortest_interval_ = std::min(shortest_interval_, *interval);
+  if (heartbeat_demand_ == 0) shortest_interval_ = Duration::max();
 }
 
 // Neighbours that are due together draw the same jitter, and so stay together: each block becomes

@@ -1,6 +1,4 @@
 // Received OAM, other than the continuity packet that the shard was expecting.
-#include <limits>
-
 #include "engine/oam/responder.hpp"
 #include "engine/shard.hpp"
 
@@ -30,16 +28,21 @@ Drop Shard::receive_news(std::uint32_t lsp, std::uint16_t port, wire::Channel ch
 Drop Shard::receive_continuity(std::uint32_t lsp, wire::Bytes message, Instant now) {
   oam::EndPoint& end_point = end_points_[lsp];
   const oam::Continuity& session = end_point.continuity();
+  const bool was_at_rate = session.at_agreed_rate();
   const Drop drop = end_point.receive_continuity(message, now);
   lsp_changed(lsp, now);
   if (drop != Drop::none) return drop;
 
-  const Duration detection = session.detection_time();
-  detect_.set(lsp, now - paused_ + detection);
-  const bool repeats = session.steady() && message[3] == wire::bfd_size &&
-                       detection / 1us <= std::numeric_limits<std::uint32_t>::max();
   Expectation& expected = expected_[lsp];
-  expected.detection_us = repeats ? static_cast<std::uint32_t>(detection / 1us) : 0;
+  const bool was_overdue = expected.overdue;
+  const Duration first_stage = await_packet(lsp, now);
+  if (!session.at_agreed_rate()) {
+    note_slow_packet(lsp, now);
+  } else if (was_overdue || !was_at_rate) {
+    note_return(lsp, was_overdue ? oam::Hearing::Return::gap : oam::Hearing::Return::session, now);
+  }
+  const bool repeats = session.steady() && message[3] == wire::bfd_size;
+  expected.overdue_us = repeats ? static_cast<std::uint32_t>(first_stage / 1us) : 0;
   std::memcpy(expected.packet.data(), message.data(), expected.packet.size());
   return Drop::none;
 }
@@ -54,7 +57,9 @@ Drop Shard::receive_verification(std::uint32_t lsp, std::uint16_t port, wire::By
   lsp_changed(lsp, now);  // takes a mis-connected session down
   const oam::Continuity& session = end_point.continuity();
   if (port == expected_[lsp].port && session.state() == wire::BfdState::up) {
-    detect_.set(lsp, now - paused_ + session.detection_time());
+    const bool was_overdue = expected_[lsp].overdue;
+    await_packet(lsp, now);
+    if (was_overdue) note_return(lsp, oam::Hearing::Return::gap, now);
   }
   return Drop::none;
 }

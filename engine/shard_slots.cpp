@@ -18,11 +18,12 @@ void Shard::put_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant no
   put(end_points_, slot, {config, start});
   put(reported_sessions_, slot, wire::BfdState::down);
   put(expected_, slot, {});
+  put(watches_, slot, {oam::Hearing(3 * config.cc_interval.value_or(0s))});
   put(carriages_, slot, {});
   put(heartbeats_, slot, {});
   prepare_frames(slot, config);
 
-  for (Deadlines* timers : {&transmit_, &detect_, &chores_}) timers->grow(slot + 1U);
+  for (Deadlines* timers : {&transmit_, &detect_, &verdicts_, &chores_}) timers->grow(slot + 1U);
   waiting_.grow(slot + 1U);
   chores_.set(slot, start);
   if (config.cc_interval) {
@@ -32,12 +33,14 @@ void Shard::put_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant no
 }
 
 void Shard::prepare_frames(std::uint32_t lsp, const oam::LspConfig& config) {
-  expected_[lsp] = {.port = config.port};
+  expected_[lsp] = {.port = config.port, .overdue = expected_[lsp].overdue};
   Carriage& carriage = carriages_[lsp];
   carriage.port = config.port;
   wire::encode_ethernet(carriage.header.data(), config.next_hop, config.source);
   wire::store32(&carriage.header[wire::ethernet_size], wire::LabelEntry{config.out_label}.encode());
+  set_demand(lsp, std::nullopt);
   Heartbeat& heartbeat = heartbeats_[lsp] = {.port = config.port};
+  set_demand(lsp, config.cc_interval);
   wire::encode_ethernet(heartbeat.frame.data(), config.next_hop, config.source);
   wire::encode_channel(heartbeat.frame.data(), config.out_label, wire::Channel::continuity);
 }
@@ -58,8 +61,10 @@ void Shard::change_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant
     waiting_.leave(slot);
     transmit_.set(slot, never);
     detect_.set(slot, never);
+    expected_[slot].overdue = false;
+    note_return(slot, oam::Hearing::Return::session, now);
   } else if (detect_.at(slot) == never || session.detection_time() != detection) {
-    detect_.set(slot, now - paused_ + session.detection_time());
+    await_packet(slot, now);
   }
   lsp_changed(slot, now);
 }
@@ -67,6 +72,8 @@ void Shard::change_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant
 void Shard::remove_lsp(std::uint32_t slot) {
   expected_[slot] = {.port = unused_port};
   carriages_[slot].domain = Carriage::no_domain;
+  unpair(slot);
+  set_demand(slot, std::nullopt);
   waiting_.leave(slot);
   for (Deadlines* timers : {&transmit_, &detect_, &chores_}) timers->set(slot, never);
 }
@@ -74,25 +81,28 @@ void Shard::remove_lsp(std::uint32_t slot) {
 void Shard::put_domain(std::uint32_t slot, const ShardConfig::Domain& config, Instant now,
                        Instant start) {
   if (slot < members_.size() && members_[slot].in_use) {
-    detach(slot);
-    members_[slot].lsps = config.lsps;
-    attach(slot, now);
+    if (members_[slot].lsps != config.lsps || !has_domain(slot)) {
+      detach(slot);
+      members_[slot].lsps = config.lsps;
+      attach(slot, now);
+      members_[slot].domain.end_start(now);
+    }
     members_[slot].domain.reconfigure(config.config, now);
     return protect_.set(slot, domain_changed(slot, now));
   }
   put(members_, slot,
       {{config.config, outputs_, start, config.remembered, config.orders}, config.lsps});
   if (slot == selectors_.size()) selectors_.emplace_back();
-  attach(slot, start);
-  // Paths that are both still starting fail together, however far apart their slots are.
-  const auto starting = [&](std::uint32_t lsp) {
-    const oam::Continuity& session = end_points_[lsp].continuity();
-    return detect_.at(lsp) != never && session.state() == wire::BfdState::down && !session.lost();
-  };
-  if (const auto [working, protection] = config.lsps; starting(working) && starting(protection)) {
-    detect_.set(working, std::max(detect_.at(working), detect_.at(protection) - stagger));
-  }
   protect_.grow(slot + 1U);
+  attach(slot, start);
+  // Traffic that starts on protection must not return to a path whose check has not come up.
+  const std::uint32_t working = config.lsps[ordinal(psc::Path::working)];
+  const oam::EndPoint& end_point = end_points_[working];
+  if (end_point.config().cc_interval && end_point.continuity().state() != wire::BfdState::up) {
+    members_[slot].domain.await_working();
+    if (members_[slot].domain.awaits_working())
+      verdicts_.set(working, start - paused_ + oam::startup_detection_time);
+  }
   protect_.set(slot, domain_changed(slot, Instant::min()));
 }
 
@@ -110,11 +120,21 @@ bool Shard::has_domain(std::uint32_t domain) const {
 
 void Shard::attach(std::uint32_t domain, Instant now) {
   Member& member = members_[domain];
+  const auto lsp_on = [&](psc::Path path) { return member.lsps[ordinal(path)]; };
+  for (const std::uint32_t lsp : member.lsps) unpair(lsp);
+  for (const psc::Path path : psc::both_paths) {
+    carriages_[lsp_on(path)].domain = domain;
+    carriages_[lsp_on(path)].path = path;
+    watches_[lsp_on(path)].partner = lsp_on(other(path));
+  }
   for (const psc::Path path : {psc::Path::protection, psc::Path::working}) {
-    const std::uint32_t lsp = member.lsps[ordinal(path)];
-    carriages_[lsp].domain = domain;
-    carriages_[lsp].path = path;
-    member.domain.set_defects(path, end_points_[lsp].defects(), now);
+    const std::uint32_t lsp = lsp_on(path);
+    const Defects defects = end_points_[lsp].defects();
+    oam::Hearing& hearing = watches_[lsp].hearing;
+    if (defects.has_any(silences) && is_silent(lsp_on(other(path)))) {
+      hearing.fall_silent_together(never);
+    }
+    member.domain.set_defects(path, defects, now, hearing.excused());
   }
 }
 
@@ -124,6 +144,16 @@ void Shard::detach(std::uint32_t domain) {
     if (carriages_[lsp].domain != domain) continue;
     carriages_[lsp].domain = Carriage::no_domain;
     carriages_[lsp].path = psc::Path::working;
+    unpair(lsp);
+  }
+}
+
+void Shard::unpair(std::uint32_t lsp) {
+  for (const std::uint32_t each : {watches_[lsp].partner, lsp}) {
+    if (each == no_partner) continue;
+    watches_[each].partner = no_partner;
+    watches_[each].hearing.forget_excuse();
+    verdicts_.set(each, never);
   }
 }
 

@@ -66,16 +66,21 @@ void Continuity::timeout() {
   // The far end's discriminator outlives the first timeout (RFC 6428 section 3.7) but not the
   // second. After a mis-connection each end could otherwise refuse the other's packets for good.
   const std::uint32_t kept = state_ == BfdState::down ? 0 : remote_.my_discriminator;
-  const bool switched_off = remote_.state == BfdState::admin_down;
+  const bool announced = switched_off();
   remote_ = unheard;
   remote_.my_discriminator = kept;
   hasten_if_faster(interval_before);
-  if (switched_off) {
+  if (announced) {
     remote_.state = BfdState::admin_down;  // silence that was announced is no failure
     return;
   }
   lost_ = true;
   if (!held_down_) change(BfdState::down, Diagnostic::detection_expired);
+}
+
+void Continuity::forget_far_end() {
+  if (!lost_ || state_ != BfdState::down) return;
+  changed_ |= std::exchange(remote_.my_discriminator, 0) != 0;
 }
 
 void Continuity::hold_down(Diagnostic reason) {

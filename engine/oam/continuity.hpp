@@ -29,6 +29,9 @@ class Continuity {
   // Takes a packet for which is_mine() holds.
   void receive(const wire::Bfd& packet);
   void timeout();
+  // Does now what a second timeout would, if the first has passed and nothing has been heard since.
+  // The packet then differs, and so goes at once (RFC 5880 section 6.8.7).
+  void forget_far_end();
   // Keeps the session down for a defect found by other means. Diagnostic::none lets it go.
   void hold_down(wire::Diagnostic reason);
 
@@ -40,6 +43,10 @@ class Continuity {
   // Empty while the far end wants no periodic packets.
   std::optional<Duration> transmit_interval() const;
   Duration detection_time() const;
+  // After this much silence a packet is missing, and not merely late.
+  Duration overdue_time() const {
+    return detection_time() / remote_.multiplier / 1us * 3 / 2 * 1us;
+  }
 
   wire::BfdState state() const { return state_; }
   wire::Diagnostic diagnostic() const { return diagnostic_; }
@@ -48,6 +55,12 @@ class Continuity {
     return state_ == wire::BfdState::up && remote_.state == state_ && !remote_.poll &&
            !remote_.final;
   }
+  // Up at both ends, with no change of rate waiting to be acknowledged.
+  bool at_agreed_rate() const {
+    return state_ == wire::BfdState::up && remote_.state == state_ && !polling_;
+  }
+  // The far end has said that it sends no more.
+  bool switched_off() const { return remote_.state == wire::BfdState::admin_down; }
   // Loss of continuity: from a timeout until the session is up again.
   bool lost() const { return lost_; }
   // The far end says that it does not hear us properly (RDI). That is its signal fail, not ours.

@@ -104,9 +104,7 @@ void EndPoint::forget_measurement(wire::Channel channel, bool degrade_too) {
 }
 
 bool EndPoint::expire(Instant now) {
-  for (Instant* ends : {&misconnection_ends_, &loss_ends_}) {
-    if (*ends <= now) *ends = never;
-  }
+  if (misconnection_ends_ <= now) misconnection_ends_ = never;
   faults_.expire(now);
   if (now < next_second_) return false;
   const auto seconds = 1 + (now - next_second_) / 1s;
@@ -119,12 +117,12 @@ bool EndPoint::expire(Instant now) {
 }
 
 Instant EndPoint::next_deadline() const {
-  return std::min({next_second_, misconnection_ends_, loss_ends_, faults_.next_deadline()});
+  return std::min({next_second_, misconnection_ends_, faults_.next_deadline()});
 }
 
 Defects EndPoint::update() {
   Defects defects = outside_;
-  defects.set(Defect::loss_of_continuity, continuity_.lost() || loss_ends_ != never);
+  defects.set(Defect::loss_of_continuity, continuity_.lost());
   defects.set(Defect::misconnectivity, misconnection_ends_ != never);
   defects.set(Defect::link_down_indication, faults_.link_down());
   defects.set(Defect::lock_report, faults_.locked());

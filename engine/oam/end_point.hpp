@@ -53,8 +53,6 @@ class EndPoint {
   bool receive_response(const wire::Measurement& response, Counts counts, Duration clock);
   // Sets a defect that is found elsewhere: carrier loss or an indication.
   void set(Defect defect, bool on) { outside_.set(defect, on); }
-  // Keeps loss of continuity standing a little longer than the session would.
-  void prolong_loss(Instant until) { loss_ends_ = until; }
 
   // Runs the timers. True once a second, when verification and queries are to be sent.
   bool expire(Instant now);
@@ -70,6 +68,7 @@ class EndPoint {
   std::uint32_t measurement_session() const;
   const LspConfig& config() const { return config_; }
   Continuity& continuity() { return continuity_; }
+  const Continuity& continuity() const { return continuity_; }
   Defects defects() const { return defects_; }
   LspStatus status(Counts counts) const;
 
@@ -91,7 +90,6 @@ class EndPoint {
   std::uint32_t signal_degrades_ = 0;
   Instant next_second_;
   Instant misconnection_ends_ = never;
-  Instant loss_ends_ = never;
   Faults faults_;
   LspConfig config_;
   LossMeter loss_;

@@ -38,12 +38,19 @@ void Domain::watch_for_silence(Instant now) {
   set_alarm(Alarm::timeout, false, now);
 }
 
+bool Domain::paths_agree() const {
+  return received_ ? received_->path == sent_.path : history_.switchovers() == 0;
+}
+
+// A message from before a switch may name the same path, but confirms nothing: its sender may have
+// stopped since.
 void Domain::watch_for_response(Instant now) {
-  const bool agreed = received_ ? received_->path == sent_.path : history_.switchovers() == 0;
-  if (agreed || !machine_.bidirectional() || !config_.enabled) {
+  const bool expected = machine_.bidirectional() && config_.enabled;
+  const bool agreed = paths_agree();
+  if (!expected || agreed) set_alarm(Alarm::no_response, false, now);
+  if (!expected || (agreed && (just_heard_ || !unreported_))) {
     response_due_ = never;
-    report_switchover(agreed && machine_.bidirectional() ? now : never);
-    set_alarm(Alarm::no_response, false, now);
+    report_switchover(expected ? now : never);
   } else if (response_due_ == never && (unreported_ || !alarms_.has(Alarm::no_response))) {
     response_due_ = now + 50ms;
   }

@@ -35,6 +35,8 @@ Domain::Domain(const DomainConfig& config, EventSink& events, Instant now, Path 
       config_(config),
       events_(&events) {
   machine_.suspend(switching_forbidden());
+  // NR would tell the far end that the wait is over, and it would leave a frozen end behind.
+  if (machine_.frozen() && state_ == State::WTR) sent_.request = Request::WTR;
   repeat(now);
   watch_for_silence(now);
 }
@@ -89,22 +91,27 @@ Verdict Domain::command(Command command, Instant now) {
   return verdict;
 }
 
-void Domain::set_defects(Path path, Defects defects, Instant now) {
+void Domain::set_defects(Path path, Defects defects, Instant now, bool excused) {
   const Defects before = std::exchange(defects_[ordinal(path)], defects);
-  const bool worse = (signal_fail(defects) && !signal_fail(before)) ||
-                     (signal_degrade(defects) && !signal_degrade(before));
+  const bool was_excused = std::exchange(excused_[ordinal(path)], excused);
+  const bool fails = signal_fail(defects) && !signal_fail(before);
+  const bool worse = fails || (signal_degrade(defects) && !signal_degrade(before));
+  if (fails && path == active_) active_failed_at_ = now;
   // mplsLpsConfigHoldOff: only a defect of the active path waits. Recovery never does.
   const bool may_wait = path == active_ && config_.hold_off > 0ms;
   if (may_wait && worse && hold_off_ends_ == never) hold_off_ends_ = now + config_.hold_off;
   if (path == Path::protection && before.empty() != defects.empty()) watch_for_silence(now);
-  declare(path, !may_wait);
-  conclude(now, {Input::SFDc}, now);
+  if (path == Path::protection && fails && withholds(path)) far_end_ = FarEnd::unknown;
+  declare(path, !may_wait || hold_off_ends_ == never);
+  if (awaits_working() && working_failed()) return end_start(now);
+  const bool overdue = was_excused && path == active_ && signal_fail(defects);
+  conclude(now, {Input::SFDc}, overdue ? std::min(active_failed_at_, now) : now);
 }
 
 // Passes a path's defects to the machine. New ones go first, so that a failure which turns into a
 // degrade does not look like a recovery in between.
 void Domain::declare(Path path, bool new_defects_too) {
-  const bool fail = signal_fail(defects_[ordinal(path)]);
+  const bool fail = signal_fail(defects_[ordinal(path)]) && !withholds(path);
   const bool degrade = signal_degrade(defects_[ordinal(path)]);
   if (fail && new_defects_too) machine_.signal_fail(path, true);
   if (degrade && (new_defects_too || machine_.failed(path))) machine_.signal_degrade(path, true);
@@ -121,13 +128,21 @@ void Domain::receive(Path path, const wire::Psc& packet, Instant now) {
     const auto reports_sf_p = [&](Message m) { return input_of(config_.mode, m) == Input::SF_P; };
     if (received_ && reports_sf_p(*received_) && !reports_sf_p(packet.message)) repeat(now);
     received_ = packet.message;
-    // A request means something else in the other mode.
-    if (!alarms_.has(Alarm::capabilities_mismatch)) {
-      if (switching_forbidden()) machine_.suspend(true);
-      machine_.receive(packet.message);
-    }
+    if (far_end_ != FarEnd::in_step)
+      far_end_ = packet.message.path == 0 ? FarEnd::on_working : FarEnd::in_step;
+    if (start_ == Start::awaits_message) return end_start(now);
+    if (start_ == Start::over) obey_last_message();
   }
+  just_heard_ = path == Path::protection;
   conclude(now, {input_of(config_.mode, packet.message), true}, now);
+  just_heard_ = false;
+}
+
+void Domain::obey_last_message() {
+  // A request means something else in the other mode.
+  if (alarms_.has(Alarm::capabilities_mismatch)) return;
+  if (switching_forbidden()) machine_.suspend(true);
+  machine_.receive(*received_);
 }
 
 void Domain::expire(Instant now) {
@@ -144,7 +159,7 @@ void Domain::expire(Instant now) {
   if (response_due_ <= now) {
     response_due_ = never;
     report_switchover(never);
-    set_alarm(Alarm::no_response, true, now);
+    if (!paths_agree()) set_alarm(Alarm::no_response, true, now);
     conclude(now, {}, now);
   }
   if (silence_ends_ <= now) {
@@ -177,8 +192,8 @@ void Domain::transmitted(Instant now) {
 }
 
 Instant Domain::next_deadline() const {
-  return std::min({config_.enabled ? next_message_ : never, wtr_ends_, hold_off_ends_,
-                   response_due_, silence_ends_});
+  return std::min(
+      {speaks() ? next_message_ : never, wtr_ends_, hold_off_ends_, response_due_, silence_ends_});
 }
 
 DomainStatus Domain::status() const {
@@ -201,6 +216,8 @@ DomainStatus Domain::status() const {
 void Domain::conclude(Instant now, Cause trigger, Instant detected) {
   machine_.suspend(switching_forbidden());
   if (alarms_.has(Alarm::no_response)) machine_.no_response();
+  review_excuses();
+  if (machine_.selector() == Path::working) start_ = Start::over;
 
   const State state = machine_.state();
   // A frozen end must not report defects that it is ignoring.
@@ -228,6 +245,7 @@ void Domain::conclude(Instant now, Cause trigger, Instant detected) {
     ++history_.departures[left];
     history_.departed[left] = now;
     history_.selected[left] += std::max(now - std::exchange(history_.since, now), 0ns);
+    active_failed_at_ = now;
     response_due_ = never;
   }
   watch_for_response(now);

@@ -63,13 +63,22 @@ class Domain {
   Verdict command(Command command, Instant now);
   // What command() would say.
   Verdict rehearse(Command command) const;
-  void set_defects(Path path, Defects defects, Instant now);
+  // A silence that is `excused` may be the far end's, and not the path's. It becomes a signal fail
+  // only where that keeps the traffic on the path that it has.
+  void set_defects(Path path, Defects defects, Instant now, bool excused = false);
+  // For a domain that has just started on protection, with a check of working that is not yet up.
+  // It sends nothing and acts on no message, either of which could take it to working, until that
+  // path has failed or has come up, or until end_start().
+  void await_working();
+  bool awaits_working() const { return start_ != Start::over; }
+  void working_came_up(Instant now);
+  void end_start(Instant now);
   void receive(Path path, const wire::Psc& packet, Instant now);
   void expire(Instant now);
   // Sends the three rapid messages again, for a far end that may have missed them.
   void repeat(Instant now);
 
-  bool transmit_due(Instant now) const { return config_.enabled && next_message_ <= now; }
+  bool transmit_due(Instant now) const { return speaks() && next_message_ <= now; }
   wire::Psc packet() const;
   void transmitted(Instant now);
   // Puts off a message that found no room, without spending one of the rapid three.
@@ -80,6 +89,17 @@ class Domain {
   DomainStatus status() const;
 
  private:
+  // Where the far end is, after a silence of protection that it may have acted on and we did not.
+  enum class FarEnd : std::uint8_t { in_step, unknown, on_working };
+
+  enum class Start : std::uint8_t { over, awaits_working, awaits_message };
+
+  bool speaks() const { return config_.enabled && start_ == Start::over; }
+  bool working_failed() const { return signal_fail(defects_[ordinal(Path::working)]); }
+  bool withholds(Path path) const;
+  void review_excuses();
+  void obey_last_message();
+  void rejoin_far_end();
   void change_mode(Instant now);
   void declare(Path path, bool new_defects_too);
   void compare_provisioning(const wire::Psc& packet, Instant now);
@@ -87,6 +107,7 @@ class Domain {
   bool switching_forbidden() const;
   void watch_for_silence(Instant now);
   void conclude(Instant now, Cause trigger, Instant detected);
+  bool paths_agree() const;
   void watch_for_response(Instant now);
   void report_switchover(Instant confirmed);
 
@@ -99,10 +120,15 @@ class Domain {
   Alarms alarms_;
   bool bridge_mismatch_ = false;
   std::uint8_t rapid_left_ = 0;
+  std::array<bool, 2> excused_{};
+  Start start_ = Start::over;
+  bool just_heard_ = false;  // the input being concluded is a message
+  FarEnd far_end_ = FarEnd::in_step;
 
   Instant next_message_ = never;
   Instant wtr_ends_ = never;
   Instant hold_off_ends_ = never;
+  Instant active_failed_at_;
   Instant response_due_ = never;
   Instant silence_ends_ = never;
   std::optional<SwitchedOver> unreported_;

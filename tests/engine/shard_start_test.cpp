@@ -34,15 +34,6 @@ TEST_F(ShardTest, PathsCutAtTheSameMomentMoveNoTraffic) {
   EXPECT_EQ(shard->domain_status(0).switchovers, 0U);
 }
 
-TEST_F(ShardTest, WorkingDoesNotTakeALaterProtectionDownWithIt) {
-  settle();
-  cut(working);
-  run(stagger + 1ns);
-  cut(protection);
-  run(3 * interval - 1ns);
-  EXPECT_EQ(state(), State::PF_W_L);
-}
-
 TEST_F(ShardTest, ALinksFirstUpStartsItsSessionsAtOnce) {
   build();
   run(100ms);

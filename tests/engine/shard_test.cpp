@@ -111,7 +111,7 @@ TEST_F(ShardTest, APauseIsNoEvidenceAgainstThePeer) {
   settle();
   cut(working);
   now += 100ms;
-  shard->discount_pause(100ms);
+  shard->discount_pause(100ms, now);
   run(3 * interval - 1ns);
   EXPECT_TRUE(events.empty());
   run(1ns);

@@ -7,6 +7,7 @@
 
 #include "engine/describe.hpp"
 #include "engine/sim/diagram.hpp"
+#include "tests/engine/seeds.hpp"
 
 namespace pscd::sim {
 namespace {
@@ -184,18 +185,15 @@ class Trial {
 };
 
 TEST(SeededSimulation, TheEndsConvergeAfterHealing) {
-  const char* one = std::getenv("PSCD_SEED");
-  const char* many = std::getenv("PSCD_SEEDS");
-  const std::uint64_t first = one != nullptr ? std::stoull(one) : 1;
-  const std::uint64_t count = one != nullptr ? 1 : many != nullptr ? std::stoull(many) : 150;
   std::ostream nowhere(nullptr);
+  int count = 0;
   int flawed = 0;
-  for (std::uint64_t seed = first; seed - first < count; ++seed) {
-    Trial trial(seed, one != nullptr ? std::cout : nowhere);
+  test::for_each_seed(150, [&](std::uint64_t seed) {
+    Trial trial(seed, std::getenv("PSCD_SEED") != nullptr ? std::cout : nowhere);
     trial.run();
-    ASSERT_FALSE(HasFailure()) << "replay with PSCD_SEED=" << seed;
+    ++count;
     flawed += trial.met_flaw ? 1 : 0;
-  }
+  });
   std::cout << count << " seeds, of which " << flawed << " ended in a known flaw of the standard\n";
 }
 

@@ -1,0 +1,65 @@
+// A domain whose far end may have stopped, or which has just started itself, keeps its path until
+// it knows more. The state machine is as the RFCs have it; this decides when it is told.
+#include <utility>
+
+#include "engine/psc/domain.hpp"
+#include "engine/psc/requests.hpp"
+
+namespace pscd::psc {
+
+// SF-P would move the traffic off protection. SF-W would move it off working, and on protection it
+// would cancel a manual switch or a wait to restore; but once given there, it stands.
+bool Domain::withholds(Path path) const {
+  if (!excused_[ordinal(path)] || signal_fail(defects_[ordinal(path)].without(silences)))
+    return false;
+  return path == machine_.selector() || (path == Path::working && !machine_.failed(path));
+}
+
+// After any input, which may have changed the path selected.
+void Domain::review_excuses() {
+  const bool reverts = active_ == Path::protection && machine_.selector() == Path::working;
+  if (reverts && excused_[ordinal(Path::working)]) machine_.signal_fail(Path::working, true);
+  rejoin_far_end();
+  for (const Path path : {Path::protection, Path::working}) {
+    if (excused_[ordinal(path)]) declare(path, path != active_ || hold_off_ends_ == never);
+  }
+}
+
+// A far end that excuses no silence has been through SF-P and is in Normal, where PSC mode ignores
+// WTR and DNR. Going through the signal fail that we withheld takes us to the same state.
+void Domain::rejoin_far_end() {
+  if (far_end_ != FarEnd::on_working || config_.mode != Mode::psc || !machine_.bidirectional() ||
+      (machine_.state() != State::WTR && machine_.state() != State::DNR) || switching_forbidden() ||
+      working_failed()) {
+    return;
+  }
+  far_end_ = FarEnd::in_step;
+  for (const bool on : {true, false}) machine_.signal_fail(Path::protection, on);
+}
+
+void Domain::await_working() {
+  if (active_ == Path::protection && !working_failed()) start_ = Start::awaits_working;
+}
+
+void Domain::working_came_up(Instant now) {
+  if (start_ != Start::awaits_working) return;
+  start_ = Start::awaits_message;
+  if (received_ || machine_.state() != State::WTR) end_start(now);
+}
+
+// RFC 8234 section 4.1 starts in WTR with no timer, which relies on the far end to hold the traffic
+// on protection. If that has no request of its own, it was this end's failure of working that did,
+// and working has been unproven until now: it gets the wait that follows any signal fail.
+void Domain::end_start(Instant now) {
+  if (std::exchange(start_, Start::over) == Start::over) return;
+  const Message following{Request::NR, 0, 1};
+  const bool ours = !machine_.bidirectional() || received_.value_or(following) == following;
+  if (ours && machine_.state() == State::WTR && !machine_.failed(Path::working)) {
+    for (const bool on : {true, false}) machine_.signal_fail(Path::working, on);
+  }
+  repeat(now);
+  if (received_) obey_last_message();
+  conclude(now, {input_of(config_.mode, received_.value_or(Message{})), true}, now);
+}
+
+}  // namespace pscd::psc
