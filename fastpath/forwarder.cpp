@@ -142,8 +142,12 @@ inline Drop Forwarder::select(Frame frame, const wire::Header& header, std::uint
   const std::uint32_t size = frame->pkt_len - pushed;
   if (size < wire::ethernet_size) [[unlikely]]
     return Drop::too_short;
-  if (!shard_.selector(service.domain).selects(carriage.path)) return Drop::not_selected;
-  if (sequence != 0 && service.is_duplicate(sequence, carriage.path, now)) {
+  const Selector selector = shard_.selector(service.domain);
+  if (!selector.selects(carriage.path)) {
+    if (sequence != 0) service.note_standby(sequence, carriage.path);
+    return Drop::not_selected;
+  }
+  if (sequence != 0 && service.is_duplicate(sequence, carriage.path, selector, now)) {
     return Drop::duplicate;
   }
 
@@ -183,8 +187,9 @@ void Forwarder::hand_over(Frame frame, const wire::Header& header, Crossing& cro
 }
 
 template <bool Hosted>
-void Forwarder::receive(std::span<Frame> frames, Instant now) {
+std::size_t Forwarder::receive(std::span<Frame> frames, Instant now) {
   std::size_t spent = 0;  // frames that end here gather at the front, to be freed together
+  std::size_t oam = 0;
   for (Frame frame : frames) {
     const wire::Header header =
         Hosted ? wire::decode_lsp_header(bytes_of(frame)) : wire::decode_header(bytes_of(frame));
@@ -202,6 +207,7 @@ void Forwarder::receive(std::span<Frame> frames, Instant now) {
       }
       reason = Drop::unknown_label;
     } else if (header.is_oam()) {
+      ++oam;
       reason = shard_.receive(route.slot(), frame->port, header.channel(),
                               bytes_of(frame).subspan(wire::header_size), now);
     } else {
@@ -215,10 +221,11 @@ void Forwarder::receive(std::span<Frame> frames, Instant now) {
     frames[spent++] = frame;
   }
   if (spent > 0) free_frames(frames.first(spent));
+  return oam;
 }
 
-void Forwarder::from_network(std::span<Frame> frames, Instant now) {
-  host_ == nullptr ? receive<false>(frames, now) : receive<true>(frames, now);
+std::size_t Forwarder::from_network(std::span<Frame> frames, Instant now) {
+  return host_ == nullptr ? receive<false>(frames, now) : receive<true>(frames, now);
 }
 
 }  // namespace pscd::fastpath

@@ -24,7 +24,8 @@ class Forwarder {
 
   // Both take at most burst_size frames, each with its `port` set, and leave the outlets to flush.
   void from_client(std::span<Frame> frames);
-  void from_network(std::span<Frame> frames, Instant now);
+  // Returns how many were OAM for this worker.
+  std::size_t from_network(std::span<Frame> frames, Instant now);
   void flush(Instant now);
 
   // Slots are as in Shard::put_lsp. No route may lead to one that is removed.
@@ -42,7 +43,7 @@ class Forwarder {
   Drop select(Frame frame, const wire::Header& header, std::uint32_t lsp, Instant now);
   Drop select_for_host(Frame frame, std::uint32_t lsp);
   template <bool Hosted>
-  void receive(std::span<Frame> frames, Instant now);
+  std::size_t receive(std::span<Frame> frames, Instant now);
   void hand_over(Frame frame, const wire::Header& header, Crossing& crossing);
   Drop unless_test(Frame frame, wire::Label lsp, Drop reason);
   void drop(Frame frame, std::uint16_t port, Drop reason);

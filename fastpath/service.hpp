@@ -15,9 +15,9 @@ struct alignas(64) Service {
         label_entry(wire::LabelEntry{spec.out_label, spec.traffic_class, true}.encode()),
         port(spec.port),
         next_sequence(spec.sequencing ? 1 : 0),
-        header_size(spec.blocked        ? 0
-                    : spec.control_word ? wire::header_size
-                                        : wire::control_word_at) {}
+        header_size(static_cast<std::uint16_t>(spec.blocked        ? 0
+                                               : spec.control_word ? wire::header_size
+                                                                   : wire::control_word_at)) {}
 
   // The counters carry on, and the sequence numbers while it is the same pseudowire.
   void reconfigure(const ServiceSpec& spec) {
@@ -39,13 +39,30 @@ struct alignas(64) Service {
   // While the far end feeds both paths, the path just selected may be behind the other and bring
   // frames that were delivered already. The numbers are used for this alone, so a far end that
   // restarts its count is never shut out.
-  bool is_duplicate(std::uint16_t sequence, psc::Path path, Instant now) {
-    const auto ahead = static_cast<std::int16_t>(sequence - last_sequence);
-    if (path != last_path && ahead <= 0 && now < last_delivery + 50ms) return true;
+  //
+  // At several Mpps an outage spans half the 16-bit range, and a fresh frame can look like an old
+  // one. So a frame is a duplicate only if both paths are being fed, and the new one has not been
+  // seen to overtake the old.
+  bool is_duplicate(std::uint16_t sequence, psc::Path path, Selector selector, Instant now) {
+    if (path != last_path) [[unlikely]] {
+      const bool both_fed = copies_expected > 0 || selector.bridges(other(path));
+      if (both_fed && !overtaken && !is_ahead(sequence) && now < last_delivery + 50ms) return true;
+      last_path = path;
+    }
     last_sequence = sequence;
-    last_path = path;
     last_delivery = now;
+    overtaken = false;
+    if (copies_expected > 0) --copies_expected;
     return false;
+  }
+  // Takes the number of a frame that came on the path that is not selected.
+  void note_standby(std::uint16_t sequence, psc::Path path) {
+    if (path == last_path) return;
+    overtaken |= is_ahead(sequence);
+    copies_expected = 4096;  // deliveries: more than a port's ring can bring in a row
+  }
+  bool is_ahead(std::uint16_t sequence) const {
+    return static_cast<std::int16_t>(sequence - last_sequence) > 0;
   }
 
   std::uint32_t domain;
@@ -56,7 +73,9 @@ struct alignas(64) Service {
   std::uint16_t next_sequence;
   std::uint16_t header_size;  // 0 while it is blocked
   std::uint16_t last_sequence = 0;
+  std::uint16_t copies_expected = 0;
   psc::Path last_path = psc::Path::working;
+  bool overtaken = false;  // since the last delivery
   Instant last_delivery = Instant::min();
   ServiceCounters counters;
 };

@@ -43,6 +43,42 @@ TEST_F(Forwarding, ASlowerPathBringsNoDuplicatesAfterASwitch) {
   EXPECT_EQ(dropped(p, Drop::duplicate), 2U);
 }
 
+// At several Mpps, an outage spans more than half of the sequence numbers.
+TEST_F(Forwarding, FramesThatWereLostInASwitchMakeNoDuplicatesOfFreshOnes) {
+  build(1, 1, {.mode = psc::Mode::aps});
+  port(w).in->frames = {data_frame(w, 0, 1)};
+  run(10ms);
+  workers[0]->shard().command(0, psc::Command::force, now);
+  port(p).in->frames = {data_frame(p, 0, 40'000), data_frame(p, 0, 40'001)};
+  run(1ms);
+  EXPECT_EQ(port(c).out->frames.size(), 3U);
+}
+
+TEST_F(Forwarding, APathThatRanOnThroughAnOutageBringsNoDuplicates) {
+  build(1, 1, {.mode = psc::Mode::aps, .type = psc::ProtectionType::one_plus_one});
+  port(w).in->frames = {data_frame(w, 0, 1)};
+  run(1ms);
+  port(p).in->frames = {data_frame(p, 0, 1), data_frame(p, 0, 20'000), data_frame(p, 0, 39'999)};
+  run(9ms);
+  workers[0]->shard().command(0, psc::Command::force, now);
+  port(p).in->frames = {data_frame(p, 0, 40'000)};
+  run(1ms);
+  EXPECT_EQ(port(c).out->frames.size(), 2U);
+}
+
+// As under a degrade that only the far end still sees.
+TEST_F(Forwarding, AFarEndThatFeedsBothPathsOfAOneForOneDomainBringsNoDuplicates) {
+  build(1, 1, {.mode = psc::Mode::aps});
+  port(w).in->frames = {data_frame(w, 0, 1), data_frame(w, 0, 2)};
+  port(p).in->frames = {data_frame(p, 0, 1)};
+  run(1ms);
+  workers[0]->shard().command(0, psc::Command::force, now);
+  port(p).in->frames = {data_frame(p, 0, 2), data_frame(p, 0, 3)};
+  run(1ms);
+  EXPECT_EQ(port(c).out->frames.size(), 3U);
+  EXPECT_EQ(dropped(p, Drop::duplicate), 1U);
+}
+
 TEST(Service, SequenceNumbersSkipZero) {
   Service service({.sequencing = true});
   for (int expected = 1; expected <= 0xffff; ++expected) {
