@@ -159,6 +159,12 @@ void show_cores(Node& node, const Show& request, Listing& out) {
         .column("pinned", pinned)
         .column("real_time", status.real_time)
         .column("load", status.load, {"load_ratio", "The share of the last second spent working"})
+        .column("session_load", status.session_load,
+                {"session_load_ratio", "The share of the core that its continuity checks need"})
+        .column("overloaded", status.overloaded,
+                {"overloaded", "1 while it has more sessions than it can safely serve"})
+        .detail("since_poll_us", microseconds(std::chrono::steady_clock::now() - status.last_pass),
+                {"since_poll_seconds", "The time since it last polled", 1e-6})
         .column("max_stall_us", microseconds(status.longest_gap),
                 {"max_stall_seconds", "The longest gap between polls", 1e-6})
         .detail("events_dropped", status.events_dropped,

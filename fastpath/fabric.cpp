@@ -26,14 +26,16 @@ Fabric::Fabric(const std::vector<std::unique_ptr<Port>>& ports, const Routes& ro
 
 // Each port starts at a different worker, so that ports with one queue spread over them.
 void Fabric::wire_receive(Port& port, std::uint16_t index) {
+  using Carries = WorkerWiring::Carries;
   const Port::Queues& queues = port.queues;
   for (std::size_t queue = 0; queue < queues.rx.size(); ++queue) {
     const std::size_t worker = (queue + (queues.steered ? 0 : index)) % wirings_.size();
-    wirings_[worker].inputs.push_back({queues.rx[queue].get(), index, !queues.oam_rx});
+    wirings_[worker].inputs.push_back(
+        {queues.rx[queue].get(), index, queues.oam_rx ? Carries::data : Carries::both});
   }
   if (queues.oam_rx) {
     auto& inputs = wirings_[index % wirings_.size()].inputs;
-    inputs.insert(inputs.begin(), {queues.oam_rx.get(), index, true});
+    inputs.insert(inputs.begin(), {queues.oam_rx.get(), index, Carries::oam});
   }
 }
 

@@ -1,5 +1,7 @@
 #include "fastpath/hosted.hpp"
 
+#include <utility>
+
 namespace pscd::fastpath {
 namespace {
 
@@ -20,6 +22,9 @@ struct RingPort final : Port {
   void add_early_drops(PortCounters&) override {}
   void check_link(Instant, const std::function<void()>&) override {}
 };
+
+// Enough to empty a ring from another worker.
+constexpr int most_passes = 8;
 
 thread_local std::vector<HostedWorker*> own_workers;
 
@@ -43,7 +48,13 @@ void HostedWorker::serve_own() {
 }
 
 std::size_t HostedWorker::receive(std::uint16_t port, std::span<Frame> frames) {
-  if (port >= arrivals_.size()) return frames.size();
+  if (port >= ports_) return frames.size();
+  std::array<Frame, burst_size> burst;
+  std::size_t taken = 0;
+  const auto hand_over = [&] {
+    worker_->accept(port, {burst.data(), std::exchange(taken, 0)},
+                    std::chrono::steady_clock::now());
+  };
   std::size_t foreign = 0;
   for (Frame frame : frames) {
     const std::uint8_t* data = data_of(frame);
@@ -52,26 +63,19 @@ std::size_t HostedWorker::receive(std::uint16_t port, std::span<Frame> frames) {
         wire::load16(data + wire::ethertype_at) == wire::ethertype_mpls &&
         routes_->by_label(wire::LabelEntry::decode(wire::load32(data + wire::ethernet_size)).label)
                 .kind() == Route::lsp;
-    if (!ours) {
-      frames[foreign++] = frame;
-    } else if (arrivals_[port]->send({&frame, 1}) == 0) {
-      worker_->outlet(port).counters.drop(Drop::rx_full);
-      rte_pktmbuf_free(frame);
-    }
+    (ours ? burst[taken++] : frames[foreign++]) = frame;
+    if (taken == burst.size()) hand_over();
   }
+  if (taken > 0) hand_over();
   return foreign;
 }
 
+// A host calls again only when it gets as many frames as it has room for, and otherwise perhaps not
+// for a millisecond. So the slices of a mass failure are not left to its next call.
 std::size_t HostedWorker::poll(std::span<Frame> to_send) {
-  worker_->pass(std::chrono::steady_clock::now);
-  for (std::size_t port = 0; port < arrivals_.size();
-       ++port) {  // a pass reads no port that is down
-    Outlet& outlet = worker_->outlet(port);
-    for (Frame stale = nullptr;
-         outlet.closed() == Drop::link_down && arrivals_[port]->receive({&stale, 1}) == 1;) {
-      outlet.counters.drop(Drop::link_down);
-      rte_pktmbuf_free(stale);
-    }
+  for (int passes = 0; passes < most_passes; ++passes) {
+    worker_->pass(std::chrono::steady_clock::now);
+    if (!worker_->behind() || to_send_.waiting() >= to_send.size()) break;
   }
   return to_send_.receive(to_send);
 }
@@ -105,11 +109,7 @@ Hosted::Hosted(const std::vector<HostPort>& host_ports, std::size_t count) : own
     port.state.mtu = given.mtu;
     port.state.set_link(true);
     port.pool = given.pool;
-    port.queues.steered = true;
     for (std::size_t queue = 0; queue < count; ++queue) {
-      auto arrivals = std::make_unique<Handoff>();
-      own_[queue].arrivals_.push_back(arrivals.get());
-      port.queues.rx.push_back(std::move(arrivals));
       port.queues.tx.push_back(
           std::make_unique<Departures>(own_[Fabric::sender(index, queue, count)].to_send_, index));
     }
@@ -119,6 +119,7 @@ Hosted::Hosted(const std::vector<HostPort>& host_ports, std::size_t count) : own
     WorkerWiring wiring = fabric_->wiring(workers.size());
     wiring.host = &each.selected_;
     each.routes_ = &routes;
+    each.ports_ = ports.size();
     workers.push_back(
         &each.worker_.emplace(wiring, PollMode::busy, std::chrono::steady_clock::now()));
   }

@@ -1,5 +1,5 @@
-// Workers that a host program runs, on ports that it keeps. Each port is a pair of rings to the
-// worker, which is the daemon's own.
+// Workers that a host program runs, on ports that it keeps. The worker is the daemon's own. It
+// handles each frame as the host hands it over, so there is no backlog in which OAM could wait.
 #pragma once
 
 #include "fastpath/dataplane_parts.hpp"
@@ -18,7 +18,7 @@ class HostedWorker {
  public:
   // Takes the frames of our LSPs. Moves the rest to the front, and says how many they are.
   std::size_t receive(std::uint16_t port, std::span<Frame> frames);
-  // One pass, and then what there is to send, each frame with its `port` set.
+  // Runs what is due, and returns what there is to send, each frame with its `port` set.
   std::size_t poll(std::span<Frame> to_send);
   std::size_t deliver(std::span<Frame> into) { return selected_.receive(into); }
   // Gives a frame the Ethernet header and label of a domain's path, and counts it. Returns its
@@ -37,10 +37,12 @@ class HostedWorker {
  private:
   friend class Hosted;
 
+  static constexpr std::size_t most_selected = 4096;
+
   std::atomic<bool> attached_ = false;
   const Routes* routes_ = nullptr;
-  std::vector<Handoff*> arrivals_;  // by port
-  Handoff selected_;
+  std::size_t ports_ = 0;
+  Handoff selected_{most_selected};
   Handoff to_send_;
   std::optional<Worker> worker_;
 };

@@ -1,6 +1,8 @@
 // A receive queue, with the knowledge of how far it has been read.
 #pragma once
 
+#include <utility>
+
 #include "engine/time.hpp"
 #include "fastpath/queue.hpp"
 
@@ -14,7 +16,9 @@ class Intake {
   std::size_t receive(std::span<Frame> into, Instant complete_until) {
     const std::size_t count = queue_->receive(into);
     if (count < into.size()) {
-      heard_until_ = complete_until;
+      // Asked twice running, since buffers may have come back between the burst and the question.
+      const bool was_starved = std::exchange(starved_, queue_->starved());
+      if (!was_starved && !starved_) heard_until_ = complete_until;
       unread_ = 0;
     } else if (unread_ == 0) {
       marked_ = complete_until;
@@ -28,11 +32,13 @@ class Intake {
 
   // Every frame that arrived before this has been received.
   Instant heard_until() const { return heard_until_; }
+  std::size_t depth() const { return depth_; }
 
  private:
   RxQueue* queue_;
   std::size_t depth_;
   std::size_t unread_ = 0;
+  bool starved_ = false;
   Instant marked_;
   Instant heard_until_;
 };

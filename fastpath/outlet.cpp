@@ -30,15 +30,17 @@ bool Outlet::restock() {
   return true;
 }
 
-// Relayed data gets one turn a pass, with as much as the worker's own ports can bring in one, so
-// that neither starves the other of a full queue.
-std::size_t Outlet::relay(RxQueue& from, bool is_oam, Instant now) {
-  Backlog& backlog = is_oam ? oam_ : relayed_;
-  const std::size_t most = is_oam ? Backlog::capacity : 4 * burst_size;
-  const std::size_t count =
-      from.receive(std::span(backlog.frames).first(most).subspan(backlog.size));
-  backlog.size += count;
-  if (is_oam || relayed_.size == 0) return count;
+std::size_t Outlet::relay_oam(RxQueue& from) {
+  const std::size_t count = from.receive(std::span(oam_.frames).subspan(oam_.size));
+  oam_.size += count;
+  return count;
+}
+
+std::size_t Outlet::relay_data(RxQueue& from, std::size_t most, Instant now) {
+  const std::size_t room = most - std::min(most, relayed_.size);
+  const std::size_t count = from.receive(std::span(relayed_.frames).subspan(relayed_.size, room));
+  relayed_.size += count;
+  if (relayed_.size == 0) return count;
   flush(now);
   if (closed_ == Drop::none && !oam_in_front()) send(*wiring_.data, relayed_, now);
   return count;
@@ -58,14 +60,18 @@ void Outlet::flush(Instant now) {
       sent = send(*wiring_.data, {data_.data(), data_size_});
     }
   }
-  if (sent < data_size_) {
-    for (std::size_t i = sent; i < data_size_; ++i) {
-      --tallies_[i]->frames;
-      tallies_[i]->octets -= data_[i]->pkt_len;
-    }
-    counters.drop(closed_ == Drop::none ? Drop::tx_full : closed_, data_size_ - sent);
-    free_frames({&data_[sent], data_size_ - sent});
+  if (sent < data_size_) [[unlikely]]
+    drop_data(sent);
+  data_size_ = 0;
+}
+
+void Outlet::drop_data(std::size_t from) {
+  for (std::size_t i = from; i < data_size_; ++i) {
+    --tallies_[i]->frames;
+    tallies_[i]->octets -= data_[i]->pkt_len;
   }
+  counters.drop(closed_ == Drop::none ? Drop::tx_full : closed_, data_size_ - from);
+  free_frames(std::span(data_).subspan(from, data_size_ - from));
   data_size_ = 0;
 }
 

@@ -53,10 +53,13 @@ class Outlet {
   }
 
   // Takes over what another worker has to send, as far as there is room.
-  std::size_t relay(RxQueue& from, bool is_oam, Instant now);
+  std::size_t relay_oam(RxQueue& from);
+  std::size_t relay_data(RxQueue& from, std::size_t most, Instant now);
 
   bool idle() const { return data_size_ + oam_.size + ordered_.size == 0; }
   void flush(Instant now);
+  // Drops the data that waits for a flush, as if the port had no room.
+  void shed_data() { drop_data(0); }
 
   PortCounters counters;
   Tap* tap = nullptr;  // while the port is being captured
@@ -73,6 +76,7 @@ class Outlet {
 
   bool oam_in_front() const { return oam_.size > 0 && wiring_.oam == wiring_.data; }
   bool restock();
+  void drop_data(std::size_t from);
   bool send_waiting(TxQueue& queue, Backlog& backlog);
   std::size_t send(TxQueue& queue, std::span<Frame> frames);
   void send(TxQueue& queue, Backlog& backlog, Instant now);

@@ -12,6 +12,8 @@ struct PortState {
   std::atomic<bool> muted = false;
   std::atomic<bool> client = false;
   std::atomic<std::uint32_t> mtu = 0;
+  // The link is the far process itself, so all such links go when it stops. Set before any pass.
+  bool ends_with_peer = false;
 
   bool up() const { return link_changes % 2 == 1; }
   void set_link(bool now_up) {

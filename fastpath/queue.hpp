@@ -23,6 +23,14 @@ inline void free_frames(std::span<Frame> frames) {
   rte_pktmbuf_free_bulk(frames.data(), static_cast<unsigned>(frames.size()));
 }
 
+// Whether a burst of buffers can be had now. The thread's own cache usually answers.
+inline bool can_fill_a_burst(rte_mempool* pool) {
+  const rte_mempool_cache* cache = rte_mempool_default_cache(pool, rte_lcore_id());
+  const std::size_t cached = cache != nullptr ? cache->len : 0;
+  return cached >= burst_size ||
+         cached + rte_mempool_get_ops(pool->ops_index)->get_count(pool) >= burst_size;
+}
+
 class RxQueue {
  public:
   virtual ~RxQueue() = default;
@@ -30,6 +38,8 @@ class RxQueue {
   virtual std::size_t receive(std::span<Frame> into) = 0;
   // The most frames that can be waiting.
   virtual std::size_t depth() const = 0;
+  // Whether it lacks buffers, in which case a short burst does not mean that it is empty.
+  virtual bool starved() const { return false; }
 };
 
 class TxQueue {

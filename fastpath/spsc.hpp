@@ -35,6 +35,8 @@ class Spsc {
     return count;
   }
 
+  std::size_t capacity() const { return capacity_; }
+
   // For the producer.
   std::size_t room() const {
     return capacity_ -

@@ -60,7 +60,10 @@ struct CoreStatus {
       std::to_array<Duration>({10us, 50us, 200us, 500us, 1ms, 2ms, 5ms, 10ms, 50ms});
 
   bool real_time = false;
-  float load = 0;  // the share of the last second spent on frames and timers
+  float load = 0;          // the share of the last second spent on frames and timers
+  float session_load = 0;  // the share that the continuity checks need
+  bool overloaded = false;
+  Instant last_pass;
   Duration longest_gap{};
   Duration all_gaps{};
   std::array<std::uint64_t, gap_bounds.size() + 1> gaps{};

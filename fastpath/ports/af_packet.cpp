@@ -53,6 +53,7 @@ class Receiver final : public RxQueue {
       : queue_(device, 0), ring_(ring), socket_(socket), port_(port) {}
 
   std::size_t depth() const override { return queue_.depth(); }
+  bool starved() const override { return queue_.starved(); }
 
   std::size_t receive(std::span<Frame> into) override {
     std::size_t count = 0;

@@ -25,6 +25,7 @@ class DevicePort final : public Port {
     const std::string_view driver = device_.info().driver_name;
     const bool is_memif = driver == "net_memif";
     reconnects_ = is_memif && !memif::is_server(plan.spec.device);
+    state.ends_with_peer = is_memif;
     features.driver = driver;
     features.numa_node = rte_eth_dev_socket_id(device_.id());
     state.mtu = plan.mtu;

@@ -44,6 +44,7 @@ void Ethdev::configure(const rte_eth_conf& conf, std::size_t rx_queues, std::siz
   check_code(rte_eth_dev_configure(id_, static_cast<std::uint16_t>(rx_queues),
                                    static_cast<std::uint16_t>(tx_queues), &conf),
              "configuring the device");
+  pool_ = pool;
   rx_depth_ = ring_size;
   std::uint16_t tx_depth = ring_size;
   check_code(rte_eth_dev_adjust_nb_rx_tx_desc(id_, &rx_depth_, &tx_depth), "sizing the rings");

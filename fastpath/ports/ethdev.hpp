@@ -28,11 +28,13 @@ class Ethdev {
   std::uint16_t id() const { return id_; }
   const rte_eth_dev_info& info() const { return info_; }
   std::size_t rx_depth() const { return rx_depth_; }
+  rte_mempool* pool() const { return pool_; }
 
  private:
   std::uint16_t id_;
   rte_eth_dev_info info_{};
   std::uint16_t rx_depth_ = 0;
+  rte_mempool* pool_ = nullptr;
   bool closes_ = true;
 };
 
@@ -41,16 +43,19 @@ class EthdevQueue : public RxQueue, public TxQueue {
   EthdevQueue(const Ethdev& device, std::size_t queue, std::size_t depth = 0)
       : device_(device.id()),
         queue_(static_cast<std::uint16_t>(queue)),
-        depth_(std::max(depth, device.rx_depth())) {}
+        depth_(std::max(depth, device.rx_depth())),
+        pool_(device.pool()) {}
 
   std::size_t receive(std::span<Frame> into) override;
   std::size_t send(std::span<Frame> frames) override;
   std::size_t depth() const override { return depth_; }
+  bool starved() const override { return !can_fill_a_burst(pool_); }
 
  private:
   std::uint16_t device_;
   std::uint16_t queue_;
   std::size_t depth_;
+  rte_mempool* pool_;
 };
 
 }  // namespace pscd::fastpath

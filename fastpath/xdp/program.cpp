@@ -59,27 +59,31 @@ class OamQueue final : public RxQueue {
     check_errno(ring_ ? 0 : -1, "mapping the OAM ring");
   }
 
+  ~OamQueue() override { rte_pktmbuf_free(next_); }
+
   std::size_t receive(std::span<Frame> into) override {
     room_ = into;
-    ring_buffer__consume(ring_.get());
+    if (next_ == nullptr) next_ = rte_pktmbuf_alloc(pool_);
+    if (next_ != nullptr) ring_buffer__consume(ring_.get());
     return into.size() - room_.size();
   }
   std::size_t depth() const override { return PSCD_OAM_RING_BYTES / sizeof(pscd_oam_record); }
+  bool starved() const override { return next_ == nullptr; }
 
  private:
   // A negative result ends ring_buffer__consume after this record.
   static int take(void* context, void* data, std::size_t) {
     auto& self = *static_cast<OamQueue*>(context);
     const auto& record = *static_cast<const pscd_oam_record*>(data);
-    Frame frame = rte_pktmbuf_alloc(self.pool_);
-    if (frame == nullptr) return -ENOBUFS;
+    Frame frame = std::exchange(self.next_, rte_pktmbuf_alloc(self.pool_));
     std::memcpy(rte_pktmbuf_append(frame, static_cast<std::uint16_t>(record.length)), record.frame,
                 record.length);
     self.room_[0] = frame;
     self.room_ = self.room_.subspan(1);
-    return self.room_.empty() ? -EAGAIN : 0;
+    return self.room_.empty() || self.next_ == nullptr ? -EAGAIN : 0;
   }
 
+  Frame next_ = nullptr;  // held ready, because a record cannot be put back
   rte_mempool* pool_;
   std::span<Frame> room_;
   std::unique_ptr<ring_buffer, void (*)(ring_buffer*)> ring_;

@@ -160,6 +160,27 @@ TEST_F(Library, FailsOverAndReportsIt) {
   EXPECT_TRUE(run_until(a, z, [&] { return status_of(a.domains[1]).failed == PSC_PROTECTION; }));
 }
 
+TEST_F(Library, AHostMayHandOverManyFramesBetweenPolls) {
+  End a;
+  End z;
+  a.attach();
+  z.attach();
+  for (int turn = 0; turn < 20; ++turn) {
+    std::array<rte_mbuf*, 1024> frames{};
+    ASSERT_EQ(rte_pktmbuf_alloc_bulk(pool(), frames.data(), frames.size()), 0);
+    for (rte_mbuf* frame : frames) {
+      std::memset(rte_pktmbuf_append(frame, 40), 0x45, 40);
+      ASSERT_EQ(psc_worker_push(a.workers[0], a.domains[0], PSC_WORKING, frame, 0, true), 0);
+    }
+    ASSERT_EQ(psc_worker_receive(z.workers[0], 0, frames.data(), frames.size()), 0);
+    rte_mbuf* oam = nullptr;
+    if (psc_worker_poll(z.workers[0], &oam, 1) == 1) rte_pktmbuf_free(oam);
+    const std::uint16_t count = psc_worker_deliver(z.workers[0], frames.data(), frames.size());
+    rte_pktmbuf_free_bulk(frames.data(), count);
+    ASSERT_EQ(count, frames.size());
+  }
+}
+
 TEST_F(Library, LeavesOtherFramesToTheHost) {
   End a;
   a.attach();

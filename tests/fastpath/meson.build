@@ -8,3 +8,12 @@ fastpath_tests = executable('fastpath_tests',
   link_args: ['-Wl,--wrap=rte_flow_validate', '-Wl,--wrap=rte_flow_create'],
   dependencies: [fastpath, gtest])
 test('fastpath', fastpath_tests, protocol: 'gtest', timeout: 300)
+
+# Optimised even beside the sanitizers, since it runs minutes of virtual time.
+sim_tests = executable('sim_tests',
+  'sim/cluster.cpp',
+  'sim/load_test.cpp',
+  'sim/pauses_test.cpp',
+  dependencies: [fastpath, gtest],
+  override_options: hot)
+test('sim', sim_tests, protocol: 'gtest', timeout: 600)

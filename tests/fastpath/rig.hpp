@@ -33,7 +33,7 @@ inline Buffer operator+(Buffer head, const Buffer& tail) {
 struct FakeQueue final : RxQueue, TxQueue {
   std::size_t receive(std::span<Frame> into) override {
     std::size_t count = 0;
-    for (; count < into.size() && !frames.empty(); frames.pop_front()) {
+    for (; count < into.size() && !frames.empty() && !no_buffers; frames.pop_front()) {
       into[count++] = to_frame(frames.front());
     }
     return count;
@@ -44,9 +44,11 @@ struct FakeQueue final : RxQueue, TxQueue {
     return count;
   }
   std::size_t depth() const override { return 1024; }
+  bool starved() const override { return no_buffers; }
 
   std::deque<Buffer> frames;
   std::size_t room = 1'000'000;
+  bool no_buffers = false;
 };
 
 struct FakePort final : Port {

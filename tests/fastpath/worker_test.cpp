@@ -49,6 +49,27 @@ TEST_F(Workers, WaitingFramesAreReadBeforeALossIsDeclared) {
   EXPECT_FALSE(failed());
 }
 
+TEST_F(Workers, AQueueThatLacksBuffersIsNotTakenForEmpty) {
+  bring_up(1);
+  port(w).in->no_buffers = true;
+  port(w).in->frames.push_back(check(0, wire::BfdState::up));
+  run(100ms);
+  port(w).in->no_buffers = false;
+  run(9ms);
+  EXPECT_FALSE(failed());
+  run(2ms);
+  EXPECT_TRUE(failed());
+}
+
+TEST_F(Workers, AWorkerThatIsAlwaysLateStillFindsALoss) {
+  bring_up(1);
+  for (int turn = 0; turn < 4; ++turn) {
+    now += 5ms;
+    pass(0);
+  }
+  EXPECT_TRUE(failed());
+}
+
 TEST_F(Workers, AnEndlessFloodDoesNotHideALoss) {
   bring_up(1);
   for (int turn = 0; turn < 120; ++turn) {
@@ -155,7 +176,8 @@ TEST(Pacer, ABusyWorkerNeverSleepsAndGapsAreCounted) {
   Pacer pacer(PollMode::busy, start);
   pacer.begin(start + 5us);
   EXPECT_EQ(pacer.end(start + 6us, Pacer::Load::idle), 0s);
-  EXPECT_GT(pacer.begin(start + 1s), 0s);
+  pacer.begin(start + 1s);
+  EXPECT_EQ(pacer.status().longest_gap, 1s - 5us);
   EXPECT_EQ(pacer.status().gaps.front(), 1U);
   EXPECT_EQ(pacer.status().gaps.back(), 1U);
 }

@@ -57,6 +57,22 @@ class Xdp : public BufferTest {
   std::unique_ptr<RxQueue> ring;
 };
 
+TEST_F(Xdp, AnEmptyPoolLosesNoOamAndIsNotAnEmptyRing) {
+  std::vector<Frame> all;
+  while (Frame buffer = rte_pktmbuf_alloc(pool())) all.push_back(buffer);
+  EXPECT_FALSE(can_fill_a_burst(pool()));
+  const Buffer check = frame("8847 003e90ff 0000d101 10000022");
+  verdict(check);
+  Frame copy = nullptr;
+  EXPECT_EQ(ring->receive({&copy, 1}), 0U);
+  EXPECT_TRUE(ring->starved());
+  free_frames(all);
+  EXPECT_TRUE(can_fill_a_burst(pool()));
+  ASSERT_EQ(ring->receive({&copy, 1}), 1U);
+  EXPECT_EQ(take_bytes(copy), check);
+  EXPECT_FALSE(ring->starved());
+}
+
 TEST_F(Xdp, ANetworkPortTakesOnlyOurLabels) {
   for (const char* type : {"0800", "0806", "86dd", "8848 003e90ff", "8100 0001 8847 003e90ff"}) {
     EXPECT_EQ(destination(frame(type)), "kernel") << type;
