@@ -57,11 +57,15 @@ void settle_memory() {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
 }
 
-// Reading a worker's status takes a pass of that worker, so one that is stuck stops the feeding.
+// It is fed only if every worker has begun a pass since the last look.
 Task feed_watchdog(fastpath::Dataplane& dataplane, Duration timeout) {
-  for (;;) {
-    for (std::size_t worker = 0; worker < dataplane.workers(); ++worker) dataplane.core(worker);
-    sd_notify(0, "WATCHDOG=1");
+  for (std::vector<std::uint64_t> seen(dataplane.workers());;) {
+    bool running = true;
+    for (std::size_t worker = 0; worker < seen.size(); ++worker) {
+      const std::uint64_t passes = dataplane.passes(worker);
+      running &= std::exchange(seen[worker], passes) != passes;
+    }
+    if (running) sd_notify(0, "WATCHDOG=1");
     co_await pause_for(timeout / 4);
   }
 }

@@ -79,7 +79,12 @@ std::string metrics_text(Node& node) {
   Families families;
   for (std::size_t object = 0; object < object_names.size(); ++object) {
     MetricListing listing(object_names[object], families);
-    show(node, {static_cast<Object>(object), std::nullopt}, listing);
+    const std::size_t complete = families.size();
+    try {
+      show(node, {static_cast<Object>(object), std::nullopt}, listing);
+    } catch (const fastpath::WorkerStuck&) {
+      families.resize(complete);  // the metrics that need no worker are wanted all the more
+    }
   }
 
   const SwitchTimes& times = node.tracker().switch_times();

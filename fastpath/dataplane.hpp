@@ -1,8 +1,13 @@
 // The whole fast path as the slow path sees it: ports, workers, and the means to program and read
 // them. One thread makes all the calls. Each returns once the workers have done what it asks.
+//
+// A worker that begins no pass for 2 s while a call waits for it is stuck, until it begins one. A
+// call that needs it then throws WorkerStuck and has done nothing, unless its comment says that it
+// is queued: such a call returns, and resume() completes it. A host's workers never count as stuck.
 #pragma once
 
 #include <memory>
+#include <stdexcept>
 
 #include "engine/shard.hpp"
 #include "fastpath/captured.hpp"
@@ -28,6 +33,16 @@ struct Update {
   std::vector<Item<ServiceSpec>> services;
 };
 
+// Its text names the core.
+struct WorkerStuck : std::runtime_error {
+  using runtime_error::runtime_error;
+};
+
+// The answer to a command, and the domain just after it.
+struct CommandResult : psc::Verdict {
+  psc::DomainStatus status{};
+};
+
 class Dataplane {
  public:
   struct Parts;
@@ -40,13 +55,25 @@ class Dataplane {
   const PortFeatures& features(std::size_t port) const;
   bool link_up(std::size_t port) const;
 
-  void apply(const Update& update);
-  psc::Verdict command(Place domain, psc::Command command);
+  // These three wait for no worker.
+  bool stuck(std::size_t worker) const;
+  std::uint64_t passes(std::size_t worker) const;
+  CoreStatus core(std::size_t worker);
+  // Returns once every worker has shown that it runs.
+  void expect_running();
+  // Carries on with what is queued. Returns true if nothing is left.
+  bool resume();
+
+  void apply(Update update);  // queued
+  // If the worker sticks while it is giving one of these, that takes effect when it runs again.
+  CommandResult command(Place domain, psc::Command command);
+  void indicate(Place lsp, Defect defect, bool on);
+  void indicate(std::span<const Place> lsps, Defect defect, bool on);  // queued
   psc::Verdict rehearse(Place domain, psc::Command command);
-  void indicate(std::span<const Place> lsps, Defect defect, bool on);
   void mute(std::size_t port, bool on);
 
-  // Frames of the slow path's own. They go as OAM does, and are lost if there is no room.
+  // Frames of the slow path's own. They go as OAM does, and are lost if there is no room or the
+  // worker is stuck.
   struct Outgoing {
     std::size_t port;
     std::vector<std::uint8_t> frame;
@@ -59,13 +86,12 @@ class Dataplane {
   std::vector<LspSnapshot> lsps(std::span<const Place> places);
   std::vector<ServiceCounters> services(std::span<const Place> places);
   PortStatus port(std::size_t port);
-  CoreStatus core(std::size_t worker);
 
   // A port has one capture at a time: starting another returns false. Taking from one returns how
   // many frames it has missed so far.
   bool start_capture(std::size_t port, bool oam_only);
   std::uint64_t take_captured(std::size_t port, std::vector<Captured>& into);
-  void stop_capture(std::size_t port);
+  void stop_capture(std::size_t port);  // queued
 
   std::uint64_t events_dropped() const;
   std::size_t events_waiting(std::size_t worker) const;

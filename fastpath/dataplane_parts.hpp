@@ -6,7 +6,7 @@
 
 #include "fastpath/dataplane.hpp"
 #include "fastpath/router.hpp"
-#include "fastpath/worker.hpp"
+#include "fastpath/stall_watch.hpp"
 
 namespace pscd::fastpath {
 
@@ -15,8 +15,15 @@ struct Dataplane::Parts {
   // Is called again and again while a worker has a job.
   virtual void wait_for(Worker& /*worker*/) { std::this_thread::sleep_for(20us); }
   virtual bool real_time(std::size_t /*worker*/) const { return false; }
+  virtual std::size_t core_id(std::size_t worker) const { return worker; }
+  // Ends the threads. Returns false if one is stuck: then nothing here may be freed.
+  virtual bool stop() { return true; }
+
+  bool stuck(std::size_t worker) const { return watches[worker].stuck(*workers[worker]); }
 
   bool hosted = false;
+  Duration stall_limit = 2s;
+  std::array<StallWatch, most_workers> watches;
   std::vector<std::unique_ptr<Port>> ports;
   std::array<std::deque<Tap>, most_ports> taps;  // by port and worker
   Routes routes;

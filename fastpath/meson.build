@@ -5,6 +5,7 @@ worker_dependencies = [engine, dpdk, dependency('threads')]
 workers = declare_dependency(
   link_with: static_library('workers',
     'dataplane.cpp',
+    'dispatcher.cpp',
     'fabric.cpp',
     'forwarder.cpp',
     'hosted.cpp',

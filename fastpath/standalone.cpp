@@ -30,20 +30,41 @@ struct Groundwork {
 
 struct Standalone final : Groundwork, Dataplane::Parts {
   // NOLINTNEXTLINE(bugprone-exception-escape): without the guard lifted we cannot go on
-  ~Standalone() override {
+  ~Standalone() override { stop_watching_links(); }
+  bool real_time(std::size_t worker) const override { return threads[worker]->real_time(); }
+  std::size_t core_id(std::size_t worker) const override {
+    return cores.empty() ? worker : cores[worker];
+  }
+
+  bool stop() override {
+    stop_watching_links();
+    for (const auto& thread : threads) thread->request_stop();
+    bool all = true;
+    for (std::size_t number = 0; number < threads.size(); ++number)
+      all &= wait_until(number, [&] { return threads[number]->stopped(); });
+    return all;
+  }
+
+  void stop_watching_links() {
     monitor.reset();
     if (!threads.empty()) memif::guard_unmapping(nullptr);
   }
-  bool real_time(std::size_t worker) const override { return threads[worker]->real_time(); }
 
-  // Returns once every worker has begun a pass after this call.
-  void quiesce() const {
-    for (const Worker* worker : workers) {
-      for (const std::uint64_t before = worker->passes(); worker->passes() <= before + 1;)
-        std::this_thread::sleep_for(20us);
+  // Returns once every worker has begun a pass after this call, or is stuck. To wait for a stuck
+  // one would keep carrier changes from the others.
+  void quiesce() {
+    for (std::size_t number = 0; number < workers.size(); ++number) {
+      const std::uint64_t before = workers[number]->passes();
+      wait_until(number, [&] { return workers[number]->passes() > before + 1; });
     }
   }
 
+  bool wait_until(std::size_t worker, const std::function<bool()>& done) {
+    return watches[worker].wait(*workers[worker], stall_limit, done,
+                                [] { std::this_thread::sleep_for(20us); });
+  }
+
+  decltype(DataplaneSpec::cores) cores;
   std::unique_ptr<Fabric> fabric;
   std::vector<std::unique_ptr<WorkerThread>> threads;
   std::unique_ptr<LinkMonitor> monitor;
@@ -56,6 +77,7 @@ std::unique_ptr<Dataplane::Parts> open_standalone(const DataplaneSpec& spec,
   auto made = std::make_unique<Standalone>();
   Standalone& parts = *made;
   const std::size_t workers = std::max<std::size_t>(spec.cores.size(), 1);
+  parts.cores = spec.cores;
   const std::vector<PortPlan> plans = plan_ports(ports, workers);
   parts.pools = std::make_unique<Pools>(plans, workers);
   start_eal(spec, ports, parts.pools->megabytes());

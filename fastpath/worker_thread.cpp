@@ -64,6 +64,7 @@ void WorkerThread::run(const std::stop_token& stop) {
     if (nap > 0ns) std::this_thread::sleep_for(nap);
   }
   rte_thread_unregister();
+  stopped_ = true;
 }
 
 }  // namespace pscd::fastpath

@@ -14,6 +14,9 @@ class WorkerThread {
 
   Worker& worker() { return *worker_; }
   bool real_time() const { return real_time_; }
+  // The destructor waits for the thread without limit, unless it has stopped().
+  void request_stop() { thread_.request_stop(); }
+  bool stopped() const { return stopped_; }
 
  private:
   void prepare(const WorkerWiring& wiring, PollMode mode, std::optional<std::uint32_t> core);
@@ -21,6 +24,7 @@ class WorkerThread {
 
   std::unique_ptr<Worker> worker_;
   bool real_time_ = false;
+  std::atomic<bool> stopped_ = false;
   std::jthread thread_;
 };
 

@@ -51,7 +51,8 @@ void Service::tick(Instant now) {
     node_.catch_up();
     for (const Row* port : node_.model().all(Kind::port))
       set_failed(port->index, !node_.tracker().link(*port).up);
-    if (std::exchange(events_lost_, node_.events_lost()) != node_.events_lost()) read_lsp_faults();
+    if (std::exchange(events_lost_, node_.events_lost()) != node_.events_lost() || faults_unread_)
+      read_lsp_faults();
   }
   for (auto& [id, neighbor] : neighbors_) neighbor.expire(now);
   data_links_.flush();
@@ -119,7 +120,7 @@ void Service::open_sockets(Instant now) {
   }
 }
 
-void Service::read_lsp_faults() {
+void Service::read_lsp_faults() try {
   std::vector<const config::Lsp*> lsps;
   for (const auto& [if_index, neighbor] : owners_) {
     if (const auto* lsp = config::as<config::Lsp>(node_.model().holder(Space::if_index, if_index)))
@@ -128,6 +129,9 @@ void Service::read_lsp_faults() {
   const auto statuses = node_.deployment().status(lsps);
   for (std::size_t i = 0; i < lsps.size(); ++i)
     set_failed(control::te::if_index(*lsps[i]), DataLinks::failed_here(statuses[i].defects));
+  faults_unread_ = false;
+} catch (const fastpath::WorkerStuck&) {
+  faults_unread_ = true;
 }
 
 Neighbor* Service::owner(std::uint32_t if_index) {

@@ -62,6 +62,7 @@ class Service final : control::Observer, Outputs {
   std::unordered_map<std::uint32_t, std::uint32_t> owners_;  // node ids, by the ifIndex of a link
   std::vector<Notice> notices_;
   bool stale_ = true;
+  bool faults_unread_ = false;  // because a worker was stuck
   Instant next_opening_;
   std::uint64_t stray_tests_ = 0;
   std::uint64_t events_lost_ = 0;
