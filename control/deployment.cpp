@@ -39,7 +39,7 @@ std::uint8_t Deployment::Slots::least_used() const {
 }
 
 Deployment::Deployment(const Model& model, fastpath::Dataplane& dataplane,
-                       const std::set<std::string>& on_protection)
+                       const Remembered& remembered)
     : model_(model),
       dataplane_(dataplane),
       lsps_(dataplane.workers()),
@@ -49,8 +49,25 @@ Deployment::Deployment(const Model& model, fastpath::Dataplane& dataplane,
   for (const Kind kind : {Kind::lsp, Kind::domain, Kind::service}) {
     std::ranges::copy(model.all(kind), std::back_inserter(rows));
   }
-  fastpath::Update update;
-  deploy(rows, on_protection, update);
+  deploy(rows, remembered, {});
+}
+
+// An LSP moves only to join the other LSP of its domain, or the domain itself.
+void Deployment::prepare(const Transaction& change) {
+  defects_.clear();
+  if (dataplane_.workers() == 1) return;
+  std::vector<const Lsp*> lsps;
+  for (const auto& [before, after] : change.edits()) {
+    const Domain* domain = as<Domain>(after);
+    const Domain* old = as<Domain>(before);
+    if (domain == nullptr || !domain->complete()) continue;
+    if (old != nullptr && old->working == domain->working && old->protection == domain->protection)
+      continue;
+    for (const psc::Path path : psc::both_paths)
+      lsps.push_back(model_.find<Lsp>(domain->lsp(path)));
+  }
+  const auto statuses = status(lsps);
+  for (std::size_t i = 0; i < lsps.size(); ++i) defects_[lsps[i]->id] = statuses[i].defects;
 }
 
 std::vector<const Lsp*> Deployment::apply(const Transaction& change) {
@@ -72,27 +89,21 @@ std::vector<const Lsp*> Deployment::apply(const Transaction& change) {
     if (before->kind == Kind::domain) domains_.remove(before->id, update.removed_domains);
     if (before->kind == Kind::service) services_.remove(before->id, update.removed_services);
   }
-  deploy(rows, {}, update);
+  deploy(rows, {}, std::move(update));
 
-  std::vector<const Lsp*> moved;
-  for (const auto& [lsp, defects] : std::exchange(moving_, {})) {
-    moved.push_back(lsp);
+  for (const Lsp* lsp : moving_) {
     for (const Defect indicated : indications) {
-      if (defects.has(indicated)) indicate(*lsp, indicated, true);
+      if (defects_[lsp->id].has(indicated)) indicate(std::array{lsp}, indicated, true);
     }
   }
-  return moved;
+  return std::exchange(moving_, {});
 }
 
 // Domains come first, so that each one's LSPs are neighbours on its worker.
-void Deployment::deploy(const std::vector<const Row*>& rows,
-                        const std::set<std::string>& on_protection, fastpath::Update& update) {
+void Deployment::deploy(const std::vector<const Row*>& rows, const Remembered& remembered,
+                        fastpath::Update update) {
   for (const Row* row : rows) {
-    if (const Domain* domain = as<Domain>(row)) {
-      put_domain(*domain,
-                 on_protection.contains(domain->name) ? psc::Path::protection : psc::Path::working,
-                 update);
-    }
+    if (const Domain* domain = as<Domain>(row)) put_domain(*domain, remembered, update);
   }
   std::set<Id> done;
   for (const auto& lsp : update.lsps) done.insert(lsp.config.id);
@@ -105,10 +116,10 @@ void Deployment::deploy(const std::vector<const Row*>& rows,
       put_lsp(*lsp, lsps_.of(lsp->id).value_or(Place{lsps_.least_used()}).worker, update);
     }
   }
-  dataplane_.apply(update);
   lsps_.reuse(update.removed_lsps);
   domains_.reuse(update.removed_domains);
   services_.reuse(update.removed_services);
+  dataplane_.apply(std::move(update));
 }
 
 void Deployment::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& update) {
@@ -131,13 +142,14 @@ void Deployment::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& 
     config.degrade_rule = {domain->sd_threshold, domain->sd_bad_seconds, domain->sd_good_seconds};
   }
   if (const auto place = lsps_.of(lsp.id); place && place->worker != worker)
-    moving_.emplace_back(&lsp, status_of(lsp).defects);
+    moving_.push_back(&lsp);
   update.lsps.push_back({lsps_.put(lsp.id, worker, update.removed_lsps), config});
 }
 
 // A domain stays on its worker. A new one goes where its working LSP is, so that no session that
 // is about to carry traffic has to move.
-void Deployment::put_domain(const Domain& domain, psc::Path path, fastpath::Update& update) {
+void Deployment::put_domain(const Domain& domain, const Remembered& remembered,
+                            fastpath::Update& update) {
   if (!domain.complete()) return domains_.remove(domain.id, update.removed_domains);
   const std::array lsps{model_.find<Lsp>(domain.working), model_.find<Lsp>(domain.protection)};
   std::uint8_t worker = lsps_.least_used();
@@ -145,7 +157,8 @@ void Deployment::put_domain(const Domain& domain, psc::Path path, fastpath::Upda
        {lsps_.of(lsps[1]->id), lsps_.of(lsps[0]->id), domains_.of(domain.id)}) {
     if (existing) worker = existing->worker;
   }
-  ShardConfig::Domain placed{domain, {}, path};
+  ShardConfig::Domain placed{
+      domain, {}, remembered.path_of(domain.name), remembered.orders_of(domain.name)};
   placed.config.id = domain.id;
   for (std::size_t i = 0; i < lsps.size(); ++i) {
     put_lsp(*lsps[i], worker, update);
@@ -218,9 +231,10 @@ std::vector<fastpath::ServiceCounters> Deployment::status(Rows<Service> services
   return read(services, &fastpath::Dataplane::services);
 }
 
-psc::Verdict Deployment::command(const Domain& domain, psc::Command command) {
+fastpath::CommandResult Deployment::command(const Domain& domain, psc::Command command) {
   const auto found = place(domain);
-  return found ? dataplane_.command(*found, command) : psc::Verdict{psc::Verdict::Kind::disabled};
+  if (!found) return {{psc::Verdict::Kind::disabled}};
+  return dataplane_.command(*found, command);
 }
 
 psc::Verdict Deployment::rehearse(const Domain& domain, psc::Command command) const {

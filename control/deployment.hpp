@@ -1,9 +1,10 @@
 // The model as the workers hold it: where each LSP, domain and service lives, and its state there.
 #pragma once
 
-#include <set>
+#include <map>
 
 #include "control/model/transaction.hpp"
+#include "control/store/contents.hpp"
 #include "fastpath/dataplane.hpp"
 
 namespace pscd::control {
@@ -13,12 +14,13 @@ class Deployment {
   template <typename R>
   using Rows = std::span<const R* const>;
 
-  // Places the whole model. The domains named start on protection.
-  Deployment(const Model& model, fastpath::Dataplane& dataplane,
-             const std::set<std::string>& on_protection);
+  // Places the whole model, with each domain as it is remembered.
+  Deployment(const Model& model, fastpath::Dataplane& dataplane, const Remembered& remembered);
 
-  // Follows a transaction that has been checked. Returns the LSPs that have moved to another
-  // worker.
+  // Reads what apply() needs from the workers, while the change can still be refused.
+  void prepare(const Transaction& change);
+  // Follows a transaction that has been prepared, and cannot be refused by a stuck worker. Returns
+  // the LSPs that have moved to another worker.
   std::vector<const config::Lsp*> apply(const Transaction& change);
 
   // A domain that lacks a path is on no worker, nor are its services. They report their defaults.
@@ -32,11 +34,12 @@ class Deployment {
     return status(Rows<R>(&one, 1)).front();
   }
 
-  psc::Verdict command(const config::Domain& domain, psc::Command command);
+  fastpath::CommandResult command(const config::Domain& domain, psc::Command command);
   psc::Verdict rehearse(const config::Domain& domain, psc::Command command) const;
+  // If a worker is stuck, the first is queued and the second refused.
   void indicate(Rows<config::Lsp> lsps, Defect defect, bool on);
   void indicate(const config::Lsp& lsp, Defect defect, bool on) {
-    indicate(std::array{&lsp}, defect, on);
+    dataplane_.indicate(place(lsp).value(), defect, on);
   }
 
  private:
@@ -59,10 +62,11 @@ class Deployment {
     std::vector<std::vector<std::uint32_t>> free_;
   };
 
-  void deploy(const std::vector<const Row*>& rows, const std::set<std::string>& on_protection,
-              fastpath::Update& update);
+  void deploy(const std::vector<const Row*>& rows, const Remembered& remembered,
+              fastpath::Update update);
   void put_lsp(const config::Lsp& lsp, std::uint8_t worker, fastpath::Update& update);
-  void put_domain(const config::Domain& domain, psc::Path path, fastpath::Update& update);
+  void put_domain(const config::Domain& domain, const Remembered& remembered,
+                  fastpath::Update& update);
   void put_service(const config::Service& service, fastpath::Update& update);
   template <typename R>
   auto read(Rows<R> rows, auto reader) const;
@@ -72,8 +76,9 @@ class Deployment {
   Slots lsps_;
   Slots domains_;
   Slots services_;
-  // During an update: each LSP that changes worker, and what it had there.
-  std::vector<std::pair<const config::Lsp*, Defects>> moving_;
+  // During a change: the defects of the LSPs that may change worker, and those LSPs that do.
+  std::map<Id, Defects> defects_;
+  std::vector<const config::Lsp*> moving_;
 };
 
 }  // namespace pscd::control

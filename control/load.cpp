@@ -127,6 +127,7 @@ std::unique_ptr<Loaded> load(Reading& reading, const Stored& stored) {
   for (std::string& warning : located_advice(reading, loaded->model))
     loaded->warnings.push_back(std::move(warning));
   plan_upkeep(stored, reading, *loaded);
+  loaded->orders = stored.orders;
   return loaded;
 }
 
@@ -134,14 +135,18 @@ std::unique_ptr<Loaded> check_file(Reading& reading) {
   const auto* node =
       reading.rows().empty() ? nullptr : config::as<config::Node>(reading.rows().front().get());
   Stored stored;
-  std::string trouble;
+  std::string obstacle;
+  std::string damage;
   try {
     if (node != nullptr) stored = Store(node->state_dir, true).read();
+  } catch (const StoreUnavailable& error) {
+    obstacle = error.what();
   } catch (const std::runtime_error& error) {
-    trouble = error.what();
+    damage = error.what();
   }
   auto loaded = load(reading, stored);
-  if (!trouble.empty()) loaded->warnings.push_back(trouble + "; the file was checked without it");
+  if (!obstacle.empty()) loaded->warnings.push_back(obstacle + "; the file was checked without it");
+  if (!damage.empty()) loaded->errors.push_back(damage);
   return loaded;
 }
 

@@ -30,6 +30,10 @@ model = declare_dependency(
     'model/te.cpp',
     'model/transaction.cpp',
     'store.cpp',
+    'store/batch.cpp',
+    'store/database.cpp',
+    'store/file.cpp',
+    'store/schema.cpp',
     dependencies: model_dependencies),
   dependencies: model_dependencies)
 
@@ -76,6 +80,7 @@ control = declare_dependency(
     'metrics.cpp',
     'metrics_server.cpp',
     'node.cpp',
+    'restored_orders.cpp',
     'server.cpp',
     'show.cpp',
     'te_state.cpp',

@@ -1,6 +1,8 @@
 #include "control/node.hpp"
 
 #include "control/logger.hpp"
+#include "control/restored_orders.hpp"
+#include "control/show.hpp"
 #include "control/warnings.hpp"
 #include "engine/describe.hpp"
 
@@ -43,9 +45,12 @@ Node::Node(std::unique_ptr<Loaded> loaded, Store store, fastpath::Dataplane& dat
       store_(std::move(store)),
       dataplane_(dataplane),
       file_(std::move(file)),
-      deployment_(model(), dataplane, loaded_->on_protection),
-      tracker_(model(), deployment_, store_, loaded_->on_protection),
-      log_(model()) {}
+      deployment_(model(), dataplane, *loaded_),
+      tracker_(model(), deployment_, store_, *loaded_),
+      log_(model()),
+      stuck_(dataplane.workers()) {
+  log_restored_orders(*loaded_, model(), tracker_, log_);
+}
 
 void Node::verify(Transaction& change, Origin origin) const {
   std::vector<std::string> reasons;
@@ -78,8 +83,13 @@ void Node::verify(Transaction& change, Origin origin) const {
 Outcome Node::commit(Transaction& change, const char* by, Origin origin) {
   verify(change, origin);
   const std::vector<Transaction::Edit> edits = change.edits();
+  // What LDP has agreed with a peer cannot be refused, and is queued for a worker that is stuck.
+  const auto signalled = [](const auto& edit) { return edit.row().kind == Kind::pseudowire; };
+  if (!std::ranges::all_of(edits, signalled)) dataplane_.expect_running();
+  deployment_.prepare(change);
   Batch batch;
   batch.record(edits, origin);
+  tracker_.record_renames(edits, batch);
   for (const auto& [kind, name] :
        loaded_->overridden) {  // a reload keeps an index that was changed
     const Row* row = origin == Origin::file ? model().find(kind, name) : nullptr;
@@ -93,10 +103,13 @@ Outcome Node::commit(Transaction& change, const char* by, Origin origin) {
   if (origin != Origin::file)
     std::ranges::move(advice_on(change), std::back_inserter(outcome.warnings));
   tracker_.follow(edits);
-  const std::vector<const config::Lsp*> moved = deployment_.apply(change);
+  for (const config::Lsp* moved : deployment_.apply(change)) tracker_.doubt(*moved);
+  if (!dataplane_.resume() && !outcome.differences.empty())
+    outcome.warnings.emplace_back(
+        "a worker is stuck; the change takes full effect when it runs again");
   // Events name their subject by id, and the ids of what has gone are about to be free.
   catch_up();
-  tracker_.read_again(moved);
+  tracker_.save(false);
   log_.forget(edits);
   for (const auto& [before, after] : edits) {
     if (after == nullptr) continue;
@@ -104,7 +117,7 @@ Outcome Node::commit(Transaction& change, const char* by, Origin origin) {
     if (origin == Origin::manager && after->storage == config::Storage::file)
       loaded_->overridden.emplace(after->kind, after->name);
   }
-  for (Observer* observer : observers_) observer->on_change(edits);
+  tell_observers([&](Observer& observer) { observer.on_change(edits); });
   change.settle();
   announce(outcome, by);
   return outcome;
@@ -178,18 +191,54 @@ Outcome Node::remove(Kind kind, const std::string& name, const char* by, Origin 
   return commit(change, by, origin);
 }
 
-void Node::command(const config::Domain& domain, psc::Command command) {
+Outcome Node::command(const config::Domain& domain, psc::Command command) {
   const std::string name(psc::command_names[ordinal(command)]);
-  const psc::Verdict verdict = deployment_.command(domain, command);
-  if (!verdict.accepted())
-    throw Refusal(title(domain) + ": " + name + " refused: " + describe(verdict));
+  fastpath::CommandResult result;
+  try {
+    result = deployment_.command(domain, command);
+  } catch (const fastpath::WorkerStuck&) {
+    tracker_.doubt(domain);  // the worker may have stuck while it was giving the command
+    throw;
+  }
+  if (!result.accepted())
+    throw Refusal(title(domain) + ": " + name + " refused: " + describe(result));
   if (command != psc::Command::expire_wtr) tracker_.of(domain).last_command = command;
   log_.note(domain, "command", "operator command " + name);
+  tracker_.take(domain, result.status);
   catch_up();
-  tracker_.save_paths(EventLog::period);
+  if (!tracker_.of(domain).stored()) tracker_.save(true);
+  if (tracker_.of(domain).stored()) return {};
+  const std::string warning =
+      name + " has taken effect, but a restart would forget it: " + tracker_.save_error();
+  log_.note(domain, "command", warning, true);
+  return {{}, {title(domain) + ": " + warning}};
+}
+
+// One that needs a stuck worker, as for the objects of a notification, goes without.
+void Node::tell_observers(const std::function<void(Observer&)>& tell) {
+  for (Observer* observer : observers_) {
+    try {
+      tell(*observer);
+    } catch (const fastpath::WorkerStuck&) {
+      continue;
+    }
+  }
+}
+
+void Node::log_stuck_workers() {
+  for (std::size_t worker = 0; worker < stuck_.size(); ++worker) {
+    const bool stuck = dataplane_.stuck(worker);
+    if (stuck == stuck_[worker]) continue;
+    stuck_[worker] = stuck;
+    log_.note(identity(), "worker",
+              fmt::format("the worker on core {} {}", core_id(*this, worker),
+                          stuck ? "is stuck" : "runs again"),
+              stuck);
+  }
 }
 
 void Node::catch_up() {
+  dataplane_.resume();
   for (const Row* port : model().all(Kind::port)) {
     const bool up = dataplane_.link_up(port->id);
     if (tracker_.set_link(*port, up)) log_.note(*port, "link", up ? "link up" : "link down", !up);
@@ -208,7 +257,7 @@ void Node::catch_up() {
       if (events.empty()) continue;
       tracker_.take(events);
       log_.take(events);
-      for (Observer* observer : observers_) observer->on_events(events);
+      tell_observers([&](Observer& observer) { observer.on_events(events); });
     }
   }
   if (std::exchange(events_lost_, dropped) != dropped) tracker_.doubt_all();
@@ -218,7 +267,9 @@ void Node::catch_up() {
 void Node::tick(bool flush) {
   catch_up();
   log_.tick(std::chrono::steady_clock::now(), flush);
-  tracker_.save_paths(0s);
+  log_stuck_workers();
+  tracker_.save(flush);
+  store_.maintain(flush);
 }
 
 }  // namespace pscd::control

@@ -64,7 +64,7 @@ class Node {
   ldp::Service* ldp = nullptr;
 
   Transaction begin() { return Transaction(loaded_->model); }
-  // These throw a Refusal, and nothing has changed. `by` is for the log.
+  // These throw a Refusal or a WorkerStuck, and nothing has changed. `by` is for the log.
   void verify(Transaction& change, Origin origin = Origin::manager) const;
   Outcome commit(Transaction& change, const char* by, Origin origin = Origin::manager);
   Outcome reload(bool dry_run);
@@ -74,9 +74,10 @@ class Node {
   // Also takes a stored row that was set aside.
   Outcome remove(Kind kind, const std::string& name, const char* by,
                  Origin origin = Origin::manager);
-  void command(const config::Domain& domain, psc::Command command);
+  // Returns once the command is in the store, or with a warning if it could not be written.
+  Outcome command(const config::Domain& domain, psc::Command command);
 
-  // Takes the workers' events so far.
+  // Takes the workers' events so far. A stuck worker does not make this or tick() fail.
   void catch_up();
   // How many the workers have dropped. One counts only when all that came before it have been
   // taken, so none of those can undo what is then read from the workers.
@@ -95,6 +96,8 @@ class Node {
 
  private:
   void announce(const Outcome& outcome, const char* by);
+  void tell_observers(const std::function<void(Observer&)>& tell);
+  void log_stuck_workers();
 
   std::unique_ptr<Loaded> loaded_;
   Store store_;
@@ -105,6 +108,7 @@ class Node {
   EventLog log_;
   std::vector<Observer*> observers_;
   std::uint64_t events_lost_ = 0;
+  std::vector<bool> stuck_;  // by worker, as last logged
 };
 
 }  // namespace pscd::control

@@ -1,60 +1,23 @@
 // What outlives the process and is not in the file, in SQLite. docs/changes.md gives the format.
+//
+// A copy of the whole store is kept in memory, always at the newest schema version. So an older
+// store is read without writing to it, and a file that is lost can be written again.
 #pragma once
 
-#include <map>
-#include <set>
-
-#include "control/model/transaction.hpp"
-
-struct sqlite3;
+#include "control/store/batch.hpp"
+#include "control/store/contents.hpp"
+#include "control/store/database.hpp"
+#include "control/store/file.hpp"
 
 namespace pscd::control {
 
-struct Stored {
-  struct Entry {
-    config::RowPtr row;
-    std::optional<std::string> base;  // for a change to a row of the file: that row's text
-  };
-  std::vector<Entry> rows;                                        // in the order they were made
-  std::map<std::pair<Kind, std::string>, std::uint32_t> indexes;  // of the file's rows
-  std::set<std::string> on_protection;                            // domains
-};
-
-// Whose word a transaction is. Permanent rows are the file's, or in a library the host's; a manager
-// can only change them for a time.
-enum class Origin : std::uint8_t { manager, host, file };
-
-// Changes to the store, which are written all or not at all.
-class Batch {
- public:
-  enum class Action : std::uint8_t {
-    put_row,
-    put_override,
-    drop_row,
-    drop_overrides,
-    put_index,
-    drop_index,
-    put_path,
-    drop_path,
-  };
-  struct Step {
-    Action action;
-    Kind kind = Kind::domain;
-    std::string name{};
-    std::string text{};
-    std::string base{};
-    std::uint32_t index = 0;
-  };
-
-  void record(const std::vector<Transaction::Edit>& edits, Origin origin);
-
-  std::vector<Step> steps;
+// A store that could not be looked at, which says nothing about whether it is sound.
+struct StoreUnavailable : std::runtime_error {
+  using runtime_error::runtime_error;
 };
 
 class Store {
  public:
-  static constexpr int schema_version = 1;
-
   // With no folder it keeps nothing.
   explicit Store(const std::string& folder, bool read_only = false);
 
@@ -64,19 +27,26 @@ class Store {
   // Returns once the batch is on the disk. Throws a Refusal, and nothing is written.
   void write(const Batch& batch);
   // For a batch that must not stop us: if it fails, it goes ahead of the next.
-  void write_or_owe(Batch batch);
+  void write_or_owe(const Batch& batch);
+  // Call it often. It writes what is owed, and the whole store if the file is no longer as we left
+  // it. After a failure it tries only once a second, unless it is `urgent`.
+  void maintain(bool urgent);
 
  private:
-  class Statement;
-  void open(bool create);
-  void run(const char* sql);
-  std::int64_t ask(const char* sql);
-  [[noreturn]] void fail() const;
+  Database read_file();
+  Database read_interrupted() const;
+  bool intact() const { return stamp_ && file_->stamp() == stamp_; }
+  void commit(const Batch& batch);
+  bool update_file(const Batch& batch);
+  void replace_file(const Batch& batch);
 
-  std::string path_;
+  std::optional<StoreFile> file_;
   bool read_only_;
-  std::unique_ptr<sqlite3, int (*)(sqlite3*)> database_;
+  std::optional<Database> copy_;           // with what is owed
+  std::optional<Database> on_disk_;        // open from one write to the next
+  std::optional<StoreFile::Stamp> stamp_;  // as we left the file, if there has been one
   Batch owed_;
+  std::optional<Instant> next_attempt_;  // while maintain() fails
 };
 
 }  // namespace pscd::control

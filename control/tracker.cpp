@@ -8,16 +8,33 @@ namespace pscd::control {
 using config::Domain;
 
 Tracker::Tracker(const Model& model, const Deployment& deployment, Store& store,
-                 const std::set<std::string>& on_protection)
+                 const Remembered& remembered)
     : model_(model), deployment_(deployment), store_(store) {
   const Instant now = std::chrono::steady_clock::now();
   for (const Kind kind : {Kind::lsp, Kind::domain, Kind::te_link}) {
     for (const Row* row : model.all(kind)) add(*row, now);
   }
   ports_.assign(model.count(Kind::port), {false, now});
-  for (const std::string& name : on_protection) {
+  for (const std::string& name : remembered.on_protection) {
     DomainRecord& record = of(*model.find<Domain>(name));
-    record.active = record.stored = psc::Path::protection;
+    record.active = record.stored_path = psc::Path::protection;
+  }
+  Batch lapsed;
+  for (const auto& [name, orders] : remembered.orders) {
+    if (const Domain* domain = model.find<Domain>(name)) {
+      of(*domain).orders = of(*domain).stored_orders = orders;
+      doubt(*domain);
+    } else {
+      lapsed.set_orders(name, {});
+    }
+  }
+  store.write_or_owe(lapsed);
+  refresh();
+  for (const auto& [name, orders] : remembered.orders) {
+    if (const Domain* domain = model.find<Domain>(name)) {
+      DomainRecord& record = of(*domain);
+      record.last_command = record.orders.frozen ? psc::Command::freeze : command_of(record.orders);
+    }
   }
 }
 
@@ -31,6 +48,15 @@ void Tracker::add(const Row& row, Instant now) {
   if (row.kind == Kind::te_link) put(te_links_, LinkRecord{true, now});
 }
 
+void Tracker::record_renames(const std::vector<Transaction::Edit>& edits, Batch& batch) const {
+  for (const auto& [before, after] : edits) {
+    if (before == nullptr || after == nullptr || after->kind != Kind::domain) continue;
+    if (before->name == after->name) continue;
+    batch.set_path(after->name, domains_[after->id].stored_path);
+    batch.set_orders(after->name, domains_[after->id].stored_orders);
+  }
+}
+
 void Tracker::follow(const std::vector<Transaction::Edit>& edits) {
   for (const auto& [before, after] : edits) {
     if (after == nullptr) continue;
@@ -40,9 +66,7 @@ void Tracker::follow(const std::vector<Transaction::Edit>& edits) {
         old != nullptr && std::tie(old->components, old->domain, old->bundle) !=
                               std::tie(link->components, link->domain, link->bundle);
     if (before == nullptr || regrouped) add(*after, std::chrono::steady_clock::now());
-    if (after->kind != Kind::domain || before == nullptr) continue;
-    if (before->name != after->name) domains_[after->id].stored = psc::Path::working;
-    doubtful_.push_back(after->id);
+    if (after->kind == Kind::domain && before != nullptr) doubt(*after);
   }
 }
 
@@ -52,7 +76,8 @@ void Tracker::take(std::span<const Event> events) {
       LinkRecord& record = lsps_[event.subject];
       if (record.up == signal_fail(change->standing))
         record = {!record.up, event.at, record.counted_since};
-    } else if (std::holds_alternative<StateChanged>(event.what)) {
+    } else if (std::holds_alternative<StateChanged>(event.what) ||
+               std::holds_alternative<AlarmChanged>(event.what)) {
       doubtful_.push_back(event.subject);
     } else if (const auto* move = std::get_if<SwitchedOver>(&event.what)) {
       doubtful_.push_back(event.subject);
@@ -66,52 +91,82 @@ void Tracker::take(std::span<const Event> events) {
   }
 }
 
-void Tracker::doubt_all() {
-  for (const Row* domain : model_.all(Kind::domain)) doubtful_.push_back(domain->id);
-  read_again(model_.all<config::Lsp>());
+void Tracker::take(const Domain& domain, const psc::DomainStatus& status) {
+  DomainRecord& record = of(domain);
+  record.active = status.active;
+  record.orders = status.orders();
+  if (!record.stored()) unsaved_.insert(domain.id);
 }
 
-void Tracker::read_again(const std::vector<const config::Lsp*>& lsps) {
-  const auto statuses = deployment_.status(lsps);
-  for (std::size_t i = 0; i < lsps.size(); ++i) {
-    LinkRecord& record = lsps_[lsps[i]->id];
-    if (record.up == signal_fail(statuses[i].defects))
-      record = {!record.up, std::chrono::steady_clock::now(), record.counted_since};
+void Tracker::take(const config::Lsp& lsp, const oam::LspStatus& status) {
+  LinkRecord& record = lsps_[lsp.id];
+  if (record.up == signal_fail(status.defects))
+    record = {!record.up, std::chrono::steady_clock::now(), record.counted_since};
+}
+
+void Tracker::doubt(const Row& row) {
+  (row.kind == Kind::domain ? doubtful_ : doubtful_lsps_).push_back(row.id);
+}
+
+void Tracker::doubt_all() {
+  for (const Kind kind : {Kind::domain, Kind::lsp}) {
+    for (const Row* row : model_.all(kind)) doubt(*row);
   }
+}
+
+// Each worker is read by itself, so that a stuck one does not hold up the domains of the others.
+template <typename R>
+void Tracker::refresh(std::vector<Id>& doubtful) {
+  std::ranges::sort(doubtful);
+  doubtful.erase(std::unique(doubtful.begin(), doubtful.end()), doubtful.end());
+  std::map<std::size_t, std::vector<const R*>> by_worker;
+  for (const Id id : doubtful) {
+    if (const R* row = model_.get<R>(id))
+      by_worker[deployment_.place(*row).value_or(fastpath::Place{}).worker].push_back(row);
+  }
+  std::vector<Id> unread;
+  for (const auto& [worker, rows] : by_worker) {
+    try {
+      const auto statuses = deployment_.status(rows);
+      for (std::size_t i = 0; i < rows.size(); ++i) take(*rows[i], statuses[i]);
+    } catch (const fastpath::WorkerStuck&) {
+      for (const R* row : rows) unread.push_back(row->id);
+    }
+  }
+  doubtful = std::move(unread);
 }
 
 void Tracker::refresh() {
-  std::vector<const Domain*> domains;
-  std::ranges::sort(doubtful_);
-  doubtful_.erase(std::unique(doubtful_.begin(), doubtful_.end()), doubtful_.end());
-  for (const Id id : std::exchange(doubtful_, {})) {
-    if (const Domain* domain = model_.get<Domain>(id)) domains.push_back(domain);
-  }
-  const auto statuses = deployment_.status(domains);
-  for (std::size_t i = 0; i < domains.size(); ++i) {
-    DomainRecord& record = of(*domains[i]);
-    record.active = statuses[i].active;
-    if (record.active != record.stored) unsaved_.insert(domains[i]->id);
-  }
+  refresh<config::Lsp>(doubtful_lsps_);
+  refresh<Domain>(doubtful_);
 }
 
-void Tracker::save_paths(Duration interval) {
-  const Instant now = std::chrono::steady_clock::now();
-  if (unsaved_.empty() || now < last_save_ + (failing_ ? 1s : interval)) return;
-  std::erase_if(unsaved_, [&](Id id) { return model_.get(Kind::domain, id) == nullptr; });
+void Tracker::save(bool urgent) {
+  if (!urgent && !save_error_.empty() && std::chrono::steady_clock::now() < last_save_ + 1s) return;
+  std::erase_if(unsaved_, [&](Id id) {
+    return model_.get(Kind::domain, id) == nullptr || domains_[id].stored();
+  });
+  if (unsaved_.empty()) return save_error_.clear();
   Batch batch;
   for (const Id id : unsaved_) {
-    const bool working = domains_[id].active == psc::Path::working;
-    batch.steps.push_back({working ? Batch::Action::drop_path : Batch::Action::put_path,
-                           Kind::domain, model_.get(Kind::domain, id)->name});
+    const DomainRecord& record = domains_[id];
+    const std::string& name = model_.get(Kind::domain, id)->name;
+    if (record.active != record.stored_path) batch.set_path(name, record.active);
+    if (record.orders != record.stored_orders) batch.set_orders(name, record.orders);
   }
   try {
     store_.write(batch);
-    for (const Id id : std::exchange(unsaved_, {})) domains_[id].stored = domains_[id].active;
-    failing_ = false;
+    for (const Id id : std::exchange(unsaved_, {})) {
+      domains_[id].stored_path = domains_[id].active;
+      domains_[id].stored_orders = domains_[id].orders;
+    }
+    if (!std::exchange(save_error_, {}).empty())
+      logger().info("the active paths and operator commands are in the store again");
   } catch (const Refusal& error) {
-    if (!std::exchange(failing_, true))
-      logger().warn("{}; a restart would not resume on the active paths", error.what());
+    if (std::exchange(save_error_, error.what()).empty()) {
+      logger().warn("{}; a restart would not resume on the active paths and operator commands",
+                    error.what());
+    }
   }
   last_save_ = std::chrono::steady_clock::now();
 }

@@ -1,5 +1,5 @@
 // What the slow path remembers of each domain, LSP and port, kept up to date from the events. It
-// also stores each domain's active path.
+// also stores each domain's active path and the operator's standing orders.
 #pragma once
 
 #include "control/deployment.hpp"
@@ -19,8 +19,12 @@ class Tracker {
   struct DomainRecord {
     Instant created;
     psc::Path active = psc::Path::working;
-    psc::Path stored = psc::Path::working;
+    psc::Orders orders{};
+    psc::Path stored_path = psc::Path::working;
+    psc::Orders stored_orders{};
     std::optional<psc::Command> last_command{};
+
+    bool stored() const { return active == stored_path && orders == stored_orders; }
   };
   struct LinkRecord {
     bool up = true;
@@ -29,17 +33,22 @@ class Tracker {
   };
 
   Tracker(const Model& model, const Deployment& deployment, Store& store,
-          const std::set<std::string>& on_protection);
+          const Remembered& remembered);
 
+  // Adds to a change's batch what is stored of the domains that it renames.
+  void record_renames(const std::vector<Transaction::Edit>& edits, Batch& batch) const;
   void follow(const std::vector<Transaction::Edit>& edits);
   void take(std::span<const Event> events);
-  // After events were lost.
+  void take(const config::Domain& domain, const psc::DomainStatus& status);
+  // Has refresh() read a domain or an LSP, or all of them after events were lost.
+  void doubt(const Row& row);
   void doubt_all();
-  void read_again(const std::vector<const config::Lsp*>& lsps);
-  // Reads the domains that have had news.
+  // Reads what is in doubt or has had news. What is on a stuck worker waits for a later call.
   void refresh();
-  // Does nothing if it was called less than `interval` ago.
-  void save_paths(Duration interval);
+  // Stores what has changed. After a failure it tries only once a second, unless it is `urgent`.
+  void save(bool urgent);
+  // Why the last attempt failed, or nothing.
+  const std::string& save_error() const { return save_error_; }
   // True if that is a change.
   bool set_link(const Row& port, bool up);
 
@@ -57,6 +66,9 @@ class Tracker {
 
  private:
   void add(const Row& row, Instant now);
+  void take(const config::Lsp& lsp, const oam::LspStatus& status);
+  template <typename R>
+  void refresh(std::vector<Id>& doubtful);
 
   const Model& model_;
   const Deployment& deployment_;
@@ -66,9 +78,10 @@ class Tracker {
   std::vector<LinkRecord> ports_;
   std::vector<LinkRecord> te_links_;
   std::vector<Id> doubtful_;  // in any order, and with repeats
+  std::vector<Id> doubtful_lsps_;
   std::set<Id> unsaved_;
   Instant last_save_;
-  bool failing_ = false;
+  std::string save_error_;
   SwitchTimes switch_times_;
 };
 

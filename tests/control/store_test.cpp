@@ -1,36 +1,79 @@
 #include <gmock/gmock.h>
 #include <sqlite3.h>
 
-#include <filesystem>
 #include <fstream>
 
 #include "control/model/te.hpp"
+#include "control/store/schema.hpp"
+#include "tests/control/store_support.hpp"
 #include "tests/control/support.hpp"
 
 namespace pscd::control {
 namespace {
 
-class StoreTest : public testing::Test {
+namespace fs = std::filesystem;
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+class StoreTest : public testing::Test, protected test::StateFolder {
  protected:
-  StoreTest() { EXPECT_NE(mkdtemp(folder.data()), nullptr); }
-  ~StoreTest() override {
-    std::error_code ignored;
-    std::filesystem::remove_all(folder, ignored);
+  static std::string bytes_of(const fs::path& path) {
+    std::ifstream in(path, std::ios::binary);
+    return {std::istreambuf_iterator<char>(in), {}};
+  }
+  static Batch path_batch(const std::string& domain) {
+    return {{{Batch::Action::put_path, Kind::domain, domain}}};
   }
 
   void execute(const std::string& sql) const {
     sqlite3* database = nullptr;
-    sqlite3_open((folder + "/state.db").c_str(), &database);
+    sqlite3_open(file.c_str(), &database);
     EXPECT_EQ(sqlite3_exec(database, sql.c_str(), nullptr, nullptr, nullptr), SQLITE_OK);
     sqlite3_close(database);
   }
-  // The dump is of a store as version 1 wrote it, and is never changed.
-  void restore_version_1() const {
-    std::ifstream dump(PSCD_SOURCE_DIR "/tests/control/store-1.sql");
-    execute({std::istreambuf_iterator<char>(dump), {}});
+  // A dump is of a store as some version wrote it, and is never changed.
+  void restore(const std::string& dump) const {
+    execute(bytes_of(PSCD_SOURCE_DIR "/tests/control/" + dump));
+  }
+  void restore_version_1() const { restore("store-1.sql"); }
+  std::int64_t version() const { return Database(file, true).ask("PRAGMA user_version"); }
+
+  // Leaves the files as a crash in the middle of `sql` would, with its pages already written.
+  void crash_during(const std::string& sql) const {
+    std::ofstream(file, std::ios::app).close();
+    const std::string journal = file + "-journal";
+    std::array<std::string, 2> left;
+    {
+      Database database(file, false);
+      database.run("PRAGMA cache_size = 1; BEGIN;" + sql +
+                   "; CREATE TABLE filler AS SELECT zeroblob(100000)");
+      left = {bytes_of(file), bytes_of(journal)};
+    }
+    ASSERT_NE(left[0], bytes_of(file));
+    std::ofstream(file, std::ios::binary) << left[0];
+    std::ofstream(journal, std::ios::binary) << left[1];
   }
 
-  std::string folder = std::filesystem::temp_directory_path() / "pscd-store-XXXXXX";
+  std::unique_ptr<Loaded> checked() const {
+    std::string text = test::valid;
+    text.insert(text.find("[[port]]"), "state_dir = '" + folder + "'\n");
+    auto reading = config::Reading::of_text(text, "f");
+    return check_file(reading);
+  }
+
+  // What the dumps that a daemon wrote have in common.
+  static void expect_dumped_rows(const Stored& stored) {
+    const auto loaded = test::loaded_from(test::valid, stored);
+    ASSERT_THAT(loaded->errors, IsEmpty());
+    EXPECT_THAT(loaded->set_aside, IsEmpty());
+    EXPECT_THAT(loaded->upkeep.steps, IsEmpty());
+    const Model& model = loaded->model;
+    EXPECT_EQ(model.require<config::Domain>("gold").hold_off, 100ms);
+    EXPECT_EQ(model.require<config::Domain>("silver").mode, psc::Mode::aps);
+    EXPECT_EQ(model.require<config::Service>("s2").vlan, 200);
+    EXPECT_THAT(te::srlgs(model, model.require(Kind::te_link, "east")), ElementsAre(10, 50));
+    EXPECT_TRUE(loaded->on_protection.contains("silver"));
+  }
 };
 
 TEST_F(StoreTest, OneOfVersion1OpensWhole) {
@@ -70,14 +113,141 @@ TEST_F(StoreTest, AnotherProgramsDatabaseIsRefused) {
 }
 
 TEST_F(StoreTest, ABatchThatIsOwedGoesWithTheNext) {
-  Store store(folder + "/later");
-  store.write_or_owe({{{Batch::Action::put_path, Kind::domain, "first"}}});
-  const Batch second{{{Batch::Action::put_path, Kind::domain, "'; second"}}};
-  EXPECT_THROW(store.write(second), Refusal);
-  std::filesystem::create_directory(folder + "/later");
-  store.write(second);
-  EXPECT_THAT(Store(folder + "/later").read().on_protection,
-              testing::ElementsAre("'; second", "first"));
+  Store store(folder);
+  {
+    const test::FullDisk full;
+    store.write_or_owe(path_batch("first"));
+    EXPECT_THROW(store.write(path_batch("refused")), Refusal);
+  }
+  store.write(path_batch("'; second"));
+  EXPECT_THAT(Store(folder).read().on_protection, ElementsAre("'; second", "first"));
+}
+
+TEST_F(StoreTest, ABatchThatIsOwedIsWrittenWhenThereIsRoom) {
+  Store store(folder);
+  store.write(path_batch("first"));
+  {
+    const test::FullDisk full;
+    store.write_or_owe(path_batch("owed"));
+    EXPECT_THROW(store.write(path_batch("refused")), Refusal);
+  }
+  store.maintain(true);
+  EXPECT_THAT(Store(folder).read().on_protection, ElementsAre("first", "owed"));
+  fs::remove(file);
+  store.maintain(false);
+  EXPECT_THAT(Store(folder).read().on_protection, ElementsAre("first", "owed"));
+}
+
+TEST_F(StoreTest, OneThatTheFirstReleaseWroteIsReadAsItIsAndMigratedByAWrite) {
+  restore("store-1-released.sql");
+  const std::string before = bytes_of(file);
+  Store store(folder);
+  expect_dumped_rows(store.read());
+  store.maintain(true);
+  EXPECT_THAT(checked()->errors, IsEmpty());
+  EXPECT_EQ(bytes_of(file), before);
+
+  Batch batch;
+  batch.set_orders("gold", {psc::Input::LO});
+  store.write(batch);
+  EXPECT_EQ(version(), schema::version);
+  expect_dumped_rows(Store(folder).read());
+  EXPECT_EQ(Store(folder).read().orders_of("gold"), psc::Orders{psc::Input::LO});
+}
+
+TEST_F(StoreTest, AMigrationThatFailsLeavesTheOldVersionWhole) {
+  restore("store-1-released.sql");
+  Store store(folder);
+  {
+    const test::FullDisk full(fs::file_size(file));  // the journal fits, and a new table does not
+    expect_dumped_rows(store.read());
+    EXPECT_THROW(store.write(path_batch("refused")), Refusal);
+  }
+  EXPECT_EQ(version(), 1);
+  expect_dumped_rows(Store(folder).read());
+  store.write(path_batch("later"));
+  EXPECT_THAT(Store(folder).read().on_protection, ElementsAre("later", "silver"));
+}
+
+TEST_F(StoreTest, OneOfVersion2OpensWhole) {
+  restore("store-2.sql");
+  const Stored stored = Store(folder).read();
+  expect_dumped_rows(stored);
+  EXPECT_EQ(stored.orders_of("gold"), psc::Orders{psc::Input::LO});
+  EXPECT_EQ(stored.orders_of("silver"), (psc::Orders{psc::Input::FS, true}));
+}
+
+TEST_F(StoreTest, AFileThatIsLostIsWrittenAgainInFull) {
+  const std::array<std::function<void()>, 5> harms{
+      [&] { fs::remove(file); }, [&] { fs::remove_all(folder); }, [&] { fs::resize_file(file, 0); },
+      [&] { fs::resize_file(file, 5000); },
+      [&] {
+        fs::remove(file);
+        restore_version_1();
+      }};
+  restore("store-1-released.sql");
+  Store store(folder);
+  store.read();  // and nothing has been written to it yet
+  std::set<std::string> paths{"silver"};
+  for (const bool by_a_write : {false, true}) {
+    for (const auto& harm : harms) {
+      const std::string name = "d" + std::to_string(paths.size());
+      harm();
+      by_a_write ? store.write(path_batch(name)) : store.maintain(false);
+      if (by_a_write) paths.insert(name);
+      EXPECT_EQ(Store(folder).read().on_protection, paths);
+      EXPECT_EQ(Store(folder).read().rows.size(), 6U);
+      EXPECT_EQ(fs::status(file).permissions(), fs::perms::owner_read | fs::perms::owner_write);
+    }
+  }
+  EXPECT_EQ(Database(file + ".found", true).ask("PRAGMA user_version"), 1);
+}
+
+TEST_F(StoreTest, OurOwnWritesAreNotTakenForALoss) {
+  Store store(folder);
+  for (const char* name : {"a", "b", "c"}) {
+    store.write(path_batch(name));
+    store.maintain(true);
+  }
+  EXPECT_FALSE(fs::exists(file + ".found"));
+}
+
+TEST_F(StoreTest, AFirstWriteThatFailsLeavesNoFile) {
+  {
+    const test::FullDisk full(100);
+    EXPECT_THROW(Store(folder).write(path_batch("a")), Refusal);
+  }
+  EXPECT_TRUE(fs::is_empty(folder));
+}
+
+TEST_F(StoreTest, OneThatIsCutShortAnywhereIsRefusedAndFailsTheCheck) {
+  restore("store-2.sql");
+  for (const std::uintmax_t size : {fs::file_size(file) - 1, 4096UL, 50UL, 1UL, 0UL}) {
+    fs::resize_file(file, size);
+    EXPECT_THROW(Store(folder).read(), std::runtime_error) << size;
+    EXPECT_THAT(checked()->errors, ElementsAre(testing::HasSubstr(file))) << size;
+    EXPECT_EQ(fs::file_size(file), size);
+  }
+}
+
+TEST_F(StoreTest, ACrashInAMigrationPassesTheCheckAndIsUndone) {
+  restore("store-1-released.sql");
+  crash_during("DELETE FROM rows; CREATE TABLE commands (x); PRAGMA user_version = 2");
+  const std::string before = bytes_of(file);
+  const auto check = checked();
+  EXPECT_THAT(check->errors, IsEmpty());
+  EXPECT_NE(check->model.find(Kind::domain, "silver"), nullptr);
+  EXPECT_EQ(bytes_of(file), before);
+  expect_dumped_rows(Store(folder).read());
+  EXPECT_EQ(version(), 1);
+}
+
+TEST_F(StoreTest, ACrashInTheFirstWriteOfAnEarlierReleaseIsNoDamage) {
+  crash_during("CREATE TABLE rows (x)");
+  EXPECT_THAT(checked()->errors, IsEmpty());
+  for (int start = 0; start < 2; ++start) EXPECT_THAT(Store(folder).read().rows, IsEmpty());
+  Store(folder).write(path_batch("a"));
+  EXPECT_THAT(Store(folder).read().on_protection, ElementsAre("a"));
 }
 
 }  // namespace
