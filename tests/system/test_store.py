@@ -1,6 +1,7 @@
 """What survives a restart, a crash and a full disk."""
 
 import random
+import shutil
 import sqlite3
 import subprocess
 import threading
@@ -11,6 +12,7 @@ import pytest
 from lab.network import ENDS
 from lab.node import PSCD
 from lab.sandbox import run, wait_for
+from lab.snmp import LPS
 
 
 def add_lsp(node, n):
@@ -138,12 +140,18 @@ def test_a_full_disk_refuses_the_change_and_stops_no_switching(lone, small_disk)
     lone.ctl("lsp", "w1", "indicate", "sf", "on")
     lone.expect("domain", "d1", active="protection")
     wait_for(lambda: "would not resume" in lone.output(), "the warning")
+    lone.ctl("domain", "d2", "force")
+    assert "d2: force has taken effect, but a restart would forget it" in lone.output()
     small_disk.unlink()
+    wait_for(lambda: "in the store again" in lone.output(), "the command to be written")
     assert add_lsp(lone, 1).returncode == 0
+    crash(lone)
+    assert lone.show("domain", "d2")["command"] == "FS"
 
 
 @pytest.mark.parametrize("harm, reason", [
     (lambda path: path.write_bytes(b"not a database" * 100), "not a database"),
+    (lambda path: path.write_bytes(b""), "it is empty"),
     (lambda path: path.write_bytes(path.read_bytes()[:5000]), "malformed"),
     (lambda path: sqlite3.connect(path).execute("PRAGMA user_version = 99"), "newer release")])
 def test_a_damaged_or_newer_store_is_reported_and_left_alone(lone, harm, reason):
@@ -156,4 +164,58 @@ def test_a_damaged_or_newer_store_is_reported_and_left_alone(lone, harm, reason)
     done = subprocess.run(lone.namespace.command(PSCD, "--config", lone.file), text=True,
                           capture_output=True, timeout=60)
     assert done.returncode == 1 and str(store) in done.stderr and reason in done.stderr
+    checked = subprocess.run([PSCD, "--check", "--config", lone.file], text=True,
+                             capture_output=True, timeout=60)
+    assert checked.returncode == 1 and reason in checked.stderr
     assert store.read_bytes() == before
+
+
+def test_a_user_who_may_not_read_the_store_can_check_the_file(lone, sandbox):
+    lone.start()
+    sandbox.folder.chmod(0o755)
+    program = shutil.copy(PSCD, sandbox.folder)  # the build may be out of that user's reach
+    for mode in (0o755, 0o700):
+        lone.state_dir.chmod(mode)
+        checked = subprocess.run([program, "--check", "--config", lone.file], text=True,
+                                 capture_output=True, timeout=60, user=65534, group=65534)
+        assert checked.returncode == 0 and "checked without it" in checked.stderr
+
+
+def test_a_store_that_is_deleted_is_written_again_with_the_rows_set_aside(lone):
+    lone.start()
+    for n in (1, 2):
+        assert add_lsp(lone, n).returncode == 0
+    lone.ctl("domain", "d1", "force")
+    lone.config["service"][0]["in_label"] = 1001
+    crash(lone)
+    shutil.move(lone.state_dir, lone.state_dir.with_suffix(".gone"))
+    wait_for(lambda: "was deleted while in use" in lone.output(), "the warning")
+    lone.config["service"][0]["in_label"] = 16
+    crash(lone)
+    assert {"x1", "x2"} <= {row["name"] for row in lone.rows("show", "lsp")}
+    assert lone.show("domain", "d1")["command"] == "FS"
+
+
+def test_commands_survive_a_kill_right_after_the_reply(lone, managed):
+    lone.config["domain"][1]["mode"] = "aps"
+    snmp = managed(lone)
+    command_of = f"{LPS}.1.2.1.13"
+    snmp.set((f"{command_of}.1", "i", 3))
+    lone.ctl("batch", text="domain d2 force\ndomain d2 freeze\n")
+    crash(lone)
+    assert [(row["command"], row["frozen"], row["active"], row["switchovers"])
+            for row in lone.rows("show", "domain")] == [("LO", False, "working", 0),
+                                                        ("FS", True, "protection", 0)]
+    assert "domain d1: operator command lockout given again" in lone.output()
+    snmp.wait_ready()
+    assert [snmp.get(f"{command_of}.{index}") for index in (1, 2)] == ["3", "8"]
+
+
+def test_a_command_that_the_far_end_cancels_leaves_the_store(network, rows):
+    a, z = (network.node(end, rows(2, {"cc_interval": "off"})) for end in ENDS)
+    for node in (a, z):
+        node.start()
+    a.ctl("batch", text="domain d1 force\ndomain d2 force\n")
+    z.ctl("domain", "d1", "lockout")
+    wait_for(lambda: sqlite3.connect(a.state_dir / "state.db").execute(
+        "SELECT domain FROM commands").fetchall() == [("d2",)], "the command to leave the store")
