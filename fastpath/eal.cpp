@@ -4,12 +4,12 @@
 #include <rte_errno.h>
 #include <rte_log.h>
 #include <rte_pci.h>
-#include <sched.h>
 
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
 
+#include "fastpath/cpus.hpp"
 #include "fastpath/system.hpp"
 
 #include "fastpath/ports/device_string.hpp"
@@ -40,28 +40,13 @@ std::size_t free_huge_megabytes() {
   return pages * figure("/proc/meminfo", "Hugepagesize:") / 1024;
 }
 
-// The cores that the slow path may use: all that no worker has, or all if that leaves none.
-cpu_set_t slow_path_cores(const std::vector<std::uint32_t>& worker_cores) {
-  cpu_set_t allowed;
-  check_errno(sched_getaffinity(0, sizeof allowed, &allowed), "reading the CPU affinity");
-  cpu_set_t spare = allowed;
-  for (const std::uint32_t core : worker_cores) CPU_CLR(core, &spare);
-  return CPU_COUNT(&spare) > 0 ? spare : allowed;
-}
-
 std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<PortSpec>& ports,
-                                   std::size_t megabytes, const cpu_set_t& cores) {
+                                   std::size_t megabytes, const Cpus& cpus) {
   const auto given = [&](std::string_view option) {
     return std::ranges::any_of(spec.eal, [&](auto& word) { return word.starts_with(option); });
   };
   std::vector<std::string> words{"pscd", "--no-telemetry", "--log-level=*:error"};
-  if (!given("-l") && !given("-c") && !given("--lcores")) {
-    std::string list;
-    for (std::size_t core = 0; core < RTE_MAX_LCORE; ++core) {
-      if (CPU_ISSET(core, &cores)) list += (list.empty() ? "" : ",") + std::to_string(core);
-    }
-    words.push_back("--lcores=0@(" + list + ')');
-  }
+  if (!given("-l") && !given("-c") && !given("--lcores")) words.push_back(lcores_option(cpus));
 
   // Either way no file is shared, so several daemons can run on one host.
   if (given("--no-huge") || free_huge_megabytes() < megabytes) {
@@ -90,10 +75,10 @@ std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<
 
 void start_eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports,
                std::size_t megabytes) {
-  const cpu_set_t cores = slow_path_cores(spec.cores);
+  const Cpus cpus = slow_path_cpus(thread_affinity(), spec.cores);
   // DPDK's own threads take their cores from this one.
-  check_errno(sched_setaffinity(0, sizeof cores, &cores), "setting the CPU affinity");
-  std::vector<std::string> words = arguments(spec, ports, megabytes, cores);
+  check_errno(set_thread_affinity(cpus) ? 0 : -1, "setting the CPU affinity");
+  std::vector<std::string> words = arguments(spec, ports, megabytes, cpus);
   std::vector<char*> argv;
   argv.reserve(words.size());
   for (std::string& word : words) argv.push_back(word.data());
@@ -104,7 +89,7 @@ void start_eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports,
         std::string("DPDK did not start (see above, and check dataplane.eal): ") +
         rte_strerror(rte_errno));
   }
-  sched_setaffinity(0, sizeof cores, &cores);
+  check_errno(set_thread_affinity(cpus) ? 0 : -1, "restoring the CPU affinity");
   // A memif client reports every attempt to connect as an error.
   const auto sets_level = [](const std::string& word) { return word.starts_with("--log-level"); };
   if (std::ranges::none_of(spec.eal, sets_level)) {

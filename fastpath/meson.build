@@ -24,6 +24,7 @@ subdir('xdp')
 fastpath_dependencies = [workers, dependency('libbpf'), dependency('libmnl'), dependency('dl')]
 fastpath = declare_dependency(
   link_with: static_library('fastpath',
+    'cpus.cpp',
     'eal.cpp',
     'link_monitor.cpp',
     'pools.cpp',

@@ -6,6 +6,7 @@
 
 #include <future>
 
+#include "fastpath/cpus.hpp"
 #include "fastpath/system.hpp"
 
 namespace pscd::fastpath {
@@ -35,14 +36,9 @@ WorkerThread::WorkerThread(const WorkerWiring& wiring, PollMode mode,
 void WorkerThread::prepare(const WorkerWiring& wiring, PollMode mode,
                            std::optional<std::uint32_t> core) {
   pthread_setname_np(pthread_self(), ("pscd-worker" + std::to_string(wiring.number)).c_str());
-  if (core) {
-    cpu_set_t only;
-    CPU_ZERO(&only);
-    CPU_SET(*core, &only);
-    if (sched_setaffinity(0, sizeof only, &only) != 0) {
-      throw std::runtime_error("dataplane.cores: this process cannot run on core " +
-                               std::to_string(*core));
-    }
+  if (core && !set_thread_affinity({*core})) {
+    throw std::runtime_error("dataplane.cores: this process cannot run on core " +
+                             std::to_string(*core));
   }
   // An lcore number gives the thread its own cache in each pool.
   check_code(rte_thread_register() == 0 ? 0 : -rte_errno, "registering a worker with DPDK");

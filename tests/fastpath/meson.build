@@ -1,4 +1,5 @@
 fastpath_tests = executable('fastpath_tests',
+  'cpus_test.cpp',
   'forwarding_test.cpp',
   'offload_test.cpp',
   'outlet_test.cpp',
