@@ -10,6 +10,7 @@
 #include <fstream>
 
 #include "fastpath/cpus.hpp"
+#include "fastpath/eal_shortcuts.hpp"
 #include "fastpath/system.hpp"
 
 #include "fastpath/ports/device_string.hpp"
@@ -79,12 +80,15 @@ void start_eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports,
   // DPDK's own threads take their cores from this one.
   check_errno(set_thread_affinity(cpus) ? 0 : -1, "setting the CPU affinity");
   std::vector<std::string> words = arguments(spec, ports, megabytes, cpus);
+  const auto drivers = needed_drivers(spec, ports, RTE_EAL_PMD_PATH);
+  for (const auto& file : drivers) words.insert(words.end(), {"-d", file});
   std::vector<char*> argv;
   argv.reserve(words.size());
   for (std::string& word : words) argv.push_back(word.data());
   rte_openlog_stream(stderr);
   optind = 1;
-  if (rte_eal_init(static_cast<int>(argv.size()), argv.data()) < 0) {
+  if (const EalShortcuts shortcuts(!drivers.empty());
+      rte_eal_init(static_cast<int>(argv.size()), argv.data()) < 0) {
     throw std::runtime_error(
         std::string("DPDK did not start (see above, and check dataplane.eal): ") +
         rte_strerror(rte_errno));

@@ -26,6 +26,7 @@ fastpath = declare_dependency(
   link_with: static_library('fastpath',
     'cpus.cpp',
     'eal.cpp',
+    'eal_shortcuts.cpp',
     'link_monitor.cpp',
     'pools.cpp',
     'port_plan.cpp',

@@ -1,6 +1,5 @@
 #include "fastpath/ports/memif.hpp"
 
-#include <dlfcn.h>
 #include <rte_alarm.h>
 #include <rte_ethdev.h>
 #include <sys/mman.h>
@@ -9,6 +8,7 @@
 #include <fstream>
 #include <future>
 
+#include "fastpath/interpose.hpp"
 #include "fastpath/spec.hpp"
 #include "fastpath/unix_socket.hpp"
 
@@ -98,8 +98,6 @@ void guard_unmapping(std::function<void()> quiesce) {
 
 // The driver has no hooks, so the program takes the place of two calls that it makes on the
 // interrupt thread. Every other thread passes straight through.
-#define PSCD_INTERPOSED extern "C" __attribute__((no_sanitize("thread", "address")))
-#define PSCD_REAL(call) reinterpret_cast<decltype(&(call))>(dlsym(RTLD_NEXT, #call))
 
 PSCD_INTERPOSED int munmap(void* address, std::size_t size) noexcept {
   const auto* quiesce = pscd::fastpath::memif::before_unmapping;
