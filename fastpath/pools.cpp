@@ -2,6 +2,7 @@
 
 #include <rte_errno.h>
 #include <rte_mbuf_pool_ops.h>
+#include <sys/mman.h>
 
 #include "fastpath/handoff.hpp"
 #include "fastpath/system.hpp"
@@ -13,6 +14,22 @@ constexpr unsigned cache_size = RTE_MEMPOOL_CACHE_MAX_SIZE;
 constexpr std::size_t page = 4096;
 constexpr std::size_t buffer_overhead = RTE_CACHE_LINE_SIZE + sizeof(rte_mbuf);
 
+// Without hugepages DPDK's heap is a shared file, which the kernel faults in, pins and frees a
+// small page at a time. Private memory can have transparent hugepages, but no device can reach it.
+int populate_from_private_memory(rte_mempool* pool) {
+  const std::size_t size =
+      std::size_t{pool->size} * (pool->header_size + pool->elt_size + pool->trailer_size);
+  void* memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED) return -errno;
+  madvise(memory, size, MADV_HUGEPAGE);  // small pages will do if there are none
+  madvise(memory, size, MADV_POPULATE_WRITE);
+  const auto unmap = [](rte_mempool_memhdr* chunk, void*) { munmap(chunk->addr, chunk->len); };
+  const int added = rte_mempool_populate_iova(pool, static_cast<char*>(memory), RTE_BAD_IOVA, size,
+                                              unmap, nullptr);
+  if (added <= 0) munmap(memory, size);
+  return added < 0 || pool->populated_size == pool->size ? added : -ENOBUFS;
+}
+
 }  // namespace
 
 Pools::Pools(const std::vector<PortPlan>& plans, std::size_t workers) {
@@ -23,6 +40,7 @@ Pools::Pools(const std::vector<PortPlan>& plans, std::size_t workers) {
   std::size_t longest = RTE_MBUF_DEFAULT_DATAROOM;
   for (const PortPlan& plan : plans) {
     (plan.uses_xdp() ? xdp_ : general_).buffers += plan.buffers;
+    if (plan.spec.interface.empty()) kernel_ports_only_ = false;
     if (plan.uses_xdp()) continue;
     const bool packet_ring = !plan.spec.interface.empty();
     longest =
@@ -54,7 +72,7 @@ std::size_t Pools::megabytes() const {
   return for_dpdk + (bytes >> 20);
 }
 
-rte_mempool* Pools::get(Kind& kind, int numa_node) {
+rte_mempool* Pools::get(Kind& kind, int numa_node) const {
   const bool huge = rte_eal_has_hugepages() != 0;
   if (numa_node < 0) numa_node = rte_socket_id_by_idx(0);
   const int node = huge ? numa_node : SOCKET_ID_ANY;  // without hugepages there is one heap
@@ -72,7 +90,9 @@ rte_mempool* Pools::get(Kind& kind, int numa_node) {
   check_code(rte_mempool_set_ops_byname(pool, rte_mbuf_best_mempool_ops(), nullptr),
              "finding DPDK's mempool driver");
   rte_pktmbuf_pool_init(pool, nullptr);
-  check_code(rte_mempool_populate_default(pool), "filling the packet pool");
+  check_code(!huge && kernel_ports_only_ ? populate_from_private_memory(pool)
+                                         : rte_mempool_populate_default(pool),
+             "filling the packet pool");
   rte_mempool_obj_iter(pool, rte_pktmbuf_init, nullptr);
   return pool;
 }

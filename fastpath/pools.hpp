@@ -38,8 +38,9 @@ class Pools {
     std::map<int, rte_mempool*> pools{};
   };
 
-  static rte_mempool* get(Kind& kind, int numa_node);
+  rte_mempool* get(Kind& kind, int numa_node) const;
 
+  bool kernel_ports_only_ = true;
   Kind general_{"general"};
   Kind xdp_{"xdp"};
 };
