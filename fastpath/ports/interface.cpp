@@ -10,6 +10,21 @@
 #include <fstream>
 
 namespace pscd::fastpath {
+namespace {
+
+// Closing a packet socket waits for an RCU grace period, so all interfaces share one.
+std::shared_ptr<const Descriptor> membership_socket() {
+  static std::weak_ptr<const Descriptor> shared;
+  auto held = shared.lock();
+  if (!held) {
+    shared = held = std::make_shared<const Descriptor>(
+        check_errno(socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0),
+                    "opening a packet socket (needs root or CAP_NET_RAW)"));
+  }
+  return held;
+}
+
+}  // namespace
 
 Interface::Interface(const std::string& name)
     : name_(name),
@@ -18,7 +33,14 @@ Interface::Interface(const std::string& name)
   if (index_ == 0) throw std::runtime_error("this host has no interface \"" + name + '"');
 }
 
-Interface::~Interface() { keep_frames_whole(false); }
+Interface::~Interface() {
+  keep_frames_whole(false);
+  if (!memberships_) return;
+  if (promiscuous_) set_membership(PACKET_DROP_MEMBERSHIP, PACKET_MR_PROMISC, {});
+  for (const wire::Mac& address : multicast_) {
+    set_membership(PACKET_DROP_MEMBERSHIP, PACKET_MR_MULTICAST, address);
+  }
+}
 
 bool Interface::request(unsigned long code, ifreq& request) const {
   return if_indextoname(index_, request.ifr_name) != nullptr &&
@@ -72,24 +94,25 @@ int Interface::numa_node() const {
 }
 
 void Interface::receive_multicast(const wire::Mac& address) {
-  set_membership(PACKET_ADD_MEMBERSHIP, PACKET_MR_MULTICAST, address);
+  change_filter(PACKET_ADD_MEMBERSHIP, PACKET_MR_MULTICAST, address);
+  multicast_.push_back(address);
 }
 
 void Interface::receive_everything(bool on) {
   if (std::exchange(promiscuous_, on) == on) return;
-  set_membership(on ? PACKET_ADD_MEMBERSHIP : PACKET_DROP_MEMBERSHIP, PACKET_MR_PROMISC, {});
+  change_filter(on ? PACKET_ADD_MEMBERSHIP : PACKET_DROP_MEMBERSHIP, PACKET_MR_PROMISC, {});
 }
 
-void Interface::set_membership(int option, unsigned short type, const wire::Mac& address) {
-  if (memberships_.get() < 0) {
-    memberships_ = Descriptor(check_errno(socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0),
-                                          "opening a packet socket (needs root or CAP_NET_RAW)"));
-  }
+int Interface::set_membership(int option, unsigned short type, const wire::Mac& address) const {
   packet_mreq membership{static_cast<int>(index_), type, 6, {}};
   std::memcpy(membership.mr_address, address.data(), address.size());
+  return setsockopt(memberships_->get(), SOL_PACKET, option, &membership, sizeof membership);
+}
+
+void Interface::change_filter(int option, unsigned short type, const wire::Mac& address) {
+  if (!memberships_) memberships_ = membership_socket();
+  const int result = set_membership(option, type, address);
   // An interface that has gone has no filter to set, and its port is down.
-  const int result =
-      setsockopt(memberships_.get(), SOL_PACKET, option, &membership, sizeof membership);
   if (errno != ENODEV) check_errno(result, "setting the receive filter of " + name_);
 }
 

@@ -3,7 +3,9 @@
 
 #include <net/if.h>
 
+#include <memory>
 #include <optional>
+#include <vector>
 
 #include "engine/wire/mpls.hpp"
 #include "fastpath/system.hpp"
@@ -40,13 +42,15 @@ class Interface {
  private:
   bool request(unsigned long code, ifreq& request) const;
   bool ethtool(void* command) const;
-  void set_membership(int option, unsigned short type, const wire::Mac& address);
+  int set_membership(int option, unsigned short type, const wire::Mac& address) const;
+  void change_filter(int option, unsigned short type, const wire::Mac& address);
   void set_offloads(std::uint32_t flags, std::uint32_t gro) const;
 
   std::string name_;
   unsigned index_;
   Descriptor control_;
-  Descriptor memberships_;
+  std::shared_ptr<const Descriptor> memberships_;
+  std::vector<wire::Mac> multicast_;
   bool promiscuous_ = false;
   std::optional<std::pair<std::uint32_t, std::uint32_t>> offloads_before_;
 };
