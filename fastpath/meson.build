@@ -41,6 +41,7 @@ fastpath = declare_dependency(
     'ports/steering.cpp',
     'standalone.cpp',
     'worker_thread.cpp',
+    'xdp/driver_hooks.cpp',
     'xdp/program.cpp',
     xdp_stamp,
     dependencies: fastpath_dependencies,

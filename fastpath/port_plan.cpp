@@ -49,6 +49,7 @@ std::vector<PortPlan> plan_ports(const std::vector<PortSpec>& ports, std::size_t
       try {
         const Interface interface(spec.interface);
         plan.mtu = interface.mtu();
+        plan.numa_node = interface.numa_node();
         const auto channels = interface.channels();
         if (plan.uses_xdp()) plan.rx_queues = channels.combined + channels.receive_only;
       } catch (const std::exception& error) {

@@ -7,16 +7,19 @@
 #include "fastpath/link_monitor.hpp"
 #include "fastpath/pools.hpp"
 #include "fastpath/port_plan.hpp"
+#include "fastpath/ports/af_xdp.hpp"
 #include "fastpath/ports/memif.hpp"
 #include "fastpath/worker_thread.hpp"
 
 namespace pscd::fastpath {
 namespace {
 
-std::unique_ptr<Port> open_port(const PortPlan& plan, const PortContext& context) {
+std::unique_ptr<Port> open_port(const PortPlan& plan, const PortContext& context,
+                                std::future<xdp::Program>& program) {
   try {
     if (plan.spec.interface.empty()) return open_device(plan, context);
-    return plan.uses_xdp() ? open_af_xdp(plan, context) : open_af_packet(plan, context);
+    return plan.uses_xdp() ? open_af_xdp(plan, context, program.get())
+                           : open_af_packet(plan, context);
   } catch (const std::exception& error) {
     throw PortError(context.position, error.what());
   }
@@ -57,12 +60,20 @@ std::unique_ptr<Dataplane::Parts> open_standalone(const DataplaneSpec& spec,
   Standalone& parts = *made;
   const std::size_t workers = std::max<std::size_t>(spec.cores.size(), 1);
   const std::vector<PortPlan> plans = plan_ports(ports, workers);
+  std::vector<std::future<xdp::Program>> programs(plans.size());
+  for (std::size_t i = 0; i < plans.size(); ++i) {
+    if (plans[i].uses_xdp()) programs[i] = start_xdp_program(plans[i]);
+  }
   parts.pools = std::make_unique<Pools>(plans, workers);
   start_eal(spec, ports, parts.pools->megabytes());
   memif::guard_unmapping(nullptr);  // which also arms the guard against a client that hangs up
+  // Filled while the programs are still being attached.
   for (const PortPlan& plan : plans) {
+    if (plan.uses_xdp()) parts.pools->for_xdp(plan.numa_node);
+  }
+  for (std::size_t i = 0; i < plans.size(); ++i) {
     parts.ports.push_back(
-        open_port(plan, {parts.ports.size(), workers, *parts.pools, parts.link_wakeup.get()}));
+        open_port(plans[i], {i, workers, *parts.pools, parts.link_wakeup.get()}, programs[i]));
   }
 
   parts.fabric = std::make_unique<Fabric>(parts.ports, parts.routes, workers);

@@ -1,4 +1,5 @@
-// A kernel interface through DPDK's af_xdp driver, behind our own XDP program.
+#include "fastpath/ports/af_xdp.hpp"
+
 #include <linux/if_xdp.h>
 #include <sys/socket.h>
 
@@ -9,7 +10,7 @@
 #include "fastpath/ports/ethdev.hpp"
 #include "fastpath/ports/kernel_port.hpp"
 #include "fastpath/ports/sockets.hpp"
-#include "fastpath/xdp/program.hpp"
+#include "fastpath/xdp/driver_hooks.hpp"
 
 namespace pscd::fastpath {
 namespace {
@@ -34,14 +35,9 @@ class VethQueue final : public EthdevQueue {
 
 class XdpPort final : public KernelPort {
  public:
-  XdpPort(const PortPlan& plan, const PortContext& context) : KernelPort(plan, "af_xdp") {
-    if (plan.mtu > largest_xdp_mtu) {
-      throw std::runtime_error("AF_XDP takes an MTU of " + std::to_string(largest_xdp_mtu) +
-                               " at most, and the interface has " + std::to_string(plan.mtu) +
-                               "; lower it, or set driver = \"af_packet\"");
-    }
+  XdpPort(const PortPlan& plan, const PortContext& context, xdp::Program program)
+      : KernelPort(plan, "af_xdp"), program_(std::move(program)) {
     largest_mtu_ = largest_xdp_mtu;
-    xdp::clear_interface(interface_.index());
     pool = context.pools.for_xdp(features.numa_node);
 
     const SocketWatch watch(AF_XDP);
@@ -53,7 +49,6 @@ class XdpPort final : public KernelPort {
 
     queues.oam_rx = program_.open_oam_queue(pool);
     features.oam_rx = "xdp";
-    program_.attach(interface_.index());
   }
 
   void set_client(bool client) override {
@@ -78,6 +73,7 @@ class XdpPort final : public KernelPort {
  private:
   void add_device(std::size_t position, std::size_t first, std::size_t count) {
     const xdp::BindFile bind;
+    const xdp::SocketMapCapture capture;
     Ethdev& device = devices_.emplace_back(
         "net_af_xdp" + std::to_string(position) + "q" + std::to_string(first) +
         ",iface=" + interface_.name() + ",start_queue=" + std::to_string(first) +
@@ -90,7 +86,7 @@ class XdpPort final : public KernelPort {
     }
     device.start();
 
-    const Descriptor sockets = xdp::take_socket_map(interface_.index());
+    const Descriptor sockets = capture.socket_map();
     const bool veth = interface_.driver() == "veth";
     for (std::size_t queue = 0; queue < count; ++queue) {
       program_.set_sockets(static_cast<std::uint32_t>(first + queue), sockets);
@@ -107,8 +103,24 @@ class XdpPort final : public KernelPort {
 
 }  // namespace
 
-std::unique_ptr<Port> open_af_xdp(const PortPlan& plan, const PortContext& context) {
-  return std::make_unique<XdpPort>(plan, context);
+std::future<xdp::Program> start_xdp_program(const PortPlan& plan) {
+  return std::async(std::launch::async, [name = plan.spec.interface, mtu = plan.mtu] {
+    if (mtu > largest_xdp_mtu) {
+      throw std::runtime_error("AF_XDP takes an MTU of " + std::to_string(largest_xdp_mtu) +
+                               " at most, and the interface has " + std::to_string(mtu) +
+                               "; lower it, or set driver = \"af_packet\"");
+    }
+    const unsigned interface = Interface(name).index();
+    xdp::clear_interface(interface);
+    xdp::Program program;
+    program.attach(interface);
+    return program;
+  });
+}
+
+std::unique_ptr<Port> open_af_xdp(const PortPlan& plan, const PortContext& context,
+                                  xdp::Program program) {
+  return std::make_unique<XdpPort>(plan, context, std::move(program));
 }
 
 }  // namespace pscd::fastpath

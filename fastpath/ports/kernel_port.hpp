@@ -27,7 +27,7 @@ class KernelPort : public Port {
       : interface_(plan.spec.interface), largest_mtu_(plan.mtu) {
     features.driver = driver;
     features.mac = interface_.mac();
-    features.numa_node = interface_.numa_node();
+    features.numa_node = plan.numa_node;
     features.link_watch = "netlink";
     state.mtu = plan.mtu;
     interface_.receive_multicast(wire::point_to_point_mac);

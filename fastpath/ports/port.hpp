@@ -55,6 +55,7 @@ struct PortPlan {
   std::uint32_t mtu = 0;
   std::size_t rx_queues = 1;  // at most
   std::size_t buffers = 0;    // that its queues can hold
+  int numa_node = -1;         // of a kernel interface
 
   bool uses_xdp() const { return !spec.interface.empty() && spec.driver == Driver::af_xdp; }
 };
@@ -67,7 +68,6 @@ struct PortContext {
 };
 
 std::unique_ptr<Port> open_device(const PortPlan& plan, const PortContext& context);
-std::unique_ptr<Port> open_af_xdp(const PortPlan& plan, const PortContext& context);
 std::unique_ptr<Port> open_af_packet(const PortPlan& plan, const PortContext& context);
 
 }  // namespace pscd::fastpath

@@ -1,5 +1,6 @@
 // DPDK's af_xdp driver insists on loading a program itself, and puts its sockets in that program's
-// map. It is given this one, which takes no frame. The loader keeps the map and detaches it.
+// map. It is given this one, which takes no frame. The loader keeps the map, and sees to it that
+// the program is never attached.
 #include "sockets.bpf.h"
 
 struct socket_map xsks_map SEC(".maps");

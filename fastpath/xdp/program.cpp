@@ -28,7 +28,6 @@ constexpr std::uint32_t only_entry = 0;
 struct Attached {
   std::string name;
   std::uint32_t id = 0;
-  std::uint32_t first_map = 0;
   std::uint32_t mode = 0;
 };
 
@@ -44,8 +43,6 @@ std::optional<Attached> attached_to(unsigned interface) {
   const Descriptor program(
       check_code(bpf_prog_get_fd_by_id(attached.id), "opening the interface's XDP program"));
   bpf_prog_info info{};
-  info.nr_map_ids = 1;
-  info.map_ids = reinterpret_cast<std::uintptr_t>(&attached.first_map);
   std::uint32_t size = sizeof info;
   check_code(bpf_obj_get_info_by_fd(program.get(), &info, &size), "reading the XDP program");
   attached.name = info.name;
@@ -103,14 +100,6 @@ void clear_interface(unsigned interface) {
 BindFile::BindFile() : file_(check_errno(memfd_create("pscd_bind", MFD_CLOEXEC), "making a file")) {
   const std::string_view object(bind_begin, bind_end);
   check_errno(write(file_.get(), object.data(), object.size()), "writing the XDP object");
-}
-
-Descriptor take_socket_map(unsigned interface) {
-  const auto attached = attached_to(interface);
-  if (!attached) throw std::runtime_error("the af_xdp driver attached no program");
-  Descriptor map(check_code(bpf_map_get_fd_by_id(attached->first_map), "opening the socket map"));
-  clear_interface(interface);
-  return map;
 }
 
 Program::Program() : object_(nullptr, bpf_object__close), link_(nullptr, bpf_link__destroy) {

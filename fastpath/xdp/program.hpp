@@ -25,9 +25,6 @@ class BindFile {
   Descriptor file_;
 };
 
-// Once the driver has attached bind.bpf.c: detaches it, and returns its map of sockets.
-Descriptor take_socket_map(unsigned interface);
-
 // steer.bpf.c.
 class Program {
  public:
