@@ -78,6 +78,7 @@ class XdpPort final : public KernelPort {
         "net_af_xdp" + std::to_string(position) + "q" + std::to_string(first) +
         ",iface=" + interface_.name() + ",start_queue=" + std::to_string(first) +
         ",queue_count=" + std::to_string(count) + ",xdp_prog=" + bind.path());
+    device.leave_open();  // closing it would try to detach our program; both end with the process
     try {
       device.configure({}, count, count, pool);
     } catch (const std::system_error& error) {
@@ -98,7 +99,7 @@ class XdpPort final : public KernelPort {
 
   std::set<int> sockets_;
   std::list<Ethdev> devices_;
-  xdp::Program program_;  // goes first: closing a device detaches whatever program it finds
+  xdp::Program program_;
 };
 
 }  // namespace

@@ -6,8 +6,10 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <future>
 #include <optional>
 #include <string_view>
+#include <thread>
 
 #include "fastpath/xdp/objects.h"
 #include "fastpath/xdp/shared.h"
@@ -102,7 +104,7 @@ BindFile::BindFile() : file_(check_errno(memfd_create("pscd_bind", MFD_CLOEXEC),
   check_errno(write(file_.get(), object.data(), object.size()), "writing the XDP object");
 }
 
-Program::Program() : object_(nullptr, bpf_object__close), link_(nullptr, bpf_link__destroy) {
+Program::Program() : object_(nullptr, bpf_object__close) {
   // Only warnings: libbpf also reports every section that it skips.
   libbpf_set_print([](libbpf_print_level level, const char* format, va_list arguments) {
     return level == LIBBPF_WARN ? std::vfprintf(stderr, format, arguments) : 0;
@@ -141,10 +143,24 @@ void Program::claim(wire::Label label, bool ours) {
   check_code(bpf_map_update_elem(map("labels"), &word, &bits, BPF_ANY), "writing the label map");
 }
 
-void Program::attach(unsigned interface) {
-  link_.reset(bpf_program__attach_xdp(bpf_object__next_program(object_.get(), nullptr),
-                                      static_cast<int>(interface)));
-  check_errno(link_ ? 0 : -1, "attaching the XDP program");
+// Closing a link waits for an RCU grace period, as closing an AF_XDP socket does, and the kernel
+// closes the descriptors of a table one after another. So a sleeping thread holds the link in a
+// table of its own, and at the end of the process the two waits overlap, also after SIGKILL.
+void Program::attach(unsigned interface) const {
+  std::promise<int> promise;
+  std::future<int> link = promise.get_future();
+  std::thread([interface, program = descriptor(), made = std::move(promise)]() mutable {
+    pthread_setname_np(pthread_self(), "pscd-xdp-link");
+    const auto kept = static_cast<unsigned>(program);
+    if (close_range(kept + 1, ~0U, CLOSE_RANGE_UNSHARE) == 0) {
+      close_range(STDERR_FILENO + 1, kept - 1, 0);
+    }
+    const int result = bpf_link_create(program, static_cast<int>(interface), BPF_XDP, nullptr);
+    made.set_value(result);
+    if (result < 0) return;
+    for (;;) pause();
+  }).detach();
+  check_code(link.get(), "attaching the XDP program");
 }
 
 std::unique_ptr<RxQueue> Program::open_oam_queue(rte_mempool* pool) const {

@@ -7,7 +7,6 @@
 #include "fastpath/queue.hpp"
 #include "fastpath/system.hpp"
 
-struct bpf_link;
 struct bpf_object;
 
 namespace pscd::fastpath::xdp {
@@ -33,8 +32,8 @@ class Program {
   void set_sockets(std::uint32_t queue, const Descriptor& socket_map);
   void set_client(bool client);
   void claim(wire::Label label, bool ours = true);
-  // The attachment ends with this object, or with the process however that ends.
-  void attach(unsigned interface);
+  // The attachment ends with the process, however that ends.
+  void attach(unsigned interface) const;
 
   std::unique_ptr<RxQueue> open_oam_queue(rte_mempool* pool) const;
   std::uint64_t unknown_labels() const;
@@ -44,7 +43,6 @@ class Program {
   int map(const char* name) const;
 
   std::unique_ptr<bpf_object, void (*)(bpf_object*)> object_;
-  std::unique_ptr<bpf_link, int (*)(bpf_link*)> link_;
 };
 
 }  // namespace pscd::fastpath::xdp

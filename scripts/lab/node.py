@@ -39,6 +39,7 @@ class Node:
             "node": {"name": name, "id": "192.0.2.1" if name == "a" else "192.0.2.2",
                      "socket": str(self.socket), "state_dir": str(self.state_dir)},
             **config}
+        self.daemon = PSCD
         self.process: subprocess.Popen[str] | None = None
 
     def write(self) -> None:
@@ -46,8 +47,8 @@ class Node:
 
     def launch(self) -> None:
         """Starts the daemon on the file as last written, and does not wait for it."""
-        self.process = self.sandbox.start(self.namespace.command(PSCD, "--config", self.file),
-                                          f"{self.name}.log")
+        self.process = self.sandbox.start(
+            self.namespace.command(self.daemon, "--config", self.file), f"{self.name}.log")
 
     def wait_ready(self) -> None:
         def answers() -> bool:
