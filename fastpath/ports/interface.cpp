@@ -12,16 +12,12 @@
 namespace pscd::fastpath {
 namespace {
 
-// Closing a packet socket waits for an RCU grace period, so all interfaces share one.
-std::shared_ptr<const Descriptor> membership_socket() {
-  static std::weak_ptr<const Descriptor> shared;
-  auto held = shared.lock();
-  if (!held) {
-    shared = held = std::make_shared<const Descriptor>(
-        check_errno(socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0),
-                    "opening a packet socket (needs root or CAP_NET_RAW)"));
-  }
-  return held;
+// Closing a packet socket waits for an RCU grace period. So there is only one, and it is left for
+// the end of the process, where that wait overlaps others.
+int membership_socket() {
+  static const int shared = check_errno(socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0),
+                                        "opening a packet socket (needs root or CAP_NET_RAW)");
+  return shared;
 }
 
 }  // namespace
@@ -35,7 +31,6 @@ Interface::Interface(const std::string& name)
 
 Interface::~Interface() {
   keep_frames_whole(false);
-  if (!memberships_) return;
   if (promiscuous_) set_membership(PACKET_DROP_MEMBERSHIP, PACKET_MR_PROMISC, {});
   for (const wire::Mac& address : multicast_) {
     set_membership(PACKET_DROP_MEMBERSHIP, PACKET_MR_MULTICAST, address);
@@ -106,11 +101,11 @@ void Interface::receive_everything(bool on) {
 int Interface::set_membership(int option, unsigned short type, const wire::Mac& address) const {
   packet_mreq membership{static_cast<int>(index_), type, 6, {}};
   std::memcpy(membership.mr_address, address.data(), address.size());
-  return setsockopt(memberships_->get(), SOL_PACKET, option, &membership, sizeof membership);
+  return setsockopt(memberships_, SOL_PACKET, option, &membership, sizeof membership);
 }
 
 void Interface::change_filter(int option, unsigned short type, const wire::Mac& address) {
-  if (!memberships_) memberships_ = membership_socket();
+  memberships_ = membership_socket();
   const int result = set_membership(option, type, address);
   // An interface that has gone has no filter to set, and its port is down.
   if (errno != ENODEV) check_errno(result, "setting the receive filter of " + name_);

@@ -3,7 +3,6 @@
 
 #include <net/if.h>
 
-#include <memory>
 #include <optional>
 #include <vector>
 
@@ -49,7 +48,7 @@ class Interface {
   std::string name_;
   unsigned index_;
   Descriptor control_;
-  std::shared_ptr<const Descriptor> memberships_;
+  int memberships_ = -1;  // a packet socket that all interfaces share
   std::vector<wire::Mac> multicast_;
   bool promiscuous_ = false;
   std::optional<std::pair<std::uint32_t, std::uint32_t>> offloads_before_;
