@@ -1,5 +1,6 @@
 fastpath_tests = executable('fastpath_tests',
   'cpus_test.cpp',
+  'eal_shortcuts_test.cpp',
   'forwarding_test.cpp',
   'offload_test.cpp',
   'outlet_test.cpp',
