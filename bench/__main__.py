@@ -10,8 +10,8 @@ import re
 from pathlib import Path
 from typing import Callable
 
-from bench import (domains, forwarding, management, outage, overload, plots, sessions, signalling,
-                   size)
+from bench import (domains, forwarding, management, outage, overload, plots, restart, sessions,
+                   signalling, size)
 from lab.node import Row
 from lab.sandbox import BUILD, exit_on_signals, run
 
@@ -42,6 +42,7 @@ def main() -> None:
         "outage": outage.run, "domains": domains.run, "sessions": sessions.run,
         "forwarding": forwarding.run, "size": size.run, "micro": micro,
         "management": management.run, "lmp": signalling.run_lmp, "ldp": signalling.run_ldp,
+        "restart": restart.run,
         "overload": lambda quick: overload.run(quick, options.overload_seconds)}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME",
