@@ -25,7 +25,9 @@ subdir('xdp')
 fastpath_dependencies = [workers, dependency('libbpf'), dependency('libmnl'), dependency('dl')]
 fastpath = declare_dependency(
   link_with: static_library('fastpath',
+    'cpus.cpp',
     'eal.cpp',
+    'eal_shortcuts.cpp',
     'link_monitor.cpp',
     'pools.cpp',
     'port_plan.cpp',
@@ -40,6 +42,7 @@ fastpath = declare_dependency(
     'ports/steering.cpp',
     'standalone.cpp',
     'worker_thread.cpp',
+    'xdp/driver_hooks.cpp',
     'xdp/program.cpp',
     xdp_stamp,
     dependencies: fastpath_dependencies,
