@@ -20,6 +20,7 @@ model = declare_dependency(
     'config/reader.cpp',
     'config/row_text.cpp',
     'config/rows.cpp',
+    'config/toml_text.cpp',
     'load.cpp',
     'model/admission.cpp',
     'model/advice.cpp',

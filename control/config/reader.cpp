@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "control/config/keys.hpp"
+#include "control/config/toml_text.hpp"
 #include "engine/text.hpp"
 #include "fastpath/system.hpp"
 
@@ -14,8 +15,6 @@ namespace pscd::config {
 namespace {
 
 constexpr std::size_t largest_file = 256U << 20;
-// The parser recurses on each part of a dotted key.
-constexpr std::size_t most_dots_in_a_line = 1000;
 
 std::string shown(const toml::node& value) {
   if (const auto text = value.value_exact<std::string_view>()) return in_quotes(*text);
@@ -54,7 +53,7 @@ class Reader {
   void read(std::string_view text) {
     if (!within_limits(text)) return;
     try {
-      read_document(toml::parse(text));
+      read_document(parse_toml(text));
     } catch (const toml::parse_error& error) {
       out_.note(error.source().begin.line, explained(text, error));
     }
@@ -65,12 +64,6 @@ class Reader {
   bool within_limits(std::string_view text) {
     if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff")) {
       out_.note(1, "the file is UTF-16; save it as UTF-8");
-    }
-    std::size_t line = 1;
-    std::size_t dots = 0;
-    for (const char letter : text) {
-      if (letter == '.' && ++dots == most_dots_in_a_line) out_.note(line, "the line is too long");
-      if (letter == '\n') dots = 0, ++line;
     }
     for (const Kind kind : kinds_in_file()) {
       const std::size_t most = section(kind).most_rows;

@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "control/config/keys.hpp"
+#include "control/config/toml_text.hpp"
 #include "engine/text.hpp"
 
 namespace pscd::config {
@@ -39,7 +40,7 @@ toml::array readings_of(const std::string& word) {
   readings.push_back(word);
   if (word.starts_with('[') && word.find_first_of("{\n") == std::string::npos) {
     try {
-      toml::table parsed = toml::parse("list = " + word);
+      toml::table parsed = parse_toml("list = " + word);
       readings.push_back(*parsed.get_as<toml::array>("list"));
       return readings;
     } catch (const toml::parse_error&) {  // NOLINT(bugprone-empty-catch): it may lack its quotes
@@ -69,7 +70,7 @@ std::string to_store_text(const Row& row) { return lines_of(row, true); }
 
 RowPtr from_store_text(Kind kind, const std::string& text) try {
   RowPtr row = copy_of(kind, nullptr);
-  for (const auto& [name, value] : toml::parse(text)) {
+  for (const auto& [name, value] : parse_toml(text)) {
     const Key* key = section(kind).find(name, true);
     if (key == nullptr || !key->read(*row, value)) return nullptr;
   }

@@ -100,7 +100,7 @@ TEST(Config, EachFaultNamesItsLineKeyAndExpectation) {
       {in_lsp("role = 'working'"), "unknown key"},
       {"", "missing section [node]"},
       {std::string("\xff\xfe[\0", 4), "UTF-16"},
-      {std::string(100'000, '.'), "too long"},
+      {std::string(100'000, '.'), "nested too deeply"},
   };
   for (const auto& [text, message] : cases) {
     EXPECT_THAT(errors(text), ElementsAre(HasSubstr(message)));

@@ -11,6 +11,7 @@ control_tests = executable('control_tests',
   'node_test.cpp',
   'signalling_rows_test.cpp',
   'store_test.cpp',
+  'toml_text_test.cpp',
   'transaction_test.cpp',
   cpp_args: source_dir,
   dependencies: [control, fastpath, gtest])
