@@ -2,6 +2,8 @@
 
 #include <charconv>
 
+#include "control/json.hpp"
+
 namespace pscd::control {
 namespace {
 
@@ -109,6 +111,16 @@ Request parse_request(std::span<const std::string> words) {
   Request request = parse(reader);
   reader.finish();
   return request;
+}
+
+Request parse_request_line(std::string_view line) {
+  // Nothing nested is kept, since copying or freeing it would recurse.
+  const auto flat = [](int depth, Json::parse_event_t, Json&) { return depth < 2; };
+  const Json list = Json::parse(line, flat, false);
+  if (!list.is_array() || !std::ranges::all_of(list, &Json::is_string)) {
+    throw UsageError("a request is a JSON list of words; use pscctl");
+  }
+  return parse_request(list.get<std::vector<std::string>>());
 }
 
 }  // namespace pscd::control

@@ -64,10 +64,15 @@ using Request = std::variant<Show, DomainCommand, Indicate, Mute, Verify, Log, W
 
 // Throws UsageError.
 Request parse_request(std::span<const std::string> words);
+// The same, from a line of the socket.
+Request parse_request_line(std::string_view line);
 
 // On the socket a request is a JSON list of words on one line, of at most this many bytes. The
 // reply is JSON objects, one a line: for a listing {"columns": [...]} and then its rows, and last
 // {"done": true} or {"error": "..."}.
 inline constexpr std::size_t longest_request = 8192;
+// In place of a reply, from a daemon that has given the client's place to another and closed the
+// connection. Whatever request has had no reply was not carried out, and may be sent again.
+inline constexpr std::string_view place_lost = R"({"error":"too many clients","retry":true})";
 
 }  // namespace pscd::control

@@ -1,5 +1,5 @@
-// The fuzz targets of LMP and LDP. Each aborts if the code misbehaves, and otherwise returns how
-// many of the messages could be decoded.
+// The fuzz targets of the slow path. Each aborts if the code misbehaves, and otherwise returns how
+// many of the messages or texts were accepted.
 #pragma once
 
 #include "engine/wire/bytes.hpp"
@@ -10,6 +10,10 @@ namespace pscd::fuzz {
 std::size_t replay_lmp(wire::Bytes input);
 // The same, with messages for an operational session.
 std::size_t replay_ldp(wire::Bytes input);
+// A configuration file.
+std::size_t replay_config(wire::Bytes input);
+// A line of the control socket. What it adds or changes is staged in a small model.
+std::size_t replay_request(wire::Bytes input);
 
 void for_each_record(wire::Bytes input, auto take) {
   while (input.size() >= 2) {
