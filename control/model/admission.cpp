@@ -3,9 +3,13 @@
 namespace pscd::control {
 
 const Row* Admission::hold(Model::Claim claim, const Row& holder) {
+  // Room is made first: a claim that its row did not know of could never be withdrawn.
+  auto& holdings = writable_.slot(Model::ref(row_)).holdings;
+  if (holdings.size() == holdings.capacity())
+    holdings.reserve(std::max<std::size_t>(2 * holdings.size(), 1));
   const auto [entry, added] = writable_.claims_.try_emplace(claim, Model::ref(holder));
   if (!added) return model.row(entry->second);
-  writable_.slot(Model::ref(row_)).holdings.push_back(entry);
+  holdings.push_back(entry);
   return nullptr;
 }
 
@@ -40,8 +44,9 @@ const Row* Admission::take(Kind kind, const std::string& name, const char* key) 
 
 config::Bandwidth Admission::reserve(const Row& on) {
   const auto& service = static_cast<const config::Service&>(row_);
+  auto& reserved = writable_.reserved_[Model::ref(on)];  // it may throw, so before the claim
   if (hold(Model::claim(Space::reservation, Model::ref(on), Model::ref(row_)), row_) == nullptr) {
-    writable_.reserved_[Model::ref(on)][service.priority] += service.bandwidth;
+    reserved[service.priority] += service.bandwidth;
   }
   return model.reserved(on);
 }

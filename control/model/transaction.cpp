@@ -121,6 +121,7 @@ std::vector<Transaction::Ref> Transaction::in_order() const {
 }
 
 void Transaction::admit() {
+  admitted_ = true;  // first, so that the claims made before an exception are withdrawn
   problems_.clear();
   const std::vector<Ref> refs = in_order();
   std::map<Space, std::uint32_t> highest;  // of the indexes that are about to be claimed
@@ -146,7 +147,6 @@ void Transaction::admit() {
     }
     Admission(model_, *row, problems_).apply_rules();
   }
-  admitted_ = true;
 }
 
 const std::vector<config::Problem>& Transaction::check() {
