@@ -3,7 +3,7 @@
 
 #include <mutex>
 
-#include "api/psc.h"
+#include "api/structs.hpp"
 #include "control/instance.hpp"
 #include "control/loop.hpp"
 #include "control/node.hpp"
@@ -62,16 +62,6 @@ struct psc_node final : pscd::control::Observer {
 
 namespace pscd::api {
 
-// Ends a call with this errno.
-struct Failure : std::runtime_error {
-  Failure(int number, const std::string& why) : runtime_error(why), code(number) {}
-  int code;
-};
-
-inline void expect(bool holds, const char* otherwise, int code = EINVAL) {
-  if (!holds) throw Failure(code, otherwise);
-}
-
 // A lambda by reference, since making a std::function could throw before anything catches it.
 class Work {
  public:
@@ -89,28 +79,6 @@ class Work {
 int guarded(const Work& work) noexcept;
 // The same, in the node's turn.
 int in_turn(psc_node* node, const Work& work) noexcept;
-
-template <typename T>
-void check_room(const T* given) {
-  expect(given != nullptr && given->size >= sizeof(T), "a struct is null, or its size is not set");
-}
-
-// The host's struct, which may be from a later release if it uses nothing that this one lacks.
-template <typename T>
-T read_struct(const T* given) {
-  check_room(given);
-  const auto* bytes = reinterpret_cast<const char*>(given);
-  expect(std::all_of(bytes + sizeof(T), bytes + given->size, [](char byte) { return byte == 0; }),
-         "a struct has a member that this release does not know", E2BIG);
-  return *given;
-}
-
-template <typename T>
-void write_struct(T* given, T value) {
-  value.size = given->size;
-  std::memset(given, 0, value.size);
-  *given = value;
-}
 
 inline bool is_path(psc_path path) { return path == PSC_WORKING || path == PSC_PROTECTION; }
 inline psc::Path path_of(psc_path path) {
