@@ -1,7 +1,9 @@
 #include "apps/client/pcapng.hpp"
 
+#include <fcntl.h>
+#include <sys/stat.h>
+
 #include <charconv>
-#include <iostream>
 
 #include "engine/text.hpp"
 
@@ -23,11 +25,24 @@ std::string option(std::uint16_t code, const std::string& value) {
   return packed(code, static_cast<std::uint16_t>(value.size())) + padded(value);
 }
 
+// A pipe or a device keeps its mode. A file that cannot be made private keeps its contents.
+Descriptor open_private(const std::string& path) {
+  const std::string doing = "cannot write " + in_quotes(path);
+  if (path == "-") return Descriptor(check_errno(dup(STDOUT_FILENO), doing));
+  Descriptor file(check_errno(open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600), doing));
+  struct stat found {};
+  check_errno(fstat(file.get(), &found), doing);
+  if (!S_ISREG(found.st_mode)) return file;
+  if ((found.st_mode & ALLPERMS) != 0600)
+    check_errno(fchmod(file.get(), 0600), "cannot make " + in_quotes(path) + " private");
+  check_errno(ftruncate(file.get(), 0), doing);
+  return file;
+}
+
 }  // namespace
 
 Pcapng::Pcapng(const std::string& path, const std::string& interface)
-    : path_(path), out_(path == "-" ? std::cout : file_) {
-  if (path != "-") file_.open(path, std::ios::binary);
+    : path_(path), file_(open_private(path)) {
   constexpr std::uint16_t one = 1;  // the major version, and also Ethernet
   constexpr std::uint16_t zero = 0;
   write_block(0x0a0d'0d0a, packed(0x1a2b'3c4dU, one, zero, std::int64_t{-1}));
@@ -52,12 +67,19 @@ void Pcapng::add(std::int64_t unix_ns, bool outgoing, const std::string& hex) {
 
 void Pcapng::write_block(std::uint32_t type, const std::string& body) {
   const auto length = static_cast<std::uint32_t>(body.size() + 12);
-  out_ << packed(type, length) << body << packed(length);
+  unwritten_ += packed(type, length) + body + packed(length);
+  if (unwritten_.size() >= 65'536) flush();
 }
 
 void Pcapng::flush() {
-  if (!out_.flush())
-    throw std::system_error(errno, std::generic_category(), "cannot write " + in_quotes(path_));
+  while (!unwritten_.empty()) {
+    const ssize_t size = write(file_.get(), unwritten_.data(), unwritten_.size());
+    if (size >= 0) {
+      unwritten_.erase(0, static_cast<std::size_t>(size));
+    } else if (const int error = errno; error != EINTR) {
+      throw std::system_error(error, std::generic_category(), "cannot write " + in_quotes(path_));
+    }
+  }
 }
 
 }  // namespace pscd::pscctl

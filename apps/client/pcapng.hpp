@@ -1,14 +1,17 @@
 // Writes one Ethernet interface's frames. DPDK's writer needs DPDK, which pscctl does not load.
 #pragma once
 
-#include <fstream>
+#include <cstdint>
 #include <string>
+
+#include "fastpath/system.hpp"
 
 namespace pscd::pscctl {
 
 class Pcapng {
  public:
-  // "-" is standard output. All throw std::system_error.
+  // "-" is standard output. A file is for its owner alone, since it holds clients' traffic. All
+  // throw std::system_error.
   Pcapng(const std::string& path, const std::string& interface);
   void add(std::int64_t unix_ns, bool outgoing, const std::string& hex);
   void flush();
@@ -17,8 +20,8 @@ class Pcapng {
   void write_block(std::uint32_t type, const std::string& body);
 
   std::string path_;
-  std::ofstream file_;
-  std::ostream& out_;
+  Descriptor file_;
+  std::string unwritten_;
 };
 
 }  // namespace pscd::pscctl

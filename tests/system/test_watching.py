@@ -1,8 +1,10 @@
 """Metrics, top and capture."""
 
+import os
 import re
 import signal
 import socket
+import stat
 import subprocess
 
 import pytest
@@ -98,3 +100,17 @@ def test_capture_writes_what_tshark_reads(pair, network, sandbox, driver):
     assert {(1, "100001,500001"), (2, "100001,500001")} <= set(read())
     assert [seen["lost"] for seen in probe.flowing().values()] == [0, 0]
     assert "cannot write" in a.attempt("capture", "w", "/no/such/folder").stderr
+
+
+def test_a_capture_is_for_its_owner_alone(lone, sandbox):
+    lone.start()
+    new, old, pipe = (sandbox.folder / name for name in ("new", "old", "pipe"))
+    old.write_bytes(b"x" * 100_000)
+    os.mkfifo(pipe)
+    for file in (old, pipe):
+        file.chmod(0o666)
+    with open(pipe, "r+b", buffering=0) as reader:
+        for file in (new, old, pipe):
+            lone.ctl("capture", "c", str(file), "for", "1ms")
+        assert reader.read(4096) == new.read_bytes() == old.read_bytes()
+    assert [stat.S_IMODE(file.stat().st_mode) for file in (new, old, pipe)] == [0o600, 0o600, 0o666]
