@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import signal
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -71,6 +72,18 @@ class Node:
         if process:
             process.kill()
             process.wait()
+
+    def pause(self) -> None:
+        """Returns once the daemon has stopped running. SIGCONT lets it go on."""
+        assert self.process
+        self.process.send_signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, self.process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+
+    def memory(self, field: str) -> int:
+        """In bytes, by the kernel's name for it, such as VmRSS."""
+        assert self.process
+        words = Path(f"/proc/{self.process.pid}/status").read_text().split()
+        return int(words[words.index(field + ":") + 1]) << 10
 
     def output(self) -> str:
         return (self.sandbox.folder / f"{self.name}.log").read_text()

@@ -19,20 +19,24 @@ def test_a_memif_peer_may_start_late_and_restart(sandbox, rows, restarted):
     replay(other, client_frame())
     other.start()
     other.expect("port", "w", up=False)
-    for end in (late.kill, late.stop, None):
+    for end, status in ((late.kill, -signal.SIGKILL), (late.stop, 0), (None, None)):
         late.start()
         for node in nodes:
             node.expect("lsp", cc="up", sf=False)
+        other.expect("port", "w", up=True)
         wait_for(lambda: late.show("service", "s1")["tx_packets"], "client frames")
         if end:
-            assert not end()
+            process = late.process
+            end()
+            assert process.returncode == status  # and not a crash that came first
             other.expect("lsp", sf=True)
+            other.expect("port", "w", up=False)  # the silence alone would fail the LSPs
 
 
 def test_a_memif_client_that_hangs_up_at_once_does_no_harm(sandbox, rows):
     a, z = memif_nodes(sandbox, rows())
     a.start()
-    a.process.send_signal(signal.SIGSTOP)
+    a.pause()
     with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as client:
         client.connect(str(sandbox.folder / "w.memif"))
     a.process.send_signal(signal.SIGCONT)
@@ -48,6 +52,8 @@ def test_jumbo_frames_over_memif(sandbox, rows):
     start_together(*nodes)
     near, far = (Tap(node.namespace, "eth") for node in nodes)
     for source, sink in ((near, far), (far, near)):
-        for size in [9014, 64, 5000] * 1000:  # several times round the ring
-            source.send(client_frame(size))
-            assert sink.receive() == client_frame(size)
+        for number, size in enumerate([9014, 64, 5000] * 1000):  # several times round the ring
+            # Numbered, or a stale buffer from an earlier round would pass for the frame.
+            frame = client_frame(size - 4) + number.to_bytes(4, "big")
+            source.send(frame)
+            assert sink.receive() == frame
