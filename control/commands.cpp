@@ -3,22 +3,13 @@
 #include "control/config/ldp_rows.hpp"
 #include "control/config/lmp_rows.hpp"
 #include "control/config/row_text.hpp"
+#include "control/fault_barrier.hpp"
 #include "control/lmp/show.hpp"
 #include "control/model/te.hpp"
 #include "control/show.hpp"
 
 namespace pscd::control {
 namespace {
-
-std::vector<std::string> words_of(std::string_view line) {
-  // Nothing nested is kept, since copying or freeing it would recurse.
-  const auto flat = [](int depth, Json::parse_event_t, Json&) { return depth < 2; };
-  const Json list = Json::parse(line, flat, false);
-  if (!list.is_array() || !std::ranges::all_of(list, &Json::is_string)) {
-    throw UsageError("a request is a JSON list of words; use pscctl");
-  }
-  return list.get<std::vector<std::string>>();
-}
 
 std::string with_admin_status(auto row) {
   row.enabled &= !row.admin_down;
@@ -149,15 +140,15 @@ std::string refusal(const std::string& reason) {
   return line;
 }
 
-Reply execute(std::string_view line, Node& node) {
+Reply execute(const Request& request, Node& node) try {
   Reply reply;
-  try {
-    std::visit(Executor{node, reply}, parse_request(words_of(line)));
-    if (!reply.watch && !reply.capture) append_line(reply.lines, {{"done", true}});
-  } catch (const std::runtime_error& error) {
-    reply.lines = refusal(error.what());
-  }
+  std::visit(Executor{node, reply}, request);
+  if (!reply.watch && !reply.capture) append_line(reply.lines, {{"done", true}});
   return reply;
+} catch (const std::exception& error) {
+  Reply refused;
+  refused.lines = refusal(reason_of(error));
+  return refused;
 }
 
 }  // namespace pscd::control

@@ -15,8 +15,8 @@ struct Reply {
   std::function<std::optional<std::string>()> later;
 };
 
-// `line` is a request as request.hpp describes it.
-Reply execute(std::string_view line, Node& node);
+// Whatever goes wrong, the reply says so.
+Reply execute(const Request& request, Node& node);
 std::string refusal(const std::string& reason);
 
 }  // namespace pscd::control

@@ -59,11 +59,11 @@ void settle_memory() {
 
 // Reading a worker's status takes a pass of that worker, so one that is stuck stops the feeding.
 Task feed_watchdog(fastpath::Dataplane& dataplane, Duration timeout) {
-  for (;;) {
+  return repeat("feeding the watchdog", [&dataplane, timeout] {
     for (std::size_t worker = 0; worker < dataplane.workers(); ++worker) dataplane.core(worker);
     sd_notify(0, "WATCHDOG=1");
-    co_await pause_for(timeout / 4);
-  }
+    return timeout / 4;
+  });
 }
 
 }  // namespace
@@ -118,8 +118,13 @@ void Daemon::reload() {
   try {
     if (node_->reload(false).differences.empty()) logger().info("reloaded: nothing has changed");
   } catch (const Refusal& refusal) {
-    std::istringstream reasons(refusal.what());
-    for (std::string line; std::getline(reasons, line);) logger().error("reload refused: {}", line);
+    for (std::string_view reasons = refusal.what(); !reasons.empty();) {
+      const std::string_view line = reasons.substr(0, reasons.find('\n'));
+      logger().error("reload refused: {}", line);
+      reasons.remove_prefix(std::min(line.size() + 1, reasons.size()));
+    }
+  } catch (const std::exception& error) {
+    logger().error("reload failed: {}", reason_of(error));
   }
 }
 
@@ -161,9 +166,9 @@ void Daemon::run() {
   sd_notify(0, "READY=1");
   loop_->run();
   sd_notify(0, "STOPPING=1");
-  lmp_->stop();
-  ldp_->stop();
-  node_->tick(true);
+  FaultBarrier("stopping LMP").attempt([&] { lmp_->stop(); });
+  FaultBarrier("stopping LDP").attempt([&] { ldp_->stop(); });
+  FaultBarrier("taking the last events").attempt([&] { node_->tick(true); });
   logger().info("node {}: stopping", node_->identity().node_name);
 }
 

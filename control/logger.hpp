@@ -2,7 +2,13 @@
 
 #include <spdlog/logger.h>
 
+#include <atomic>
+
 namespace pscd::control {
+
+inline constexpr const char* log_pattern = "%Y-%m-%d %H:%M:%S.%f %l: %v";
+// Those that the daemon's standard error did not take.
+inline std::atomic<std::uint64_t> log_lines_dropped = 0;
 
 // It writes nowhere until it is given a sink. spdlog's default logger would be a host's too.
 inline spdlog::logger& logger() {

@@ -11,6 +11,7 @@
 #include <asio/steady_timer.hpp>
 #include <asio/use_awaitable.hpp>
 
+#include "control/fault_barrier.hpp"
 #include "engine/time.hpp"
 
 namespace pscd::control {
@@ -29,22 +30,16 @@ inline void spawn(asio::io_context& loop, Task task) {
   });
 }
 
-// Gives each connection a task of its own, `converse(socket, admitted)`, which may end by an
-// exception. Those beyond `most` at a time are not admitted.
-template <typename Acceptor>
-Task accept_each(Acceptor acceptor, long most,
-                 std::function<Task(typename Acceptor::protocol_type::socket, bool)> converse) {
-  const auto clients = std::make_shared<char>();
+// Calls `step` for as long as the loop runs, with the pause that it returns in between. If it
+// throws, that is logged under the name `job`, and it is called again after a rest.
+inline Task repeat(const char* job, std::function<Duration()> step) {
+  FaultBarrier barrier(job);
+  asio::steady_timer timer(co_await asio::this_coro::executor);
   for (;;) {
-    asio::error_code error;
-    auto socket = co_await acceptor.async_accept(asio::redirect_error(asio::use_awaitable, error));
-    if (error) {
-      co_await pause_for(100ms);  // out of descriptors, most likely
-      continue;
-    }
-    const bool admitted = clients.use_count() <= most;
-    asio::co_spawn(acceptor.get_executor(), converse(std::move(socket), admitted),
-                   [clients](const std::exception_ptr&) {});
+    Duration pause = FaultBarrier::shortest_rest;
+    barrier.attempt_if_rested([&] { pause = step(); });
+    timer.expires_after(pause);
+    co_await timer.async_wait(asio::use_awaitable);
   }
 }
 

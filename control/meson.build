@@ -62,6 +62,7 @@ ldp = declare_dependency(
 control_dependencies = [asio, model, lmp, ldp, request, workers, dependency('prometheus-cpp-core')]
 control = declare_dependency(
   link_with: static_library('control',
+    'clients.cpp',
     'commands.cpp',
     'deployment.cpp',
     'event_log.cpp',

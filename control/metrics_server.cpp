@@ -4,8 +4,8 @@
 
 #include <asio/ip/tcp.hpp>
 #include <asio/read_until.hpp>
-#include <asio/write.hpp>
 
+#include "control/clients.hpp"
 #include "control/metrics.hpp"
 #include "control/net.hpp"
 
@@ -14,7 +14,7 @@ namespace {
 
 using asio::ip::tcp;
 
-constexpr long most_scrapers = 16;
+constexpr std::size_t most_scrapers = 64;
 constexpr std::size_t longest_head = 8192;
 
 std::string response(std::string_view status, std::string_view body) {
@@ -24,45 +24,51 @@ std::string response(std::string_view status, std::string_view body) {
       status, body.size(), body);
 }
 
-std::string answer(std::string_view head, Node& node) {
+std::string answer(std::string_view head, Node& node) try {
   if (!head.starts_with("GET ")) return response("405 Method Not Allowed", "only GET\n");
   if (!head.starts_with("GET /metrics ") && !head.starts_with("GET /metrics?")) {
     return response("404 Not Found", "try /metrics\n");
   }
   return response("200 OK", metrics_text(node));
+} catch (const std::exception& error) {
+  return response("503 Service Unavailable", fmt::format("{}\n", reason_of(error)));
 }
 
-Task scrape(tcp::socket accepted, bool admitted, Node& node) {
-  if (!admitted) co_return;
-  const auto socket = std::make_shared<tcp::socket>(std::move(accepted));
-  asio::steady_timer patience(socket->get_executor());
+Task scrape(Clients& clients, Client& client, Node& node) {
+  // The timer may have run out just as this task ends, so its handler asks whether it has.
+  const auto socket = std::make_shared<Client::Socket*>(&client.socket);
+  asio::steady_timer patience(client.socket.get_executor());
   const auto allow = [&](Duration time) {
     patience.expires_after(time);
-    patience.async_wait([socket](const asio::error_code& cancelled) {
-      if (!cancelled) socket->close();
+    patience.async_wait([weak = std::weak_ptr(socket)](asio::error_code cancelled) {
+      if (const auto alive = weak.lock(); alive && !cancelled) (*alive)->close(cancelled);
     });
   };
 
   allow(5s);
   std::string head;
   asio::error_code error;
-  co_await asio::async_read_until(*socket, asio::dynamic_buffer(head, longest_head), "\r\n\r\n",
-                                  asio::redirect_error(asio::use_awaitable, error));
+  co_await asio::async_read_until(client.socket, asio::dynamic_buffer(head, longest_head),
+                                  "\r\n\r\n", asio::redirect_error(asio::use_awaitable, error));
   if (error && error != asio::error::not_found) co_return;
-  const std::string reply =
-      error ? response("431 Request Header Fields Too Large", "too long\n") : answer(head, node);
+  patience.cancel();
+  const std::function<void()> work = [&] {
+    client.output =
+        error ? response("431 Request Header Fields Too Large", "too long\n") : answer(head, node);
+  };
+  co_await clients.carry_out(client, RequestClass::listing, work);
   allow(30s);
-  co_await asio::async_write(*socket, asio::buffer(reply), asio::use_awaitable);
+  co_await clients.send(client);
 }
 
 }  // namespace
 
 void serve_metrics(asio::io_context& loop, const config::Endpoint& where, Node& node) try {
   tcp::acceptor acceptor(loop, {to_asio(where.address), where.port});
-  spawn(loop,
-        accept_each(std::move(acceptor), most_scrapers, [&node](tcp::socket socket, bool admitted) {
-          return scrape(std::move(socket), admitted, node);
-        }));
+  Clients::serve(
+      loop, std::move(acceptor), most_scrapers,
+      response("503 Service Unavailable", "too many clients\n"),
+      [&node](Clients& clients, Client& client) { return scrape(clients, client, node); });
 } catch (const std::system_error& error) {
   throw std::runtime_error("metrics: cannot listen on " + to_string(where) + ": " +
                            error.code().message());

@@ -4,8 +4,8 @@
 
 #include <asio/local/stream_protocol.hpp>
 #include <asio/read_until.hpp>
-#include <asio/write.hpp>
 
+#include "control/clients.hpp"
 #include "control/commands.hpp"
 #include "control/json.hpp"
 #include "control/wall_clock.hpp"
@@ -13,40 +13,54 @@
 namespace pscd::control {
 namespace {
 
-using asio::use_awaitable;
-using Socket = asio::local::stream_protocol::socket;
+constexpr std::size_t most_clients = 256;
 
-constexpr long most_clients = 256;
-
-bool has_hung_up(Socket& socket) {
-  pollfd state{socket.native_handle(), POLLRDHUP, 0};
+bool has_hung_up(Client& client) {
+  pollfd state{client.socket.native_handle(), POLLRDHUP, 0};
   return poll(&state, 1, 0) > 0;
 }
 
+template <typename... Kinds>
+bool is_one_of(const Request& request) {
+  return (std::holds_alternative<Kinds>(request) || ...);
+}
+
+// A listing is whatever takes time, or has a reply, that grows with the node.
+RequestClass class_of(const Request& request) {
+  if (is_one_of<DomainCommand, Indicate, Mute>(request)) return RequestClass::command;
+  const auto* show = std::get_if<Show>(&request);
+  const bool lists =
+      show != nullptr ? !show->name && show->object != Object::node && show->object != Object::core
+                      : is_one_of<Log, Top, PrintConfig, Reload>(request);
+  return lists ? RequestClass::listing : RequestClass::ordinary;
+}
+
 // A client that falls further behind than the log is long misses the entries in between.
-Task follow(Socket& socket, const EventLog& log) {
-  for (std::uint64_t next = log.next_sequence(); !has_hung_up(socket);) {
-    std::string lines;
-    log.write_since(std::exchange(next, log.next_sequence()), lines);
-    co_await asio::async_write(socket, asio::buffer(lines), use_awaitable);
+Task follow(Clients& clients, Client& client, const EventLog& log) {
+  for (std::uint64_t next = log.next_sequence(); !has_hung_up(client);) {
+    log.write_since(std::exchange(next, log.next_sequence()), client.output);
+    co_await clients.send(client);
     co_await pause_for(EventLog::period);
   }
 }
 
 // Sends {"capturing": true}, then a line for each frame, and last {"missed": N}. The client ends it
 // early by closing its own side.
-Task capture(Socket& socket, fastpath::Dataplane& dataplane, Id port, Capture request,
-             std::string& last_lines) {
+Task capture(Clients& clients, Client& client, fastpath::Dataplane& dataplane, Id port,
+             Capture request) {
+  std::string& lines = client.output;
   if (!dataplane.start_capture(port, request.oam_only)) {
-    last_lines = refusal(config::title(Kind::port, request.port) + " is being captured already");
+    lines = refusal(config::title(Kind::port, request.port) + " is being captured already");
     co_return;
   }
-  const std::shared_ptr<void> stop(nullptr, [&](void*) { dataplane.stop_capture(port); });
+  const std::shared_ptr<void> stop(nullptr, [&](void*) {
+    FaultBarrier("ending a capture").attempt([&] { dataplane.stop_capture(port); });
+  });
   const Instant ends = request.time ? std::chrono::steady_clock::now() + *request.time : never;
   std::size_t left = request.count.value_or(SIZE_MAX);
-  std::string lines = "{\"capturing\":true}\n";
+  lines = "{\"capturing\":true}\n";
   for (;;) {
-    const bool over = has_hung_up(socket) || std::chrono::steady_clock::now() >= ends;
+    const bool over = has_hung_up(client) || std::chrono::steady_clock::now() >= ends;
     std::vector<fastpath::Captured> frames;
     const std::uint64_t missed = dataplane.take_captured(port, frames);
     frames.resize(std::min(frames.size(), left));
@@ -59,52 +73,70 @@ Task capture(Socket& socket, fastpath::Dataplane& dataplane, Id port, Capture re
     if (over || left == 0) {
       append_line(lines, {{"missed", missed}});
       append_line(lines, {{"done", true}});
-      last_lines = std::move(lines);
       co_return;
     }
-    co_await asio::async_write(socket, asio::buffer(lines), use_awaitable);
-    lines.clear();
+    co_await clients.send(client);
     co_await pause_for(10ms);
   }
 }
 
-Task converse(Socket socket, bool admitted, Node& node) {
-  std::string last_word = admitted ? "" : refusal("too many clients");
-  for (std::string input; last_word.empty();) {
-    asio::error_code error;
-    const std::size_t size =
-        co_await asio::async_read_until(socket, asio::dynamic_buffer(input, longest_request), '\n',
-                                        asio::redirect_error(use_awaitable, error));
-    if (error == asio::error::not_found) {
-      last_word =
-          refusal("the request is longer than " + std::to_string(longest_request) + " bytes");
+// Leaves the reply, or the end of it, in the client's output. False if the conversation is over.
+asio::awaitable<bool> reply_to(Request request, Clients& clients, Client& client, Node& node) {
+  Reply reply;
+  const std::function<void()> work = [&] {
+    if (is_one_of<Watch, Capture, Verify>(request) && !clients.start_stream(client))
+      throw Refusal("too many clients are watching, capturing or verifying");
+    reply = execute(request, node);
+    client.output = std::move(reply.lines);
+  };
+  co_await clients.carry_out(client, class_of(request), work);
+  if (reply.watch) {
+    co_await follow(clients, client, node.log());
+    co_return false;
+  }
+  if (reply.capture)
+    co_await capture(clients, client, node.dataplane(), reply.port, *reply.capture);
+  while (reply.later) {
+    co_await pause_for(10ms);
+    if (auto lines = reply.later()) {
+      client.output = std::move(*lines);
       break;
     }
-    if (error) co_return;
-    Reply reply = execute(std::string_view(input).substr(0, size), node);
-    input.erase(0, size);
-    if (reply.watch) co_return co_await follow(socket, node.log());
-    if (reply.capture)
-      co_await capture(socket, node.dataplane(), reply.port, *reply.capture, reply.lines);
-    while (reply.later) {
-      co_await pause_for(10ms);
-      if (auto lines = reply.later()) {
-        reply.lines = std::move(*lines);
-        break;
-      }
-    }
-    co_await asio::async_write(socket, asio::buffer(reply.lines), use_awaitable);
   }
-  co_await asio::async_write(socket, asio::buffer(last_word), use_awaitable);
+  co_return true;
+}
+
+Task converse(Clients& clients, Client& client, Node& node) {
+  for (std::string input;;) {
+    asio::error_code error;
+    const std::size_t size =
+        co_await asio::async_read_until(client.socket, asio::dynamic_buffer(input, longest_request),
+                                        '\n', asio::redirect_error(asio::use_awaitable, error));
+    if (error == asio::error::not_found) break;
+    if (error) co_return;
+    try {
+      Request request = parse_request_line(std::string_view(input).substr(0, size));
+      const bool goes_on = co_await reply_to(std::move(request), clients, client, node);
+      if (!goes_on) co_return;
+    } catch (const std::exception& failure) {
+      client.output = refusal(reason_of(failure));  // if the socket has failed, so will the send
+    }
+    input.erase(0, size);
+    Clients::end_stream(client);
+    co_await clients.send(client);
+  }
+  client.output =
+      refusal("the request is longer than " + std::to_string(longest_request) + " bytes");
+  co_await clients.send(client);
 }
 
 }  // namespace
 
 void serve_control(asio::io_context& loop, int listener, Node& node) {
-  asio::local::stream_protocol::acceptor acceptor(loop, asio::local::stream_protocol(), listener);
-  spawn(loop, accept_each(std::move(acceptor), most_clients, [&node](Socket socket, bool admitted) {
-          return converse(std::move(socket), admitted, node);
-        }));
+  Clients::serve(
+      loop, Clients::Acceptor(loop, asio::local::stream_protocol(), listener), most_clients,
+      std::string(place_lost) + '\n',
+      [&node](Clients& clients, Client& client) { return converse(clients, client, node); });
 }
 
 }  // namespace pscd::control

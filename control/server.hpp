@@ -1,5 +1,5 @@
 // The control socket. Each client is served at its own pace: one that stops reading holds up only
-// itself, and nothing is queued for it beyond one reply.
+// itself, and nothing is queued for it beyond one reply. clients.hpp says what they share.
 #pragma once
 
 #include "control/loop.hpp"

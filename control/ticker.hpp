@@ -8,12 +8,12 @@ namespace pscd::control {
 
 // In a storm of events each tick is long, and clients get as much time again.
 inline Task keep_ticking(Node& node) {
-  for (;;) {
+  return repeat("following the workers", [&node] {
     const Instant began = std::chrono::steady_clock::now();
     node.tick();
     const Duration taken = std::chrono::steady_clock::now() - began;
-    co_await pause_for(std::max(EventLog::period, taken));
-  }
+    return std::max(EventLog::period, taken);
+  });
 }
 
 }  // namespace pscd::control

@@ -4,6 +4,7 @@
 #include <csignal>
 #include <future>
 
+#include "control/fault_barrier.hpp"
 #include "control/logger.hpp"
 #include "engine/text.hpp"
 #include "mib/channel.hpp"
@@ -100,9 +101,11 @@ class Attachment {
 
   void run() {
     while (!channel_.stopping) {
-      if (main_session == nullptr || !joined_) reconnect();
-      if (joined_ && !setting_) follow_interfaces();
-      send_traps();
+      running_.attempt_if_rested([&] {
+        if (main_session == nullptr || !joined_) reconnect();
+        if (joined_ && !setting_) follow_interfaces();
+        send_traps();
+      });
       agent_check_and_process(1);
     }
     // The master takes a closed socket as the end of the session, and nothing waits for an answer.
@@ -215,13 +218,20 @@ class Attachment {
     return true;
   }
 
+  // No exception may pass through the library, which is C.
   static int handle(netsnmp_mib_handler*, netsnmp_handler_registration* registration,
                     netsnmp_agent_request_info* info, netsnmp_request_info* first) {
     Attachment& session = *static_cast<Attachment*>(registration->my_reg_void);
-    const auto request = std::make_shared<Request>(Request{Request::get, session.master_started_});
+    int status = SNMP_ERR_GENERR;
+    session.handling_.attempt([&] { status = session.pass_on(info, first); });
+    return status;
+  }
+
+  int pass_on(netsnmp_agent_request_info* info, netsnmp_request_info* first) {
+    const auto request = std::make_shared<Request>(Request{Request::get, master_started_});
     // snmpd's registrations must not change in the middle of a SET.
-    session.setting_ = info->mode == MODE_SET_RESERVE1 || info->mode == MODE_SET_RESERVE2 ||
-                       info->mode == MODE_SET_ACTION;
+    setting_ = info->mode == MODE_SET_RESERVE1 || info->mode == MODE_SET_RESERVE2 ||
+               info->mode == MODE_SET_ACTION;
     switch (info->mode) {
       case MODE_GET: break;
       case MODE_GETNEXT: request->operation = Request::get_next; break;
@@ -236,7 +246,7 @@ class Attachment {
       request->bindings.push_back(binding_of(*each->requestvb));
       request->inclusive.push_back(each->inclusive != 0);
     }
-    if (!session.ask(request)) return SNMP_ERR_GENERR;
+    if (!ask(request)) return SNMP_ERR_GENERR;
     if (const auto [error, position] = request->result; error != Error::none) {
       netsnmp_set_request_error(info, variables[position], static_cast<int>(error));
     } else if (request->operation <= Request::get_next) {
@@ -257,6 +267,8 @@ class Attachment {
   }
 
   Channel& channel_;
+  control::FaultBarrier running_{"the session with snmpd"};
+  control::FaultBarrier handling_{"passing on a request of snmpd"};
   bool joined_ = false;
   bool complained_ = false;
   bool setting_ = false;

@@ -39,7 +39,11 @@ Subagent::Subagent(control::Node& node, asio::io_context& loop, const std::strin
   channel_->counts->wanted = true;
   channel_->ask = [this, &loop](std::shared_ptr<Request> request, std::function<void()> done) {
     asio::post(loop, [this, asked = std::move(request), then = std::move(done)] {
-      answer(*asked);
+      if (!answering_.attempt([&] { answer(*asked); })) {
+        asked->result = {asked->operation == Request::commit ? Error::commit_failed
+                         : asked->operation == Request::undo ? Error::undo_failed
+                                                             : Error::general};
+      }
       then();
     });
   };
@@ -76,24 +80,29 @@ void Subagent::answer(Request& request) {
   }
 }
 
+void Subagent::notify(const auto& make_traps) {
+  const bool made = notifying_.attempt([&] {
+    std::vector<Trap> traps;
+    make_traps(traps);
+    queue(std::move(traps));
+  });
+  if (!made) ++channel_->counts->dropped;
+}
+
 void Subagent::on_events(std::span<const Event> events) {
   context_->forget();
-  std::vector<Trap> traps;
-  lps_traps(*tree_, *context_, events, traps);
-  oam_id_traps(*context_, events, traps);
-  queue(std::move(traps));
+  notify([&](std::vector<Trap>& traps) {
+    lps_traps(*tree_, *context_, events, traps);
+    oam_id_traps(*context_, events, traps);
+  });
 }
 
 void Subagent::on_lmp(const lmp::Notice& notice) {
-  std::vector<Trap> traps;
-  lmp_traps_->add(*tree_, *context_, notice, traps);
-  queue(std::move(traps));
+  notify([&](std::vector<Trap>& traps) { lmp_traps_->add(*tree_, *context_, notice, traps); });
 }
 
 void Subagent::on_ldp(const ldp::Notice& notice) {
-  std::vector<Trap> traps;
-  ldp_traps(*tree_, *context_, notice, traps);
-  queue(std::move(traps));
+  notify([&](std::vector<Trap>& traps) { ldp_traps(*tree_, *context_, notice, traps); });
 }
 
 void Subagent::queue(std::vector<Trap> traps) {
@@ -111,7 +120,7 @@ void Subagent::queue(std::vector<Trap> traps) {
 
 void Subagent::on_change(const std::vector<control::Transaction::Edit>&) {
   context_->forget();
-  list_interfaces();
+  listing_.attempt([&] { list_interfaces(); });
 }
 
 void Subagent::list_interfaces() {

@@ -26,6 +26,7 @@ class Subagent final : control::Observer {
   void on_change(const std::vector<control::Transaction::Edit>& edits) override;
   void on_lmp(const lmp::Notice& notice) override;
   void on_ldp(const ldp::Notice& notice) override;
+  void notify(const auto& make_traps);
   void queue(std::vector<Trap> traps);
   void answer(Request& request);
   void list_interfaces();
@@ -36,6 +37,10 @@ class Subagent final : control::Observer {
   std::unique_ptr<LmpTraps> lmp_traps_;
   std::shared_ptr<Channel> channel_;
   std::future<void> ended_;
+  // What fails here must not end the loop, nor the transaction or the event that we are told of.
+  control::FaultBarrier answering_{"answering snmpd"};
+  control::FaultBarrier notifying_{"making SNMP notifications"};
+  control::FaultBarrier listing_{"listing the interfaces for snmpd"};
   bool too_many_interfaces_ = false;
 };
 

@@ -1,5 +1,6 @@
 #include "mib/tree.hpp"
 
+#include "control/fault_barrier.hpp"
 #include "control/logger.hpp"
 
 namespace pscd::mib {
@@ -94,6 +95,9 @@ SetResult Tree::set(Context& context, const std::vector<Binding>& bindings, bool
     const std::string_view reasons = refusal.what();
     control::logger().warn("SNMP SET refused: {}", reasons.substr(0, reasons.find('\n')));
     result.error = Error::inconsistent_value;
+  } catch (const std::exception& error) {
+    control::logger().error("SNMP SET failed: {}", control::reason_of(error));
+    result.error = Error::resource_unavailable;
   }
   context.change = nullptr;
   if (commit && result.error != Error::none) result.error = Error::commit_failed;

@@ -88,6 +88,7 @@ struct Binding {
 // Numbered as in RFC 3416.
 enum class Error : std::uint8_t {
   none = 0,
+  general = 5,
   wrong_type = 7,
   wrong_length = 8,
   wrong_value = 10,

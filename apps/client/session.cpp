@@ -32,6 +32,11 @@ void print_json_array(std::span<const std::string> rows) {
 // Empty at the end of the reply.
 std::optional<std::string> Session::next_row(bool patient) {
   std::string line = connection_.value().receive(patient);
+  // A batch that has waited long for its next line, for one, may have lost its place.
+  for (int tries = 0; line == control::place_lost && tries < 10; ++tries) {
+    connection_.emplace(path_).send(request_);
+    line = connection_.value().receive(patient);
+  }
   if (line.starts_with("{\"done\"")) return std::nullopt;
   if (line.starts_with("{\"error\""))
     throw std::runtime_error(Json::parse(line).at("error").get<std::string>());
@@ -59,7 +64,8 @@ void Session::send(std::span<const std::string> words) {
   }
   if (Json::parse(line) != Json(words)) throw std::runtime_error("the command is not valid UTF-8");
   if (!connection_) connection_.emplace(path_);
-  connection_->send(line);
+  request_ = std::move(line);
+  connection_->send(request_);
 }
 
 void Session::run(std::span<const std::string> words) {

@@ -29,6 +29,7 @@ class Session {
   std::string path_;
   bool json_;
   std::optional<Connection> connection_;
+  std::string request_;  // the last that was sent
 };
 
 }  // namespace pscd::pscctl

@@ -56,10 +56,11 @@ void Labels::make_offers() {
   const Model& model = node_.model();
   for (const Row* client : model.all(Kind::port)) {
     if (ports_up_[client->id] == node_.dataplane().link_up(client->id)) continue;
-    ports_up_.flip(client->id);
     doubt(model.users<Signalled>(*client));
+    ports_up_.flip(client->id);
   }
-  if (std::exchange(doubt_all_, false)) doubt(model.all<Signalled>());
+  if (doubt_all_) doubt(model.all<Signalled>());
+  doubt_all_ = false;
   if (doubtful_.empty()) return;
 
   // All let go first, so that services can trade places.
@@ -82,7 +83,7 @@ void Labels::make_offers() {
     if (in_use_.erase(label) > 0) exhausted_.clear();
   }
   doubtful_.merge(std::exchange(starved_, {}));
-  for (const std::string& name : std::exchange(doubtful_, {})) {
+  for (const std::string& name : doubtful_) {
     const Signalled* service = model.find<Signalled>(name);
     if (service == nullptr || !service->signalled()) continue;
     Held& held =
@@ -94,12 +95,15 @@ void Labels::make_offers() {
     names_[held.key] = name;
     speaker_.offer(held.key, offer_of(*service, held.label));
   }
+  doubtful_.clear();
 }
 
+// If it throws, the same pseudowires are tried again, and nothing has been said of them.
 void Labels::record_agreements() {
   if (speaker_.changed.empty()) return;
   control::Transaction change = node_.begin();
-  for (const PseudowireKey& key : std::exchange(speaker_.changed, {})) {
+  std::vector<std::pair<std::string, std::string>> news;  // a service's name and its trouble
+  for (const PseudowireKey& key : speaker_.changed) {
     if (!names_.contains(key)) continue;
     Agreement agreement = speaker_.agreement(key);
     config::Pseudowire row;
@@ -112,15 +116,18 @@ void Labels::record_agreements() {
     row.control_word = agreement.control_word;
     row.trouble = std::move(agreement.trouble);
     const auto* old = node_.model().find<config::Pseudowire>(row.name);
-    if (old != nullptr ? old->trouble != row.trouble : row.trouble.empty()) {
-      digest_.note(*node_.model().find(Kind::service, row.name),
-                   row.trouble.empty() ? "pseudowire up" : "pseudowire down: " + row.trouble,
-                   !row.trouble.empty());
-    }
+    if (old != nullptr ? old->trouble != row.trouble : row.trouble.empty())
+      news.emplace_back(row.name, row.trouble);
     change.put(row);
   }
   change.check();
   if (!change.edits().empty()) node_.commit(change, "LDP");
+  speaker_.changed.clear();
+  for (const auto& [name, trouble] : news) {
+    digest_.note(*node_.model().find(Kind::service, name),
+                 trouble.empty() ? "pseudowire up" : "pseudowire down: " + trouble,
+                 !trouble.empty());
+  }
 }
 
 }  // namespace pscd::ldp

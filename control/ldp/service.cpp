@@ -32,10 +32,10 @@ Service::~Service() {
 }
 
 control::Task Service::run() {
-  for (;;) {
+  return control::repeat("LDP", [this] {
     tick(std::chrono::steady_clock::now());
-    co_await control::pause_for(speaker_.entities.empty() ? 100ms : 10ms);
-  }
+    return speaker_.entities.empty() ? 100ms : 10ms;
+  });
 }
 
 // Labels reach the workers before the peer hears of them.
@@ -45,7 +45,7 @@ void Service::tick(Instant now) {
   labels_.make_offers();
   sockets_.receive(speaker_, now);
   speaker_.expire(now);
-  labels_.record_agreements();
+  installing_.attempt_if_rested([&] { labels_.record_agreements(); });
   sockets_.transmit(speaker_, now);
 
   const std::vector<Notice> notices = std::exchange(notices_, {});
@@ -70,13 +70,14 @@ void Service::on_change(const std::vector<control::Transaction::Edit>& edits) {
 }
 
 const Speaker& Service::speaker() {
-  if (!std::exchange(stale_, false)) return speaker_;
+  if (!stale_) return speaker_;
   const Instant now = std::chrono::steady_clock::now();
   const SpeakerConfig plan = plan_for(node_.model(), interface_named);
   const auto index = [](const auto& entity) { return entity.first; };
   if (!std::ranges::equal(plan.entities, speaker_.entities, {}, index, index))
     entities_changed = now;
   speaker_.configure(plan, now);
+  stale_ = false;
   open_sockets(now);
   return speaker_;
 }

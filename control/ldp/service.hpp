@@ -1,6 +1,7 @@
 // Runs LDP for a node, on the slow path's loop, as its model asks.
 #pragma once
 
+#include "control/fault_barrier.hpp"
 #include "control/ldp/labels.hpp"
 #include "control/ldp/sockets.hpp"
 
@@ -43,6 +44,8 @@ class Service final : control::Observer, Outputs {
   Speaker speaker_;
   control::Digest digest_;
   Labels labels_;
+  // Sessions are kept alive while labels cannot be installed.
+  control::FaultBarrier installing_{"installing the labels of LDP"};
   std::vector<Notice> notices_;
   std::set<std::string> troubles_;  // that have been logged
   bool stale_ = true;

@@ -44,14 +44,16 @@ void DataLinks::indicate(std::uint32_t if_index, bool failed) {
 
 void DataLinks::follow(const std::vector<control::Transaction::Edit>& edits) {
   for (const auto& [before, after] : edits) {
-    if (after == nullptr && before->kind == Kind::lsp) indicated_.erase(before->id);
+    if (after != nullptr || before->kind != Kind::lsp) continue;
+    indicated_.erase(before->id);
+    in_doubt_.erase(before->id);
   }
   stale_ |= !failed_.empty();
 }
 
 void DataLinks::flush() {
   node_.dataplane().send(std::exchange(tests_, {}));
-  if (!std::exchange(stale_, false)) return;
+  if (!stale_) return;
   const control::Model& model = node_.model();
   std::set<control::Id> wanted;
   for (const std::uint32_t if_index : failed_) {
@@ -61,17 +63,24 @@ void DataLinks::flush() {
          link->kind == Kind::lsp ? std::vector{link} : model.users(*link, Kind::lsp))
       wanted.insert(lsp->id);
   }
-  const auto change = [&](const std::set<control::Id>& these, const std::set<control::Id>& but_not,
-                          bool on) {
+  // If a worker does not answer, some of a set may have been changed. So all of it is then in
+  // doubt, and the next flush gives each of those LSPs its state again.
+  const auto change = [&](const std::set<control::Id>& these, bool on) {
     std::vector<const Lsp*> lsps;
     for (const control::Id id : these) {
-      if (!but_not.contains(id)) lsps.push_back(model.get<Lsp>(id));
+      if (wanted.contains(id) == on && (indicated_.contains(id) != on || in_doubt_.contains(id)))
+        lsps.push_back(model.get<Lsp>(id));
     }
+    for (const Lsp* lsp : lsps) in_doubt_.insert(lsp->id);
     node_.deployment().indicate(lsps, Defect::data_link_failure, on);
   };
-  change(wanted, indicated_, true);
-  change(indicated_, wanted, false);
+  std::set<control::Id> concerned = wanted;
+  for (const auto* more : {&indicated_, &in_doubt_}) concerned.insert(more->begin(), more->end());
+  change(concerned, true);
+  change(concerned, false);
   indicated_ = std::move(wanted);
+  in_doubt_.clear();
+  stale_ = false;
 }
 
 }  // namespace pscd::lmp

@@ -32,6 +32,7 @@ class DataLinks {
   std::vector<fastpath::Dataplane::Outgoing> tests_;
   std::set<std::uint32_t> failed_;
   std::set<control::Id> indicated_;  // LSPs
+  std::set<control::Id> in_doubt_;
   bool stale_ = false;
 };
 

@@ -30,10 +30,10 @@ void Service::stop() {
 }
 
 control::Task Service::run() {
-  for (;;) {
+  return control::repeat("LMP", [this] {
     tick(std::chrono::steady_clock::now());
-    co_await control::pause_for(neighbors_.empty() ? 100ms : 5ms);
-  }
+    return neighbors_.empty() ? 100ms : 5ms;
+  });
 }
 
 // All that has come is read before any timer runs, so a stall of our own fails no channel.
@@ -47,16 +47,19 @@ void Service::tick(Instant now) {
     Neighbor* neighbor = owner(if_index);
     stray_tests_ += neighbor == nullptr || !neighbor->receive_test(if_index, bytes, now);
   });
-  if (!neighbors_.empty()) {
-    node_.catch_up();
-    for (const Row* port : node_.model().all(Kind::port))
-      set_failed(port->index, !node_.tracker().link(*port).up);
-    if (std::exchange(events_lost_, node_.events_lost()) != node_.events_lost()) read_lsp_faults();
-  }
+  if (!neighbors_.empty()) reading_workers_.attempt_if_rested([&] { follow_workers(); });
   for (auto& [id, neighbor] : neighbors_) neighbor.expire(now);
-  data_links_.flush();
+  writing_workers_.attempt_if_rested([&] { data_links_.flush(); });
   publish();
   digest_.tick(now);
+}
+
+void Service::follow_workers() {
+  node_.catch_up();
+  for (const Row* port : node_.model().all(Kind::port))
+    set_failed(port->index, !node_.tracker().link(*port).up);
+  faults_stale_ |= std::exchange(events_lost_, node_.events_lost()) != node_.events_lost();
+  if (faults_stale_) read_lsp_faults();
 }
 
 void Service::on_change(const std::vector<control::Transaction::Edit>& edits) {
@@ -78,7 +81,7 @@ void Service::on_events(std::span<const Event> events) {
 
 // Put off until it is needed, so that a run of changes costs one plan.
 void Service::follow_model() {
-  if (!std::exchange(stale_, false)) return;
+  if (!stale_) return;
   const Instant now = std::chrono::steady_clock::now();
   const Plan plan = plan_for(node_.model());
   for (auto& [id, neighbor] : neighbors_) {
@@ -104,8 +107,10 @@ void Service::follow_model() {
            std::ranges::count(sharers_[each.second], each.first) == 0;
   });
   std::erase_if(socket_troubles_, [&](const auto& each) { return !sharers_.contains(each.first); });
+  stale_ = false;
+  faults_stale_ = true;
   open_sockets(now);
-  read_lsp_faults();
+  reading_workers_.attempt_if_rested([&] { read_lsp_faults(); });
 }
 
 // One that cannot be opened is tried again each second, since its address may yet appear.
@@ -128,6 +133,7 @@ void Service::read_lsp_faults() {
   const auto statuses = node_.deployment().status(lsps);
   for (std::size_t i = 0; i < lsps.size(); ++i)
     set_failed(control::te::if_index(*lsps[i]), DataLinks::failed_here(statuses[i].defects));
+  faults_stale_ = false;
 }
 
 Neighbor* Service::owner(std::uint32_t if_index) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/digest.hpp"
+#include "control/fault_barrier.hpp"
 #include "control/lmp/data_links.hpp"
 #include "control/lmp/neighbor.hpp"
 #include "control/lmp/sockets.hpp"
@@ -43,6 +44,7 @@ class Service final : control::Observer, Outputs {
 
   control::Task run();
   void tick(Instant now);
+  void follow_workers();
   void follow_model();
   void open_sockets(Instant now);
   void read_lsp_faults();
@@ -61,7 +63,11 @@ class Service final : control::Observer, Outputs {
   std::map<Sockets::Path, std::string> socket_troubles_;
   std::unordered_map<std::uint32_t, std::uint32_t> owners_;  // node ids, by the ifIndex of a link
   std::vector<Notice> notices_;
+  // Hellos go on while a worker does not answer.
+  control::FaultBarrier reading_workers_{"reading the data links for LMP"};
+  control::FaultBarrier writing_workers_{"updating the data links for LMP"};
   bool stale_ = true;
+  bool faults_stale_ = false;
   Instant next_opening_;
   std::uint64_t stray_tests_ = 0;
   std::uint64_t events_lost_ = 0;

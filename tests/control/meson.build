@@ -1,5 +1,6 @@
 control_tests = executable('control_tests',
   'config_test.cpp',
+  'fault_barrier_test.cpp',
   'fuzz/ldp.cpp',
   'fuzz/lmp.cpp',
   'fuzz/mutation_test.cpp',
