@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include "control/daemon.hpp"
+#include "control/log_queue.hpp"
 #include "control/logger.hpp"
 #include "mib/subagent.hpp"
 
@@ -15,6 +16,25 @@ int check_file(const std::string& path) {
   if (!loaded->errors.empty()) throw pscd::control::BadFile(loaded->errors);
   for (const std::string& warning : loaded->warnings) std::cerr << "warning: " << warning << '\n';
   return 0;
+}
+
+// Its errors go through the queue too, which std::cerr does not.
+int run_daemon(const std::string& path, pscd::control::LogQueue& log) try {
+  pscd::control::logger().sinks().push_back(std::make_shared<spdlog::sinks::stderr_sink_mt>());
+  pscd::control::logger().set_pattern(pscd::control::log_pattern);
+  pscd::control::Daemon daemon(path);
+  log.share_affinity();  // this thread has now left the workers' cores
+  std::optional<pscd::mib::Subagent> subagent;
+  if (const auto* snmp = daemon.node().model().find<pscd::config::Snmp>()) {
+    subagent.emplace(daemon.node(), daemon.loop(), snmp->agentx);
+  }
+  daemon.run();
+  return 0;
+} catch (const std::exception& error) {
+  if (dynamic_cast<const pscd::control::BadFile*>(&error) == nullptr) log.add("pscd: ");
+  log.add_patiently(pscd::control::reason_of(error), pscd::control::LogQueue::patience_at_exit);
+  log.add("\n");
+  return 1;
 }
 
 }  // namespace
@@ -38,19 +58,11 @@ int main(int argc, char** argv) try {
 
   if (check) return check_file(path);
 
-  pscd::control::logger().sinks().push_back(std::make_shared<spdlog::sinks::stderr_sink_mt>());
-  pscd::control::logger().set_pattern("%Y-%m-%d %H:%M:%S.%f %l: %v");
-  pscd::control::Daemon daemon(path);
-  std::optional<pscd::mib::Subagent> subagent;
-  if (const auto* snmp = daemon.node().model().find<pscd::config::Snmp>()) {
-    subagent.emplace(daemon.node(), daemon.loop(), snmp->agentx);
-  }
-  daemon.run();
-  return 0;
+  return run_daemon(path, pscd::control::queue_standard_error());
 } catch (const pscd::control::BadFile& errors) {
   std::cerr << errors.what() << '\n';
   return 1;
 } catch (const std::exception& error) {
-  std::cerr << "pscd: " << error.what() << '\n';
+  std::cerr << "pscd: " << pscd::control::reason_of(error) << '\n';
   return 1;
 }

@@ -75,6 +75,7 @@ control = declare_dependency(
     'lmp/service.cpp',
     'lmp/show.cpp',
     'lmp/sockets.cpp',
+    'log_queue.cpp',
     'metrics.cpp',
     'metrics_server.cpp',
     'node.cpp',

@@ -5,6 +5,7 @@
 
 #include "control/ldp/show.hpp"
 #include "control/lmp/show.hpp"
+#include "control/logger.hpp"
 #include "control/te_state.hpp"
 #include "control/wall_clock.hpp"
 #include "engine/describe.hpp"
@@ -227,6 +228,8 @@ void show_node(Node& node, const Show& request, Listing& out) {
               {"lmp_strangers_total", "LMP messages from no neighbour"})
       .detail("ldp_strangers", node.ldp != nullptr ? node.ldp->sockets().strangers() : 0,
               {"ldp_strangers_total", "LDP Hellos and connections that were not wanted"})
+      .detail("log_lines_dropped", log_lines_dropped.load(),
+              {"log_lines_dropped_total", "Log lines that standard error did not take"})
       .end_row();
 }
 
