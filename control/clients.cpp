@@ -175,9 +175,8 @@ Task Clients::dispatch(std::shared_ptr<Clients> self) {
     client->served.cancel();
     // A new client needs several turns of the loop to be accepted and read. After a long request
     // it gets them all before the next. A lone batch of short changes is not slowed for that.
-    const auto is_empty = [](const Line& line) { return line.waiting.empty(); };
     const Duration taken = client->last_active - began;
-    if (taken > (std::ranges::all_of(self->lines_, is_empty) ? 20ms : 2ms)) {
+    if (taken > (std::ranges::all_of(self->lines_, &Line::empty) ? 20ms : 2ms)) {
       co_await pause_for(std::min<Duration>(taken / 4, 10ms));
     } else {
       co_await asio::post(self->acceptor_.get_executor(), asio::use_awaitable);

@@ -64,6 +64,8 @@ class Clients : public std::enable_shared_from_this<Clients> {
   struct Line {
     std::deque<Client*> waiting;
     bool newest_next = false;
+
+    bool empty() const { return waiting.empty(); }
   };
 
   static Task accept(std::shared_ptr<Clients> self);

@@ -1,6 +1,8 @@
 // Keeps the fuzz targets of text working, on real inputs with a few pieces changed.
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <array>
 #include <filesystem>
 #include <fstream>
 #include <random>
