@@ -122,8 +122,13 @@ void Daemon::reload() {
   try {
     if (node_->reload(false).differences.empty()) logger().info("reloaded: nothing has changed");
   } catch (const Refusal& refusal) {
-    std::istringstream reasons(refusal.what());
-    for (std::string line; std::getline(reasons, line);) logger().error("reload refused: {}", line);
+    for (std::string_view reasons = refusal.what(); !reasons.empty();) {
+      const std::string_view line = reasons.substr(0, reasons.find('\n'));
+      logger().error("reload refused: {}", line);
+      reasons.remove_prefix(std::min(line.size() + 1, reasons.size()));
+    }
+  } catch (const std::exception& error) {
+    logger().error("reload failed: {}", reason_of(error));
   }
 }
 
@@ -165,9 +170,9 @@ void Daemon::run() {
   sd_notify(0, "READY=1");
   loop_->run();
   sd_notify(0, "STOPPING=1");
-  lmp_->stop();
-  ldp_->stop();
-  node_->tick(true);
+  FaultBarrier("stopping LMP").attempt([&] { lmp_->stop(); });
+  FaultBarrier("stopping LDP").attempt([&] { ldp_->stop(); });
+  FaultBarrier("taking the last events").attempt([&] { node_->tick(true); });
   logger().info("node {}: stopping", node_->identity().node_name);
 }
 

@@ -20,6 +20,7 @@ model = declare_dependency(
     'config/reader.cpp',
     'config/row_text.cpp',
     'config/rows.cpp',
+    'config/toml_text.cpp',
     'load.cpp',
     'model/admission.cpp',
     'model/advice.cpp',
@@ -65,6 +66,7 @@ ldp = declare_dependency(
 control_dependencies = [asio, model, lmp, ldp, request, workers, dependency('prometheus-cpp-core')]
 control = declare_dependency(
   link_with: static_library('control',
+    'clients.cpp',
     'commands.cpp',
     'deployment.cpp',
     'event_log.cpp',
@@ -77,6 +79,7 @@ control = declare_dependency(
     'lmp/service.cpp',
     'lmp/show.cpp',
     'lmp/sockets.cpp',
+    'log_queue.cpp',
     'metrics.cpp',
     'metrics_server.cpp',
     'node.cpp',
