@@ -20,7 +20,7 @@ class Departures final : public TxQueue {
 
 struct RingPort final : Port {
   void add_early_drops(PortCounters&) override {}
-  void check_link(Instant, const std::function<void()>&) override {}
+  void check_link(Instant, const Quiesce&) override {}
 };
 
 // Enough to empty a ring from another worker.

@@ -16,7 +16,7 @@ constexpr int poll_interval_ms = 10;  // for devices that raise no event
 }  // namespace
 
 LinkMonitor::LinkMonitor(const std::vector<std::unique_ptr<Port>>& ports, int wakeup,
-                         std::function<void()> quiesce)
+                         Quiesce quiesce)
     : ports_(ports),
       wakeup_(wakeup),
       quiesce_(std::move(quiesce)),

@@ -13,9 +13,8 @@ namespace pscd::fastpath {
 
 class LinkMonitor {
  public:
-  // `wakeup` is an eventfd for link interrupts. `quiesce` is as in Port::check_link.
-  LinkMonitor(const std::vector<std::unique_ptr<Port>>& ports, int wakeup,
-              std::function<void()> quiesce);
+  // `wakeup` is an eventfd for link interrupts.
+  LinkMonitor(const std::vector<std::unique_ptr<Port>>& ports, int wakeup, Quiesce quiesce);
   ~LinkMonitor();
 
  private:
@@ -25,7 +24,7 @@ class LinkMonitor {
 
   const std::vector<std::unique_ptr<Port>>& ports_;
   int wakeup_;
-  std::function<void()> quiesce_;
+  Quiesce quiesce_;
   std::unique_ptr<mnl_socket, int (*)(mnl_socket*)> netlink_;
   std::jthread thread_;
 };

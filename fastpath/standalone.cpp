@@ -49,17 +49,25 @@ struct Standalone final : Groundwork, Dataplane::Parts {
   }
 
   void stop_watching_links() {
+    stopping = true;
     monitor.reset();
     if (!threads.empty()) memif::guard_unmapping(nullptr);
   }
 
   // Returns once every worker has begun a pass after this call, or is stuck. To wait for a stuck
   // one would keep carrier changes from the others.
-  void quiesce() {
+  bool quiesce() {
+    bool all = true;
     for (std::size_t number = 0; number < workers.size(); ++number) {
       const std::uint64_t before = workers[number]->passes();
-      wait_until(number, [&] { return workers[number]->passes() > before + 1; });
+      all &= wait_until(number, [&] { return workers[number]->passes() > before + 1; });
     }
+    return all;
+  }
+
+  // A stuck worker may be inside the ring that is about to be unmapped, and may yet wake.
+  void quiesce_for_certain() {
+    while (!quiesce() && !stopping) std::this_thread::sleep_for(10ms);
   }
 
   bool wait_until(std::size_t worker, const std::function<bool()>& done) {
@@ -68,6 +76,7 @@ struct Standalone final : Groundwork, Dataplane::Parts {
   }
 
   decltype(DataplaneSpec::cores) cores;
+  std::atomic<bool> stopping = false;
   std::unique_ptr<Fabric> fabric;
   std::vector<std::unique_ptr<WorkerThread>> threads;
   std::unique_ptr<LinkMonitor> monitor;
@@ -105,8 +114,8 @@ std::unique_ptr<Dataplane::Parts> open_standalone(const DataplaneSpec& spec,
         std::make_unique<WorkerThread>(parts.fabric->wiring(number), spec.poll, core));
     parts.workers.push_back(&parts.threads.back()->worker());
   }
-  const auto quiesce = [&parts] { parts.quiesce(); };
-  memif::guard_unmapping(quiesce);
+  memif::guard_unmapping([&parts] { parts.quiesce_for_certain(); });
+  const auto quiesce = [&parts] { return parts.quiesce(); };
   parts.monitor = std::make_unique<LinkMonitor>(parts.ports, parts.link_wakeup.get(), quiesce);
   return made;
 }

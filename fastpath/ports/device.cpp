@@ -75,14 +75,13 @@ class DevicePort final : public Port {
 
   void add_early_drops(PortCounters& counters) override { device_.add_early_drops(counters); }
 
-  void check_link(Instant now, const std::function<void()>& quiesce) override {
+  void check_link(Instant now, const Quiesce& quiesce) override {
     rte_eth_link link{};
     const bool up = rte_eth_link_get_nowait(device_.id(), &link) == 0 && link.link_status != 0;
     if (up && !state.up() && memif::is_memif(name_)) memif::touch_rings();
     state.set_link(up);
     if (up) patience_ = reconnect_interval;
-    if (up || !reconnects_ || now < next_attempt_) return;
-    quiesce();
+    if (up || !reconnects_ || now < next_attempt_ || !quiesce()) return;
     // A refusal looks the same as a slow handshake, so each one gets longer than the last.
     const bool reached = memif::reconnect(device_.id());
     patience_ = reached ? std::min(2 * patience_, longest_handshake) : reconnect_interval;

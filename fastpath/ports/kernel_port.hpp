@@ -15,7 +15,7 @@ class KernelPort : public Port {
   }
 
   // Neither driver reports the link. The buffers were sized at start, so a larger MTU must wait.
-  void check_link(Instant, const std::function<void()>&) override {
+  void check_link(Instant, const Quiesce&) override {
     state.set_link(interface_.has_carrier());
     if (const std::uint32_t mtu = interface_.mtu()) state.mtu = std::min(mtu, largest_mtu_);
   }

@@ -18,6 +18,9 @@ class Pools;
 
 inline constexpr std::uint16_t ring_size = 2048;
 
+// Waits until no worker can be using a port that is down. False if one is stuck, and may be.
+using Quiesce = std::function<bool()>;
+
 class Port {
  public:
   struct Queues {
@@ -37,9 +40,8 @@ class Port {
   virtual void release(wire::Label /*label*/) {}
   // Adds what was dropped before any worker saw it.
   virtual void add_early_drops(PortCounters& counters) = 0;
-  // For the link monitor: brings state.link_changes up to date. `quiesce` returns once no worker
-  // can be using a port that is down.
-  virtual void check_link(Instant now, const std::function<void()>& quiesce) = 0;
+  // For the link monitor: brings state.link_changes up to date.
+  virtual void check_link(Instant now, const Quiesce& quiesce) = 0;
   // The kernel's index of the interface, or 0.
   virtual unsigned interface_index() const { return 0; }
 

@@ -60,7 +60,7 @@ struct FakePort final : Port {
     state.set_link(true);
   }
   void add_early_drops(PortCounters&) override {}
-  void check_link(Instant, const std::function<void()>&) override {}
+  void check_link(Instant, const Quiesce&) override {}
 
   FakeQueue* in;
   FakeQueue* out;

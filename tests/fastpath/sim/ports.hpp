@@ -75,7 +75,7 @@ struct Client final : fastpath::RxQueue, fastpath::TxQueue {
 
 struct SimulatedPort final : fastpath::Port {
   void add_early_drops(fastpath::PortCounters&) override {}
-  void check_link(Instant, const std::function<void()>&) override {}
+  void check_link(Instant, const fastpath::Quiesce&) override {}
 };
 
 }  // namespace pscd::test
