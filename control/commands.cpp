@@ -55,8 +55,11 @@ struct Executor {
   }
 
   void operator()(const DomainCommand& request) const {
-    node.command(model.require<config::Domain>(request.name), request.command);
+    report(node.command(model.require<config::Domain>(request.name), request.command,
+                        request.in_batch));
   }
+
+  void operator()(const EndBatch&) const { report(node.store_commands()); }
 
   void operator()(const Indicate& request) const {
     node.deployment().indicate(model.require<config::Lsp>(request.name), request.defect,

@@ -48,7 +48,7 @@ Node::Node(std::unique_ptr<Loaded> loaded, Store store, fastpath::Dataplane& dat
       deployment_(model(), dataplane, *loaded_),
       tracker_(model(), deployment_, store_, *loaded_),
       log_(model()),
-      stuck_(dataplane.workers()) {
+      health_(dataplane.workers()) {
   log_restored_orders(*loaded_, model(), tracker_, log_);
 }
 
@@ -191,7 +191,7 @@ Outcome Node::remove(Kind kind, const std::string& name, const char* by, Origin 
   return commit(change, by, origin);
 }
 
-Outcome Node::command(const config::Domain& domain, psc::Command command) {
+Outcome Node::command(const config::Domain& domain, psc::Command command, bool in_batch) {
   const std::string name(psc::command_names[ordinal(command)]);
   fastpath::CommandResult result;
   try {
@@ -205,6 +205,7 @@ Outcome Node::command(const config::Domain& domain, psc::Command command) {
   if (command != psc::Command::expire_wtr) tracker_.of(domain).last_command = command;
   log_.note(domain, "command", "operator command " + name);
   tracker_.take(domain, result.status);
+  if (in_batch) return {};
   catch_up();
   if (!tracker_.of(domain).stored()) tracker_.save(true);
   if (tracker_.of(domain).stored()) return {};
@@ -212,6 +213,15 @@ Outcome Node::command(const config::Domain& domain, psc::Command command) {
       name + " has taken effect, but a restart would forget it: " + tracker_.save_error();
   log_.note(domain, "command", warning, true);
   return {{}, {title(domain) + ": " + warning}};
+}
+
+Outcome Node::store_commands() {
+  catch_up();
+  tracker_.save(true);
+  if (tracker_.save_error().empty()) return {};
+  return {{},
+          {"the commands have taken effect, but a restart would forget them: " +
+           tracker_.save_error()}};
 }
 
 // One that needs a stuck worker, as for the objects of a notification, goes without.
@@ -225,15 +235,23 @@ void Node::tell_observers(const std::function<void(Observer&)>& tell) {
   }
 }
 
-void Node::log_stuck_workers() {
-  for (std::size_t worker = 0; worker < stuck_.size(); ++worker) {
+void Node::log_worker_health() {
+  for (std::size_t worker = 0; worker < health_.size(); ++worker) {
+    const auto note = [&](const std::string& text, bool trouble) {
+      log_.note(identity(), "worker",
+                fmt::format("the worker on core {} {}", core_id(*this, worker), text), trouble);
+    };
     const bool stuck = dataplane_.stuck(worker);
-    if (stuck == stuck_[worker]) continue;
-    stuck_[worker] = stuck;
-    log_.note(identity(), "worker",
-              fmt::format("the worker on core {} {}", core_id(*this, worker),
-                          stuck ? "is stuck" : "runs again"),
-              stuck);
+    if (std::exchange(health_[worker].stuck, stuck) != stuck)
+      note(stuck ? "is stuck" : "runs again", stuck);
+    const fastpath::CoreStatus core = dataplane_.core(worker);
+    if (std::exchange(health_[worker].overloaded, core.overloaded) == core.overloaded) continue;
+    note(core.overloaded
+             ? fmt::format("is overloaded: its continuity checks need {:.0f} % of it, and may fail "
+                           "falsely; add workers, or lengthen cc_interval",
+                           100 * core.session_load)
+             : "is no longer overloaded",
+         core.overloaded);
   }
 }
 
@@ -265,9 +283,9 @@ void Node::catch_up() {
 }
 
 void Node::tick(bool flush) {
+  log_worker_health();  // ahead of the failures that it explains
   catch_up();
   log_.tick(std::chrono::steady_clock::now(), flush);
-  log_stuck_workers();
   tracker_.save(flush);
   store_.maintain(flush);
 }

@@ -75,7 +75,9 @@ class Node {
   Outcome remove(Kind kind, const std::string& name, const char* by,
                  Origin origin = Origin::manager);
   // Returns once the command is in the store, or with a warning if it could not be written.
-  Outcome command(const config::Domain& domain, psc::Command command);
+  // One of a batch leaves the writing to the next tick, or to store_commands().
+  Outcome command(const config::Domain& domain, psc::Command command, bool in_batch = false);
+  Outcome store_commands();
 
   // Takes the workers' events so far. A stuck worker does not make this or tick() fail.
   void catch_up();
@@ -97,7 +99,7 @@ class Node {
  private:
   void announce(const Outcome& outcome, const char* by);
   void tell_observers(const std::function<void(Observer&)>& tell);
-  void log_stuck_workers();
+  void log_worker_health();
 
   std::unique_ptr<Loaded> loaded_;
   Store store_;
@@ -108,7 +110,11 @@ class Node {
   EventLog log_;
   std::vector<Observer*> observers_;
   std::uint64_t events_lost_ = 0;
-  std::vector<bool> stuck_;  // by worker, as last logged
+  struct Health {
+    bool stuck = false;
+    bool overloaded = false;
+  };
+  std::vector<Health> health_;  // by worker, as last logged
 };
 
 }  // namespace pscd::control

@@ -120,7 +120,12 @@ Request parse_request_line(std::string_view line) {
   if (!list.is_array() || !std::ranges::all_of(list, &Json::is_string)) {
     throw UsageError("a request is a JSON list of words; use pscctl");
   }
-  return parse_request(list.get<std::vector<std::string>>());
+  const auto words = list.get<std::vector<std::string>>();
+  if (words.empty() || words.front() != batch_word) return parse_request(words);
+  if (words.size() == 1) return EndBatch{};
+  Request request = parse_request(std::span(words).subspan(1));
+  if (auto* command = std::get_if<DomainCommand>(&request)) command->in_batch = true;
+  return request;
 }
 
 }  // namespace pscd::control

@@ -20,7 +20,9 @@ struct Show {
 struct DomainCommand {
   std::string name;
   psc::Command command;
+  bool in_batch = false;
 };
+struct EndBatch {};
 struct Indicate {
   std::string name;
   Defect defect;
@@ -60,7 +62,7 @@ struct Capture {
 };
 
 using Request = std::variant<Show, DomainCommand, Indicate, Mute, Verify, Log, Watch, Provision,
-                             Reload, PrintConfig, Top, Capture>;
+                             Reload, PrintConfig, Top, Capture, EndBatch>;
 
 // Throws UsageError.
 Request parse_request(std::span<const std::string> words);
@@ -71,6 +73,9 @@ Request parse_request_line(std::string_view line);
 // reply is JSON objects, one a line: for a listing {"columns": [...]} and then its rows, and last
 // {"done": true} or {"error": "..."}.
 inline constexpr std::size_t longest_request = 8192;
+// Before a domain's command, this word has the reply come without waiting for the disk. By itself
+// it waits for all such commands to be stored.
+inline constexpr std::string_view batch_word = "batch";
 // In place of a reply, from a daemon that has given the client's place to another and closed the
 // connection. Whatever request has had no reply was not carried out, and may be sent again.
 inline constexpr std::string_view place_lost = R"({"error":"too many clients","retry":true})";

@@ -142,6 +142,27 @@ void Session::capture(const control::Capture& request) {
   file.flush();
 }
 
+// False if the daemon is of a release that stores no commands.
+bool Session::end_batch() try {
+  send(std::array{std::string(control::batch_word)});
+  all_rows();
+  return true;
+} catch (const ConnectionError&) {
+  throw;
+} catch (const std::runtime_error&) {
+  return false;
+}
+
+// Thousands of commands share a few writes of the store.
+void Session::run_in_batch(std::vector<std::string> words) {
+  if (!std::holds_alternative<control::DomainCommand>(control::parse_request(words)))
+    return run(words);
+  if (!daemon_knows_batches_) daemon_knows_batches_ = end_batch();
+  if (*daemon_knows_batches_) words.emplace(words.begin(), control::batch_word);
+  send(words);
+  all_rows();
+}
+
 bool Session::run_batch(std::istream& input) {
   bool all_done = true;
   std::string line;
@@ -150,7 +171,7 @@ bool Session::run_batch(std::istream& input) {
     try {
       const auto words = split_words(line);
       if (!words) throw UsageError("a quote is not closed");
-      if (!words->empty()) run(*words);
+      if (!words->empty()) run_in_batch(*words);
     } catch (const ConnectionError&) {
       throw;
     } catch (const std::runtime_error& error) {
@@ -159,6 +180,7 @@ bool Session::run_batch(std::istream& input) {
     }
     std::cout.flush();
   }
+  if (daemon_knows_batches_ == true) end_batch();
   return all_done;
 }
 

@@ -19,6 +19,8 @@ class Session {
   bool run_batch(std::istream& input);
 
  private:
+  bool end_batch();
+  void run_in_batch(std::vector<std::string> words);
   void send(std::span<const std::string> words);
   std::optional<std::string> next_row(bool patient);
   std::vector<std::string> all_rows(bool patient = false);
@@ -30,6 +32,7 @@ class Session {
   bool json_;
   std::optional<Connection> connection_;
   std::string request_;  // the last that was sent
+  std::optional<bool> daemon_knows_batches_;
 };
 
 }  // namespace pscd::pscctl
