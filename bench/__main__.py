@@ -10,8 +10,9 @@ import re
 from pathlib import Path
 from typing import Callable
 
-from bench import (domains, forwarding, management, outage, overload, plots, restart, sessions,
-                   signalling, size)
+from bench import (domains, forwarding, loaded, management, outage, overload, pauses, plots,
+                   restart, sessions, signalling, size)
+from bench.measure import compare_with
 from lab.node import Row
 from lab.sandbox import BUILD, exit_on_signals, run
 
@@ -43,24 +44,31 @@ def main() -> None:
         "forwarding": forwarding.run, "size": size.run, "micro": micro,
         "management": management.run, "lmp": signalling.run_lmp, "ldp": signalling.run_ldp,
         "restart": restart.run,
-        "overload": lambda quick: overload.run(quick, options.overload_seconds)}
+        "loaded": loaded.run, "pauses": pauses.run,
+        "overload": lambda quick: overload.run(quick, options.overload_seconds),
+        "hour": lambda quick: overload.run(quick, 3600, ("memif",))}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME",
-                        help=f"any of {', '.join(benchmarks)}; all if none is given")
+                        help=f"any of {', '.join(benchmarks)}; all but hour by default")
     parser.add_argument("--quick", action="store_true", help="fewer and shorter runs")
     parser.add_argument("--overload-seconds", type=int, default=60, metavar="N")
+    parser.add_argument("--baseline", type=Path, metavar="PSCD",
+                        help="another build's daemon, for outage, forwarding, loaded, pauses and "
+                             "restart to measure in turns with this one")
     parser.add_argument("--output", type=Path, default=BUILD / "results", metavar="FOLDER",
                         help="for results.json and the plots; figures not run again are kept")
     options = parser.parse_args()
     if unknown := set(options.names) - set(benchmarks):
         parser.error(f"no benchmark is named {unknown.pop()}")
+    if options.baseline:
+        compare_with(options.baseline)
     exit_on_signals()
 
     options.output.mkdir(parents=True, exist_ok=True)
     file = options.output / "results.json"
     results = json.loads(file.read_text()) if file.exists() else {}
     results["machine"] = machine()
-    for name in options.names or benchmarks:
+    for name in options.names or [name for name in benchmarks if name != "hour"]:
         print(name)
         results[name] = benchmarks[name](options.quick)
         text = json.dumps(results, indent=1)

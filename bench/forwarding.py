@@ -6,8 +6,9 @@ import random
 import re
 import signal
 import time
+from pathlib import Path
 
-from bench.measure import CORES, shown, spread
+from bench.measure import CORES, builds, shown, spread
 from lab.frames import client_frame, data_frame, write_pcap
 from lab.network import provision
 from lab.node import Node, Row
@@ -35,9 +36,10 @@ def forwarding_node(sandbox: Sandbox, direction: str) -> Node:
         **provision(SERVICES, lsp={"cc_interval": "off"})})
 
 
-def of_pscd(direction: str) -> float:
+def of_pscd(direction: str, daemon: Path) -> float:
     with Sandbox() as sandbox:
         node = forwarding_node(sandbox, direction)
+        node.daemon = daemon
         node.start()
         out = "w" if direction == "ingress" else "c"
         time.sleep(1)
@@ -66,9 +68,12 @@ def of_testpmd(direction: str) -> float:
 def run(quick: bool) -> Row:
     results = {}
     for direction in ("ingress", "egress"):
-        pairs = [(of_pscd(direction), of_testpmd(direction)) for _ in range(2 if quick else 7)]
-        results[direction] = result = {"pscd_mpps": spread([ours for ours, _ in pairs]),
-                                       "testpmd_mpps": spread([theirs for _, theirs in pairs]),
-                                       "ratio": spread([ours / theirs for ours, theirs in pairs])}
+        turns = [{**{name: of_pscd(direction, daemon) for name, daemon in builds().items()},
+                  "testpmd": of_testpmd(direction)} for _ in range(2 if quick else 7)]
+        results[direction] = result = {
+            **{f"{name}_mpps": spread([turn[name] for turn in turns]) for name in turns[0]},
+            **{key: spread([turn["pscd"] / turn[name] for turn in turns])
+               for key, name in (("ratio", "testpmd"), ("ratio_to_baseline", "baseline"))
+               if name in turns[0]}}
         print(f"  {direction}: " + ", ".join(f"{name} {shown(result[name])}" for name in result))
     return results

@@ -8,9 +8,19 @@ import statistics
 from pathlib import Path
 from typing import Sequence
 
-from lab.node import Node, Row
+from lab.node import PSCD, Node, Row
 
 CORES = sorted(os.sched_getaffinity(0))[-2:]
+_builds = {"pscd": PSCD}
+
+
+def compare_with(daemon: Path) -> None:
+    _builds["baseline"] = daemon.resolve()
+
+
+def builds() -> dict[str, Path]:
+    """The daemons to measure in turns: this one, and perhaps another build's."""
+    return _builds
 
 
 def spread(values: Sequence[float]) -> Row:

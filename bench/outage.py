@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import random
 import time
+from pathlib import Path
 from typing import Callable, Iterator
 
-from bench.measure import shown, spread
+from bench.measure import builds, shown, spread
 from bench.peers import OpenVSwitch, bring_up
 from lab.network import ENDS, Network, provision, start_together
-from lab.node import Row
+from lab.node import PSCD, Row
 from lab.probe import Probe
 from lab.sandbox import Sandbox, wait_for
 
@@ -46,20 +47,37 @@ def summary(readings: list[Row]) -> Row:
                        for seen in hit if seen["longest_pause_us"] > PAUSE_US]}
 
 
-def of_pscd(interval: str, count: int) -> Row:
+def readings_of(interval: str, count: int, daemon: Path) -> list[Row]:
     with Sandbox() as sandbox:
         network = Network(sandbox)
         rows = provision(lsp={"cc_interval": interval}, wait_to_restore="0s")
         nodes = [network.node(end, rows) for end in ENDS]
+        for node in nodes:
+            node.daemon = daemon
         start_together(*nodes)
-        readings, lags = [], []
-        for seen in cuts(network, count, lambda: all(
-                node.show("domain", "d1")["state"] == "normal" for node in nodes)):
-            readings.append(seen)
-            detected = min(node.show("domain", "d1")["last_switch_ns"] for node in nodes)
-            if seen["lost"] > 0:
-                lags.append((seen["last_outage_end_ns"] - detected) / 1e6)
-        return {**summary(readings), "after_detection_ms": spread(lags)}
+        return [{**seen, "detected_ns": min(node.show("domain", "d1")["last_switch_ns"]
+                                            for node in nodes)}
+                for seen in cuts(network, count, lambda: all(
+                    node.show("domain", "d1")["state"] == "normal" for node in nodes))]
+
+
+def with_lags(readings: list[Row]) -> Row:
+    lags = [(seen["last_outage_end_ns"] - seen["detected_ns"]) / 1e6
+            for seen in readings if seen["lost"] > 0]
+    return {**summary(readings), "after_detection_ms": spread(lags)}
+
+
+def of_each_build(count: int) -> Row:
+    """At 3.3 ms, in turns of ten cuts."""
+    readings: dict[str, list[Row]] = {name: [] for name in builds()}
+    for _ in range(count // 10):
+        for name, daemon in builds().items():
+            readings[name] += readings_of("3.3ms", 10, daemon)
+    return {f"{name} 3.3ms": with_lags(seen) for name, seen in readings.items()}
+
+
+def of_pscd(interval: str, count: int) -> Row:
+    return with_lags(readings_of(interval, count, PSCD))
 
 
 def of_open_vswitch(interval_ms: int, count: int) -> Row:
@@ -75,7 +93,7 @@ def of_open_vswitch(interval_ms: int, count: int) -> Row:
 
 def run(quick: bool) -> Row:
     count = 10 if quick else 50
-    results = {"pscd 3.3ms": of_pscd("3.3ms", count), "pscd 3ms": of_pscd("3ms", count),
+    results = {**of_each_build(count), "pscd 3ms": of_pscd("3ms", count),
                "Open vSwitch 3ms": of_open_vswitch(3, min(count, 12)),
                "pscd 1ms": of_pscd("1ms", count)}
     for name, result in results.items():

@@ -27,15 +27,15 @@ def under_load(sandbox: Sandbox, a: Node, z: Node, seconds: int) -> Row:
     result = hold(a, z, seconds)
     carried = z.show("service", "s1")["tx_packets"] - before
     taken = time.monotonic() - began
-    # Nothing is set apart here: neither a minute with a pause, nor the moments between minutes.
+    # This also counts the moments between the minutes.
     whole = {"seconds": round(taken), "longest_pause_ms": longest_gap_ms(a, z),
              "false_switches": total("domain", "switchovers", a, z) - switches}
     return {**result, "whole_run": whole, "mpps_a_to_z": round(carried / taken / 1e6, 2)}
 
 
-def run(quick: bool, seconds: int = 60) -> Row:
+def run(quick: bool, seconds: int = 60, kinds: tuple[str, ...] = ("memif", "af_xdp")) -> Row:
     results = {}
-    for kind in ("memif", "af_xdp"):
+    for kind in kinds:
         with Sandbox() as sandbox:
             rows = provision(wait_to_restore="0s")
             if kind == "memif":

@@ -31,18 +31,13 @@ def watch(a: Node, z: Node, seconds: int) -> Row:
 
 
 def hold(a: Node, z: Node, seconds: int) -> Row:
-    """Watches a minute at a time. One in which a pause broke continuity is reported apart, and up
-    to two such are made up for."""
+    """Watches a minute at a time. Every minute counts, with or without a pause."""
     length = min(seconds, 60)
-    wanted = math.ceil(seconds / length)
-    counted: list[Row] = []
-    paused: list[Row] = []
-    while len(counted) < wanted and len(counted) + len(paused) < wanted + 2:
-        seen = watch(a, z, length)
-        (paused if seen["pauses_over_5ms"] and seen["false_failures"] else counted).append(seen)
+    seen = [watch(a, z, length) for _ in range(math.ceil(seconds / length))]
     sums = ("seconds", "false_switches", "false_failures", "pauses_over_5ms", "stolen_ms")
-    return {**{key: sum(each[key] for each in counted) for key in sums},
-            "load": (counted or paused)[-1]["load"], "paused": paused}
+    return {**{key: sum(each[key] for each in seen) for key in sums}, "load": seen[-1]["load"],
+            "longest_pause_ms": seen[-1]["longest_pause_ms"],
+            "minutes_with_a_pause": sum(each["pauses_over_5ms"] > 0 for each in seen)}
 
 
 def switch_all(a: Node, z: Node, runs: int) -> Row:

@@ -110,7 +110,7 @@ def memif_nodes(sandbox: Sandbox, rows: Row, options: str = "") -> tuple[Node, N
 
 def replay(node: Node, *frames: bytes) -> None:
     """Makes the client port offer these frames for ever, as fast as they are taken."""
-    file = write_pcap(node.sandbox.folder / f"{node.name}.pcap", frames * 64)
+    file = write_pcap(node.sandbox.folder / f"{node.name}.pcap", frames * max(1, 64 // len(frames)))
     node.config["port"][2] = {"name": "c", "device": f"net_pcap0,rx_pcap={file},infinite_rx=1"}
 
 

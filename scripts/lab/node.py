@@ -80,6 +80,10 @@ class Node:
         self.process.send_signal(signal.SIGSTOP)
         os.waitid(os.P_PID, self.process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
 
+    def resume(self) -> None:
+        assert self.process
+        self.process.send_signal(signal.SIGCONT)
+
     def memory(self, field: str) -> int:
         """In bytes, by the kernel's name for it, such as VmRSS."""
         assert self.process
