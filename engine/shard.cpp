@@ -9,8 +9,8 @@ namespace {
 // which the healthy sessions are served.
 constexpr int slice = 64;
 
-// Four heartbeats are about as much work as one of the other timers.
-constexpr std::uint32_t heartbeat_slice = 4 * slice;
+// Timeouts move selectors, and get more.
+constexpr int timeout_slice = 4 * slice;
 
 template <typename T>
 void prefetch_whole(const std::vector<T>& slots, std::size_t slot) {
@@ -48,8 +48,8 @@ Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
   }
 }
 
-void Shard::poll(Instant now, std::span<const Instant> heard_until) {
-  const int timed_out = detect(now, heard_until, slice);
+void Shard::poll(Instant now, std::span<const Instant> heard_until, int heartbeats) {
+  const int timed_out = detect(now, heard_until, timeout_slice);
   // While selectors are waiting to move, repeats of messages and chores get a smaller share.
   const int others = timed_out >= slice ? 1 : slice;
   protect_.expire(now, others, [&](std::uint32_t domain) {
@@ -67,9 +67,11 @@ void Shard::poll(Instant now, std::span<const Instant> heard_until) {
   });
   // A core that cannot keep up must not spend more on listening than on speaking: what it reads
   // late costs nothing, but what it sends late is a failure at the far end.
-  const std::uint32_t heard = std::exchange(heard_, 0);
-  const std::uint32_t most = timed_out >= slice ? heartbeat_slice : 8 * heartbeat_slice;
-  send_heartbeats(now, static_cast<int>(std::clamp(heard, heartbeat_slice, most)));
+  // Nor must the healthy sessions fall behind a mass failure, of which each step is as much work as
+  // four heartbeats.
+  const int heard = static_cast<int>(std::min(std::exchange(heard_, 0), 8U * heartbeat_slice));
+  const int beside_failures = timed_out * heartbeats / slice;
+  send_heartbeats(now, std::max(heartbeats, timed_out >= slice ? beside_failures : heard));
 }
 
 Instant Shard::next_deadline() const {

@@ -121,7 +121,9 @@ class Shard {
 
   // Runs a bounded number of the timers that are due. Continuity is judged only up to
   // `heard_until`, the time before which every frame that came to the LSP's port has been received.
-  void poll(Instant now, std::span<const Instant> heard_until);
+  // It sends up to `heartbeats`, or as many as it has heard.
+  static constexpr int heartbeat_slice = 256;
+  void poll(Instant now, std::span<const Instant> heard_until, int heartbeats = heartbeat_slice);
   void poll(Instant now, Instant heard_until) {
     std::array<Instant, most_ports> everywhere;
     everywhere.fill(heard_until);

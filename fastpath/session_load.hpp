@@ -38,6 +38,14 @@ class SessionLoad {
     }
   }
 
+  // How many heartbeats take about this long, up to `most`.
+  int heartbeats_in(Duration time, int most) const {
+    const float seconds = std::chrono::duration<float>(time).count();
+    return seconds >= seconds_each_ * static_cast<float>(most)
+               ? most
+               : std::max(1, static_cast<int>(seconds / seconds_each_));
+  }
+
   // For any thread.
   float share() const { return share_.load(std::memory_order_relaxed); }
   bool overloaded() const { return overloaded_; }

@@ -16,6 +16,8 @@ constexpr int bursts_while_switching = 8;
 
 // No queue's turn begins once a pass has spent this long on data.
 constexpr Duration data_budget = 200us;
+// On a slow port, heartbeats are sent in slices this long, between which OAM is read.
+constexpr Duration heartbeat_budget = 400us;
 
 // A process that stops closes its memif sockets one after the other. Their losses are reported
 // together, or the traffic would move to the path that is closed last.
@@ -238,7 +240,8 @@ void Worker::note_how_far_read() {
 void Worker::run_timers() {
   const bool due = shard_.next_deadline() <= now_;
   if (due) {
-    shard_.poll(now_, heard_until_);
+    shard_.poll(now_, heard_until_,
+                session_load_.heartbeats_in(heartbeat_budget, Shard::heartbeat_slice));
     load_ = std::max(load_, shard_.behind(now_) ? Pacer::Load::behind : Pacer::Load::caught_up);
   }
   forwarder_.flush(now_);
