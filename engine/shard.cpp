@@ -48,11 +48,13 @@ Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
   }
 }
 
-void Shard::poll(Instant now, std::span<const Instant> heard_until, int heartbeats) {
+void Shard::poll(Instant now, std::span<const Instant> heard_until, HeartbeatShare share) {
   const int timed_out = detect(now, heard_until, timeout_slice);
   // While selectors are waiting to move, repeats of messages and chores get a smaller share.
   const int others = timed_out >= slice ? 1 : slice;
+  int messages = 0;
   protect_.expire(now, others, [&](std::uint32_t domain) {
+    ++messages;
     prefetch_after(members_[domain].lsps[ordinal(psc::Path::protection)]);
     members_[domain].domain.expire(now);
     return domain_changed(domain, now);
@@ -67,11 +69,10 @@ void Shard::poll(Instant now, std::span<const Instant> heard_until, int heartbea
   });
   // A core that cannot keep up must not spend more on listening than on speaking: what it reads
   // late costs nothing, but what it sends late is a failure at the far end.
-  // Nor must the healthy sessions fall behind a mass failure, of which each step is as much work as
-  // four heartbeats.
-  const int heard = static_cast<int>(std::min(std::exchange(heard_, 0), 8U * heartbeat_slice));
-  const int beside_failures = timed_out * heartbeats / slice;
-  send_heartbeats(now, std::max(heartbeats, timed_out >= slice ? beside_failures : heard));
+  // Nor must the healthy sessions fall behind a mass failure, or the repeats of its messages.
+  const int heard = static_cast<int>(std::min(std::exchange(heard_, 0), 1U << 30));
+  const int wanted = timed_out >= slice ? timed_out * share.usual / slice : heard;
+  send_heartbeats(now, std::clamp(std::max(wanted, 4 * messages), share.usual, share.most));
 }
 
 Instant Shard::next_deadline() const {
@@ -102,7 +103,7 @@ void Shard::set_carrier(std::uint16_t port, bool up, Instant now) {
   for (std::uint32_t lsp = 0; lsp < expected_.size(); ++lsp) {
     if (expected_[lsp].port != port) continue;
     if (changed) chores_.set(lsp, now);
-    if (up) watches_[lsp].hearing.returned(oam::Hearing::Return::session, now - paused_);
+    if (up) note_return(lsp, oam::Hearing::Return::session, now);
     if (up && end_points_[lsp].config().cc_interval) {
       transmit_.set(lsp, std::min(transmit_.at(lsp), now + stagger * lsp));
     }
@@ -188,16 +189,8 @@ void Shard::session_changed(std::uint32_t lsp, Instant now) {
   const Carriage& carriage = carriages_[lsp];
   if (carriage.domain == Carriage::no_domain) return;
   Member& member = members_[carriage.domain];
-  if (carriage.path == psc::Path::working) {
-    if (!member.domain.awaits_working()) return;
-    member.domain.working_came_up(now);
-    return protect_.set(carriage.domain, domain_changed(carriage.domain, now));
-  }
-  // The far end is there, so a sound working path is about to come up too.
-  if (member.domain.awaits_working()) {
-    verdicts_.set(member.lsps[ordinal(psc::Path::working)],
-                  now - paused_ + oam::Hearing::handshake_time);
-  }
+  if (member.domain.awaits_working()) follow_start(lsp, now);
+  if (carriage.path == psc::Path::working) return;
   // The far end heard nothing while the path was down, and the next continual message is seconds
   // away.
   member.domain.repeat(now);

@@ -89,6 +89,13 @@ struct alignas(64) Carriage {
   oam::Counts counts() const { return {sent.frames, received.frames}; }
 };
 
+// How many heartbeats one poll may send: the first as a rule, and up to the second if it has heard
+// as many. A caller whose ports are slow gives smaller figures, to keep its passes short.
+struct HeartbeatShare {
+  int usual = 256;
+  int most = 2048;
+};
+
 class Shard {
  public:
   Shard(const ShardConfig& config, Outputs& outputs, Instant now);
@@ -121,9 +128,7 @@ class Shard {
 
   // Runs a bounded number of the timers that are due. Continuity is judged only up to
   // `heard_until`, the time before which every frame that came to the LSP's port has been received.
-  // It sends up to `heartbeats`, or as many as it has heard.
-  static constexpr int heartbeat_slice = 256;
-  void poll(Instant now, std::span<const Instant> heard_until, int heartbeats = heartbeat_slice);
+  void poll(Instant now, std::span<const Instant> heard_until, HeartbeatShare share = {});
   void poll(Instant now, Instant heard_until) {
     std::array<Instant, most_ports> everywhere;
     everywhere.fill(heard_until);
@@ -138,9 +143,8 @@ class Shard {
   // The shortest interval that a check has been given since the shard last had none, or Duration's
   // maximum.
   Duration shortest_interval() const { return shortest_interval_; }
-  // How many heartbeats a second the sessions need once all are up, and how many have been sent.
+  // How many heartbeats a second the sessions need once all are up.
   std::uint64_t heartbeat_demand() const { return heartbeat_demand_; }
-  std::uint64_t heartbeats_sent() const { return heartbeats_sent_; }
 
   psc::Verdict command(std::uint32_t domain, psc::Command command, Instant now);
   psc::Verdict rehearse(std::uint32_t domain, psc::Command command) const {
@@ -225,6 +229,7 @@ class Shard {
   int detect(Instant now, std::span<const Instant> heard_until, int most);
   Instant time_out(std::uint32_t lsp, Instant now);
   Instant give_verdict(std::uint32_t lsp, Instant now);
+  void follow_start(std::uint32_t lsp, Instant now);
   bool is_silent(std::uint32_t lsp) const;
   bool vouches_for_far_end(std::uint32_t lsp) const;
   bool can_receive_on_partner(std::uint32_t lsp, Instant now) const;
@@ -261,7 +266,6 @@ class Shard {
   std::uint32_t heard_ = 0;  // heartbeats since the last poll
   Duration shortest_interval_ = Duration::max();
   std::uint64_t heartbeat_demand_ = 0;
-  std::uint64_t heartbeats_sent_ = 0;
 
   std::vector<Expectation> expected_;
   std::vector<Heartbeat> heartbeats_;

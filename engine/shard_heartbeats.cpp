@@ -43,7 +43,6 @@ void Shard::send_heartbeats(Instant now, int share) {
     if (!waiting_.has(lsp)) waiting_.join(port, lsp);
     return never;
   });
-  heartbeats_sent_ += static_cast<std::uint64_t>(share - turn.left);
   const WaitingLines::Set lines = waiting_.occupied();
   serve_lines_at_ = lines == 0 ? never : (lines & ~turn.full) != 0 ? now : now + retry;
 }

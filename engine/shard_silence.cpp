@@ -9,12 +9,16 @@ namespace pscd {
 
 using Return = oam::Hearing::Return;
 
-// A short pause does not put a longer one out of mind while that still matters.
+// Pauses that follow each other closely are as one, and a short one does not put a longer one out
+// of mind while that still matters.
 void Shard::discount_pause(Duration pause, Instant ended) {
   paused_ += pause;
-  const bool follows = ended - paused_ < last_pause_.ended + oam::Hearing::handshake_time / 2;
-  if (!follows || pause >= last_pause_.length || pause > 5ms)
-    last_pause_ = {pause, ended - paused_};
+  const Instant end = ended - paused_;
+  const Duration length = pause + (end < last_pause_.ended + 1ms ? last_pause_.length : 0s);
+  if (length >= std::min<Duration>(last_pause_.length, 5ms) ||
+      end > last_pause_.ended + oam::Hearing::handshake_time) {
+    last_pause_ = {length, end};
+  }
 }
 
 // A session that runs at its agreed rate has a timer in two stages. The first ends when a packet is
@@ -138,6 +142,22 @@ Instant Shard::give_verdict(std::uint32_t lsp, Instant now) {
     protect_.set(domain, domain_changed(domain, now));
   }
   return watch.hearing.verdict_due();
+}
+
+// A session of a domain that has started on protection has come up. The far end is there, so the
+// other path, if it is sound, is about to be heard too.
+void Shard::follow_start(std::uint32_t lsp, Instant now) {
+  const std::uint32_t partner = watches_[lsp].partner;
+  if (partner == no_partner) return;
+  const Instant soon = now - paused_ + oam::Hearing::handshake_time;
+  if (carriages_[lsp].path == psc::Path::protection) return verdicts_.set(partner, soon);
+  if (end_points_[partner].config().cc_interval &&
+      end_points_[partner].continuity().state() == wire::BfdState::down) {
+    detect_.set(partner, std::min(detect_.at(partner), soon));
+  }
+  const std::uint32_t domain = carriages_[lsp].domain;
+  members_[domain].domain.working_came_up(now);
+  protect_.set(domain, domain_changed(domain, now));
 }
 
 // The port is asked because its LSPs take note of a lost carrier only a slice at a time.

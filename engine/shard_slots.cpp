@@ -62,11 +62,12 @@ void Shard::change_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant
     transmit_.set(slot, never);
     detect_.set(slot, never);
     expected_[slot].overdue = false;
-    note_return(slot, oam::Hearing::Return::session, now);
   } else if (detect_.at(slot) == never || session.detection_time() != detection) {
     await_packet(slot, now);
   }
   lsp_changed(slot, now);
+  // A partner that waits for this path's check would wait for ever.
+  if (!config.cc_interval) note_return(slot, oam::Hearing::Return::session, now);
 }
 
 void Shard::remove_lsp(std::uint32_t slot) {

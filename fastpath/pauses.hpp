@@ -29,6 +29,9 @@ class Pauses {
     return now - before - (habitual ? harmless_ : usual_gap);
   }
 
+  // Whether another worker, last seen then, is in a pause.
+  bool is_paused(Instant last_seen, Instant now) const { return now - last_seen > harmless_; }
+
   // Returns the part of a pause, of this worker or another, that has not been counted yet. When the
   // whole machine stops, every worker reports the same one.
   Duration count_once(Duration pause, Instant ended) {

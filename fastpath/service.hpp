@@ -44,7 +44,8 @@ struct alignas(64) Service {
   // one. So a frame is a duplicate only if both paths are being fed, and the new one has not been
   // seen to overtake the old.
   bool is_duplicate(std::uint16_t sequence, psc::Path path, Selector selector, Instant now) {
-    if (path != last_path) [[unlikely]] {
+    const bool switched = path != last_path;
+    if (switched) [[unlikely]] {
       const bool both_fed = copies_expected > 0 || selector.bridges(other(path));
       if (both_fed && !overtaken && !is_ahead(sequence) && now < last_delivery + 50ms) return true;
       last_path = path;
@@ -53,13 +54,16 @@ struct alignas(64) Service {
     last_delivery = now;
     overtaken = false;
     if (copies_expected > 0) --copies_expected;
+    // A far end that has only switched first sends nothing more on this path.
+    if (standby_heard && !switched) copies_expected = 4096;  // more than a ring brings in a row
+    standby_heard = false;
     return false;
   }
   // Takes the number of a frame that came on the path that is not selected.
   void note_standby(std::uint16_t sequence, psc::Path path) {
     if (path == last_path) return;
-    overtaken |= is_ahead(sequence);
-    copies_expected = 4096;  // deliveries: more than a port's ring can bring in a row
+    overtaken = overtaken || is_ahead(sequence);
+    standby_heard = true;
   }
   bool is_ahead(std::uint16_t sequence) const {
     return static_cast<std::int16_t>(sequence - last_sequence) > 0;
@@ -73,9 +77,10 @@ struct alignas(64) Service {
   std::uint16_t next_sequence;
   std::uint16_t header_size;  // 0 while it is blocked
   std::uint16_t last_sequence = 0;
-  std::uint16_t copies_expected = 0;
+  std::uint16_t copies_expected = 0;  // for this many more deliveries
   psc::Path last_path = psc::Path::working;
-  bool overtaken = false;  // since the last delivery
+  bool standby_heard : 1 = false;  // both since the last delivery
+  bool overtaken : 1 = false;
   Instant last_delivery = Instant::min();
   ServiceCounters counters;
 };

@@ -9,25 +9,28 @@
 #include <cstdint>
 #include <utility>
 
-#include "engine/time.hpp"
+#include "engine/shard.hpp"
 
 namespace pscd::fastpath {
 
 class SessionLoad {
  public:
-  // For the worker. A failure or a handshake is work too, but says nothing of the steady state.
+  // For the worker.
+  void count_frame() { ++frames_; }  // of OAM, sent
   void count_event() { ++events_; }
   void count_work(Duration taken) { worked_ += taken; }
 
-  // At the end of a pass. `heartbeats` is the total sent, and `demand` the rate needed.
-  void update(std::uint64_t heartbeats, std::uint64_t demand, Instant now) {
+  // At the end of a pass. `demand` is the rate of heartbeats needed.
+  void update(std::uint64_t demand, Instant now) {
     if (worked_ < window && demand == demand_ && now < calm_at_) [[likely]]
       return;
-    if (worked_ >= window) measure(heartbeats, now);
     demand_ = demand;
+    const float windows = worked_ >= window ? measure(now) : 0;
     const float share = seconds_each_ * static_cast<float>(demand);
     share_.store(share, std::memory_order_relaxed);
-    if (share > too_much) overloaded_ = true;
+    // A slight excess must last, or every slow moment of the machine would be reported.
+    excess_ = share > too_much ? excess_ + (share - too_much) * windows : 0;
+    if (excess_ > most_excess) overloaded_ = true;
     if (share > bearable || !overloaded_) {
       calm_at_ = never;
     } else if (calm_at_ == never) {
@@ -38,12 +41,13 @@ class SessionLoad {
     }
   }
 
-  // How many heartbeats take about this long, up to `most`.
-  int heartbeats_in(Duration time, int most) const {
-    const float seconds = std::chrono::duration<float>(time).count();
-    return seconds >= seconds_each_ * static_cast<float>(most)
-               ? most
-               : std::max(1, static_cast<int>(seconds / seconds_each_));
+  // On a slow port heartbeats go in slices that are short in time, between which OAM is read.
+  HeartbeatShare share_of_a_pass() const {
+    const auto fitting = [&](std::chrono::duration<float> time, int most) {
+      const bool all = time.count() >= seconds_each_ * static_cast<float>(most);
+      return all ? most : std::max(1, static_cast<int>(time.count() / seconds_each_));
+    };
+    return {fitting(400us, HeartbeatShare{}.usual), fitting(1500us, HeartbeatShare{}.most)};
   }
 
   // For any thread.
@@ -54,32 +58,36 @@ class SessionLoad {
   // An adaptive worker sleeps an eighth of the time, and a mass failure needs some room.
   static constexpr float too_much = 0.8F;
   static constexpr float bearable = 0.7F;
+  static constexpr float most_excess = 2;  // summed over the windows
   static constexpr Duration calm_time = 5s;
   static constexpr Duration window = 2ms;  // of work
-  static constexpr float heartbeats_per_event = 8;
+  // A failure or a handshake is work too, but says nothing of the steady state.
+  static constexpr Duration cost_of_an_event = 1500ns;
 
-  void measure(std::uint64_t heartbeats, Instant now) {
+  // Returns how many windows' worth of work it took into account.
+  float measure(Instant now) {
     using Seconds = std::chrono::duration<float>;
-    const auto sent =
-        static_cast<float>(heartbeats - std::exchange(heartbeats_before_, heartbeats));
-    const auto events = static_cast<float>(std::exchange(events_, 0));
+    const auto sent = static_cast<float>(std::exchange(frames_, 0));
     const Duration worked = std::exchange(worked_, {});
+    const Duration steady = worked - cost_of_an_event * std::exchange(events_, 0);
     const Duration elapsed = now - std::exchange(window_began_, now);
     // While most sessions are down, heartbeats go singly and cost more than they will. They tell
     // the cost only once they come at half the rate needed, or keep the core half busy.
     const bool at_rate = 2 * sent >= static_cast<float>(demand_) * Seconds(elapsed).count();
-    if (sent == 0 || (!at_rate && 2 * worked < elapsed)) return;
-    const float cost = Seconds(worked).count() / (sent + heartbeats_per_event * events);
+    if (sent == 0 || steady <= 0s || (!at_rate && 2 * worked < elapsed)) return 0;
+    const float cost = Seconds(steady).count() / sent;
     // An interrupt or a cold cache makes one window too dear, and never too cheap.
     seconds_each_ = std::min({cost, last_costs_[0], last_costs_[1]});
     last_costs_ = {cost, last_costs_[0]};
+    return std::min(Seconds(worked) / window, 3.0F);
   }
 
   Duration worked_{};
-  std::uint64_t events_ = 0;
-  std::uint64_t heartbeats_before_ = 0;
+  std::uint32_t events_ = 0;
+  std::uint64_t frames_ = 0;
   std::uint64_t demand_ = 0;
   std::array<float, 2> last_costs_{};
+  float excess_ = 0;
   float seconds_each_ = 0;
   Instant window_began_;
   Instant calm_at_ = never;

@@ -16,8 +16,6 @@ constexpr int bursts_while_switching = 8;
 
 // No queue's turn begins once a pass has spent this long on data.
 constexpr Duration data_budget = 200us;
-// On a slow port, heartbeats are sent in slices this long, between which OAM is read.
-constexpr Duration heartbeat_budget = 400us;
 
 // A process that stops closes its memif sockets one after the other. Their losses are reported
 // together, or the traffic would move to the path that is closed last.
@@ -108,7 +106,7 @@ Duration Worker::run_pass(Clock clock) {
   // While selectors are waiting to move, data gets one turn.
   take_turns(false, load_ == Pacer::Load::switching ? 1ns : data_budget);
 
-  session_load_.update(shard_.heartbeats_sent(), shard_.heartbeat_demand(), now_);
+  session_load_.update(shard_.heartbeat_demand(), now_);
   return pacer_.end(now_, load_);
 }
 
@@ -121,8 +119,6 @@ inline Duration Worker::set_time(Instant now) {
   if (pause == 0ns) [[likely]]
     return elapsed;
   shard_.discount_pause(pauses_.count_once(pause, now), now);
-  progress_.resumed = now;
-  progress_.paused = progress_.paused.load() + pause;
   return elapsed;
 }
 
@@ -197,12 +193,13 @@ void Worker::receive_oam() {
 }
 
 void Worker::receive_from(Peer& peer) {
-  // A pause of the worker that reads a port for us is as much our own.
+  // A pause of the worker that reads a port for us is as much our own. It is discounted as it goes
+  // on, because the detection clock may stand still but must never go back.
   const Instant complete_until = peer.progress->heard_until.load(std::memory_order_acquire);
-  const Duration paused = peer.progress->paused;
-  if (complete_until != never && paused != peer.paused)
-    shard_.discount_pause(pauses_.count_once(paused - peer.paused, peer.progress->resumed), now_);
-  peer.paused = paused;
+  const Instant last_seen = peer.progress->last_seen.load(std::memory_order_relaxed);
+  const Instant since = std::min(std::exchange(peer.looked_at, now_), now_);
+  if (complete_until != never && pauses_.is_paused(last_seen, now_))
+    shard_.discount_pause(pauses_.count_once(now_ - since, now_), now_);
 
   std::array<Frame, burst_size> burst;
   std::size_t count = burst_size;
@@ -231,6 +228,7 @@ void Worker::note_how_far_read() {
 
   Instant everywhere = never;
   for (const Instant heard : heard_until_) everywhere = std::min(everywhere, heard);
+  progress_.last_seen.store(now_, std::memory_order_relaxed);
   progress_.heard_until.store(everywhere, std::memory_order_release);
   Instant handed_over = never;
   for (const Peer& peer : peers_) handed_over = std::min(handed_over, peer.oam.heard_until());
@@ -240,8 +238,7 @@ void Worker::note_how_far_read() {
 void Worker::run_timers() {
   const bool due = shard_.next_deadline() <= now_;
   if (due) {
-    shard_.poll(now_, heard_until_,
-                session_load_.heartbeats_in(heartbeat_budget, Shard::heartbeat_slice));
+    shard_.poll(now_, heard_until_, session_load_.share_of_a_pass());
     load_ = std::max(load_, shard_.behind(now_) ? Pacer::Load::behind : Pacer::Load::caught_up);
   }
   forwarder_.flush(now_);

@@ -20,8 +20,7 @@ namespace pscd::fastpath {
 // How far a worker has read its ports, for the workers to which it hands frames.
 struct alignas(64) Progress {
   std::atomic<Instant> heard_until{};
-  std::atomic<Duration> paused{};  // in all
-  std::atomic<Instant> resumed{};
+  std::atomic<Instant> last_seen{};                          // running
   std::atomic<Duration> shortest_interval{Duration::max()};  // of its checks
 };
 
@@ -127,10 +126,11 @@ class Worker final : Outputs {
   };
   struct Peer : WorkerWiring::Peer {
     Intake oam{crossing->oam};
-    Duration paused{};
+    Instant looked_at = never;
   };
 
   std::uint8_t* frame(std::uint16_t port, std::size_t size, bool with_data) override {
+    session_load_.count_frame();
     return outlets_[port]->oam_frame(size, with_data);
   }
   void report(const Event& event) override;

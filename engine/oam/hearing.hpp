@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 
 #include "engine/time.hpp"
 
@@ -62,10 +63,16 @@ class Hearing {
     excused_ = true;
     until_ = never;
     limit_ = limit;
+    partner_had_gap_ = false;
     returned_ = Instant::min();
   }
+  // A far end that is overloaded sends every packet late. After its first gap it has had the time
+  // to send on this path too, so later ones leave only the time by which two paths may differ.
   void partner_returned(Return how, Instant now) {
-    const Instant until = now + (how == Return::session ? handshake_time : detection_);
+    const bool again = how == Return::gap && std::exchange(partner_had_gap_, true);
+    const Instant until = now + (how == Return::session ? handshake_time
+                                 : again                ? detection_ / 6
+                                                        : detection_);
     until_ = awaits_partner() ? until : std::max(until_, until);
   }
   // At verdict_due(). Ends the excuse, or puts the verdict off.
@@ -89,6 +96,7 @@ class Hearing {
   Instant limit_ = never;
   Return how_ = Return::gap;
   bool excused_ = false;
+  bool partner_had_gap_ = false;  // since this path fell silent
 };
 
 }  // namespace pscd::oam

@@ -25,12 +25,14 @@ void Domain::review_excuses() {
   }
 }
 
-// A far end that excuses no silence has been through SF-P and is in Normal, where PSC mode ignores
-// WTR and DNR. Going through the signal fail that we withheld takes us to the same state.
+// A far end that excuses no silence has been through SF-P and is in Normal. There PSC mode ignores
+// WTR and DNR, and so does APS mode without RFC 8234, which shows by not answering. Going through
+// the signal fail that we withheld takes us to the same state.
 void Domain::rejoin_far_end() {
-  if (far_end_ != FarEnd::on_working || config_.mode != Mode::psc || !machine_.bidirectional() ||
-      (machine_.state() != State::WTR && machine_.state() != State::DNR) || switching_forbidden() ||
-      working_failed()) {
+  const bool ignored = config_.mode == Mode::psc || alarms_.has(Alarm::no_response);
+  const bool resting = machine_.state() == State::WTR || machine_.state() == State::DNR;
+  if (far_end_ != FarEnd::on_working || !ignored || !resting || !machine_.bidirectional() ||
+      switching_forbidden() || machine_.frozen() || working_failed()) {
     return;
   }
   far_end_ = FarEnd::in_step;
@@ -57,6 +59,7 @@ void Domain::end_start(Instant now) {
   if (ours && machine_.state() == State::WTR && !machine_.failed(Path::working)) {
     for (const bool on : {true, false}) machine_.signal_fail(Path::working, on);
   }
+  if (!received_) far_end_ = FarEnd::unknown;
   repeat(now);
   if (received_) obey_last_message();
   conclude(now, {input_of(config_.mode, received_.value_or(Message{})), true}, now);

@@ -219,6 +219,45 @@ TEST_F(Silence, AChangeOfTheDomainKeepsAnExcuse) {
   EXPECT_EQ(state(), State::SA_MP_L);
 }
 
+TEST_F(Silence, AnExcuseEndsWhenTheOtherPathsCheckIsTurnedOff) {
+  settle();
+  cut_both();
+  run(1s);
+  config.lsps[protection].cc_interval.reset();
+  shard->put_lsp(protection, config.lsps[protection], now, now);
+  run(50ms);
+  EXPECT_EQ(state(), State::PF_W_L);
+}
+
+TEST_F(Silence, AnExcuseEndsAfterAFlapThatTheOtherPathNeverSaw) {
+  config.lsps[protection].cc_interval.reset();
+  build();
+  bring_up(working);
+  run(100ms);
+  cut(working);
+  run(3 * interval - 1ns);
+  now += 1ns;
+  shard->set_carrier(protection, false, now + 1us);
+  shard->poll(now, now);
+  shard->set_carrier(protection, true, now);
+  run(50ms);
+  EXPECT_EQ(state(), State::PF_W_L);
+}
+
+TEST_F(Silence, AnApsFarEndThatIgnoresDoNotRevertIsFollowedWhenItDoesNotAnswer) {
+  config.domains[0].config = {.mode = psc::Mode::aps, .revertive = false};
+  settle();
+  fail_and_repair_working();
+  cut_both();
+  run(1s);
+  bring_up(working);
+  bring_up(protection);
+  hear({Request::NR, 0, 0});
+  EXPECT_EQ(state(), State::DNR);
+  run(50ms);
+  EXPECT_EQ(state(), State::N);
+}
+
 TEST_F(Silence, AnOldMessageConfirmsNoSwitch) {
   settle();
   hear({Request::NR, 0, 0});
@@ -282,6 +321,30 @@ TEST_F(StartOnProtection, FollowsAFarEndOnWorkingOnceThatIsUp) {
   EXPECT_EQ(status().active, Path::protection);
   bring_up(working);
   EXPECT_EQ(state(), State::N);
+}
+
+TEST_F(StartOnProtection, FollowsAFarEndOnWorkingThatIsHeardLate) {
+  build();
+  bring_up(working);
+  bring_up(protection);
+  run(2s);
+  hear({Request::NR, 0, 0});
+  EXPECT_EQ(state(), State::N);
+}
+
+TEST_F(StartOnProtection, LeavesAProtectionPathThatDoesNotFollowWorkingUp) {
+  build();
+  bring_up(working);
+  run(100ms);
+  EXPECT_EQ(state(), State::UA_P_L);
+}
+
+TEST_F(StartOnProtection, SurvivesTheRemovalOfWorkingInTheMiddleOfAnUpdate) {
+  build();
+  shard->remove_lsp(working);
+  bring_up(protection);
+  run(1s);
+  EXPECT_EQ(status().active, Path::protection);
 }
 
 TEST_F(StartOnProtection, ALockoutIsSentAtOnce) {

@@ -48,6 +48,8 @@ TEST_F(Forwarding, FramesThatWereLostInASwitchMakeNoDuplicatesOfFreshOnes) {
   build(1, 1, {.mode = psc::Mode::aps});
   port(w).in->frames = {data_frame(w, 0, 1)};
   run(10ms);
+  port(p).in->frames = {data_frame(p, 0, 39'999)};  // the far end has switched first
+  run(100us);
   workers[0]->shard().command(0, psc::Command::force, now);
   port(p).in->frames = {data_frame(p, 0, 40'000), data_frame(p, 0, 40'001)};
   run(1ms);
@@ -69,9 +71,10 @@ TEST_F(Forwarding, APathThatRanOnThroughAnOutageBringsNoDuplicates) {
 // As under a degrade that only the far end still sees.
 TEST_F(Forwarding, AFarEndThatFeedsBothPathsOfAOneForOneDomainBringsNoDuplicates) {
   build(1, 1, {.mode = psc::Mode::aps});
-  port(w).in->frames = {data_frame(w, 0, 1), data_frame(w, 0, 2)};
-  port(p).in->frames = {data_frame(p, 0, 1)};
-  run(1ms);
+  for (const auto& [path, number] : {std::pair(w, 1), {p, 1}, {w, 2}}) {
+    port(path).in->frames = {data_frame(path, 0, static_cast<std::uint16_t>(number))};
+    run(1ms);
+  }
   workers[0]->shard().command(0, psc::Command::force, now);
   port(p).in->frames = {data_frame(p, 0, 2), data_frame(p, 0, 3)};
   run(1ms);

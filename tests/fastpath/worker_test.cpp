@@ -88,6 +88,18 @@ TEST_F(Workers, APauseOfTheWorkerThatReadsThePortIsNoLoss) {
   EXPECT_TRUE(failed());
 }
 
+TEST_F(Workers, APauseOfAnotherWorkerDelaysNoLaterDetection) {
+  bring_up(2);
+  for (int turn = 0; turn < 1000; ++turn, now += 1ms) pass(1);
+  for (int turn = 0; turn < 3; ++turn) {
+    port(w).in->frames.push_back(check(1, wire::BfdState::up));
+    run(3ms);
+  }
+  EXPECT_FALSE(failed());
+  run(8ms);
+  EXPECT_TRUE(failed());
+}
+
 TEST_F(Workers, APauseOfAllTheWorkersCountsOnce) {
   bring_up(2);
   now += 100ms;

@@ -135,6 +135,26 @@ TEST(WorkerSimulation, ACoreThatIsGivenSessionsSaysWhenTheyAreTooMany) {
   EXPECT_NEAR(cluster.worker(A).status().session_load, 0.36, 0.05);
 }
 
+// Every heartbeat is then so late that it looks like the end of a pause.
+TEST(WorkerSimulation, ACoreWithTwiceTheSessionsThatItCanServeStillSwitchesInTimeAndOnlyThen) {
+  constexpr std::size_t domains = 500;
+  for_each_seed(1, [](std::uint64_t seed) {
+    Cluster cluster({.domains = std::vector<psc::DomainConfig>(domains), .send_cost = 5us}, seed);
+    cluster.run_for(300ms);
+    cluster.stop(A);
+    cluster.run_for(200ms);
+    cluster.start(A);
+    cluster.run_for(300ms);
+    for (const Side side : {A, Z}) cluster.cut(7, Path::working, side);
+    cluster.run_for(40ms);
+    for (std::size_t n = 0; n < domains; ++n) {
+      for (const Side side : {A, Z})
+        ASSERT_EQ(cluster.domain(side, n).switchovers, n == 7 ? 1U : 0U)
+            << n << " is " << psc::state_names[ordinal(cluster.domain(side, n).state)];
+    }
+  });
+}
+
 TEST(WorkerSimulation, ACoreThatStartsWithTooManySessionsSaysSoBeforeOneFails) {
   constexpr std::size_t domains = 600;
   Cluster cluster({.domains = std::vector<psc::DomainConfig>(domains), .send_cost = 10us}, 1);
