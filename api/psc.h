@@ -178,13 +178,14 @@ int psc_worker_attach(struct psc_node* node, unsigned number, struct psc_worker*
 /* worker. Control calls wait for a worker until it polls or detaches. */
 void psc_worker_detach(struct psc_worker* worker);
 
-/* worker. Takes the frames that carry the label of one of the node's LSPs, whichever worker owns
- * it. Moves the others, which are still the host's, to the front, and returns how many they are. */
+/* worker. Takes and handles the frames that carry the label of one of the node's LSPs, whichever
+ * worker owns it. Moves the others, which are still the host's, to the front, and returns how many
+ * they are. */
 uint16_t psc_worker_receive(struct psc_worker* worker, uint16_t port, struct rte_mbuf** frames,
                             uint16_t count);
-/* worker. Handles up to 256 frames from each port and the timers that are due. Returns up to
- * `room` OAM frames, each with the port's number in its `port`; send them ahead of any data. Call
- * it again until it returns fewer than `room`. */
+/* worker. Handles the frames from other workers and the timers that are due. Returns up to `room`
+ * OAM frames, each with the port's number in its `port`; send them ahead of any data. Call it again
+ * until it returns fewer than `room`. */
 uint16_t psc_worker_poll(struct psc_worker* worker, struct rte_mbuf** oam, uint16_t room);
 /* worker. Returns up to `room` data frames that the selectors have passed, as they arrived. */
 uint16_t psc_worker_deliver(struct psc_worker* worker, struct rte_mbuf** frames, uint16_t room);

@@ -25,7 +25,11 @@ groups:
           increase(pscd_core_poll_gap_seconds_count[10m])
           > ignoring(le) increase(pscd_core_poll_gap_seconds_bucket{le=~"0.005.*"}[10m])
         labels: {severity: warning}
-        annotations: {summary: "Core {{ $labels.core }} paused long enough to cause a false switch"}
+        annotations: {summary: "Core {{ $labels.core }} paused long enough to fail its checks"}
+      - alert: TooManySessions
+        expr: pscd_core_overloaded == 1
+        labels: {severity: warning}
+        annotations: {summary: "Core {{ $labels.core }} has more sessions than it can safely serve"}
       - alert: Overload
         expr: rate(pscd_port_drops_total{reason=~".*_full|no_buffer"}[5m]) > 0
         for: 10m
