@@ -55,7 +55,7 @@ void start(psc_node& node) {
   auto loaded = control::load(reading, store.read());
   if (!loaded->errors.empty()) throw control::Refusal(loaded->errors.front());
   for (const std::string& warning : loaded->warnings) control::logger().warn("{}", warning);
-  store.write_or_owe(std::move(loaded->upkeep));
+  store.write_or_owe(loaded->upkeep);
 
   auto parts = std::make_unique<fastpath::Hosted>(node.ports, node.worker_count);
   fastpath::Hosted& hosted = *parts;

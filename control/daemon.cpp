@@ -98,7 +98,7 @@ Daemon::Daemon(const std::string& file) {
   if (!loaded->errors.empty()) throw BadFile(loaded->errors);
   const std::vector<std::string> origins = check_ports(loaded->model, *reading);
   for (const std::string& warning : loaded->warnings) logger().warn("{}", warning);
-  store.write_or_owe(std::move(loaded->upkeep));
+  store.write_or_owe(loaded->upkeep);
   reading.reset();
   settle_memory();
 
@@ -163,6 +163,10 @@ void Daemon::run() {
 
   serve_control(*loop_, socket_->listen(), *node_);
   spawn(*loop_, keep_ticking(*node_));
+  spawn(*loop_, repeat("keeping the lock on the state_dir", [this] {
+    state_lock_->renew();
+    return Duration{100ms};
+  }));
   spawn(*loop_, handle_signals());
   if (std::uint64_t timeout = 0; sd_watchdog_enabled(0, &timeout) > 0) {
     spawn(*loop_, feed_watchdog(*dataplane_, std::chrono::microseconds(timeout)));

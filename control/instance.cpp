@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 
 #include <filesystem>
 
@@ -23,10 +24,19 @@ Descriptor lock(const std::filesystem::path& file, const std::string& what) {
   return held;
 }
 
+Descriptor lock_folder(const std::string& state_dir) {
+  return lock(state_dir + "/lock", "the state_dir " + in_quotes(state_dir));
+}
+
 }  // namespace
 
 FolderLock::FolderLock(const std::string& state_dir)
-    : lock_(lock(state_dir + "/lock", "the state_dir " + in_quotes(state_dir))) {}
+    : state_dir_(state_dir), lock_(lock_folder(state_dir)) {}
+
+void FolderLock::renew() {
+  struct stat held {};
+  if (fstat(lock_.get(), &held) == 0 && held.st_nlink == 0) lock_ = lock_folder(state_dir_);
+}
 
 ControlSocket::ControlSocket(const std::string& path)
     : socket_path_(path), lock_(lock(path + ".lock", "the socket " + in_quotes(path))) {

@@ -11,7 +11,11 @@ class FolderLock {
  public:
   explicit FolderLock(const std::string& state_dir);
 
+  // Takes the lock again if its file has been removed. Throws if another node was quicker.
+  void renew();
+
  private:
+  std::string state_dir_;
   Descriptor lock_;
 };
 

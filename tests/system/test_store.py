@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import threading
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -219,3 +220,15 @@ def test_a_command_that_the_far_end_cancels_leaves_the_store(network, rows):
     z.ctl("domain", "d1", "lockout")
     wait_for(lambda: sqlite3.connect(a.state_dir / "state.db").execute(
         "SELECT domain FROM commands").fetchall() == [("d2",)], "the command to leave the store")
+
+
+def test_the_state_dir_is_locked_again_after_its_lock_is_removed(lone):
+    lone.start()
+    lock = lone.state_dir / "lock"
+    lock.unlink()
+
+    def is_held():
+        inode = lock.exists() and lock.stat().st_ino
+        return inode and f":{inode} " in Path("/proc/locks").read_text()
+
+    wait_for(is_held, "a new lock")
