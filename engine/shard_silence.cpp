@@ -193,7 +193,11 @@ void Shard::fall_silent(std::uint32_t lsp, Instant now) {
   }
   const Defects partners = end_points_[watch.partner].defects();
   const bool second_failure = signal_fail(partners) && !partner.excused();
-  const bool limited = second_failure && carriages_[lsp].path == psc::Path::protection;
+  // A forced switch keeps the traffic off a fibre that is being worked on, and SF-P could cancel
+  // it.
+  const psc::Machine& machine = members_[carriages_[lsp].domain].domain.machine();
+  const bool limited = second_failure && carriages_[lsp].path == psc::Path::protection &&
+                       machine.governing().input != psc::Input::FS;
   watch.hearing.fall_silent_together(limited ? now - paused_ + oam::Hearing::double_failure_time
                                              : never);
   verdicts_.set(lsp, watch.hearing.verdict_due());

@@ -151,7 +151,7 @@ void Domain::expire(Instant now) {
     for (const Path path : both_paths) declare(path, true);
     conclude(now, {Input::SFDc}, detected);
   }
-  if (wtr_ends_ <= now) {
+  if (wtr_due() <= now) {
     wtr_ends_ = never;
     machine_.wtr_expired();
     conclude(now, {Input::WTRExp}, now);
@@ -193,7 +193,7 @@ void Domain::transmitted(Instant now) {
 
 Instant Domain::next_deadline() const {
   return std::min(
-      {speaks() ? next_message_ : never, wtr_ends_, hold_off_ends_, response_due_, silence_ends_});
+      {speaks() ? next_message_ : never, wtr_due(), hold_off_ends_, response_due_, silence_ends_});
 }
 
 DomainStatus Domain::status() const {
@@ -217,7 +217,10 @@ void Domain::conclude(Instant now, Cause trigger, Instant detected) {
   machine_.suspend(switching_forbidden());
   if (alarms_.has(Alarm::no_response)) machine_.no_response();
   review_excuses();
-  if (machine_.selector() == Path::working) start_ = Start::over;
+  if (machine_.selector() == Path::working) {
+    start_ = Start::over;
+    far_end_ = FarEnd::in_step;
+  }
 
   const State state = machine_.state();
   // A frozen end must not report defects that it is ignoring.

@@ -96,6 +96,8 @@ class Domain {
 
   bool speaks() const { return config_.enabled && start_ == Start::over; }
   bool working_failed() const { return signal_fail(defects_[ordinal(Path::working)]); }
+  // Its end would send the far end to a path that is silent.
+  Instant wtr_due() const { return excused_[ordinal(Path::working)] ? never : wtr_ends_; }
   bool withholds(Path path) const;
   void review_excuses();
   void obey_last_message();

@@ -7,12 +7,13 @@
 
 namespace pscd::psc {
 
-// SF-P would move the traffic off protection. SF-W would move it off working, and on protection it
-// would cancel a manual switch or a wait to restore; but once given there, it stands.
+// A failure of the selected path would move the traffic. One of the other path would cancel a
+// manual switch, and that of working also a wait to restore; but once it has been given, it stands.
 bool Domain::withholds(Path path) const {
   if (!excused_[ordinal(path)] || signal_fail(defects_[ordinal(path)].without(silences)))
     return false;
-  return path == machine_.selector() || (path == Path::working && !machine_.failed(path));
+  const bool would_cancel = path == Path::working || machine_.governing().input == Input::MS_W;
+  return path == machine_.selector() || (would_cancel && !machine_.failed(path));
 }
 
 // After any input, which may have changed the path selected.

@@ -144,17 +144,42 @@ TEST_F(Silence, AnIndicatedFailureIsNeverExcused) {
 
 TEST_F(Silence, AStoppedFarEndRaisesNoProtocolFailureAndCancelsNoCommand) {
   config.domains[0].config.mode = psc::Mode::aps;
-  for (const Command command : {Command::force, Command::manual}) {
+  for (const Command command : {Command::force, Command::manual, Command::manual_working}) {
     settle();
     ASSERT_TRUE(shard->command(0, command, now).accepted());
-    hear({Request::NR, 0, 1});
+    const Path path = status().active;
+    hear({Request::NR, 0, static_cast<std::uint8_t>(path)});
     const psc::Orders orders = status().orders();
     cut_both();
     run(60s);
     EXPECT_EQ(status().orders(), orders);
-    EXPECT_EQ(status().active, Path::protection);
+    EXPECT_EQ(status().active, path);
     EXPECT_TRUE(status().alarms.empty());
   }
+}
+
+TEST_F(Silence, AForcedSwitchOffADeadPathOutlastsALongStopOfTheFarEnd) {
+  config.domains[0].config.mode = psc::Mode::aps;
+  settle();
+  shard->command(0, Command::force, now);
+  cut(working);
+  run(1s);
+  cut(protection);
+  run(60s);
+  EXPECT_EQ(state(), State::SA_F_L);
+}
+
+TEST_F(Silence, AWaitToRestoreDoesNotEndWhileWorkingIsSilent) {
+  config.domains[0].config.wait_to_restore = 1s;
+  settle();
+  fail_and_repair_working();
+  cut_both();
+  run(2s);
+  bring_up(protection);
+  EXPECT_EQ(status().sent.request, Request::WTR);
+  bring_up(working);
+  run(0s);
+  EXPECT_EQ(status().sent.request, Request::NR);
 }
 
 TEST_F(Silence, TrafficDoesNotRevertToAPathThatHasFallenSilent) {
@@ -293,6 +318,18 @@ TEST_F(StartOnProtection, NeverReturnsToAPathWhoseCheckHasNotComeUp) {
     run(10s);
     EXPECT_EQ(status().switchovers, 0U);
   }
+}
+
+TEST_F(StartOnProtection, WithSlowChecksAndNoWaitNeverInvitesTheFarEndToRevert) {
+  config.domains[0].config.wait_to_restore = 0s;
+  for (oam::LspConfig& lsp : config.lsps) lsp.cc_interval = 100ms;
+  build();
+  bring_up(protection);
+  hear({Request::NR, 0, 1});
+  run(1s);
+  EXPECT_EQ(state(), State::PF_W_L);
+  for (const Frame& frame : sent(protection, Channel::psc))
+    EXPECT_NE(wire::decode_psc(frame.message())->message.request, Request::NR);
 }
 
 TEST_F(StartOnProtection, WaitsToRestoreIfTheFarEndOnlyFollows) {

@@ -76,7 +76,7 @@ def test_sigterm_stops_the_daemon_even_as_a_memif_peer_leaves(sandbox, rows):
     z.expect("port", "w", up=True)
     with stuck_worker(z) as thread:
         a.kill()  # so that the other threads wait for the worker too
-        wait_for(lambda: "port w: link down" in z.output(), "the loss of the link")
+        wait_for(lambda: "link down" in z.output(), "the loss of the first link")
         z.process.terminate()
         wait_for(lambda: os.waitpid(thread, WAIT_FOR_THREADS | os.WNOHANG)[0], "the thread to end")
     assert z.process.wait(20) == 0
