@@ -19,6 +19,7 @@ library_only = meson.is_subproject()
 hot = get_option('b_sanitize') != 'none' ? ['optimization=1'] : []
 root = include_directories('.')
 
+subdir('base')
 subdir('engine')
 subdir('fastpath')
 subdir('control')

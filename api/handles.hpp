@@ -7,8 +7,8 @@
 #include "control/instance.hpp"
 #include "control/loop.hpp"
 #include "control/node.hpp"
-#include "fastpath/hosted.hpp"
-#include "mib/subagent.hpp"
+#include "fastpath/setup/hosted.hpp"
+#include "mib/agent/subagent.hpp"
 
 struct psc_worker {
   psc_node& node;

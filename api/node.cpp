@@ -2,11 +2,11 @@
 #include <csignal>
 
 #include "api/handles.hpp"
+#include "base/text.hpp"
+#include "base/wall_clock.hpp"
 #include "control/logger.hpp"
 #include "control/server.hpp"
 #include "control/ticker.hpp"
-#include "control/wall_clock.hpp"
-#include "engine/text.hpp"
 
 using namespace pscd;
 using api::expect;

@@ -1,6 +1,6 @@
 // Ports, LSPs and domains. A struct is turned into the keys of the file, and checked as they are.
 #include "api/handles.hpp"
-#include "engine/text.hpp"
+#include "base/text.hpp"
 
 using namespace pscd;
 using api::expect;

@@ -6,7 +6,7 @@
 #include "control/daemon.hpp"
 #include "control/log_queue.hpp"
 #include "control/logger.hpp"
-#include "mib/subagent.hpp"
+#include "mib/agent/subagent.hpp"
 
 namespace {
 

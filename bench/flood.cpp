@@ -2,8 +2,8 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
+#include "base/time.hpp"
 #include "bench/raw_socket.hpp"
-#include "engine/time.hpp"
 
 int main(int argc, char** argv) try {
   using namespace pscd;

@@ -1,9 +1,9 @@
 // The cost of the smallest steps, with everything in the cache.
 #include <benchmark/benchmark.h>
 
-#include "fastpath/eal.hpp"
-#include "fastpath/forwarder.hpp"
-#include "fastpath/pools.hpp"
+#include "fastpath/ports/pools.hpp"
+#include "fastpath/setup/eal.hpp"
+#include "fastpath/worker/forwarder.hpp"
 
 namespace pscd::bench {
 namespace {

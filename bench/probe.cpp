@@ -8,8 +8,8 @@
 #include <iostream>
 #include <thread>
 
+#include "base/time.hpp"
 #include "bench/raw_socket.hpp"
-#include "engine/time.hpp"
 #include "engine/wire/mpls.hpp"
 
 namespace pscd::bench {

@@ -7,7 +7,7 @@
 #include <net/if.h>
 #include <sched.h>
 
-#include "fastpath/system.hpp"
+#include "base/system.hpp"
 
 namespace pscd::bench {
 

@@ -4,7 +4,7 @@
 
 #include <asio/post.hpp>
 
-#include "engine/enums.hpp"
+#include "base/enums.hpp"
 
 namespace pscd::control {
 

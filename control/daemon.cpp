@@ -6,13 +6,13 @@
 
 #include <asio/signal_set.hpp>
 
+#include "base/text.hpp"
 #include "control/logger.hpp"
 #include "control/metrics_server.hpp"
 #include "control/server.hpp"
 #include "control/ticker.hpp"
 #include "control/warnings.hpp"
-#include "engine/text.hpp"
-#include "fastpath/dataplane_parts.hpp"
+#include "fastpath/setup/dataplane_parts.hpp"
 
 namespace pscd::control {
 namespace {

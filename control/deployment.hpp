@@ -5,7 +5,7 @@
 
 #include "control/model/transaction.hpp"
 #include "control/store/contents.hpp"
-#include "fastpath/dataplane.hpp"
+#include "fastpath/setup/dataplane.hpp"
 
 namespace pscd::control {
 

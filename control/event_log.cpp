@@ -1,10 +1,10 @@
 #include "control/event_log.hpp"
 
+#include "base/text.hpp"
+#include "base/wall_clock.hpp"
 #include "control/json.hpp"
 #include "control/logger.hpp"
-#include "control/wall_clock.hpp"
 #include "engine/describe.hpp"
-#include "engine/text.hpp"
 
 namespace pscd::control {
 namespace {

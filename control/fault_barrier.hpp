@@ -6,8 +6,8 @@
 #include <new>
 #include <utility>
 
+#include "base/time.hpp"
 #include "control/logger.hpp"
-#include "engine/time.hpp"
 
 namespace pscd::control {
 

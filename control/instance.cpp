@@ -6,8 +6,8 @@
 
 #include <filesystem>
 
-#include "engine/text.hpp"
-#include "fastpath/unix_socket.hpp"
+#include "base/text.hpp"
+#include "base/unix_socket.hpp"
 
 namespace pscd::control {
 namespace {

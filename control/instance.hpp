@@ -3,7 +3,7 @@
 // folder if need be, and throws if another node has it.
 #pragma once
 
-#include "fastpath/system.hpp"
+#include "base/system.hpp"
 
 namespace pscd::control {
 

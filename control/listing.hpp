@@ -1,8 +1,8 @@
 // The one display layer: a field is declared once, and reaches the table, the JSON and the metrics.
 #pragma once
 
+#include "base/text.hpp"
 #include "control/json.hpp"
-#include "engine/text.hpp"
 
 namespace pscd::control {
 

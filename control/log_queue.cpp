@@ -10,8 +10,8 @@
 #include <csignal>
 #include <cstdio>
 
+#include "base/system.hpp"
 #include "control/logger.hpp"
-#include "fastpath/system.hpp"
 
 namespace pscd::control {
 

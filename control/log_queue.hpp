@@ -11,7 +11,7 @@
 #include <string>
 #include <thread>
 
-#include "engine/time.hpp"
+#include "base/time.hpp"
 
 namespace pscd::control {
 

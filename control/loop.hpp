@@ -11,8 +11,8 @@
 #include <asio/steady_timer.hpp>
 #include <asio/use_awaitable.hpp>
 
+#include "base/time.hpp"
 #include "control/fault_barrier.hpp"
-#include "engine/time.hpp"
 
 namespace pscd::control {
 

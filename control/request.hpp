@@ -4,8 +4,8 @@
 
 #include <variant>
 
+#include "base/words.hpp"
 #include "control/config/rows.hpp"
-#include "engine/words.hpp"
 
 namespace pscd::control {
 

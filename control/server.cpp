@@ -5,10 +5,10 @@
 #include <asio/local/stream_protocol.hpp>
 #include <asio/read_until.hpp>
 
+#include "base/wall_clock.hpp"
 #include "control/clients.hpp"
 #include "control/commands.hpp"
 #include "control/json.hpp"
-#include "control/wall_clock.hpp"
 
 namespace pscd::control {
 namespace {

@@ -3,11 +3,11 @@
 
 #include <numeric>
 
+#include "base/wall_clock.hpp"
 #include "control/ldp/show.hpp"
 #include "control/lmp/show.hpp"
 #include "control/logger.hpp"
 #include "control/te_state.hpp"
-#include "control/wall_clock.hpp"
 #include "engine/describe.hpp"
 
 namespace pscd::control {

@@ -4,9 +4,9 @@
 #include <sqlite3.h>
 #include <unistd.h>
 
+#include "base/text.hpp"
 #include "control/logger.hpp"
 #include "control/store/schema.hpp"
-#include "engine/text.hpp"
 
 namespace pscd::control {
 namespace {

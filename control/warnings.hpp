@@ -2,7 +2,7 @@
 #pragma once
 
 #include "control/model/transaction.hpp"
-#include "fastpath/dataplane.hpp"
+#include "fastpath/setup/dataplane.hpp"
 
 namespace pscd::control {
 

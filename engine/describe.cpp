@@ -1,6 +1,6 @@
 #include "engine/describe.hpp"
 
-#include "engine/text.hpp"
+#include "base/text.hpp"
 
 namespace pscd {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <variant>
 
+#include "base/time.hpp"
 #include "engine/defects.hpp"
 #include "engine/psc/terms.hpp"
-#include "engine/time.hpp"
 #include "engine/wire/bfd.hpp"
 #include "engine/wire/mpls.hpp"
 

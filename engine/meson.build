@@ -1,9 +1,9 @@
 engine_sources = files(
   'describe.cpp',
-  'oam/continuity.cpp',
-  'oam/end_point.cpp',
-  'oam/loss.cpp',
-  'oam/responder.cpp',
+  'session/continuity.cpp',
+  'path/end_point.cpp',
+  'path/loss.cpp',
+  'path/responder.cpp',
   'psc/alarms.cpp',
   'psc/domain.cpp',
   'psc/machine.cpp',
@@ -19,13 +19,11 @@ engine_sources = files(
   'sim/network.cpp',
   'sim/scenario.cpp',
   'sim/script.cpp',
-  'text.cpp',
   'wire/bfd.cpp',
   'wire/fault.cpp',
   'wire/measurement.cpp',
   'wire/psc.cpp',
 )
 engine = declare_dependency(
-  include_directories: root,
-  link_with: static_library('engine', engine_sources, include_directories: root,
-    override_options: hot))
+  link_with: static_library('engine', engine_sources, dependencies: base, override_options: hot),
+  dependencies: base)

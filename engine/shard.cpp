@@ -33,7 +33,7 @@ Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
       waiting_(config.capacity) {
   expected_.reserve(config.capacity);
   heartbeats_.reserve(config.capacity);
-  carriages_.reserve(config.capacity);
+  forwarding_.reserve(config.capacity);
   watches_.reserve(config.capacity);
   end_points_.reserve(config.capacity);
   reported_sessions_.reserve(config.capacity);
@@ -115,7 +115,7 @@ psc::DomainStatus Shard::domain_status(std::uint32_t domain) const {
 }
 
 oam::LspStatus Shard::lsp_status(std::uint32_t lsp) const {
-  return end_points_[lsp].status(carriages_[lsp].counts());
+  return end_points_[lsp].status(forwarding_[lsp].counts());
 }
 
 // A mass failure goes through cold state in the order of the slots, in which a domain's two LSPs
@@ -126,9 +126,9 @@ void Shard::prefetch_after(std::uint32_t lsp) const {
   if (next + 1 >= end_points_.size()) return;
   prefetch_whole(end_points_, next);
   __builtin_prefetch(&end_points_[next ^ 1]);
-  __builtin_prefetch(&carriages_[next]);
+  __builtin_prefetch(&forwarding_[next]);
   __builtin_prefetch(&watches_[next]);
-  prefetch_whole(members_, std::size_t{carriages_[lsp].domain} + domains_ahead);
+  prefetch_whole(members_, std::size_t{forwarding_[lsp].domain} + domains_ahead);
 }
 
 // Every input to an end point ends here.
@@ -172,11 +172,11 @@ void Shard::lsp_changed(std::uint32_t lsp, Instant now) {
 }
 
 void Shard::tell_domain(std::uint32_t lsp, Instant now) {
-  const Carriage& carriage = carriages_[lsp];
-  if (carriage.domain == Carriage::no_domain) return;
-  members_[carriage.domain].domain.set_defects(carriage.path, end_points_[lsp].defects(), now,
-                                               watches_[lsp].hearing.excused());
-  protect_.set(carriage.domain, domain_changed(carriage.domain, now));
+  const LspForwarding& forwarding = forwarding_[lsp];
+  if (forwarding.domain == LspForwarding::no_domain) return;
+  members_[forwarding.domain].domain.set_defects(forwarding.path, end_points_[lsp].defects(), now,
+                                                 watches_[lsp].hearing.excused());
+  protect_.set(forwarding.domain, domain_changed(forwarding.domain, now));
 }
 
 void Shard::session_changed(std::uint32_t lsp, Instant now) {
@@ -186,15 +186,15 @@ void Shard::session_changed(std::uint32_t lsp, Instant now) {
       {now, end_point.config().id, SessionChanged{session.state(), session.diagnostic()}});
   if (session.state() != wire::BfdState::up) return;
   note_return(lsp, oam::Hearing::Return::session, now);
-  const Carriage& carriage = carriages_[lsp];
-  if (carriage.domain == Carriage::no_domain) return;
-  Member& member = members_[carriage.domain];
+  const LspForwarding& forwarding = forwarding_[lsp];
+  if (forwarding.domain == LspForwarding::no_domain) return;
+  Member& member = members_[forwarding.domain];
   if (member.domain.awaits_working()) follow_start(lsp, now);
-  if (carriage.path == psc::Path::working) return;
+  if (forwarding.path == psc::Path::working) return;
   // The far end heard nothing while the path was down, and the next continual message is seconds
   // away.
   member.domain.repeat(now);
-  protect_.set(carriage.domain, now);
+  protect_.set(forwarding.domain, now);
 }
 
 // Every input to a domain ends here. Returns its next deadline.

@@ -7,11 +7,11 @@
 #include <bitset>
 #include <vector>
 
-#include "engine/deadlines.hpp"
-#include "engine/oam/end_point.hpp"
-#include "engine/oam/hearing.hpp"
+#include "base/deadlines.hpp"
+#include "base/waiting_lines.hpp"
+#include "engine/path/end_point.hpp"
 #include "engine/psc/domain.hpp"
-#include "engine/waiting_lines.hpp"
+#include "engine/session/hearing.hpp"
 
 namespace pscd {
 
@@ -77,7 +77,7 @@ struct Tally {
 };
 
 // All that the data path needs to know of an LSP.
-struct alignas(64) Carriage {
+struct alignas(64) LspForwarding {
   static constexpr std::uint32_t no_domain = ~0U;
   std::array<std::uint8_t, wire::inner_label_at> header{};  // Ethernet and label, class 0
   std::uint16_t port = 0;
@@ -163,7 +163,7 @@ class Shard {
   std::uint32_t lsp_of(std::uint32_t domain, psc::Path path) const {
     return members_[domain].lsps[ordinal(path)];
   }
-  Carriage& carriage(std::uint32_t lsp) { return carriages_[lsp]; }
+  LspForwarding& forwarding(std::uint32_t lsp) { return forwarding_[lsp]; }
   psc::DomainStatus domain_status(std::uint32_t domain) const;
   oam::LspStatus lsp_status(std::uint32_t lsp) const;
 
@@ -269,7 +269,7 @@ class Shard {
 
   std::vector<Expectation> expected_;
   std::vector<Heartbeat> heartbeats_;
-  std::vector<Carriage> carriages_;
+  std::vector<LspForwarding> forwarding_;
   std::vector<Selector> selectors_;
   Selector* first_selector_ = nullptr;
   Deadlines transmit_;  // by LSP

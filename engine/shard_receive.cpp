@@ -1,5 +1,5 @@
 // Received OAM, other than the continuity packet that the shard was expecting.
-#include "engine/oam/responder.hpp"
+#include "engine/path/responder.hpp"
 #include "engine/shard.hpp"
 
 namespace pscd {
@@ -67,12 +67,12 @@ Drop Shard::receive_verification(std::uint32_t lsp, std::uint16_t port, wire::By
 Drop Shard::receive_psc(std::uint32_t lsp, wire::Bytes message, Instant now) {
   const auto packet = wire::decode_psc(message);
   if (!packet) return Drop::bad_psc;
-  const Carriage& carriage = carriages_[lsp];
-  if (carriage.domain == Carriage::no_domain) return Drop::oam_disabled;
+  const LspForwarding& forwarding = forwarding_[lsp];
+  if (forwarding.domain == LspForwarding::no_domain) return Drop::oam_disabled;
   // While mis-connected, the message is some other domain's.
   if (end_points_[lsp].defects().has(Defect::misconnectivity)) return Drop::not_selected;
-  members_[carriage.domain].domain.receive(carriage.path, *packet, now);
-  protect_.set(carriage.domain, domain_changed(carriage.domain, now));
+  members_[forwarding.domain].domain.receive(forwarding.path, *packet, now);
+  protect_.set(forwarding.domain, domain_changed(forwarding.domain, now));
   return Drop::none;
 }
 
@@ -80,7 +80,7 @@ Drop Shard::receive_measurement(std::uint32_t lsp, wire::Channel channel, wire::
                                 Instant now) {
   const auto message = wire::decode_measurement(channel, bytes);
   if (!message) return Drop::bad_measurement;
-  const oam::Counts counts = carriages_[lsp].counts();
+  const oam::Counts counts = forwarding_[lsp].counts();
   oam::EndPoint& end_point = end_points_[lsp];
   if (!message->response) {
     const oam::LspConfig& config = end_point.config();

@@ -1,5 +1,5 @@
 // The OAM that a shard sends, other than continuity packets.
-#include "engine/oam/delay.hpp"
+#include "engine/path/delay.hpp"
 #include "engine/shard.hpp"
 
 namespace pscd {
@@ -36,7 +36,7 @@ void Shard::send_each_second(std::uint32_t lsp, Instant now) {
     }
     send_measurement(
         lsp, channel == wire::Channel::loss
-                 ? oam::LossMeter::query(session, carriages_[lsp].counts(), time_of_day(now))
+                 ? oam::LossMeter::query(session, forwarding_[lsp].counts(), time_of_day(now))
                  : oam::delay_query(session, time_of_day(now)));
   }
 }

@@ -126,7 +126,7 @@ Instant Shard::time_out(std::uint32_t lsp, Instant now) {
 Instant Shard::give_verdict(std::uint32_t lsp, Instant now) {
   Watch& watch = watches_[lsp];
   if (watch.partner == no_partner) return never;
-  const std::uint32_t domain = carriages_[lsp].domain;
+  const std::uint32_t domain = forwarding_[lsp].domain;
   if (watch.hearing.excused()) {
     // A partner in the middle of a handshake says nothing of the far end, which may have stopped
     // again.
@@ -150,12 +150,12 @@ void Shard::follow_start(std::uint32_t lsp, Instant now) {
   const std::uint32_t partner = watches_[lsp].partner;
   if (partner == no_partner) return;
   const Instant soon = now - paused_ + oam::Hearing::handshake_time;
-  if (carriages_[lsp].path == psc::Path::protection) return verdicts_.set(partner, soon);
+  if (forwarding_[lsp].path == psc::Path::protection) return verdicts_.set(partner, soon);
   if (end_points_[partner].config().cc_interval &&
       end_points_[partner].continuity().state() == wire::BfdState::down) {
     detect_.set(partner, std::min(detect_.at(partner), soon));
   }
-  const std::uint32_t domain = carriages_[lsp].domain;
+  const std::uint32_t domain = forwarding_[lsp].domain;
   members_[domain].domain.working_came_up(now);
   protect_.set(domain, domain_changed(domain, now));
 }
@@ -177,7 +177,7 @@ bool Shard::vouches_for_far_end(std::uint32_t lsp) const {
 // wait up to a second for the next packet on it.
 bool Shard::can_receive_on_partner(std::uint32_t lsp, Instant now) const {
   const std::uint32_t partner = watches_[lsp].partner;
-  return !members_[carriages_[lsp].domain].domain.machine().bidirectional() &&
+  return !members_[forwarding_[lsp].domain].domain.machine().bidirectional() &&
          !is_silent(partner) && end_points_[partner].continuity().remote_defect() &&
          watches_[partner].hearing.long_down(now - paused_) &&
          !(end_points_[lsp].continuity().lost() && watches_[lsp].timed_out_slowly);
@@ -195,8 +195,8 @@ void Shard::fall_silent(std::uint32_t lsp, Instant now) {
   const bool second_failure = signal_fail(partners) && !partner.excused();
   // A forced switch keeps the traffic off a fibre that is being worked on, and SF-P could cancel
   // it.
-  const psc::Machine& machine = members_[carriages_[lsp].domain].domain.machine();
-  const bool limited = second_failure && carriages_[lsp].path == psc::Path::protection &&
+  const psc::Machine& machine = members_[forwarding_[lsp].domain].domain.machine();
+  const bool limited = second_failure && forwarding_[lsp].path == psc::Path::protection &&
                        machine.governing().input != psc::Input::FS;
   watch.hearing.fall_silent_together(limited ? now - paused_ + oam::Hearing::double_failure_time
                                              : never);

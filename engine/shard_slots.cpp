@@ -19,7 +19,7 @@ void Shard::put_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant no
   put(reported_sessions_, slot, wire::BfdState::down);
   put(expected_, slot, {});
   put(watches_, slot, {oam::Hearing(3 * config.cc_interval.value_or(0s))});
-  put(carriages_, slot, {});
+  put(forwarding_, slot, {});
   put(heartbeats_, slot, {});
   prepare_frames(slot, config);
 
@@ -34,10 +34,11 @@ void Shard::put_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant no
 
 void Shard::prepare_frames(std::uint32_t lsp, const oam::LspConfig& config) {
   expected_[lsp] = {.port = config.port, .overdue = expected_[lsp].overdue};
-  Carriage& carriage = carriages_[lsp];
-  carriage.port = config.port;
-  wire::encode_ethernet(carriage.header.data(), config.next_hop, config.source);
-  wire::store32(&carriage.header[wire::ethernet_size], wire::LabelEntry{config.out_label}.encode());
+  LspForwarding& forwarding = forwarding_[lsp];
+  forwarding.port = config.port;
+  wire::encode_ethernet(forwarding.header.data(), config.next_hop, config.source);
+  wire::store32(&forwarding.header[wire::ethernet_size],
+                wire::LabelEntry{config.out_label}.encode());
   set_demand(lsp, std::nullopt);
   Heartbeat& heartbeat = heartbeats_[lsp] = {.port = config.port};
   set_demand(lsp, config.cc_interval);
@@ -72,7 +73,7 @@ void Shard::change_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant
 
 void Shard::remove_lsp(std::uint32_t slot) {
   expected_[slot] = {.port = unused_port};
-  carriages_[slot].domain = Carriage::no_domain;
+  forwarding_[slot].domain = LspForwarding::no_domain;
   unpair(slot);
   set_demand(slot, std::nullopt);
   waiting_.leave(slot);
@@ -116,7 +117,7 @@ void Shard::remove_domain(std::uint32_t slot) {
 
 bool Shard::has_domain(std::uint32_t domain) const {
   const auto [working, protection] = members_[domain].lsps;
-  return carriages_[working].domain == domain && carriages_[protection].domain == domain;
+  return forwarding_[working].domain == domain && forwarding_[protection].domain == domain;
 }
 
 void Shard::attach(std::uint32_t domain, Instant now) {
@@ -124,8 +125,8 @@ void Shard::attach(std::uint32_t domain, Instant now) {
   const auto lsp_on = [&](psc::Path path) { return member.lsps[ordinal(path)]; };
   for (const std::uint32_t lsp : member.lsps) unpair(lsp);
   for (const psc::Path path : psc::both_paths) {
-    carriages_[lsp_on(path)].domain = domain;
-    carriages_[lsp_on(path)].path = path;
+    forwarding_[lsp_on(path)].domain = domain;
+    forwarding_[lsp_on(path)].path = path;
     watches_[lsp_on(path)].partner = lsp_on(other(path));
   }
   for (const psc::Path path : {psc::Path::protection, psc::Path::working}) {
@@ -142,9 +143,9 @@ void Shard::attach(std::uint32_t domain, Instant now) {
 // One of its LSPs may have passed to another domain already.
 void Shard::detach(std::uint32_t domain) {
   for (const std::uint32_t lsp : members_[domain].lsps) {
-    if (carriages_[lsp].domain != domain) continue;
-    carriages_[lsp].domain = Carriage::no_domain;
-    carriages_[lsp].path = psc::Path::working;
+    if (forwarding_[lsp].domain != domain) continue;
+    forwarding_[lsp].domain = LspForwarding::no_domain;
+    forwarding_[lsp].path = psc::Path::working;
     unpair(lsp);
   }
 }

@@ -3,8 +3,8 @@
 
 #include "control/ldp/plan.hpp"
 #include "control/ldp/service.hpp"
+#include "mib/agent/table.hpp"
 #include "mib/modules.hpp"
-#include "mib/table.hpp"
 
 namespace pscd::mib {
 

@@ -3,8 +3,8 @@
 
 #include "control/lmp/plan.hpp"
 #include "control/lmp/service.hpp"
+#include "mib/agent/table.hpp"
 #include "mib/modules.hpp"
-#include "mib/table.hpp"
 
 namespace pscd::mib {
 

@@ -1,6 +1,6 @@
 // MPLS-LPS-MIB: RFC 8150.
+#include "mib/agent/table.hpp"
 #include "mib/modules.hpp"
-#include "mib/table.hpp"
 
 namespace pscd::mib {
 namespace {

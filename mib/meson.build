@@ -2,8 +2,8 @@
 mib_dependencies = [control, dependency('netsnmp'), cpp.find_library('netsnmpagent')]
 mib = declare_dependency(
   link_with: static_library('mib',
-    'agentx.cpp',
-    'context.cpp',
+    'agent/agentx.cpp',
+    'agent/context.cpp',
     'interfaces.cpp',
     'ldp_entities.cpp',
     'ldp_fecs.cpp',
@@ -13,9 +13,9 @@ mib = declare_dependency(
     'lmp_traps.cpp',
     'lps.cpp',
     'oam_id.cpp',
-    'subagent.cpp',
+    'agent/subagent.cpp',
     'te_details.cpp',
     'te_links.cpp',
-    'tree.cpp',
+    'agent/tree.cpp',
     dependencies: mib_dependencies),
   dependencies: mib_dependencies)

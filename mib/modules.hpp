@@ -1,7 +1,7 @@
 // The MIB modules, each declared in a file of its own.
 #pragma once
 
-#include "mib/tree.hpp"
+#include "mib/agent/tree.hpp"
 
 namespace pscd::mib {
 

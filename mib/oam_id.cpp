@@ -1,6 +1,6 @@
 // MPLS-OAM-ID-STD-MIB, read-only: RFC 7697. Each LSP is a MEG with one ME.
+#include "mib/agent/table.hpp"
 #include "mib/modules.hpp"
-#include "mib/table.hpp"
 
 namespace pscd::mib {
 namespace {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "control/te_state.hpp"
+#include "mib/agent/table.hpp"
 #include "mib/modules.hpp"
-#include "mib/table.hpp"
 
 namespace pscd::mib {
 

@@ -5,8 +5,8 @@
 #include <array>
 #include <cstring>
 
-#include "engine/text.hpp"
-#include "fastpath/unix_socket.hpp"
+#include "base/text.hpp"
+#include "base/unix_socket.hpp"
 
 namespace pscd::pscctl {
 namespace {

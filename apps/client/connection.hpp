@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "fastpath/system.hpp"
+#include "base/system.hpp"
 
 namespace pscd::pscctl {
 

@@ -2,8 +2,8 @@
 
 #include <fmt/chrono.h>
 
+#include "base/text.hpp"
 #include "control/json.hpp"
-#include "engine/text.hpp"
 
 namespace pscd::pscctl {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <charconv>
 
-#include "engine/text.hpp"
+#include "base/text.hpp"
 
 namespace pscd::pscctl {
 namespace {

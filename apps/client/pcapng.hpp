@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include "fastpath/system.hpp"
+#include "base/system.hpp"
 
 namespace pscd::pscctl {
 

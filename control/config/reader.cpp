@@ -6,10 +6,10 @@
 #include <sstream>
 #include <unordered_set>
 
+#include "base/system.hpp"
+#include "base/text.hpp"
 #include "control/config/keys.hpp"
 #include "control/config/toml_text.hpp"
-#include "engine/text.hpp"
-#include "fastpath/system.hpp"
 
 namespace pscd::config {
 namespace {

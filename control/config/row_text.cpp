@@ -4,9 +4,9 @@
 
 #include <charconv>
 
+#include "base/text.hpp"
 #include "control/config/keys.hpp"
 #include "control/config/toml_text.hpp"
-#include "engine/text.hpp"
 
 namespace pscd::config {
 namespace {

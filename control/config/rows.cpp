@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "engine/text.hpp"
+#include "base/text.hpp"
 
 namespace pscd::config {
 

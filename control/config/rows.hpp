@@ -7,9 +7,9 @@
 #include <memory>
 
 #include "control/config/addresses.hpp"
-#include "engine/oam/end_point.hpp"
+#include "engine/path/end_point.hpp"
 #include "engine/psc/domain.hpp"
-#include "fastpath/spec.hpp"
+#include "fastpath/worker/spec.hpp"
 
 namespace pscd::config {
 

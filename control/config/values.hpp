@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 #include <toml++/toml.h>
 
+#include "base/text.hpp"
 #include "control/config/addresses.hpp"
-#include "engine/text.hpp"
 
 namespace pscd::config {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "base/enums.hpp"
 #include "control/octets.hpp"
-#include "engine/enums.hpp"
 
 namespace pscd::ldp {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <net/if.h>
 
+#include "base/wall_clock.hpp"
 #include "control/ldp/plan.hpp"
-#include "control/wall_clock.hpp"
 
 namespace pscd::ldp {
 namespace {

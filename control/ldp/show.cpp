@@ -1,6 +1,6 @@
 #include "control/ldp/show.hpp"
 
-#include "control/wall_clock.hpp"
+#include "base/wall_clock.hpp"
 
 namespace pscd::ldp {
 namespace {

@@ -7,9 +7,9 @@
 #include <string>
 #include <utility>
 
+#include "base/enums.hpp"
+#include "base/time.hpp"
 #include "control/ldp/message.hpp"
-#include "engine/enums.hpp"
-#include "engine/time.hpp"
 
 namespace pscd::ldp {
 

@@ -26,9 +26,10 @@ void DataLinks::queue_test(std::uint32_t if_index, const Buffer& message) {
 
 void DataLinks::receive_tests(const std::function<void(std::uint32_t, wire::Bytes)>& receiver) {
   const control::Model& model = node_.model();
-  std::array<fastpath::HeardTest, 256> tests;
+  std::array<fastpath::LmpTestMessage, 256> tests;
   for (std::size_t worker = 0; worker < node_.dataplane().workers(); ++worker) {
-    for (const auto& test : std::span(tests).first(node_.dataplane().take_tests(worker, tests))) {
+    for (const auto& test :
+         std::span(tests).first(node_.dataplane().take_lmp_tests(worker, tests))) {
       const Row* link = test.lsp == wire::Label{}
                             ? model.get(Kind::port, test.port)
                             : model.holder(Space::in_label, ordinal(test.lsp));

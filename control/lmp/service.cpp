@@ -1,7 +1,7 @@
 #include "control/lmp/service.hpp"
 
+#include "base/wall_clock.hpp"
 #include "control/lmp/plan.hpp"
-#include "control/wall_clock.hpp"
 
 namespace pscd::lmp {
 using config::Kind;

@@ -6,9 +6,9 @@
 #include <string>
 #include <utility>
 
+#include "base/enums.hpp"
+#include "base/time.hpp"
 #include "control/lmp/message.hpp"
-#include "engine/enums.hpp"
-#include "engine/time.hpp"
 
 namespace pscd::lmp {
 

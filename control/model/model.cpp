@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "engine/text.hpp"
+#include "base/text.hpp"
 
 namespace pscd::control {
 

@@ -1,10 +1,10 @@
 // The rules between keys and between rows.
 #include <fmt/format.h>
 
+#include "base/text.hpp"
 #include "control/config/row_text.hpp"
 #include "control/model/admission.hpp"
 #include "control/model/te.hpp"
-#include "engine/text.hpp"
 
 namespace pscd::control {
 namespace {

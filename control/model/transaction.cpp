@@ -1,9 +1,9 @@
 #include "control/model/transaction.hpp"
 
+#include "base/text.hpp"
 #include "control/config/ldp_rows.hpp"
 #include "control/config/row_text.hpp"
 #include "control/model/admission.hpp"
-#include "engine/text.hpp"
 
 namespace pscd::control {
 

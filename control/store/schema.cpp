@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "base/text.hpp"
 #include "control/config/row_text.hpp"
-#include "engine/text.hpp"
 
 namespace pscd::control::schema {
 namespace {

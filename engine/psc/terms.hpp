@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "engine/enums.hpp"
+#include "base/enums.hpp"
 #include "engine/wire/psc.hpp"
 
 namespace pscd::psc {

@@ -130,7 +130,7 @@ bool Network::launch(End from, Path path, std::vector<std::uint8_t> frame) {
 void Network::deliver(const InFlight& arrival) {
   const auto number = static_cast<std::uint16_t>(arrival.path);
   if (arrival.frame.empty()) {
-    ++shard(arrival.to).carriage(number).received.frames;
+    ++shard(arrival.to).forwarding(number).received.frames;
     return;
   }
   shard(arrival.to)
@@ -143,7 +143,7 @@ void Network::send_data() {
   for (const End end : both_ends) {
     for (const Path path : psc::both_paths) {
       if (!shard(end).selector(0).bridges(path)) continue;
-      ++shard(end).carriage(static_cast<std::uint32_t>(path)).sent.frames;
+      ++shard(end).forwarding(static_cast<std::uint32_t>(path)).sent.frames;
       launch(end, path, {});
     }
   }

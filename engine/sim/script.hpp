@@ -1,8 +1,8 @@
 // A scenario as read: settings, then steps.
 #pragma once
 
+#include "base/words.hpp"
 #include "engine/sim/diagram.hpp"
-#include "engine/words.hpp"
 
 namespace pscd::sim {
 

@@ -1,6 +1,6 @@
 #include "engine/wire/measurement.hpp"
 
-#include "engine/enums.hpp"
+#include "base/enums.hpp"
 
 namespace pscd::wire {
 namespace {

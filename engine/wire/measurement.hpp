@@ -4,7 +4,7 @@
 #include <array>
 #include <optional>
 
-#include "engine/time.hpp"
+#include "base/time.hpp"
 #include "engine/wire/mpls.hpp"
 
 namespace pscd::wire {

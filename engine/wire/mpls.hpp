@@ -8,8 +8,8 @@
 
 #include <array>
 
-#include "engine/drop.hpp"
 #include "engine/wire/bytes.hpp"
+#include "engine/wire/drop.hpp"
 
 namespace pscd::wire {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <string_view>
 
-#include "engine/enums.hpp"
+#include "base/enums.hpp"
 
 namespace pscd::wire {
 namespace {

@@ -6,10 +6,10 @@
 #include <sys/socket.h>
 
 #include "engine/wire/link_test.hpp"
-#include "fastpath/pools.hpp"
 #include "fastpath/ports/checksum.hpp"
 #include "fastpath/ports/ethdev.hpp"
 #include "fastpath/ports/kernel_port.hpp"
+#include "fastpath/ports/pools.hpp"
 #include "fastpath/ports/segmenter.hpp"
 #include "fastpath/ports/sockets.hpp"
 

@@ -5,10 +5,10 @@
 
 #include <list>
 
-#include "fastpath/pools.hpp"
 #include "fastpath/ports/checksum.hpp"
 #include "fastpath/ports/ethdev.hpp"
 #include "fastpath/ports/kernel_port.hpp"
+#include "fastpath/ports/pools.hpp"
 #include "fastpath/ports/sockets.hpp"
 #include "fastpath/xdp/driver_hooks.hpp"
 

@@ -3,9 +3,9 @@
 
 #include <string_view>
 
-#include "fastpath/pools.hpp"
 #include "fastpath/ports/ethdev.hpp"
 #include "fastpath/ports/memif.hpp"
+#include "fastpath/ports/pools.hpp"
 #include "fastpath/ports/port.hpp"
 #include "fastpath/ports/steering.hpp"
 

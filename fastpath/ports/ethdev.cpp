@@ -2,8 +2,8 @@
 
 #include <rte_dev.h>
 
+#include "base/system.hpp"
 #include "fastpath/ports/port.hpp"
-#include "fastpath/system.hpp"
 
 #include "fastpath/ports/device_string.hpp"
 

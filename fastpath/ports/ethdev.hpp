@@ -5,8 +5,8 @@
 
 #include <string>
 
-#include "fastpath/queue.hpp"
-#include "fastpath/status.hpp"
+#include "fastpath/worker/queue.hpp"
+#include "fastpath/worker/status.hpp"
 
 namespace pscd::fastpath {
 

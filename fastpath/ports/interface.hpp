@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "base/system.hpp"
 #include "engine/wire/mpls.hpp"
-#include "fastpath/system.hpp"
 
 namespace pscd::fastpath {
 

@@ -8,9 +8,9 @@
 #include <fstream>
 #include <future>
 
-#include "fastpath/interpose.hpp"
-#include "fastpath/spec.hpp"
-#include "fastpath/unix_socket.hpp"
+#include "base/unix_socket.hpp"
+#include "fastpath/ports/interpose.hpp"
+#include "fastpath/worker/spec.hpp"
 
 #include "fastpath/ports/device_string.hpp"
 

@@ -7,10 +7,10 @@
 #include <memory>
 #include <vector>
 
-#include "fastpath/port_state.hpp"
-#include "fastpath/queue.hpp"
-#include "fastpath/spec.hpp"
-#include "fastpath/status.hpp"
+#include "fastpath/worker/port_state.hpp"
+#include "fastpath/worker/queue.hpp"
+#include "fastpath/worker/spec.hpp"
+#include "fastpath/worker/status.hpp"
 
 namespace pscd::fastpath {
 

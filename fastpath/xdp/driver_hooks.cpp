@@ -6,8 +6,8 @@
 
 #include <thread>
 
-#include "engine/time.hpp"
-#include "fastpath/interpose.hpp"
+#include "base/time.hpp"
+#include "fastpath/ports/interpose.hpp"
 
 namespace pscd::fastpath::xdp {
 namespace {

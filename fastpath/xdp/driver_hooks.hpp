@@ -5,7 +5,7 @@
 // is restarted at once can get there first. A queue that is busy is tried again for a while.
 #pragma once
 
-#include "fastpath/system.hpp"
+#include "base/system.hpp"
 
 namespace pscd::fastpath::xdp {
 

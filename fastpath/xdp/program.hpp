@@ -3,9 +3,9 @@
 
 #include <memory>
 
+#include "base/system.hpp"
 #include "engine/wire/mpls.hpp"
-#include "fastpath/queue.hpp"
-#include "fastpath/system.hpp"
+#include "fastpath/worker/queue.hpp"
 
 struct bpf_object;
 

@@ -6,12 +6,12 @@
 #include <sched.h>
 #include <spdlog/sinks/ostream_sink.h>
 
+#include "base/system.hpp"
 #include "control/commands.hpp"
 #include "control/ldp/service.hpp"
 #include "control/lmp/service.hpp"
 #include "control/ticker.hpp"
-#include "fastpath/hosted.hpp"
-#include "fastpath/system.hpp"
+#include "fastpath/setup/hosted.hpp"
 #include "tests/control/support.hpp"
 #include "tests/fastpath/pool.hpp"
 

@@ -6,7 +6,7 @@
 
 #include <future>
 
-#include "fastpath/system.hpp"
+#include "base/system.hpp"
 
 namespace pscd::control {
 namespace {

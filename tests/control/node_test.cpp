@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "fastpath/hosted.hpp"
+#include "fastpath/setup/hosted.hpp"
 #include "tests/control/support.hpp"
 #include "tests/fastpath/pool.hpp"
 

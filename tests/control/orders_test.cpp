@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "control/node.hpp"
-#include "fastpath/hosted.hpp"
+#include "fastpath/setup/hosted.hpp"
 #include "tests/control/store_support.hpp"
 #include "tests/control/support.hpp"
 #include "tests/fastpath/pool.hpp"

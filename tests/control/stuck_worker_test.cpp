@@ -3,8 +3,8 @@
 #include <future>
 
 #include "control/node.hpp"
-#include "fastpath/dispatcher.hpp"
-#include "fastpath/hosted.hpp"
+#include "fastpath/setup/dispatcher.hpp"
+#include "fastpath/setup/hosted.hpp"
 #include "tests/control/support.hpp"
 #include "tests/fastpath/pool.hpp"
 

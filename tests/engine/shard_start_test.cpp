@@ -86,7 +86,7 @@ TEST_F(ShardTest, ADomainAddedLaterTakesOverTheDefectsOfItsLsps) {
 TEST_F(ShardTest, AdditionsWithinTheCapacityMoveAndDisturbNothing) {
   config.capacity = 100;
   settle();
-  const Carriage* before = &shard->carriage(working);
+  const LspForwarding* before = &shard->forwarding(working);
   for (std::uint32_t slot = 2; slot < config.capacity; slot += 2) {
     for (const std::uint32_t lsp : {slot, slot + 1}) {
       shard->put_lsp(lsp, {.id = 1000 + lsp, .in_label = wire::Label{1000 + lsp}}, now, now);
@@ -95,7 +95,7 @@ TEST_F(ShardTest, AdditionsWithinTheCapacityMoveAndDisturbNothing) {
                       now);
   }
   run(4s);
-  EXPECT_EQ(&shard->carriage(working), before);
+  EXPECT_EQ(&shard->forwarding(working), before);
   EXPECT_EQ(shard->domain_status(49).state, State::UA_P_L);
   EXPECT_TRUE(
       std::ranges::all_of(events, [](const Event& event) { return event.subject >= 1000; }));

@@ -1,6 +1,6 @@
 // Connectivity verification, and loss and delay measurement, in a shard.
-#include "engine/oam/delay.hpp"
-#include "engine/oam/responder.hpp"
+#include "engine/path/delay.hpp"
+#include "engine/path/responder.hpp"
 #include "tests/engine/shard_fixture.hpp"
 
 namespace pscd::test {
@@ -79,8 +79,8 @@ TEST_F(ShardTest, ADelayResponseTravelsInTheClassOfItsQuery) {
 
 TEST_F(ShardTest, ALossQueryIsAnsweredInLineWithTheData) {
   settle();
-  shard->carriage(working).sent.frames = 5;
-  shard->carriage(working).received.frames = 6;
+  shard->forwarding(working).sent.frames = 5;
+  shard->forwarding(working).received.frames = 6;
   deliver(working, Channel::loss, wire::Measurement{.wide_counters = true, .values = {7}});
   const Frame answer = sent(working, Channel::loss).at(0);
   EXPECT_TRUE(answer.with_data);

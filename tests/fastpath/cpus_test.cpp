@@ -1,5 +1,5 @@
 // CPU numbers beyond DPDK's 128 lcores and beyond a cpu_set_t.
-#include "fastpath/cpus.hpp"
+#include "fastpath/setup/cpus.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,5 +1,5 @@
 // Which of DPDK's plug-ins a node loads.
-#include "fastpath/eal_shortcuts.hpp"
+#include "fastpath/setup/eal_shortcuts.hpp"
 
 #include <gtest/gtest.h>
 #include <unistd.h>

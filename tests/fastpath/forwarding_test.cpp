@@ -26,7 +26,7 @@ TEST_F(Forwarding, ThePermanentBridgeUsesBothAndTheSelectorOne) {
   run(1ms);
   for (const std::uint16_t path : {w, p}) {
     EXPECT_EQ(port(path).out->frames, Frames{data_frame(path, 0)});
-    EXPECT_EQ(workers[0]->shard().carriage(path).received.frames, 1U);
+    EXPECT_EQ(workers[0]->shard().forwarding(path).received.frames, 1U);
   }
   EXPECT_EQ(port(c).out->frames, Frames{client_frame(0)});
   EXPECT_EQ(dropped(p, Drop::not_selected), 1U);
@@ -129,7 +129,7 @@ TEST_F(Forwarding, OamWaitsAndGoesFirstWhileDataIsDropped) {
   run(1ms);
   EXPECT_EQ(port(w).out->frames.size(), 100U);  // the blocked port stalls no other
   EXPECT_EQ(dropped(p, Drop::tx_full), 100U);
-  EXPECT_EQ(workers[0]->shard().carriage(p).sent.frames, 0U);  // so it is not the path's loss
+  EXPECT_EQ(workers[0]->shard().forwarding(p).sent.frames, 0U);  // so it is not the path's loss
 
   port(p).out->room = 2;
   port(c).in->frames = {client_frame(0)};

@@ -9,7 +9,7 @@
 
 #include <sstream>
 
-#include "fastpath/system.hpp"
+#include "base/system.hpp"
 #include "tests/fastpath/rig.hpp"
 
 namespace {

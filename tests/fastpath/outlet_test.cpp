@@ -1,4 +1,4 @@
-#include "fastpath/outlet.hpp"
+#include "fastpath/worker/outlet.hpp"
 
 #include <gtest/gtest.h>
 

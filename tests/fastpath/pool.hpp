@@ -1,8 +1,8 @@
 // Real packet buffers, for the whole of a test program.
 #pragma once
 
-#include "fastpath/eal.hpp"
-#include "fastpath/pools.hpp"
+#include "fastpath/ports/pools.hpp"
+#include "fastpath/setup/eal.hpp"
 
 namespace pscd::test {
 

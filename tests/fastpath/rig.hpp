@@ -5,7 +5,7 @@
 
 #include <deque>
 
-#include "fastpath/fabric.hpp"
+#include "fastpath/setup/fabric.hpp"
 #include "tests/engine/support.hpp"
 #include "tests/fastpath/pool.hpp"
 

@@ -1,4 +1,4 @@
-#include "engine/oam/loss.hpp"
+#include "engine/path/loss.hpp"
 #include "tests/fastpath/rig.hpp"
 
 namespace pscd::test {

@@ -77,7 +77,7 @@ class Node final : public Outputs {
     if (header.error != Drop::none) {
       reached.drops.insert(header.error);
     } else if (!header.is_oam()) {
-      ++shard_.carriage(lsp).received.frames;
+      ++shard_.forwarding(lsp).received.frames;
     } else {
       const wire::Bytes message = wire::Bytes(frame).subspan(wire::header_size);
       const Drop drop = shard_.receive(lsp, port, header.channel(), message, now_);

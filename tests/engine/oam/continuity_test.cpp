@@ -1,5 +1,5 @@
 // The BFD session: RFC 5880 section 6.8 and RFC 6428 section 3.7.
-#include "engine/oam/continuity.hpp"
+#include "engine/session/continuity.hpp"
 
 #include <gtest/gtest.h>
 

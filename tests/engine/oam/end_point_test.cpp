@@ -1,5 +1,5 @@
 // The defects of an end point: RFC 6428 section 3.7 and RFC 6427 section 5.3.
-#include "engine/oam/end_point.hpp"
+#include "engine/path/end_point.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,8 +1,8 @@
 // Loss and delay: RFC 6374 section 4, with the degrade rule of RFC 8150.
 #include <gtest/gtest.h>
 
-#include "engine/oam/delay.hpp"
-#include "engine/oam/responder.hpp"
+#include "engine/path/delay.hpp"
+#include "engine/path/responder.hpp"
 
 namespace pscd::oam {
 namespace {

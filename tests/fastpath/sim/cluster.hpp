@@ -5,7 +5,7 @@
 
 #include <random>
 
-#include "fastpath/fabric.hpp"
+#include "fastpath/setup/fabric.hpp"
 #include "tests/engine/support.hpp"
 
 namespace pscd::test {

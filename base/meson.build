@@ -1,0 +1,3 @@
+base = declare_dependency(
+  include_directories: root,
+  link_with: static_library('base', 'text.cpp', include_directories: root))

@@ -1,0 +1,66 @@
+#include "fastpath/setup/link_monitor.hpp"
+
+#include <net/if.h>  // first, or the kernel's header clashes with it
+
+#include <libmnl/libmnl.h>
+#include <linux/if.h>
+#include <linux/rtnetlink.h>
+#include <poll.h>
+#include <sys/eventfd.h>
+
+namespace pscd::fastpath {
+namespace {
+
+constexpr int poll_interval_ms = 10;  // for devices that raise no event
+
+}  // namespace
+
+LinkMonitor::LinkMonitor(const std::vector<std::unique_ptr<Port>>& ports, int wakeup,
+                         Quiesce quiesce)
+    : ports_(ports),
+      wakeup_(wakeup),
+      quiesce_(std::move(quiesce)),
+      netlink_(mnl_socket_open2(NETLINK_ROUTE, SOCK_NONBLOCK | SOCK_CLOEXEC), mnl_socket_close) {
+  check_errno(netlink_ ? mnl_socket_bind(netlink_.get(), RTMGRP_LINK, MNL_SOCKET_AUTOPID) : -1,
+              "listening for link events");
+  check_all();
+  thread_ = std::jthread([this](const std::stop_token& stop) { run(stop); });
+}
+
+LinkMonitor::~LinkMonitor() = default;
+
+void LinkMonitor::run(const std::stop_token& stop) {
+  pthread_setname_np(pthread_self(), "pscd-links");
+  while (!stop.stop_requested()) {
+    std::array<pollfd, 2> sources{
+        {{mnl_socket_get_fd(netlink_.get()), POLLIN, 0}, {wakeup_, POLLIN, 0}}};
+    poll(sources.data(), sources.size(), poll_interval_ms);
+    if (sources[0].revents != 0) read_netlink();
+    if (eventfd_t count = 0; sources[1].revents != 0) eventfd_read(wakeup_, &count);
+    check_all();
+  }
+}
+
+// Only losses are taken from the messages, so that one which is over already still counts.
+// check_all() then finds the present state, also if messages were lost.
+void LinkMonitor::read_netlink() {
+  const mnl_cb_t note_loss = [](const nlmsghdr* message, void* monitor) {
+    const auto& link = *static_cast<const ifinfomsg*>(mnl_nlmsg_get_payload(message));
+    if ((link.ifi_flags & IFF_LOWER_UP) != 0) return MNL_CB_OK;
+    for (const auto& port : static_cast<LinkMonitor*>(monitor)->ports_) {
+      if (static_cast<int>(port->interface_index()) == link.ifi_index) port->state.set_link(false);
+    }
+    return MNL_CB_OK;
+  };
+  alignas(nlmsghdr) std::array<char, 32768> buffer;
+  ssize_t size = 0;
+  while ((size = mnl_socket_recvfrom(netlink_.get(), buffer.data(), buffer.size())) > 0) {
+    mnl_cb_run(buffer.data(), static_cast<std::size_t>(size), 0, 0, note_loss, this);
+  }
+}
+
+void LinkMonitor::check_all() {
+  for (const auto& port : ports_) port->check_link(std::chrono::steady_clock::now(), quiesce_);
+}
+
+}  // namespace pscd::fastpath

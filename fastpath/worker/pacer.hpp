@@ -1,0 +1,93 @@
+// The rhythm of a worker's loop: when it naps, and how long it was kept from polling.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+
+#include "fastpath/worker/spec.hpp"
+#include "fastpath/worker/status.hpp"
+
+namespace pscd::fastpath {
+
+class Pacer {
+ public:
+  // What a pass of the loop found. When one domain is `switching`, thousands may be about to.
+  enum class Load : std::uint8_t { idle, caught_up, behind, switching };
+
+  Pacer(PollMode mode, Instant now)
+      : mode_(mode), pass_began_(now), awake_since_(now), second_began_(now) {}
+
+  void resume(Instant now) {
+    awake_since_ = now;
+    pass_began_ = now;
+  }
+
+  void begin(Instant now) {
+    const Duration gap = now - Instant(pass_began_);
+    pass_began_ = now;
+    if (napped_) awake_since_ = now;
+    if (gap > Duration(longest_gap_)) longest_gap_ = gap;
+    all_gaps_ = Duration(all_gaps_) + gap;
+    std::size_t bucket = 0;
+    while (bucket < CoreStatus::gap_bounds.size() && gap > CoreStatus::gap_bounds[bucket]) ++bucket;
+    gaps_[bucket] = gaps_[bucket] + 1;
+  }
+
+  // Ends a pass. Returns how long to sleep.
+  Duration end(Instant now, Load load) {
+    if (load != Load::idle) worked_ += now - Instant(pass_began_);
+    if (now - second_began_ >= 1s) {
+      load_ = std::chrono::duration<float>(worked_) / (now - second_began_);
+      worked_ = {};
+      second_began_ = now;
+    }
+    const Duration awake = now - awake_since_;
+    napped_ = mode_ == PollMode::adaptive && awake >= longest_run[ordinal(load)];
+    return napped_ ? std::clamp<Duration>(awake / 7, nap, 6 * nap) : Duration{};
+  }
+
+  // For any thread, so that it can be read while the worker is stuck.
+  CoreStatus status() const {
+    CoreStatus status;
+    status.load = load_;
+    status.last_pass = pass_began_;
+    status.longest_gap = longest_gap_;
+    status.all_gaps = all_gaps_;
+    std::ranges::copy(gaps_, status.gaps.begin());
+    return status;
+  }
+
+ private:
+  // A value that only the worker writes, at the cost of a plain store.
+  template <typename T>
+  class Published {
+   public:
+    explicit Published(T value = {}) : value_(value) {}
+    Published& operator=(T value) {
+      value_.store(value, std::memory_order_relaxed);
+      return *this;
+    }
+    operator T() const { return value_.load(std::memory_order_relaxed); }
+
+   private:
+    std::atomic<T> value_;
+  };
+
+  static constexpr Duration nap = 100us;
+  // The kernel stops real-time threads for 50 ms at a stretch once they have had 95 % of a second.
+  // Sleeping for an eighth of the time, however much there is to do, stays clear of that.
+  static constexpr std::array<Duration, 4> longest_run{0us, 0us, 700us, 2800us};  // by Load
+
+  PollMode mode_;
+  bool napped_ = false;
+  Published<Instant> pass_began_;
+  Instant awake_since_;
+  Instant second_began_;
+  Duration worked_{};
+  Published<float> load_;
+  Published<Duration> longest_gap_;
+  Published<Duration> all_gaps_;
+  std::array<Published<std::uint64_t>, CoreStatus::gap_bounds.size() + 1> gaps_;
+};
+
+}  // namespace pscd::fastpath
