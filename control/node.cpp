@@ -269,7 +269,10 @@ void Node::catch_up() {
       const std::size_t count =
           dataplane_.take_events(worker, {batch.data(), std::min(left, batch.size())});
       left -= count;
-      const auto gone = [&](const Event& event) { return subject_of(event, model()) == nullptr; };
+      const auto gone = [&](const Event& event) {
+        return subject_of(event, model()) == nullptr ||
+               std::holds_alternative<RestartStateChanged>(event.what);
+      };
       const std::span events(batch.begin(),
                              std::remove_if(batch.begin(), batch.begin() + count, gone));
       if (events.empty()) continue;

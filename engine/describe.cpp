@@ -29,6 +29,7 @@ struct Describer {
     return name(psc::state_names, change.from) + " -> " + name(psc::state_names, change.to) +
            ", sending " + wire::to_string(change.sent);
   }
+  std::string operator()(const RestartStateChanged&) const { return {}; }
   std::string operator()(const SwitchedOver& move) const {
     std::string text = "switched to " + name(psc::path_names, move.to) + " for " +
                        describe(move.cause) +
@@ -92,6 +93,7 @@ std::string describe(const Event& event) { return std::visit(Describer{event.at}
 
 bool is_about_domain(const Event& event) {
   return std::holds_alternative<StateChanged>(event.what) ||
+         std::holds_alternative<RestartStateChanged>(event.what) ||
          std::holds_alternative<SwitchedOver>(event.what) ||
          std::holds_alternative<AlarmChanged>(event.what);
 }

@@ -10,14 +10,29 @@
 
 namespace pscd {
 
-// Of a domain.
+// What a domain needs in order to carry on after a restart. Every change to it is reported, by one
+// of the next two events, so nobody has to ask the shard for it.
+struct RestartState {
+  psc::Path active = psc::Path::working;
+  psc::Orders orders{};
+  bool operator==(const RestartState&) const = default;
+};
+
+// A domain's restart state has changed while its PSC state has not, as at a freeze. This event is
+// for the store, and is not shown to users.
+struct RestartStateChanged {
+  RestartState restart;
+};
+
+// A domain has entered another state of the PSC state machine.
 struct StateChanged {
   psc::State from;
   psc::State to;
   psc::Message sent;
+  RestartState restart{};
 };
 
-// Of a domain. The event's time is when the selector moved. It is reported once the far end has
+// A domain has moved its selector, at the event's time. This is reported once the far end has
 // confirmed it, or 50 ms have passed, or the selector has moved again.
 struct SwitchedOver {
   Instant detected;
@@ -27,26 +42,26 @@ struct SwitchedOver {
   Defects defects;  // behind a local SF or SD
 };
 
-// Of a domain.
+// A domain has raised or cleared an alarm.
 struct AlarmChanged {
   psc::Alarm alarm;
   bool raised;
 };
 
-// Of an LSP.
+// A defect of an LSP has begun or ended.
 struct DefectChanged {
   Defect defect;
   bool raised;
-  Defects standing{};  // with this change
+  Defects standing{};  // all of the LSP's defects after this change
 };
 
-// Of an LSP.
+// An LSP's BFD session has changed its state.
 struct SessionChanged {
   wire::BfdState state;
   wire::Diagnostic diagnostic;
 };
 
-// Of an LSP: loss or delay is no longer measured.
+// An LSP's loss or delay is no longer measured.
 struct MeasurementStopped {
   wire::Channel channel;
   std::optional<std::uint8_t> refusal;  // the far end's error code; empty if it does not answer
@@ -56,7 +71,7 @@ struct Event {
   Instant at;
   std::uint32_t subject = 0;  // the id in the domain's or the LSP's configuration
   std::variant<StateChanged, SwitchedOver, AlarmChanged, DefectChanged, SessionChanged,
-               MeasurementStopped>
+               MeasurementStopped, RestartStateChanged>
       what;
 };
 

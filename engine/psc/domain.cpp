@@ -17,6 +17,12 @@ void give(Machine& machine, Orders orders) {
   if (orders.frozen) machine.command(Command::freeze);
 }
 
+// An exercise is a test, and is not worth resuming.
+RestartState restart_state(const Machine& machine) {
+  const Input command = machine.active_command();
+  return {machine.selector(), {command == Input::EXER ? Input::NR : command, machine.frozen()}};
+}
+
 Machine started(const DomainConfig& config, Path remembered, Orders orders) {
   Machine machine(config.mode, config.type, config.revertive, remembered);
   give(machine, orders);
@@ -31,6 +37,7 @@ Domain::Domain(const DomainConfig& config, EventSink& events, Instant now, Path 
       state_(machine_.state()),
       active_(machine_.selector()),
       sent_(machine_.message()),
+      orders_(restart_state(machine_).orders),
       history_{.since = now},
       config_(config),
       events_(&events) {
@@ -226,7 +233,13 @@ void Domain::conclude(Instant now, Cause trigger, Instant detected) {
   // A frozen end must not report defects that it is ignoring.
   const Message message = machine_.frozen() ? sent_ : machine_.message();
   if (state != state_ || message != sent_) repeat(now);
-  if (state != state_) events_->report({now, config_.id, StateChanged{state_, state, message}});
+  const RestartState restart = restart_state(machine_);
+  if (state != state_) {
+    events_->report({now, config_.id, StateChanged{state_, state, message, restart}});
+  } else if (restart != RestartState{active_, orders_}) {
+    events_->report({now, config_.id, RestartStateChanged{restart}});
+  }
+  orders_ = restart.orders;
   if (!machine_.wtr_running()) {
     wtr_ends_ = never;
   } else if (wtr_ends_ == never) {

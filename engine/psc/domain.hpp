@@ -114,9 +114,10 @@ class Domain {
   void report_switchover(Instant confirmed);
 
   Machine machine_;
-  State state_;  // these three as last concluded, to tell what an input has changed
+  State state_;  // these four as last concluded, to tell what an input has changed
   Path active_;
   Message sent_;
+  Orders orders_;
   std::optional<Message> received_;
   std::array<Defects, 2> defects_{};
   Alarms alarms_;

@@ -21,7 +21,9 @@ class Network::Node final : public Outputs {
     outbox.emplace_back(static_cast<Path>(port), std::vector<std::uint8_t>(size + 4));
     return outbox.back().second.data();
   }
-  void report(const Event& event) override { observer_.happened(end_, event); }
+  void report(const Event& event) override {
+    if (!std::holds_alternative<RestartStateChanged>(event.what)) observer_.happened(end_, event);
+  }
 
  private:
   End end_;
