@@ -4,10 +4,12 @@
 #include <charconv>
 
 #include "engine/describe.hpp"
+#include "engine/psc/limits.hpp"
 
 namespace pscd::sim {
 namespace {
 
+using limits::Range;
 using psc::Path;
 using Action = decltype(Script::Step::run);
 using Keywords = std::initializer_list<std::string_view>;
@@ -19,25 +21,26 @@ std::string_view keyword(Words& words, Keywords choices) {
   return std::data(choices)[words.one_of<std::size_t>({choices.begin(), choices.end()})];
 }
 
-Duration duration(Words& words, Duration shortest, Duration longest) {
+// The step is not enforced, so that a scenario can try any time within the range.
+Duration duration(Words& words, Range<Duration> range) {
   return words.read(
-      "a duration from " + format_duration(shortest) + " to " + format_duration(longest),
+      "a duration from " + format_duration(range.min) + " to " + format_duration(range.max),
       [&](const std::string& word) {
         const auto value = parse_duration(word);
-        return value >= shortest && value <= longest ? value : std::nullopt;
+        return value >= range.min && value <= range.max ? value : std::nullopt;
       });
 }
 
 template <typename Number>
-Number number(Words& words, Number lowest, Number highest, std::string_view unit = "") {
+Number number(Words& words, Range<Number> range, std::string_view unit = "") {
   const auto parse = [&](std::string_view word) -> std::optional<Number> {
     Number value{};
     const auto [end, error] = std::from_chars(word.begin(), word.end(), value);
     const bool whole = error == std::errc{} && std::string_view(end, word.end()) == unit;
-    return whole && value >= lowest && value <= highest ? std::optional(value) : std::nullopt;
+    return whole && value >= range.min && value <= range.max ? std::optional(value) : std::nullopt;
   };
   const auto shown = [&](Number n) { return std::to_string(std::uint64_t(n)) + std::string(unit); };
-  return words.read("a number from " + shown(lowest) + " to " + shown(highest), parse);
+  return words.read("a number from " + shown(range.min) + " to " + shown(range.max), parse);
 }
 
 void read_setting(Words& words, NodeSettings& node) {
@@ -49,25 +52,26 @@ void read_setting(Words& words, NodeSettings& node) {
   if (key == "mode") domain.mode = words.one_of<psc::Mode>(psc::mode_names);
   if (key == "type") domain.type = words.one_of<psc::ProtectionType>(psc::type_names);
   if (key == "revertive") domain.revertive = words.either("false", "true");
-  if (key == "wait_to_restore") domain.wait_to_restore = duration(words, 0s, 12min);
-  if (key == "hold_off") domain.hold_off = duration(words, 0s, 10s);
-  if (key == "rapid_interval") domain.rapid_interval = duration(words, 1ms, 20ms);
-  if (key == "continual_interval") domain.continual_interval = duration(words, 1s, 20s);
+  if (key == "wait_to_restore") domain.wait_to_restore = duration(words, limits::wait_to_restore);
+  if (key == "hold_off") domain.hold_off = duration(words, limits::hold_off);
+  if (key == "rapid_interval") domain.rapid_interval = duration(words, limits::rapid_interval);
+  if (key == "continual_interval")
+    domain.continual_interval = duration(words, limits::continual_interval);
   if (key == "cc_interval") {
     const bool off = words.maybe_one_of<int>(std::array<std::string_view, 1>{"off"}).has_value();
-    node.cc_interval = off ? std::nullopt : std::optional(duration(words, 1ms, 1s));
+    node.cc_interval = off ? std::nullopt : std::optional(duration(words, limits::cc_interval));
   }
   oam::DegradeRule& rule = node.degrade_rule;
-  if (key == "sd_threshold") rule.threshold_percent = number<std::uint8_t>(words, 0, 100);
-  if (key == "sd_bad_seconds") rule.bad_seconds = number<std::uint8_t>(words, 2, 10);
-  if (key == "sd_good_seconds") rule.good_seconds = number<std::uint8_t>(words, 2, 10);
+  if (key == "sd_threshold") rule.threshold_percent = number(words, limits::sd_threshold);
+  if (key == "sd_bad_seconds") rule.bad_seconds = number(words, limits::sd_bad_seconds);
+  if (key == "sd_good_seconds") rule.good_seconds = number(words, limits::sd_good_seconds);
 }
 
 Action fibre_action(std::string_view verb, Words& words, const std::string& said) {
   const auto path = words.one_of<Path>(psc::path_names);
   const auto from = words.maybe_one_of<End>(directions);
-  const double share = verb.starts_with("lose") ? number<double>(words, 0, 100, "%") / 100 : 0;
-  const Duration time = verb == "delay" || verb == "jitter" ? duration(words, 0s, 1s) : 0s;
+  const double share = verb.starts_with("lose") ? number<double>(words, {0, 100}, "%") / 100 : 0;
+  const Duration time = verb == "delay" || verb == "jitter" ? duration(words, {0s, 1s}) : 0s;
   return [=](Network& network, Diagram& diagram) {
     diagram.banner(network.now(), said);
     for (const End end : both_ends) {
@@ -149,9 +153,9 @@ void Script::add_line(std::size_t line, std::span<const std::string> all) {
     read_setting(words, settings[ordinal(only.value_or(End::A))]);
     if (!only) read_setting(again, settings[ordinal(End::Z)]);
   } else if (verb == "seed") {
-    seed = number<std::uint64_t>(words, 0, UINT64_MAX);
+    seed = number<std::uint64_t>(words, {0, UINT64_MAX});
   } else if (verb == "wait") {
-    const Duration time = duration(words, 0s, longest_run);
+    const Duration time = duration(words, {0s, longest_run});
     if ((length += time) > longest_run) throw UsageError("a scenario may last 60min at most");
     steps.push_back({line, [=](Network& network, Diagram&) {
                        network.run_for(time);
