@@ -5,7 +5,7 @@
 #include <asio/post.hpp>
 
 #include "api/handles.hpp"
-#include "control/logger.hpp"
+#include "base/logger.hpp"
 
 namespace pscd::api {
 namespace {
@@ -44,9 +44,8 @@ class HostSink final : public spdlog::sinks::base_sink<std::mutex> {
 // The first control call attaches it, before any other thread can be logging.
 HostSink& host_sink() {
   static HostSink& sink = []() -> HostSink& {
-    control::logger().set_error_handler([](const std::string&) {});
-    return static_cast<HostSink&>(
-        *control::logger().sinks().emplace_back(std::make_shared<HostSink>()));
+    logger().set_error_handler([](const std::string&) {});
+    return static_cast<HostSink&>(*logger().sinks().emplace_back(std::make_shared<HostSink>()));
   }();
   return sink;
 }

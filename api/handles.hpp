@@ -4,11 +4,10 @@
 #include <mutex>
 
 #include "api/structs.hpp"
-#include "control/instance.hpp"
-#include "control/loop.hpp"
-#include "control/node.hpp"
+#include "control/assembly.hpp"
+#include "control/node/locks.hpp"
 #include "fastpath/setup/hosted.hpp"
-#include "mib/agent/subagent.hpp"
+#include "mib/subagent.hpp"
 
 struct psc_worker {
   psc_node& node;
@@ -23,14 +22,14 @@ struct psc_domain {
   std::atomic<pscd::fastpath::Route> place{};  // of no kind while it is on no worker
 };
 
-struct psc_node final : pscd::control::Observer {
+struct psc_node final : pscd::control::Participant {
   ~psc_node() override;
   void on_events(std::span<const pscd::Event> fresh) override;
-  void on_change(const std::vector<pscd::control::Transaction::Edit>& edits) override;
+  void commit(const pscd::control::Change& change) noexcept override;
 
   // Throws unless it has started.
-  pscd::control::Node& started();
-  void locate(psc_domain& domain);
+  pscd::control::Assembly& started();
+  void locate(psc_domain& domain) noexcept;
   void serve(const char* socket, const char* agentx);
 
   std::mutex turn;  // for all the rest
@@ -40,13 +39,13 @@ struct psc_node final : pscd::control::Observer {
   pscd::config::Node identity;
   std::size_t worker_count = 1;
   std::vector<pscd::fastpath::HostPort> ports;
-  pscd::control::Model draft;
-  std::map<std::pair<pscd::config::Kind, pscd::config::Id>, std::string> draft_text;
+  std::optional<pscd::control::Model> draft{pscd::control::schema()};
+  std::map<std::pair<std::size_t, pscd::config::Id>, pscd::config::RowPtr> given;  // in model order
 
   std::optional<pscd::control::FolderLock> state_lock;
   std::atomic<pscd::fastpath::Hosted*> hosted = nullptr;
   std::optional<pscd::fastpath::Dataplane> dataplane;
-  std::optional<pscd::control::Node> node;
+  std::optional<pscd::control::Assembly> assembly;
   std::deque<psc_worker> workers;
   std::map<std::string, psc_domain, std::less<>> domains;
   std::deque<psc_event> events;
@@ -54,7 +53,6 @@ struct psc_node final : pscd::control::Observer {
   pscd::Instant last_tick;
 
   std::optional<pscd::control::ControlSocket> control_socket;
-  std::optional<asio::io_context> loop;
   std::atomic<asio::io_context*> serving = nullptr;
   std::optional<pscd::mib::Subagent> subagent;
   std::thread server;

@@ -2,11 +2,12 @@
 #include <csignal>
 
 #include "api/handles.hpp"
+#include "base/logger.hpp"
 #include "base/text.hpp"
 #include "base/wall_clock.hpp"
-#include "control/logger.hpp"
-#include "control/server.hpp"
-#include "control/ticker.hpp"
+#include "control/model/row_text.hpp"
+#include "control/node/ticker.hpp"
+#include "control/serve/server.hpp"
 
 using namespace pscd;
 using api::expect;
@@ -20,7 +21,7 @@ std::optional<psc_event> event_for_host(const Event& event) {
     return psc_event{0,
                      static_cast<std::uint16_t>(type),
                      raised,
-                     control::unix_ns(event.at),
+                     unix_ns(event.at),
                      names[ordinal(value)].data(),
                      {}};
   };
@@ -37,37 +38,31 @@ std::optional<psc_event> event_for_host(const Event& event) {
 
 void note_loss(psc_node& node) {
   if (!node.events.empty() && node.events.back().type == PSC_EVENT_LOST) return;
-  node.events.push_back(
-      {0, PSC_EVENT_LOST, 0, control::unix_ns(std::chrono::steady_clock::now()), "", {}});
+  node.events.push_back({0, PSC_EVENT_LOST, 0, unix_ns(std::chrono::steady_clock::now()), "", {}});
 }
 
 // The host's rows are to the node what the file is to the daemon's.
 void start(psc_node& node) {
-  config::Node named = node.identity;
-  if (named.state_dir.empty())
-    named.state_dir = config::Node{}.state_dir;  // a file has no word for none
-  std::string text = to_toml(named);
-  for (const auto& [key, row] : node.draft_text) text += row;
+  std::vector<config::RowPtr> rows{std::make_shared<config::Node>(node.identity),
+                                   std::make_shared<config::Dataplane>()};
+  for (const auto& [order, row] : node.given) rows.push_back(config::copy_of(row->kind, row.get()));
   const std::string& folder = node.identity.state_dir;
   if (!folder.empty()) node.state_lock.emplace(folder);
-  control::Store store(folder);
-  auto reading = config::Reading::of_text(text, "the host");
-  auto loaded = control::load(reading, store.read());
-  if (!loaded->errors.empty()) throw control::Refusal(loaded->errors.front());
-  for (const std::string& warning : loaded->warnings) control::logger().warn("{}", warning);
-  store.write_or_owe(loaded->upkeep);
+  auto reading = config::Reading::of_rows(control::schema(), std::move(rows), "the host");
+  control::Startup startup(reading, folder);
+  if (!startup.loaded->errors.empty()) throw control::Refusal(startup.loaded->errors.front());
+  startup.accept();
 
   auto parts = std::make_unique<fastpath::Hosted>(node.ports, node.worker_count);
   fastpath::Hosted& hosted = *parts;
-  node.node.emplace(std::move(loaded), std::move(store), node.dataplane.emplace(std::move(parts)),
-                    "");
-  node.node->add_observer(node);
+  node.assembly.emplace(std::move(startup), node.dataplane.emplace(std::move(parts)), "")
+      .node.join(node);
   for (std::size_t number = 0; number < hosted.workers.size(); ++number)
     node.workers.push_back({node, hosted.worker(number), static_cast<std::uint8_t>(number)});
   node.hosted = &hosted;
   for (auto& [name, domain] : node.domains) node.locate(domain);
-  node.draft = {};
-  node.draft_text.clear();
+  node.draft.reset();
+  node.given.clear();
 }
 
 // It has the turn, and gives it up between handlers to whoever is waiting.
@@ -76,12 +71,12 @@ void run_server(psc_node& node) {
   sigset_t signals;
   sigfillset(&signals);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  while (!node.loop->stopped()) {
+  while (!node.assembly->loop.stopped()) {
     try {
       const std::lock_guard turn(node.turn);
-      node.loop->run_one();
+      node.assembly->loop.run_one();
     } catch (const std::exception& error) {
-      control::logger().error("{}", error.what());
+      logger().error("{}", error.what());
     }
     while (node.waiting > 0) std::this_thread::sleep_for(10us);
   }
@@ -91,36 +86,36 @@ void run_server(psc_node& node) {
 
 psc_node::~psc_node() {  // NOLINT(bugprone-exception-escape): only joining oneself throws
   if (!server.joinable()) return;
-  loop->stop();
+  assembly->loop.stop();
   server.join();
 }
 
-control::Node& psc_node::started() {
-  expect(node.has_value(), "the node has not been started");
-  return *node;
+control::Assembly& psc_node::started() {
+  expect(assembly.has_value(), "the node has not been started");
+  return *assembly;
 }
 
 void psc_node::on_events(std::span<const Event> fresh) {
   for (const Event& event : fresh) {
     auto made = event_for_host(event);
     if (!made) continue;
-    control::subject_of(event, node->model())->name.copy(made->name, sizeof made->name - 1);
+    control::subject_of(event, assembly->node.model())
+        ->name.copy(made->name, sizeof made->name - 1);
     events.size() < most_events ? events.push_back(*made) : note_loss(*this);
   }
 }
 
 void psc_node::serve(const char* socket, const char* agentx) {
   static std::atomic<bool> agentx_taken = false;
-  control::Node& running = started();
+  control::Assembly& running = started();
   expect(!server.joinable(), "the node is served already", EALREADY);
   expect(agentx == nullptr || !agentx_taken, "this process has had its subagent", EALREADY);
-  loop.emplace(1);
   if (socket != nullptr)
-    control::serve_control(*loop, control_socket.emplace(socket).listen(), running);
-  if (agentx != nullptr && !agentx_taken.exchange(true)) subagent.emplace(running, *loop, agentx);
-  control::spawn(*loop, control::keep_ticking(running));
+    control::serve_control(running.loop, control_socket.emplace(socket).listen(), running.commands);
+  if (agentx != nullptr && !agentx_taken.exchange(true)) subagent.emplace(running, agentx);
+  spawn(running.loop, control::keep_ticking(running.node));
   server = std::thread(run_server, std::ref(*this));
-  serving = &*loop;
+  serving = &running.loop;
 }
 
 int psc_node_create(const psc_node_config* config, psc_node** node) {
@@ -130,10 +125,11 @@ int psc_node_create(const psc_node_config* config, psc_node** node) {
     expect(given.workers <= fastpath::most_workers, "too many workers: the limit is 32");
     auto made = std::make_unique<psc_node>();
     const auto text = [](const char* value) { return value != nullptr ? value : ""; };
-    const std::array<std::pair<std::string, std::string>, 3> keys{
-        {{"name", text(given.name)}, {"id", text(given.id)}, {"state_dir", text(given.state_dir)}}};
-    control::refuse_any(assign(made->identity, keys, true));
-    made->identity.state_dir = text(given.state_dir);
+    control::refuse_any(assign(
+        made->identity,
+        {{"name", text(given.name)}, {"id", text(given.id)}, {"state_dir", text(given.state_dir)}},
+        true));
+    made->identity.state_dir = text(given.state_dir);  // empty means none here, not the default
     made->worker_count = std::max(given.workers, 1U);
     *node = made.release();
     return 0;
@@ -142,7 +138,7 @@ int psc_node_create(const psc_node_config* config, psc_node** node) {
 
 int psc_node_start(psc_node* node) {
   return api::in_turn(node, [&] {
-    expect(!node->node, "the node has been started already", EALREADY);
+    expect(!node->assembly, "the node has been started already", EALREADY);
     start(*node);
     return 0;
   });
@@ -158,7 +154,7 @@ int psc_node_serve(psc_node* node, const char* socket, const char* agentx) {
 void psc_node_destroy(psc_node* node) {
   if (node == nullptr) return;
   api::in_turn(node, [&] {
-    if (node->node) node->node->tick(true);
+    if (node->assembly) node->assembly->node.tick(true);
     return 0;
   });
   delete node;
@@ -166,7 +162,7 @@ void psc_node_destroy(psc_node* node) {
 
 int psc_node_next_event(psc_node* node, psc_event* event) {
   return api::in_turn(node, [&] {
-    control::Node& running = node->started();
+    control::Node& running = node->started().node;
     api::check_room(event);
     const Instant now = std::chrono::steady_clock::now();
     if (node->serving == nullptr && now >= node->last_tick + control::EventLog::period) {

@@ -1,14 +1,25 @@
-// Ports, LSPs and domains. A struct is turned into the keys of the file, and checked as they are.
+// Ports, LSPs and domains. The members of a struct are checked as the keys of the file are.
 #include "api/handles.hpp"
 #include "base/text.hpp"
+#include "control/model/row_text.hpp"
+#include "control/node/provision.hpp"
 
 using namespace pscd;
 using api::expect;
 using config::Kind;
+using config::kind_of;
 
 namespace {
 
-using Keys = std::vector<std::pair<std::string, std::string>>;
+using Keys = std::vector<config::Assignment>;
+
+// These three are indexed by the enums of psc.h, whose values never change.
+constexpr std::array mode_keywords{"psc", "aps"};
+constexpr std::array type_keywords{"1:1", "1+1", "1+1-unidirectional"};
+constexpr std::array host_commands{
+    psc::Command::lockout,        psc::Command::force,    psc::Command::manual,
+    psc::Command::manual_working, psc::Command::exercise, psc::Command::freeze,
+    psc::Command::clear_freeze,   psc::Command::clear,    psc::Command::expire_wtr};
 
 std::string text_of(const char* value) { return value != nullptr ? value : ""; }
 
@@ -21,56 +32,60 @@ config::RowPtr row_from(Kind kind, Keys keys, const char* options = nullptr) {
     keys.emplace_back(word.substr(0, equals), word.substr(equals + 1));
   }
   config::RowPtr row = config::copy_of(kind, nullptr);
-  row->name = keys.front().second;
+  row->name = std::get<std::string>(keys.front().second);
   control::refuse_any(assign(*row, keys, true));
   return row;
 }
 
 const control::Model& model_of(psc_node& node) {
-  return node.node ? node.node->model() : node.draft;
+  return node.assembly ? node.assembly->node.model() : *node.draft;
 }
 
 void put(psc_node& node, const config::RowPtr& row) {
-  const std::string text = to_toml(*row);
+  // The start is given the row without the draft's index, since the store may remember another.
+  config::RowPtr as_given = config::copy_of(row->kind, row.get());
   const config::Row* old = model_of(node).find(row->kind, row->name);
   if (old != nullptr && row->index == 0) row->index = old->index;
-  control::Transaction change = node.node ? node.node->begin() : control::Transaction(node.draft);
+  control::Transaction change =
+      node.assembly ? node.assembly->node.begin() : control::Transaction(*node.draft);
   change.put(row);
-  if (node.node) return void(node.node->commit(change, "the host", control::Origin::host));
+  if (node.assembly)
+    return void(node.assembly->node.commit(change, "the host", control::Origin::host));
   control::refuse_any(change.check());
+  node.given[{control::schema().position(row->kind), row->id}] = std::move(as_given);
   change.settle();
-  node.draft_text[{row->kind, row->id}] = text;
 }
 
 void remove(psc_node& node, Kind kind, const std::string& name) {
-  if (node.node) return void(node.node->remove(kind, name, "the host", control::Origin::host));
-  const config::Row& row = node.draft.require(kind, name);
-  const config::Id id = row.id;
-  control::Transaction change(node.draft);
+  if (node.assembly)
+    return void(remove_row(node.assembly->node, kind, name, "the host", control::Origin::host));
+  const config::Row& row = node.draft->require(kind, name);
+  control::Transaction change(*node.draft);
   change.remove(row);
   control::refuse_any(change.check());
+  node.given.erase({control::schema().position(kind), row.id});
   change.settle();
-  node.draft_text.erase({kind, id});
 }
 
 // Calls `work` with the running node and the domain's row.
 int with_domain(psc_domain* domain, auto work) {
   return api::in_turn(domain != nullptr ? &domain->node : nullptr, [&] {
-    control::Node& node = domain->node.started();
-    work(node, node.model().require<config::Domain>(domain->name));
+    control::Assembly& running = domain->node.started();
+    work(running, running.node.model().require<config::Domain>(domain->name));
     return 0;
   });
 }
 
 }  // namespace
 
-void psc_node::locate(psc_domain& domain) {
-  const auto place = node->deployment().place(node->model().require(Kind::domain, domain.name));
+void psc_node::locate(psc_domain& domain) noexcept {
+  const auto* row = assembly->node.model().find<config::Domain>(domain.name);
+  const auto place = row != nullptr ? assembly->protection.placement().place(*row) : std::nullopt;
   domain.place = place ? fastpath::Route(fastpath::Route::lsp, *place) : fastpath::Route();
 }
 
-void psc_node::on_change(const std::vector<control::Transaction::Edit>& edits) {
-  for (const auto& [before, after] : edits) {
+void psc_node::commit(const control::Change& change) noexcept {
+  for (const auto& [before, after] : change.edits) {
     const auto found =
         config::as<config::Domain>(after) != nullptr ? domains.find(after->name) : domains.end();
     if (found != domains.end()) locate(found->second);
@@ -80,18 +95,19 @@ void psc_node::on_change(const std::vector<control::Transaction::Edit>& edits) {
 int psc_port_add(psc_node* node, const psc_port_config* config) {
   return api::in_turn(node, [&] {
     const psc_port_config given = api::read_struct(config);
-    expect(!node->node, "ports are added before the start", EBUSY);
+    expect(!node->assembly, "ports are added before the start", EBUSY);
     expect(given.reserved[0] == 0 && given.reserved[1] == 0, "a reserved member is not zero");
     expect(given.pool != nullptr &&
                rte_pktmbuf_data_room_size(given.pool) >= RTE_PKTMBUF_HEADROOM + 128U,
            "the port needs a pool of packet buffers with room for 128 bytes");
     expect(node->ports.size() < most_ports, "too many ports: the limit is 32", ENOSPC);
-    expect(node->draft.find(Kind::port, text_of(given.name)) == nullptr,
+    expect(node->draft->find<config::Port>(text_of(given.name)) == nullptr,
            "another port has this name", EEXIST);
     const std::uint32_t mtu = given.mtu != 0 ? given.mtu : 1500;
-    put(*node, row_from(Kind::port, {{"name", text_of(given.name)},
-                                     {"device", "host" + std::to_string(node->ports.size())},
-                                     {"mtu", std::to_string(mtu)}}));
+    put(*node,
+        row_from(kind_of<config::Port>, {{"name", text_of(given.name)},
+                                         {"device", "host" + std::to_string(node->ports.size())},
+                                         {"mtu", std::int64_t{mtu}}}));
     node->ports.push_back({std::to_array(given.mac), mtu, given.pool});
     return static_cast<int>(node->ports.size() - 1);
   });
@@ -101,11 +117,11 @@ int psc_lsp_put(psc_node* node, const psc_lsp_config* config) {
   return api::in_turn(node, [&] {
     const psc_lsp_config given = api::read_struct(config);
     expect(given.port < node->ports.size(), "there is no port of that number");
-    put(*node, row_from(Kind::lsp,
+    put(*node, row_from(kind_of<config::Lsp>,
                         {{"name", text_of(given.name)},
-                         {"port", model_of(*node).get(Kind::port, given.port)->name},
-                         {"in_label", std::to_string(given.in_label)},
-                         {"out_label", std::to_string(given.out_label)}},
+                         {"port", model_of(*node).get<config::Port>(given.port)->name},
+                         {"in_label", std::int64_t{given.in_label}},
+                         {"out_label", std::int64_t{given.out_label}}},
                         given.options));
     return 0;
   });
@@ -113,7 +129,7 @@ int psc_lsp_put(psc_node* node, const psc_lsp_config* config) {
 
 int psc_lsp_remove(psc_node* node, const char* name) {
   return api::in_turn(node, [&] {
-    remove(*node, Kind::lsp, text_of(name));
+    remove(*node, kind_of<config::Lsp>, text_of(name));
     return 0;
   });
 }
@@ -121,19 +137,22 @@ int psc_lsp_remove(psc_node* node, const char* name) {
 int psc_domain_put(psc_node* node, const psc_domain_config* config, psc_domain** domain) {
   return api::in_turn(node, [&] {
     const psc_domain_config given = api::read_struct(config);
-    constexpr std::array types{"1:1", "1+1", "1+1-unidirectional"};
-    expect(given.mode < psc::mode_names.size() && given.type < types.size(),
+    expect(given.mode < mode_keywords.size() && given.type < type_keywords.size(),
            "there is no such mode or type");
     const std::string name = text_of(given.name);
-    put(*node, row_from(Kind::domain,
+    // The handle is made first, so that nothing can fail once the domain is in the model.
+    decltype(node->domains) fresh;
+    fresh.try_emplace(name, *node, name);
+    put(*node, row_from(kind_of<config::Domain>,
                         {{"name", name},
                          {"working", text_of(given.working)},
                          {"protection", text_of(given.protection)},
-                         {"mode", std::string(psc::mode_names[given.mode])},
-                         {"type", types[given.type]}},
+                         {"mode", mode_keywords[given.mode]},
+                         {"type", type_keywords[given.type]}},
                         given.options));
-    psc_domain& handle = node->domains.try_emplace(name, *node, name).first->second;
-    if (node->node) node->locate(handle);
+    node->domains.merge(fresh);
+    psc_domain& handle = node->domains.at(name);
+    if (node->assembly) node->locate(handle);
     if (domain != nullptr) *domain = &handle;
     return 0;
   });
@@ -142,18 +161,17 @@ int psc_domain_put(psc_node* node, const psc_domain_config* config, psc_domain**
 int psc_domain_remove(psc_domain* domain) {
   return api::in_turn(domain != nullptr ? &domain->node : nullptr, [&] {
     psc_node& node = domain->node;
-    remove(node, Kind::domain, domain->name);
+    remove(node, kind_of<config::Domain>, domain->name);
     node.domains.erase(node.domains.find(domain->name));
     return 0;
   });
 }
 
 int psc_domain_command(psc_domain* domain, psc_command command) {
-  static_assert(PSC_EXPIRE_WTR == ordinal(psc::Command::expire_wtr));
-  return with_domain(domain, [&](control::Node& node, const config::Domain& row) {
-    expect(ordinal(command) <= PSC_EXPIRE_WTR, "there is no such command");
+  return with_domain(domain, [&](control::Assembly& running, const config::Domain& row) {
+    expect(ordinal(command) < host_commands.size(), "there is no such command");
     try {
-      node.command(row, static_cast<psc::Command>(command));
+      running.protection.command(row, host_commands[command]);
     } catch (const control::Refusal& refusal) {
       throw api::Failure(EPERM, refusal.what());
     }
@@ -161,25 +179,27 @@ int psc_domain_command(psc_domain* domain, psc_command command) {
 }
 
 int psc_domain_indicate(psc_domain* domain, psc_path path, psc_defect defect, bool on) {
-  return with_domain(domain, [&](control::Node& node, const config::Domain& row) {
+  return with_domain(domain, [&](control::Assembly& running, const config::Domain& row) {
     expect(api::is_path(path) && ordinal(defect) <= PSC_SIGNAL_DEGRADE,
            "there is no such path or defect");
-    node.deployment().indicate(node.model().require<config::Lsp>(row.lsp(api::path_of(path))),
-                               api::defect_of(defect), on);
+    running.protection.placement().indicate(
+        running.node.model().require<config::Lsp>(row.lsp(api::path_of(path))),
+        api::defect_of(defect), on);
   });
 }
 
 int psc_domain_get_status(psc_domain* domain, psc_domain_status* status) {
-  return with_domain(domain, [&](control::Node& node, const config::Domain& row) {
+  return with_domain(domain, [&](control::Assembly& running, const config::Domain& row) {
     api::check_room(status);
-    const psc::DomainStatus now = node.deployment().status_of(row);
+    const psc::DomainStatus now = running.protection.placement().status_of(row);
     psc_domain_status made{
         0, 1U << ordinal(now.active), 0,
         0, now.switchovers,           psc::state_names[ordinal(now.state)].data()};
     for (const psc::Path path : psc::both_paths) {
-      const auto* lsp = node.model().find<config::Lsp>(row.lsp(path));
-      const Defects defects = lsp != nullptr ? node.deployment().status_of(*lsp).defects
-                                             : Defects{Defect::indicated_fail};
+      const auto* lsp = running.node.model().find<config::Lsp>(row.lsp(path));
+      const Defects defects = lsp != nullptr
+                                  ? running.protection.placement().status_of(*lsp).defects
+                                  : Defects{Defect::indicated_fail};
       made.failed |= signal_fail(defects) ? 1U << ordinal(path) : 0;
       made.degraded |= signal_degrade(defects) ? 1U << ordinal(path) : 0;
     }

@@ -11,6 +11,9 @@ _pscctl_offer() {
 
 _pscctl_words() { _pscctl_offer < <(printf '%s\n' "$@"); }
 
+# Offers the alternatives that follow the verb $2 in the help of the program $1.
+_pscctl_from_help() { _pscctl_offer < <("$1" --help | sed -n "s/^  $2 \([^ ]*\) .*/\1/p" | tr '|' '\n'); }
+
 _pscctl() {
   local i words=() socket=() object
   COMPREPLY=()
@@ -27,8 +30,8 @@ _pscctl() {
   case ${#words[@]}:${words[0]:-} in
     0:) _pscctl_words show domain lsp port te-link add change remove reload config top capture \
       log watch batch simulate --socket --json --help --version ;;
-    1:show) _pscctl_words domain lsp service port core te-link lmp ldp node ;;
-    1:add | 1:change | 1:remove) _pscctl_words lsp domain service te-link lmp-neighbor ldp-peer ;;
+    1:show) _pscctl_from_help "$1" show ;;
+    1:add | 1:change | 1:remove) _pscctl_from_help "$1" remove ;;
     1:reload) _pscctl_words --dry-run ;;
     1:domain | 1:lsp | 1:port | 1:te-link) object=${words[0]} ;;
     1:capture) object=port ;;

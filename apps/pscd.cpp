@@ -3,15 +3,15 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
+#include "base/log_queue.hpp"
+#include "base/logger.hpp"
 #include "control/daemon.hpp"
-#include "control/log_queue.hpp"
-#include "control/logger.hpp"
-#include "mib/agent/subagent.hpp"
+#include "mib/subagent.hpp"
 
 namespace {
 
 int check_file(const std::string& path) {
-  auto reading = pscd::config::Reading::of_file(path);
+  auto reading = pscd::config::Reading::of_file(pscd::control::schema(), path);
   const auto loaded = pscd::control::check_file(reading);
   if (!loaded->errors.empty()) throw pscd::control::BadFile(loaded->errors);
   for (const std::string& warning : loaded->warnings) std::cerr << "warning: " << warning << '\n';
@@ -19,20 +19,20 @@ int check_file(const std::string& path) {
 }
 
 // Its errors go through the queue too, which std::cerr does not.
-int run_daemon(const std::string& path, pscd::control::LogQueue& log) try {
-  pscd::control::logger().sinks().push_back(std::make_shared<spdlog::sinks::stderr_sink_mt>());
-  pscd::control::logger().set_pattern(pscd::control::log_pattern);
+int run_daemon(const std::string& path, pscd::LogQueue& log) try {
+  pscd::logger().sinks().push_back(std::make_shared<spdlog::sinks::stderr_sink_mt>());
+  pscd::logger().set_pattern(pscd::log_pattern);
   pscd::control::Daemon daemon(path);
   log.share_affinity();  // this thread has now left the workers' cores
   std::optional<pscd::mib::Subagent> subagent;
-  if (const auto* snmp = daemon.node().model().find<pscd::config::Snmp>()) {
-    subagent.emplace(daemon.node(), daemon.loop(), snmp->agentx);
+  if (const auto* snmp = daemon.assembly().node.model().find<pscd::config::Snmp>()) {
+    subagent.emplace(daemon.assembly(), snmp->agentx);
   }
   daemon.run();
   return 0;
 } catch (const std::exception& error) {
   if (dynamic_cast<const pscd::control::BadFile*>(&error) == nullptr) log.add("pscd: ");
-  log.add_patiently(pscd::control::reason_of(error), pscd::control::LogQueue::patience_at_exit);
+  log.add_patiently(pscd::reason_of(error), pscd::LogQueue::patience_at_exit);
   log.add("\n");
   return 1;
 }
@@ -58,11 +58,11 @@ int main(int argc, char** argv) try {
 
   if (check) return check_file(path);
 
-  return run_daemon(path, pscd::control::queue_standard_error());
+  return run_daemon(path, pscd::queue_standard_error());
 } catch (const pscd::control::BadFile& errors) {
   std::cerr << errors.what() << '\n';
   return 1;
 } catch (const std::exception& error) {
-  std::cerr << "pscd: " << pscd::control::reason_of(error) << '\n';
+  std::cerr << "pscd: " << pscd::reason_of(error) << '\n';
   return 1;
 }

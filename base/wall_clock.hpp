@@ -4,7 +4,7 @@
 
 #include "base/time.hpp"
 
-namespace pscd::control {
+namespace pscd {
 
 // Nanoseconds of Unix time, or 0 for `never`. One instant always gives one answer, until the
 // system's clock is set.
@@ -25,4 +25,4 @@ inline std::uint32_t rising_number() {
   return static_cast<std::uint32_t>(std::chrono::system_clock::now().time_since_epoch() / 1ms);
 }
 
-}  // namespace pscd::control
+}  // namespace pscd

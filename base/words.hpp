@@ -53,6 +53,9 @@ class Words {
     return value;
   }
 
+  void expect_word(std::string_view word) { one_of<int>(std::array{word}); }
+  bool maybe_word(std::string_view word) { return maybe_one_of<int>(std::array{word}).has_value(); }
+
   // True for the second.
   bool either(std::string_view first, std::string_view second) {
     return one_of<int>(std::array{first, second}) == 1;

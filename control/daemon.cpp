@@ -6,12 +6,12 @@
 
 #include <asio/signal_set.hpp>
 
+#include "base/logger.hpp"
 #include "base/text.hpp"
-#include "control/logger.hpp"
-#include "control/metrics_server.hpp"
-#include "control/server.hpp"
-#include "control/ticker.hpp"
-#include "control/warnings.hpp"
+#include "control/node/provision.hpp"
+#include "control/node/ticker.hpp"
+#include "control/serve/metrics_server.hpp"
+#include "control/serve/server.hpp"
 #include "fastpath/setup/dataplane_parts.hpp"
 
 namespace pscd::control {
@@ -31,7 +31,7 @@ std::vector<std::string> check_ports(const Model& model, config::Reading& readin
   std::vector<std::string> errors;
   for (const config::Port* port : model.all<config::Port>()) {
     origins.push_back(reading.located(
-        {Kind::port, port->name, port->device.empty() ? "interface" : "device", ""}));
+        {kind_of<config::Port>, port->name, port->device.empty() ? "interface" : "device", ""}));
     if (!port->interface.empty() && if_nametoindex(port->interface.c_str()) == 0) {
       errors.push_back(origins.back() + "this host has no interface " + in_quotes(port->interface));
     }
@@ -81,7 +81,7 @@ Daemon::Daemon(const std::string& file) {
   const sigset_t signals = own_signals();
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);  // they wait until we run
 
-  std::optional<config::Reading> reading = config::Reading::of_file(file);
+  std::optional<config::Reading> reading = config::Reading::of_file(schema(), file);
   if (!reading->errors().empty()) throw BadFile(check_file(*reading)->errors);
   const config::Node identity = *config::as<config::Node>(reading->rows().front().get());
   try {
@@ -93,34 +93,31 @@ Daemon::Daemon(const std::string& file) {
     check_ports(checked->model, *reading);
     throw;
   }
-  Store store(identity.state_dir);
-  std::unique_ptr<Loaded> loaded = load(*reading, store.read());
-  if (!loaded->errors.empty()) throw BadFile(loaded->errors);
-  const std::vector<std::string> origins = check_ports(loaded->model, *reading);
-  for (const std::string& warning : loaded->warnings) logger().warn("{}", warning);
-  store.write_or_owe(loaded->upkeep);
+  Startup startup(*reading, identity.state_dir);
+  if (!startup.loaded->errors.empty()) throw BadFile(startup.loaded->errors);
+  const Model& model = startup.loaded->model;
+  const std::vector<std::string> origins = check_ports(model, *reading);
+  startup.accept();
   reading.reset();
   settle_memory();
 
   try {
-    dataplane_.emplace(fastpath::open_standalone(*loaded->model.find<config::Dataplane>(),
-                                                 port_specs(loaded->model)));
+    dataplane_.emplace(
+        fastpath::open_standalone(*model.find<config::Dataplane>(), port_specs(model)));
   } catch (const fastpath::PortError& error) {
     throw BadFile({origins[error.port] + error.what()});
   }
-  node_.emplace(std::move(loaded), std::move(store), *dataplane_, file);
-  loop_.emplace(1);
-  lmp_.emplace(*node_, *loop_);
-  ldp_.emplace(*node_, *loop_);
-  if (const auto* metrics = node_->model().find<config::Metrics>())
-    serve_metrics(*loop_, metrics->listen, *node_);
+  assembly_.emplace(std::move(startup), *dataplane_, file);
+  if (const auto* metrics = model.find<config::Metrics>())
+    serve_metrics(assembly_->loop, metrics->listen, assembly_->commands);
 }
 
 Daemon::~Daemon() = default;
 
 void Daemon::reload() {
   try {
-    if (node_->reload(false).differences.empty()) logger().info("reloaded: nothing has changed");
+    if (control::reload(assembly_->node, false).differences.empty())
+      logger().info("reloaded: nothing has changed");
   } catch (const Refusal& refusal) {
     for (std::string_view reasons = refusal.what(); !reasons.empty();) {
       const std::string_view line = reasons.substr(0, reasons.find('\n'));
@@ -133,7 +130,7 @@ void Daemon::reload() {
 }
 
 Task Daemon::handle_signals() {
-  asio::signal_set signals(*loop_, SIGTERM, SIGINT, SIGHUP);
+  asio::signal_set signals(assembly_->loop, SIGTERM, SIGINT, SIGHUP);
   const sigset_t waiting = own_signals();
   pthread_sigmask(SIG_UNBLOCK, &waiting, nullptr);
   for (;;) {
@@ -144,40 +141,38 @@ Task Daemon::handle_signals() {
     sd_notify(0, "READY=1");
   }
   pthread_sigmask(SIG_BLOCK, &waiting, nullptr);
-  loop_->stop();
+  assembly_->loop.stop();
 }
 
 void Daemon::run() {
-  const Model& model = node_->model();
-  const config::Node& identity = node_->identity();
-  for (const std::string& warning : mtu_warnings(model, *dataplane_, model.all(Kind::service)))
-    logger().warn("{}", warning);
+  const Model& model = assembly_->node.model();
+  const config::Node& identity = assembly_->node.identity();
   if (model.find<config::Dataplane>()->poll == fastpath::PollMode::adaptive &&
       !dataplane_->core(0).real_time) {
     logger().warn(
         "no real-time priority (needs CAP_SYS_NICE): other load may cause false switches");
   }
   logger().info("node {}: running; domains {}, LSPs {}, services {}, workers {}; socket {}",
-                identity.node_name, model.count(Kind::domain), model.count(Kind::lsp),
-                model.count(Kind::service), dataplane_->workers(), identity.socket);
+                identity.node_name, model.count<config::Domain>(), model.count<config::Lsp>(),
+                model.count<config::Service>(), dataplane_->workers(), identity.socket);
 
-  serve_control(*loop_, socket_->listen(), *node_);
-  spawn(*loop_, keep_ticking(*node_));
-  spawn(*loop_, repeat("keeping the lock on the state_dir", [this] {
-    state_lock_->renew();
-    return Duration{100ms};
-  }));
-  spawn(*loop_, handle_signals());
+  serve_control(assembly_->loop, socket_->listen(), assembly_->commands);
+  spawn(assembly_->loop, keep_ticking(assembly_->node));
+  spawn(assembly_->loop, repeat("keeping the lock on the state_dir", [this] {
+          state_lock_->renew();
+          return Duration{100ms};
+        }));
+  spawn(assembly_->loop, handle_signals());
   if (std::uint64_t timeout = 0; sd_watchdog_enabled(0, &timeout) > 0) {
-    spawn(*loop_, feed_watchdog(*dataplane_, std::chrono::microseconds(timeout)));
+    spawn(assembly_->loop, feed_watchdog(*dataplane_, std::chrono::microseconds(timeout)));
   }
   sd_notify(0, "READY=1");
-  loop_->run();
+  assembly_->loop.run();
   sd_notify(0, "STOPPING=1");
-  FaultBarrier("stopping LMP").attempt([&] { lmp_->stop(); });
-  FaultBarrier("stopping LDP").attempt([&] { ldp_->stop(); });
-  FaultBarrier("taking the last events").attempt([&] { node_->tick(true); });
-  logger().info("node {}: stopping", node_->identity().node_name);
+  FaultBarrier("stopping LMP").attempt([&] { assembly_->lmp->stop(); });
+  FaultBarrier("stopping LDP").attempt([&] { assembly_->ldp->stop(); });
+  FaultBarrier("taking the last events").attempt([&] { assembly_->node.tick(true); });
+  logger().info("node {}: stopping", assembly_->node.identity().node_name);
 }
 
 }  // namespace pscd::control

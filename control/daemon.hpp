@@ -1,11 +1,8 @@
 // A node with ports and workers of its own, as pscd runs it.
 #pragma once
 
-#include "control/instance.hpp"
-#include "control/ldp/service.hpp"
-#include "control/lmp/service.hpp"
-#include "control/loop.hpp"
-#include "control/node.hpp"
+#include "control/assembly.hpp"
+#include "control/node/locks.hpp"
 
 namespace pscd::control {
 
@@ -20,8 +17,7 @@ class Daemon {
   explicit Daemon(const std::string& file);
   ~Daemon();
 
-  Node& node() { return *node_; }
-  asio::io_context& loop() { return *loop_; }
+  Assembly& assembly() { return *assembly_; }
   // Until SIGTERM or SIGINT.
   void run();
 
@@ -32,10 +28,7 @@ class Daemon {
   std::optional<FolderLock> state_lock_;
   std::optional<ControlSocket> socket_;
   std::optional<fastpath::Dataplane> dataplane_;
-  std::optional<Node> node_;
-  std::optional<asio::io_context> loop_;  // after what its tasks use, and before what has sockets
-  std::optional<lmp::Service> lmp_;
-  std::optional<ldp::Service> ldp_;
+  std::optional<Assembly> assembly_;
 };
 
 }  // namespace pscd::control

@@ -1,7 +1,5 @@
 // Our rows of IF-MIB (RFC 2863): ports, TE links, bundles, and LSPs that are components.
 #include "control/lmp/plan.hpp"
-#include "control/lmp/service.hpp"
-#include "control/te_traffic.hpp"
 #include "mib/te.hpp"
 
 namespace pscd::mib {
@@ -23,7 +21,7 @@ void store_interface(Context& context, const Interface*, const Interface* after)
 // Only a TE link's columns can be set.
 auto of_link(auto member) {
   return [member](Context&, Interface& interface, auto value) {
-    require(interface.row->kind == Kind::te_link, Error::not_writable);
+    require(is<config::TeLink>(*interface.row), Error::not_writable);
     interface.*member = std::move(value);
   };
 }
@@ -33,37 +31,36 @@ void set_admin_status(Context& context, Interface& interface, std::uint8_t statu
   constexpr std::uint8_t down = 2, testing = 3;
   of_link (&Interface::admin_down)(context, interface, status == down);
   if (status != testing) return;
-  require(context.node.lmp != nullptr &&
-              lmp::entry_of(context.model, TeEntry::What::lmp_link, *interface.row),
+  require(context.lmp != nullptr && lmp::entry_of<config::LmpLink>(context.model, *interface.row),
           Error::inconsistent_value);
-  context.commands.emplace_back([&node = context.node, index = interface.row->index] {
-    if (lmp::Link* link = node.lmp->link(index)) link->request_verification();
+  context.commands.emplace_back([running = context.lmp, index = interface.row->index] {
+    if (lmp::Link* link = running->link(index)) link->request_verification();
   });
 }
 
 auto by_kind(int port, int lsp, int link) {
   return [=](Context&, const Interface& interface) {
-    return integer(interface.row->kind == Kind::port  ? port
-                   : interface.row->kind == Kind::lsp ? lsp
-                                                      : link);
+    return integer(is<config::Port>(*interface.row)  ? port
+                   : is<config::Lsp>(*interface.row) ? lsp
+                                                     : link);
   };
 }
 
 auto counted(Value::Type type, auto pick) {
   return [=](Context& context, const Interface& interface) {
-    const std::uint64_t count = pick(te::traffic(context.node, *interface.row));
+    const std::uint64_t count = pick(context.te.traffic(*interface.row));
     return type == Value::counter ? counter(count) : counter64(count);
   };
 }
 
 config::Bandwidth speed_of(Context& context, const Interface& interface) {
   const auto* port = config::as<config::Port>(interface.row);
-  return port != nullptr ? port->bandwidth : te::state(context.node, *interface.row).reservable;
+  return port != nullptr ? port->bandwidth : context.te.state(*interface.row).reservable;
 }
 
 Value oper_status(Context& context, const Interface& interface) {
   constexpr int up = 1, down = 2, lower_layer_down = 7;
-  if (te::state(context.node, *interface.row).up) return integer(up);
+  if (context.te.state(*interface.row).up) return integer(up);
   const TeLink* link = config::as<TeLink>(interface.row);
   const bool beneath = link != nullptr && link->enabled && !link->admin_down &&
                        !te::lowers(context.model, *link).empty();
@@ -79,7 +76,7 @@ void add_interface_tables(Tree& tree) {
   const auto out_frames = [](Traffic all) { return all.sent.frames; };
   const auto link = [](Of interface) { return config::as<TeLink>(interface.row); };
   tree.add<Table<Interface>>()
-      .rows(Space::if_index,
+      .rows(space::if_index,
             [](Context&, const Row& row) {
               return Table<Interface>::Entries{{Oid{}, {&row}}};
             })
@@ -88,14 +85,13 @@ void add_interface_tables(Tree& tree) {
       .column(1, [](Context&, Of interface) { return integer(te::if_index(*interface.row)); })
       .column(2,
               [](Context&, Of interface) {
-                return octets("pscd " +
-                              std::string(config::kind_names[ordinal(interface.row->kind)]) + ' ' +
+                return octets("pscd " + std::string(name_of(interface.row->kind)) + ' ' +
                               interface.row->name);
               })
       .column(3, by_kind(6, 150, 200))  // ethernetCsmacd, mplsTunnel, teLink
       .column(4,
               [](Context& context, Of interface) {
-                const auto capabilities = te::state(context.node, *interface.row).capabilities;
+                const auto capabilities = context.te.state(*interface.row).capabilities;
                 return integer(capabilities.empty() ? 0 : capabilities.front().mtu);
               })
       .column(5,
@@ -104,7 +100,7 @@ void add_interface_tables(Tree& tree) {
               })
       .column(6,
               [](Context& context, Of interface) {
-                const bool port = interface.row->kind == Kind::port;
+                const bool port = is<config::Port>(*interface.row);
                 return port ? octets(context.node.dataplane().features(interface.row->id).mac)
                             : octets(std::string());
               })
@@ -115,10 +111,8 @@ void add_interface_tables(Tree& tree) {
           },
           OneOf{{1, 2, 3}}, set_admin_status)
       .column(8, oper_status)
-      .column(9,
-              [](Context& context, Of interface) {
-                return context.stamp(te::state(context.node, *interface.row).since);
-              })
+      .column(9, [](Context& context,
+                    Of interface) { return context.stamp(context.te.state(*interface.row).since); })
       .column(10, counted(Value::counter, in_octets))
       .column(11, counted(Value::counter, in_frames))
       .column(13, counted(Value::counter, std::mem_fn(&te::Traffic::in_discards)))
@@ -147,7 +141,7 @@ void add_interface_tables(Tree& tree) {
           },
           Label{{0, 64}}, of_link(&Interface::alias))
       .column(19, [](Context& context, Of interface) {
-        return context.stamp(te::counted_since(context.node, *interface.row));
+        return context.stamp(context.te.counted_since(*interface.row));
       });
 }
 
@@ -164,7 +158,7 @@ std::optional<Table<Layering>::Entry> seek_layering(Context& context, const Oid&
     return Table<Layering>::Entry{{row.higher, row.lower}, row};
   };
   const auto next = [&](std::uint64_t number) {
-    return context.model.next_holder(Space::if_index, number);
+    return context.model.next_holder(space::if_index, number);
   };
   if (from.empty() || from[0] == 0) {
     for (auto top = next(from.size() < 2 ? 0 : from[1]); top.second != nullptr;
@@ -199,16 +193,16 @@ void set_layering(Context&, Layering& row, std::uint8_t status) {
 
 void store_layering(Context& context, const Layering*, const Layering* row) {
   if (row->wanted == row->exists) return;
-  const auto* higher = config::as<TeLink>(context.model.holder(Space::if_index, row->higher));
-  const Row* lower = context.model.holder(Space::if_index, row->lower);
+  const auto* higher = config::as<TeLink>(context.model.holder(space::if_index, row->higher));
+  const Row* lower = context.model.holder(space::if_index, row->lower);
   require(higher != nullptr && lower != nullptr, Error::inconsistent_name);
-  require(lower->kind != Kind::lsp, Error::inconsistent_value);
+  require(!is<config::Lsp>(*lower), Error::inconsistent_value);
   TeLink link = *higher;
-  auto& members = lower->kind == Kind::port ? link.components : link.bundle;
+  auto& members = is<config::Port>(*lower) ? link.components : link.bundle;
   std::erase(members, lower->name);
   if (row->wanted) {
     // The rules would say so too, but the rest of this SET must not meet a loop.
-    require(lower->kind == Kind::port || config::as<TeLink>(lower)->bundle.empty(),
+    require(is<config::Port>(*lower) || config::as<TeLink>(lower)->bundle.empty(),
             Error::inconsistent_value);
     require(members.size() < config::most_link_members, Error::resource_unavailable);
     members.push_back(lower->name);

@@ -1,8 +1,8 @@
 // What the files of MPLS-LDP-STD-MIB and MPLS-LDP-GENERIC-STD-MIB (RFC 3815) share.
 #pragma once
 
+#include "control/ldp/instance.hpp"
 #include "control/ldp/plan.hpp"
-#include "control/ldp/service.hpp"
 #include "mib/agent/table.hpp"
 #include "mib/modules.hpp"
 
@@ -23,7 +23,7 @@ inline Oid entity_index(const Context& context, std::uint32_t entity) {
 // With no [ldp], the modules have no objects.
 inline Scalars& ldp_scalars(Tree& tree) {
   return tree.add<Scalars>().rows([](Context& context, const Oid& from) {
-    return from <= Oid{0} && context.model.count(Kind::ldp) > 0
+    return from <= Oid{0} && context.model.count<config::Ldp>() > 0
                ? std::optional(Scalars::Entry{{0}, {}})
                : std::nullopt;
   });

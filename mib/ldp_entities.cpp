@@ -31,7 +31,7 @@ std::uint32_t entity_in(const Context& context, const Oid& index, std::size_t mo
   require(index.size() == 7 + more && index[6] != 0 &&
               Oid(index.begin(), index.begin() + 7) == entity_index(context, index[6]),
           Error::no_creation);
-  require(context.model.count(Kind::ldp) > 0, Error::inconsistent_name);
+  require(context.model.count<config::Ldp>() > 0, Error::inconsistent_name);
   return index[6];
 }
 
@@ -45,13 +45,13 @@ EntityRow new_entity(Context& context, const Oid& index) {
 template <typename R>
 void put_entity(Context& context, const EntityRow& entity, std::string name) {
   const Row* old = entity.row;
-  const bool same = old != nullptr && old->kind == R::own_kind && old->name == name;
+  const bool same = old != nullptr && is<R>(*old) && old->name == name;
   require(same || context.model.find<R>(name) == nullptr, Error::inconsistent_value);
   R row;
   static_cast<config::LdpSettings&>(row) = entity;
   row.name = std::move(name);
   row.index = entity.index;
-  row.storage = old != nullptr ? entity.storage : std::min(entity.storage, config::Storage::store);
+  row.storage = old != nullptr ? entity.storage : as_managed(entity.storage);
   if (old != nullptr && !same) context.change->remove(*old);
   context.change->put(row);
 }
@@ -82,7 +82,7 @@ void store_entity(Context& context, const EntityRow* before, const EntityRow* af
 // A column of the running entity; `otherwise` while it is disabled.
 auto of_entity(auto pick, const Value& otherwise) {
   return [=](Context& context, const EntityRow& row) -> Value {
-    const auto& running = context.node.ldp->speaker().entities;
+    const auto& running = context.ldp->speaker().entities;
     return running.contains(row.index) ? pick(context, running.at(row.index)) : otherwise;
   };
 }
@@ -115,7 +115,7 @@ void add_statistics(Table<EntityRow>& table) {
 void add_entity_table(Tree& tree) {
   constexpr When any_time = When::any_time;
   const auto oper_status = [](Context& context, const ldp::Entity& it) {
-    return integer(context.node.ldp->sockets().trouble(it.config).empty() ? 2 : 3);
+    return integer(context.ldp->sockets().trouble(it.config).empty() ? 2 : 3);
   };
   add_statistics(
       tree.add<Table<EntityRow>>()
@@ -207,9 +207,9 @@ void add_ldp_entities(Tree& tree) {
       .constant(2, integer(1))  // no loop detection
       .under(join(ldp_mib, {1, 2}))
       .column(1, [](Context& context,
-                    std::monostate) { return context.stamp(context.node.ldp->entities_changed); })
+                    std::monostate) { return context.stamp(context.ldp->entities_changed()); })
       .column(2, [](Context& context, std::monostate) {
-        return gauge(context.model.free_index(Kind::ldp_peer));
+        return gauge(context.model.free_index(kind_of<config::LdpPeer>));
       });
   add_entity_table(tree);
   tree.add<Table<Range>>()

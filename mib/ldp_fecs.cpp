@@ -10,10 +10,10 @@ struct FecRow : config::LdpFec {
 
 std::optional<Table<FecRow>::Entry> seek_fec(Context& context, const Oid& from) {
   const std::uint64_t lowest = lowest_index(from);
-  if (const Row* managed = context.model.next_holder(Space::fec_index, lowest).second) {
+  if (const Row* managed = context.model.next_holder(space::fec_index, lowest).second) {
     return {{{managed->index}, {static_cast<const config::LdpFec&>(*managed)}}};
   }
-  const auto& learnt = context.node.ldp->fecs().by_number;
+  const auto& learnt = context.ldp->fecs().by_number;
   const auto found =
       lowest > UINT32_MAX ? learnt.end() : learnt.lower_bound(static_cast<std::uint32_t>(lowest));
   if (found == learnt.end()) return std::nullopt;
@@ -27,7 +27,7 @@ std::optional<Table<FecRow>::Entry> seek_fec(Context& context, const Oid& from) 
 FecRow new_fec(Context& context, const Oid& index) {
   FecRow row;
   row.index = single_index(index, UINT16_MAX);
-  require(context.model.count(Kind::ldp) > 0, Error::inconsistent_name);
+  require(context.model.count<config::Ldp>() > 0, Error::inconsistent_name);
   row.name = std::to_string(row.index);
   row.storage = config::Storage::store;
   return row;
@@ -40,14 +40,14 @@ void add_ldp_fecs(Tree& tree) {
       .under(join(ldp_mib, {1, 3, 8}))
       .column(1,
               [](Context& context, std::monostate) {
-                const Instant learnt = context.node.ldp->fecs().changed,
-                              managed = context.node.ldp->fecs_changed;
+                const Instant learnt = context.ldp->fecs().changed,
+                              managed = context.ldp->fecs_changed();
                 return context.stamp(learnt == never || managed == never
                                          ? std::min(learnt, managed)
                                          : std::max(learnt, managed));
               })
       .column(2, [](Context& context, std::monostate) {
-        return gauge(context.model.free_index(Kind::ldp_fec));
+        return gauge(context.model.free_index(kind_of<config::LdpFec>));
       });
   tree.add<Table<FecRow>>()
       .under(join(ldp_mib, {1, 3, 8, 3, 1}))

@@ -16,7 +16,7 @@ template <typename V>
 auto by_session(auto expand) {
   return [=](Context& context, const Oid& from) {
     std::optional<typename Table<V>::Entry> best;
-    for (const auto& [peer, session] : context.node.ldp->speaker().sessions) {
+    for (const auto& [peer, session] : context.ldp->speaker().sessions) {
       const Oid start = join(entity_index(context, session.entity), identifier_index(peer));
       if ((best && best->first < start) || join(start, {UINT32_MAX, 0}) < from) continue;
       expand(session, [&](const Oid& rest, const V& row) {
@@ -92,7 +92,7 @@ void add_peer_addresses(Tree& tree) {
 
 void add_ldp_sessions(Tree& tree) {
   ldp_scalars(tree).under(join(ldp_mib, {1, 3})).column(1, [](Context& context, std::monostate) {
-    return context.stamp(context.node.ldp->speaker().sessions_changed);
+    return context.stamp(context.ldp->speaker().sessions_changed);
   });
   add_session_tables(tree);
   add_adjacencies(tree);

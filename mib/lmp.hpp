@@ -1,8 +1,8 @@
 // What the files of LMP-MIB (RFC 4631) share.
 #pragma once
 
+#include "control/lmp/instance.hpp"
 #include "control/lmp/plan.hpp"
-#include "control/lmp/service.hpp"
 #include "mib/agent/table.hpp"
 #include "mib/modules.hpp"
 
@@ -18,7 +18,7 @@ inline constexpr const char* lmp_trap_rate_setting = "lmp_traps_a_minute";
 
 // RFC 4631 section 7 makes rows that name no neighbour. They can mean only the one there is.
 inline std::string only_neighbor(const Context& context) {
-  const auto all = context.model.all(Kind::lmp_neighbor);
+  const auto all = context.model.all<config::LmpNeighbor>();
   return all.size() == 1 ? all.front()->name : "";
 }
 

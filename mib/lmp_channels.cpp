@@ -29,7 +29,7 @@ void add_lmp_scalars(Tree& tree) {
                        .setting(1, lmp::enabled_setting, Either{}, 1)
                        .column(2,
                                [](Context& context, std::monostate) {
-                                 return truth(context.model.setting(lmp::enabled_setting, 1) != 0);
+                                 return truth(context.setting(lmp::enabled_setting, 1) != 0);
                                })
                        .setting(13, lmp::verify_every_setting, Unsigned<>{})
                        .setting(18, lmp_trap_rate_setting, Unsigned<>{});
@@ -40,9 +40,9 @@ void add_lmp_scalars(Tree& tree) {
 }
 
 std::optional<Table<LmpNeighbor>::Entry> seek_neighbor(Context& context, const Oid& from) {
-  for (auto next = context.model.next_holder(Space::neighbor_id, number_from(from, 4));
+  for (auto next = context.model.next_holder(space::neighbor_id, number_from(from, 4));
        next.second != nullptr;
-       next = context.model.next_holder(Space::neighbor_id, next.first + 1)) {
+       next = context.model.next_holder(space::neighbor_id, next.first + 1)) {
     const auto& neighbor = static_cast<const LmpNeighbor&>(*next.second);
     Oid index = octet_index(to_address(neighbor.node_id()).bytes());
     if (index >= from) return {{std::move(index), neighbor}};
@@ -71,7 +71,7 @@ void add_neighbors(Tree& tree) {
       .field(5, &LmpNeighbor::admin_down, is_down, When::any_time)
       .column(6,
               [](Context& context, const LmpNeighbor& row) {
-                const lmp::Neighbor* running = context.node.lmp->neighbor(row.node_id());
+                const lmp::Neighbor* running = context.lmp->neighbor(row.node_id());
                 return truth(running != nullptr && running->up());
               })
       .status(7)
@@ -79,7 +79,7 @@ void add_neighbors(Tree& tree) {
 }
 
 std::optional<Table<LmpChannel>::Entry> seek_channel(Context& context, const Oid& from) {
-  const auto [id, holder] = context.model.next_holder(Space::channel_id, lowest_index(from));
+  const auto [id, holder] = context.model.next_holder(space::channel_id, lowest_index(from));
   if (holder == nullptr) return std::nullopt;
   const auto* neighbor = config::as<LmpNeighbor>(holder);
   return {{{static_cast<std::uint32_t>(id)},
@@ -97,7 +97,7 @@ LmpChannel new_channel(Context& context, const Oid& index) {
   channel.storage = config::Storage::store;
   channel.neighbor = only_neighbor(context);
   for (const auto& [setting, member] : defaults)
-    channel.*member = static_cast<std::uint16_t>(context.model.setting(setting, channel.*member));
+    channel.*member = static_cast<std::uint16_t>(context.setting(setting, channel.*member));
   return channel;
 }
 
@@ -118,7 +118,7 @@ void store_channel(Context& context, const LmpChannel* before, const LmpChannel*
 // A column of the running channel, which has `otherwise` if there is none.
 auto of_running(auto pick, const Value& otherwise) {
   return [=](Context& context, const LmpChannel& row) -> Value {
-    const lmp::Channel* running = context.node.lmp->channel(row.index);
+    const lmp::Channel* running = context.lmp->channel(row.index);
     return running != nullptr ? pick(context, *running) : otherwise;
   };
 }
@@ -126,7 +126,7 @@ auto of_running(auto pick, const Value& otherwise) {
 // Until there has been a negotiation, what would be proposed.
 auto negotiated(std::uint16_t lmp::Intervals::*agreed, std::uint16_t LmpChannel::*wanted) {
   return [=](Context& context, const LmpChannel& row) {
-    const lmp::Channel* running = context.node.lmp->channel(row.index);
+    const lmp::Channel* running = context.lmp->channel(row.index);
     return gauge(running != nullptr && running->intervals().*agreed != 0
                      ? running->intervals().*agreed
                      : row.*wanted);
@@ -137,7 +137,7 @@ void add_channels(Tree& tree) {
   using Running = const lmp::Channel&;
   using lmp::Counters;
   const auto counters = [](Context& context, const LmpChannel& row) {
-    const lmp::Channel* running = context.node.lmp->channel(row.index);
+    const lmp::Channel* running = context.lmp->channel(row.index);
     return running != nullptr ? &running->counters : nullptr;
   };
   auto& table =

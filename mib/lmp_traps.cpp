@@ -36,12 +36,12 @@ void LmpTraps::add(const Tree& tree, Context& context, const lmp::Notice& notice
                    std::vector<Trap>& traps) {
   constexpr std::array<std::size_t, 8> switches{0, 0, 1, 2, 2, 3, 3, 4};
   if (notice.kind > switches.size() ||
-      context.model.setting(lmp_trap_settings[switches[notice.kind - 1U]]) == 0)
+      context.setting(lmp_trap_settings[switches[notice.kind - 1U]]) == 0)
     return;
   const Instant now = std::chrono::steady_clock::now();
   while (!sent_.empty() && sent_.front() + 1min <= now) sent_.pop_front();
-  if (const std::uint32_t most = context.model.setting(lmp_trap_rate_setting); most != 0) {
-    if (sent_.size() >= most) return void(++context.node.notifications->dropped);
+  if (const std::uint32_t most = context.setting(lmp_trap_rate_setting); most != 0) {
+    if (sent_.size() >= most) return void(++context.notifications.dropped);
     sent_.push_back(now);
   }
   traps.push_back({join(lmp_mib, {0, notice.kind}), objects_of(tree, context, notice)});

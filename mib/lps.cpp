@@ -1,4 +1,5 @@
 // MPLS-LPS-MIB: RFC 8150.
+#include "engine/psc/limits.hpp"
 #include "mib/agent/table.hpp"
 #include "mib/modules.hpp"
 
@@ -19,6 +20,33 @@ constexpr std::array lps_commands{psc::Command::clear,  psc::Command::lockout,
                                   psc::Command::manual, psc::Command::exercise,
                                   psc::Command::freeze, psc::Command::clear_freeze};
 
+// The MIB does not allow the shorter waits that the file does.
+constexpr Duration shortest_wait_to_restore = 5min;
+
+Unsigned<std::uint8_t> within(limits::Range<std::uint8_t> range) { return {range.min, range.max}; }
+Time within(limits::Range<Duration> range, Duration unit) {
+  return {unit, {range.min / unit, range.max / unit}};
+}
+
+// For each alarm: its notification, which is also its enable bit plus one, and the column of
+// mplsLpsStatusTable that goes with it. A mismatch is notified when it clears as well.
+struct AlarmObjects {
+  psc::Alarm alarm;
+  std::uint32_t notification;
+  std::uint32_t column;
+  bool mismatch;
+};
+constexpr std::uint32_t switchover_notification = 1;
+constexpr auto alarm_objects = std::to_array<AlarmObjects>({
+    {psc::Alarm::revertive_mismatch, 2, 6, true},
+    {psc::Alarm::type_mismatch, 3, 7, true},
+    {psc::Alarm::capabilities_mismatch, 4, 8, true},
+    {psc::Alarm::path_mismatch, 5, 9, true},
+    {psc::Alarm::no_response, 6, 10, false},
+    {psc::Alarm::timeout, 7, 11, false},
+});
+static_assert(alarm_objects.size() == psc::alarm_names.size());
+
 struct EnableBits {
   static Value encode(std::uint32_t octet) {
     return octets(std::string(1, static_cast<char>(octet)));
@@ -31,13 +59,13 @@ struct EnableBits {
 
 void give_command(Context& context, const Domain& domain, std::size_t which) {
   const psc::Command command = lps_commands[which];
-  const bool running = context.model.holder(Space::domain_index, domain.index) != nullptr;
-  require(running && context.node.deployment().rehearse(domain, command).accepted(),
+  const bool running = context.model.holder(space::domain_index, domain.index) != nullptr;
+  require(running && context.protection.placement().rehearse(domain, command).accepted(),
           Error::inconsistent_value);
   context.commands.emplace_back([&context, index = domain.index, command] {
-    const auto* found = config::as<Domain>(context.model.holder(Space::domain_index, index));
+    const auto* found = config::as<Domain>(context.model.holder(space::domain_index, index));
     require(found != nullptr, Error::commit_failed);
-    context.node.command(*found, command);
+    context.protection.command(*found, command);
   });
 }
 
@@ -45,10 +73,10 @@ void store_domain(Context& context, const Domain* before, const Domain* after) {
   if (after == nullptr) return context.change->remove(*before);
   const auto row = std::make_shared<Domain>(*after);
   if (row->name.empty())
-    row->name = context.unused_name(Kind::domain, "domain-" + std::to_string(row->index));
+    row->name = context.unused_name(kind_of<Domain>, "domain-" + std::to_string(row->index));
   if (before != nullptr) return context.change->replace(*before, row);
-  require(context.model.find(Kind::domain, row->name) == nullptr, Error::inconsistent_value);
-  require(context.model.count(Kind::domain) < fastpath::most_domains, Error::resource_unavailable);
+  require(context.model.find<Domain>(row->name) == nullptr, Error::inconsistent_value);
+  require(context.model.count<Domain>() < fastpath::most_domains, Error::resource_unavailable);
   context.change->put(row);
 }
 
@@ -59,7 +87,7 @@ Value fpath_and_path(wire::Message message) {
 void add_domains(Tree& tree) {
   auto& table = tree.add<Table<Domain>>();
   table.under(lps_object({2, 1}))
-      .rows(Space::domain_index, itself<Domain>)
+      .rows(space::domain_index, itself<Domain>)
       .creates([](Context&, const Oid& index) {
         Domain domain;
         domain.index = single_index(index);
@@ -67,28 +95,29 @@ void add_domains(Tree& tree) {
         return domain;
       })
       .stores(store_domain)
-      .field(2, &Domain::name, Label{{0, 32}}, When::any_time)
+      .field(2, &Domain::name, Label{{0, config::longest_domain_name}}, When::any_time)
       .field(3, &Domain::mode, Integer<psc::Mode>{1, 2, 1})
       .field(4, &Domain::type, Integer<psc::ProtectionType>{1, 3})
       .field(5, &Domain::revertive, Either{2, 1})
-      .field(6, &Domain::sd_threshold, Unsigned<std::uint8_t>{0, 100}, When::any_time)
-      .field(7, &Domain::sd_bad_seconds, Unsigned<std::uint8_t>{2, 10}, When::any_time)
-      .field(8, &Domain::sd_good_seconds, Unsigned<std::uint8_t>{2, 10}, When::any_time)
-      .field(9, &Domain::wait_to_restore, Time{1min, {5, 12}})
-      .field(10, &Domain::hold_off, Time{100ms, {0, 100}})
-      .field(11, &Domain::continual_interval, Time{1s, {1, 20}})
-      .field(12, &Domain::rapid_interval, Time{1us, {1000, 20'000}})
+      .field(6, &Domain::sd_threshold, within(limits::sd_threshold), When::any_time)
+      .field(7, &Domain::sd_bad_seconds, within(limits::sd_bad_seconds), When::any_time)
+      .field(8, &Domain::sd_good_seconds, within(limits::sd_good_seconds), When::any_time)
+      .field(9, &Domain::wait_to_restore,
+             within({shortest_wait_to_restore, limits::wait_to_restore.max}, 1min))
+      .field(10, &Domain::hold_off, within(limits::hold_off, 100ms))
+      .field(11, &Domain::continual_interval, within(limits::continual_interval, 1s))
+      .field(12, &Domain::rapid_interval, within(limits::rapid_interval, 1us))
       .column(
           13,
           [](Context& context, const Domain& domain) {
-            const auto last = context.node.tracker().of(domain).last_command;
+            const auto last = context.protection.tracker().of(domain).last_command;
             return integer(last ? std::ranges::find(lps_commands, *last) - lps_commands.begin() + 2
                                 : 1);
           },
           Integer<std::size_t>{2, 9, 2}, give_command, When::any_time)
       .column(14,
               [](Context& context, const Domain& domain) {
-                return context.stamp(context.node.tracker().of(domain).created);
+                return context.stamp(context.protection.tracker().of(domain).created);
               })
       .status(15)
       .storage(16, When::any_time);
@@ -107,9 +136,9 @@ void add_domains(Tree& tree) {
   status(3, [](const auto& now) { return integer(now.sent.request); });
   status(4, [=](const auto& now) { return fpath_and_path(heard(now)); });
   status(5, [](const auto& now) { return fpath_and_path(now.sent); });
-  for (std::uint32_t alarm = 0; alarm < 4; ++alarm) {  // the four mismatches
-    status(6 + alarm,
-           [=](const auto& now) { return truth(now.alarms.has(static_cast<psc::Alarm>(alarm))); });
+  for (const AlarmObjects& each : alarm_objects) {
+    if (each.mismatch)
+      status(each.column, [=](const auto& now) { return truth(now.alarms.has(each.alarm)); });
   }
   status(10, [](const auto& now) { return counter(now.history.no_responses); });
   status(11, [](const auto& now) { return counter(now.history.timeouts); });
@@ -132,7 +161,7 @@ Table<Membership>::Entries membership_of(Context& context, const Row& lsp) {
 }
 
 const Domain* domain_of(Context& context, const Membership& member) {
-  return config::as<Domain>(context.model.holder(Space::domain_index, member.domain));
+  return config::as<Domain>(context.model.holder(space::domain_index, member.domain));
 }
 
 void leave_domain(Context& context, const Membership& member) {
@@ -163,7 +192,7 @@ void add_entities(Tree& tree) {
   auto& table = tree.add<Table<Membership>>();
   const Integer<Path> path{1, 2, 1};
   table.under(lps_object({4, 1}))
-      .rows(Space::lsp_index, membership_of)
+      .rows(space::lsp_index, membership_of)
       .vacates(leave_domain)
       .stores(store_membership)
       .field(1, &Membership::domain, Unsigned<>{})
@@ -221,18 +250,17 @@ void add_lps(Tree& tree) {
       .under(lps_object({}))
       .column(1,
               [](Context& context, auto) {
-                const bool full = context.model.count(Kind::domain) == fastpath::most_domains;
-                return gauge(full ? 0 : context.model.free_index(Kind::domain));
+                const bool full = context.model.count<Domain>() == fastpath::most_domains;
+                return gauge(full ? 0 : context.model.free_index(kind_of<Domain>));
               })
       .setting(6, lps_enables, EnableBits{});
   add_domains(tree);
   add_entities(tree);
 }
 
-// The notifications, and their enable bits, are in the order: switchover, then psc::Alarm.
 void lps_traps(const Tree& tree, Context& context, std::span<const Event> events,
                std::vector<Trap>& traps) {
-  const std::uint32_t enabled = context.model.setting(lps_enables);
+  const std::uint32_t enabled = context.setting(lps_enables);
   const std::size_t first = traps.size();
   std::vector<const Domain*> domains;
   std::vector<const Lsp*> lsps;
@@ -240,15 +268,19 @@ void lps_traps(const Tree& tree, Context& context, std::span<const Event> events
     const auto* move = std::get_if<SwitchedOver>(&event.what);
     const auto* alarm = std::get_if<AlarmChanged>(&event.what);
     if (move == nullptr && alarm == nullptr) continue;
-    const auto bit = static_cast<std::uint32_t>(move != nullptr ? 0 : ordinal(alarm->alarm) + 1);
+    const AlarmObjects* objects =
+        alarm != nullptr ? std::ranges::find(alarm_objects, alarm->alarm, &AlarmObjects::alarm)
+                         : nullptr;
+    const std::uint32_t notification =
+        move != nullptr ? switchover_notification : objects->notification;
     const Domain* domain = context.model.get<Domain>(event.subject);
-    const bool mismatch = alarm != nullptr && alarm->alarm < psc::Alarm::no_response;
-    if ((enabled & 0x80U >> bit) == 0 || !domain->complete() ||
+    const bool mismatch = alarm != nullptr && objects->mismatch;
+    if ((enabled & 0x100U >> notification) == 0 || !domain->complete() ||
         (alarm != nullptr && !mismatch && !alarm->raised))
       continue;
 
     domains.push_back(domain);
-    Trap& trap = traps.emplace_back(Trap{join(lps_mib, {0, bit + 1}), {}});
+    Trap& trap = traps.emplace_back(Trap{join(lps_mib, {0, notification}), {}});
     if (move != nullptr) {
       lsps.push_back(context.model.find<Lsp>(domain->lsp(other(move->to))));
       for (const std::uint32_t column : {4U, 1U}) {
@@ -256,8 +288,8 @@ void lps_traps(const Tree& tree, Context& context, std::span<const Event> events
       }
     } else {
       // The event's own value, since the mismatch may be over by now.
-      trap.objects.push_back(
-          {lps_object({3, 1, 5 + bit, domain->index}), mismatch ? truth(alarm->raised) : Value{}});
+      trap.objects.push_back({lps_object({3, 1, objects->column, domain->index}),
+                              mismatch ? truth(alarm->raised) : Value{}});
     }
   }
   context.fetch(domains);

@@ -13,7 +13,7 @@ mib = declare_dependency(
     'lmp_traps.cpp',
     'lps.cpp',
     'oam_id.cpp',
-    'agent/subagent.cpp',
+    'subagent.cpp',
     'te_details.cpp',
     'te_links.cpp',
     'agent/tree.cpp',

@@ -22,7 +22,7 @@ Value meg_reasons(Defects defects) {
 Table<Entity>& add_entity_table(Tree& tree, std::uint32_t number, const Oid& rest) {
   return tree.add<Table<Entity>>()
       .under(oam_id_object({number, 1}))
-      .rows(Space::lsp_index, [rest](Context&, const Row& lsp) {
+      .rows(space::lsp_index, [rest](Context&, const Row& lsp) {
         return Table<Entity>::Entries{{rest, config::as<config::Lsp>(&lsp)}};
       });
 }
@@ -61,7 +61,7 @@ void add_oam_id(Tree& tree) {
       .column(3, name)
       .column(4,
               [](Context& context, Entity lsp) {
-                return integer(context.model.find(Kind::port, lsp->port)->index);
+                return integer(context.model.find<config::Port>(lsp->port)->index);
               })
       .constant(5, gauge(0))  // MEP indexes are for ICC-based identifiers
       .constant(6, gauge(0))
@@ -79,7 +79,7 @@ void oam_id_traps(Context& context, std::span<const Event> events, std::vector<T
     Defects before = change->standing;
     before.set(change->defect, !change->raised);
     if (signal_fail(before) == signal_fail(change->standing)) continue;
-    const Row& lsp = *context.model.get(Kind::lsp, event.subject);
+    const Row& lsp = *context.model.get<config::Lsp>(event.subject);
     traps.push_back({join(oam_id_mib, {0, 1}),
                      {{oam_id_object({2, 1, 2, lsp.index}), octets(lsp.name)},
                       {join(oam_id_object({5, 1, 3, lsp.index}), only_me), octets(lsp.name)},

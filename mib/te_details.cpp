@@ -5,36 +5,41 @@
 namespace pscd::mib {
 namespace {
 
-using What = TeEntry::What;
+using config::LinkDescriptor;
+using config::Srlg;
 
-struct Detail : TeEntry {
+// A row as the table shows it: a manager's, or one that is derived from the provisioning.
+template <typename R>
+struct Shown : R {
   bool derived = false;
 };
-using Details = Table<Detail>;
+template <typename R>
+using Numbered = std::map<std::uint32_t, Shown<R>>;
 
-std::map<std::uint32_t, Detail> managed(const Context& context, What what, const Row& owner) {
-  std::map<std::uint32_t, Detail> rows;
-  for (const TeEntry* entry : te::entries(context.model, what, owner))
-    rows[entry->number] = {*entry};
+template <typename R>
+Numbered<R> managed(const Context& context, const Row& owner) {
+  Numbered<R> rows;
+  for (const R* detail : te::details<R>(context.model, owner)) rows[detail->number] = {*detail};
   return rows;
 }
 
-Details::Entries in_order(const std::map<std::uint32_t, Detail>& rows) {
-  Details::Entries entries;
+template <typename R>
+auto in_order(const Numbered<R>& rows) {
+  typename Table<Shown<R>>::Entries entries;
   for (const auto& [number, row] : rows) entries.push_back({{number}, row});
   return entries;
 }
 
 bool has_details(const Context& context, const Row& owner) {
-  return owner.kind == Kind::te_link || is_component(context, owner);
+  return is<config::TeLink>(owner) || is_component(context, owner);
 }
 
 // Derived ones take the lowest identifiers that a manager has not.
-Details::Entries descriptors_of(Context& context, const Row& owner) {
+Table<Shown<LinkDescriptor>>::Entries descriptors_of(Context& context, const Row& owner) {
   if (!has_details(context, owner)) return {};
-  auto rows = managed(context, What::descriptor, owner);
-  std::vector<config::Capability> derived = te::state(context.node, owner).capabilities;
-  if (owner.kind != Kind::te_link) derived.resize(1);  // the rest are the manager's
+  auto rows = managed<LinkDescriptor>(context, owner);
+  std::vector<config::Capability> derived = context.te.state(owner).capabilities;
+  if (!is<config::TeLink>(owner)) derived.resize(1);  // the rest are the manager's
   std::uint32_t number = 1;
   for (const config::Capability& capability : derived) {
     while (rows.contains(number)) ++number;
@@ -44,67 +49,65 @@ Details::Entries descriptors_of(Context& context, const Row& owner) {
   return in_order(rows);
 }
 
-Details::Entries srlgs_of(Context& context, const Row& owner) {
-  auto rows = managed(context, What::srlg, owner);
+auto srlgs_of(Context& context, const Row& owner) {
+  auto rows = managed<Srlg>(context, owner);
   const TeLink& link = *config::as<TeLink>(&owner);
   for (const std::uint32_t group : te::srlgs(context.model, link)) {
     if (rows.contains(group)) continue;
-    rows[group] = {TeEntry::of(What::srlg, link, group),
-                   std::ranges::count(link.srlgs, group) == 0};
+    rows[group] = {detail_of<Srlg>(link, group), std::ranges::count(link.srlgs, group) == 0};
     rows[group].storage = link.storage;
   }
   return in_order(rows);
 }
 
-Details::Entries bandwidth_of(Context& context, const Row& owner) {
+Table<Shown<Component>>::Entries bandwidth_of(Context& context, const Row& owner) {
   if (!has_details(context, owner)) return {};
-  std::map<std::uint32_t, Detail> rows;
+  Numbered<Component> rows;
   for (std::uint32_t priority = 0;
-       const config::Bandwidth left : te::state(context.node, owner).unreserved) {
+       const config::Bandwidth left : context.te.state(owner).unreserved) {
     rows[priority].derived = true;
     rows[priority++].bandwidth = left;
   }
   return in_order(rows);
 }
 
-auto creator(What what, Space owners) {
-  return [=](Context& context, const Oid& index) {
-    require(index.size() == 2 && index[0] != 0 && (index[1] != 0 || what == What::srlg),
+template <typename R>
+auto creator(const Space& owners) {
+  return [&owners](Context& context, const Oid& index) {
+    require(index.size() == 2 && index[0] != 0 && (index[1] != 0 || std::is_same_v<R, Srlg>),
             Error::no_creation);
     const Row* owner = context.model.holder(owners, index[0]);
     require(owner != nullptr && has_details(context, *owner), Error::inconsistent_name);
-    return Detail{TeEntry::of(what, *owner, index[1])};
+    return Shown<R>{detail_of<R>(*owner, index[1])};
   };
 }
 
 // An SRLG in the link's own list becomes a manager's row when a manager changes it.
-void store_detail(Context& context, const Detail* before, const Detail* after) {
-  const TeEntry& row = after != nullptr ? *after : *before;
-  const Row* existing = context.model.find(Kind::te_entry, row.name);
-  if (before != nullptr && existing == nullptr) {
-    if (after != nullptr && after->enabled && after->storage == before->storage) return;
-    require(before->storage != config::Storage::file, Error::wrong_value);
-    TeLink link = *context.model.find<TeLink>(row.owner);
-    std::erase(link.srlgs, row.number);
-    context.change->put(link);
-  }
-  if (after != nullptr) return context.change->put(row);
-  if (existing != nullptr) context.change->remove(*existing);
+void store_srlg(Context& context, const Srlg* before, const Srlg* after) {
+  if (before == nullptr || context.model.find<Srlg>(before->name) != nullptr)
+    return put_or_remove(context, before, after);
+  if (after != nullptr && after->enabled && after->storage == before->storage) return;
+  require(before->storage != config::Storage::file, Error::wrong_value);
+  TeLink link = *context.model.find<TeLink>(before->owner);
+  std::erase(link.srlgs, before->number);
+  context.change->put(link);
+  if (after != nullptr) context.change->put(*after);
 }
 
-void add_descriptors(Tree& tree, std::uint32_t number, Space owners) {
-  Details& table = tree.add<Details>()
-                       .under(te_entry(number))
-                       .rows(owners, descriptors_of)
-                       .creates(creator(What::descriptor, owners))
-                       .stores(store_detail)
-                       .field(2, &Detail::switching, OneOf{{1, 2, 3, 4, 51, 100, 150, 200}})
-                       .field(3, &Detail::encoding, encodings())
-                       .field(4, &Detail::smallest_lsp, FloatRate{})
-                       .field(13, &Detail::mtu, Unsigned<std::uint16_t>{1, UINT16_MAX})
-                       .field(14, &Detail::arbitrary_sonet, Either{1, 0})
-                       .status(15)
-                       .storage(16);
+void add_descriptors(Tree& tree, std::uint32_t number, const Space& owners) {
+  using Detail = Shown<LinkDescriptor>;
+  auto& table = tree.add<Table<Detail>>()
+                    .under(te_entry(number))
+                    .rows(owners, descriptors_of)
+                    .creates(creator<LinkDescriptor>(owners))
+                    .stores(put_or_remove<LinkDescriptor>)
+                    .field(2, &Detail::switching, OneOf{{1, 2, 3, 4, 51, 100, 150, 200}})
+                    .field(3, &Detail::encoding, encodings())
+                    .field(4, &Detail::smallest_lsp, FloatRate{})
+                    .field(13, &Detail::mtu, Unsigned<std::uint16_t>{1, UINT16_MAX})
+                    .field(14, &Detail::arbitrary_sonet, Either{1, 0})
+                    .status(15)
+                    .storage(16);
   for (std::uint32_t priority = 0; priority < config::priorities; ++priority) {
     table.column(
         5 + priority,
@@ -115,8 +118,9 @@ void add_descriptors(Tree& tree, std::uint32_t number, Space owners) {
 }
 
 // All eight rows are there for as long as their link is.
-void add_bandwidth(Tree& tree, std::uint32_t number, Space owners) {
-  tree.add<Details>()
+void add_bandwidth(Tree& tree, std::uint32_t number, const Space& owners) {
+  using Detail = Shown<Component>;
+  tree.add<Table<Detail>>()
       .under(te_entry(number))
       .rows(owners, bandwidth_of)
       .creates([](Context&, const Oid& index) -> Detail {
@@ -132,17 +136,17 @@ void add_bandwidth(Tree& tree, std::uint32_t number, Space owners) {
 }  // namespace
 
 void add_te_details(Tree& tree) {
-  add_descriptors(tree, 2, Space::link_index);
-  tree.add<Details>()
+  add_descriptors(tree, 2, space::link_index);
+  tree.add<Table<Shown<Srlg>>>()
       .under(te_entry(3))
-      .rows(Space::link_index, srlgs_of)
-      .creates(creator(What::srlg, Space::link_index))
-      .stores(store_detail)
+      .rows(space::link_index, srlgs_of)
+      .creates(creator<Srlg>(space::link_index))
+      .stores(store_srlg)
       .status(2)
       .storage(3);
-  add_bandwidth(tree, 4, Space::link_index);
-  add_descriptors(tree, 6, Space::component_index);
-  add_bandwidth(tree, 7, Space::component_index);
+  add_bandwidth(tree, 4, space::link_index);
+  add_descriptors(tree, 6, space::component_index);
+  add_bandwidth(tree, 7, space::component_index);
 }
 
 }  // namespace pscd::mib

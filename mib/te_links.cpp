@@ -1,5 +1,4 @@
 // TE-LINK-STD-MIB's links and components: RFC 4220.
-#include "control/lmp/service.hpp"
 #include "mib/te.hpp"
 
 namespace pscd::mib {
@@ -8,8 +7,8 @@ namespace {
 TeLink new_link(Context& context, const Oid& index) {
   TeLink link;
   link.index = single_index(index, config::lsp_if_index_base);
-  require(context.model.holder(Space::if_index, link.index) == nullptr, Error::inconsistent_name);
-  link.name = context.unused_name(Kind::te_link, "te-link-" + std::to_string(link.index));
+  require(context.model.holder(space::if_index, link.index) == nullptr, Error::inconsistent_name);
+  link.name = context.unused_name(kind_of<config::TeLink>, "te-link-" + std::to_string(link.index));
   link.storage = config::Storage::store;
   return link;
 }
@@ -34,8 +33,7 @@ void store_link(Context& context, const TeLink* before, const TeLink* after) {
 
 // As provisioned, or as LMP has learnt it.
 lmp::Id far_id(Context& context, const TeLink& link) {
-  const lmp::Link* managed =
-      context.node.lmp != nullptr ? context.node.lmp->link(link.index) : nullptr;
+  const lmp::Link* managed = context.lmp != nullptr ? context.lmp->link(link.index) : nullptr;
   return managed != nullptr ? managed->remote() : lmp::Id::of(0, link.remote_address);
 }
 
@@ -45,7 +43,7 @@ void add_link_table(Tree& tree) {
   };
   tree.add<Table<TeLink>>()
       .under(te_entry(1))
-      .rows(Space::link_index, link_with_type)
+      .rows(space::link_index, link_with_type)
       .creates(new_link)
       .stores(store_link)
       .field(1, &TeLink::address_type, OneOf{{0, 1, 2}})
@@ -64,7 +62,7 @@ void add_link_table(Tree& tree) {
           Unsigned<>{}, put(&TeLink::metric))
       .column(5,
               [](Context& context, const TeLink& link) {
-                return FloatRate::encode(te::state(context.node, link).reservable);
+                return FloatRate::encode(context.te.state(link).reservable);
               })
       .column(
           6,
@@ -97,57 +95,56 @@ void add_link_table(Tree& tree) {
 }
 
 // A component that no manager has touched is kept as its link is.
-Table<TeEntry>::Entries component_of(Context& context, const Row& row) {
-  if (const TeEntry* managed = te::entry(context.model, TeEntry::What::component, row))
+Table<Component>::Entries component_of(Context& context, const Row& row) {
+  if (const Component* managed = te::detail<Component>(context.model, row))
     return {{Oid{}, *managed}};
   const TeLink* link = te::upper(context.model, row);
   if (link == nullptr) return {};
-  TeEntry implied = TeEntry::of(TeEntry::What::component, row, 0);
+  Component implied = detail_of<Component>(row);
   implied.storage = link->storage;
   return {{Oid{}, implied}};
 }
 
-void store_component(Context& context, const TeEntry* before, const TeEntry* after) {
+void store_component(Context& context, const Component* before, const Component* after) {
   if (after != nullptr) return put_managed(context, *after);
   const Row& owner = owner_of(context, *before);
   const TeLink* link = te::upper(context.model, owner);
-  const Row* managed = context.model.find(Kind::te_entry, before->name);
+  const Row* managed = context.model.find(kind_of<Component>, before->name);
   if (managed == nullptr ||
-      (link != nullptr && owner.kind == Kind::port && link->storage != config::Storage::file))
+      (link != nullptr && is<config::Port>(owner) && link->storage != config::Storage::file))
     unstack(context, owner);
   if (managed != nullptr) context.change->remove(*managed);
 }
 
 void add_component_table(Tree& tree) {
   const Either secondary{2, 1};
-  tree.add<Table<TeEntry>>()
+  tree.add<Table<Component>>()
       .under(te_entry(5))
-      .rows(Space::component_index, component_of)
+      .rows(space::component_index, component_of)
       .creates([](Context& context, const Oid& index) {
         const Row* port =
-            context.model.holder(Space::component_index, single_index(index, INT32_MAX));
+            context.model.holder(space::component_index, single_index(index, INT32_MAX));
         require(port != nullptr, Error::inconsistent_name);
-        return TeEntry::of(TeEntry::What::component, *port, 0);
+        return detail_of<Component>(*port);
       })
       .stores(store_component)
       .column(
           1,
-          [](Context& context, const TeEntry& entry) {
+          [](Context& context, const Component& entry) {
             return FloatRate::encode(te::reservable(context.model, owner_of(context, entry)));
           },
           FloatRate{},
-          [](Context&, TeEntry& entry, config::Bandwidth rate) { entry.bandwidth = rate; })
+          [](Context&, Component& entry, config::Bandwidth rate) { entry.bandwidth = rate; })
       .column(
           2,
-          [=](Context& context, const TeEntry& entry) {
+          [=](Context& context, const Component& entry) {
             return secondary.encode(te::prefers_secondary(context.model, owner_of(context, entry)));
           },
-          secondary, [](Context&, TeEntry& entry, bool value) { entry.secondary = value; })
-      .column(
-          3,
-          [=](Context& context, const TeEntry& entry) {
-            return secondary.encode(te::state(context.node, owner_of(context, entry)).secondary);
-          })
+          secondary, [](Context&, Component& entry, bool value) { entry.secondary = value; })
+      .column(3,
+              [=](Context& context, const Component& entry) {
+                return secondary.encode(context.te.state(owner_of(context, entry)).secondary);
+              })
       .status(4)
       .storage(5);
 }

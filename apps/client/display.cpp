@@ -2,13 +2,11 @@
 
 #include <fmt/chrono.h>
 
+#include "base/json.hpp"
 #include "base/text.hpp"
-#include "control/json.hpp"
 
 namespace pscd::pscctl {
 namespace {
-
-using control::Json;
 
 std::string time_of_day(std::int64_t unix_ns) {
   const std::time_t seconds = unix_ns / 1'000'000'000;

@@ -1,15 +1,18 @@
+#include <fmt/format.h>
+
 #include <CLI/CLI.hpp>
 #include <fstream>
 #include <iostream>
 
 #include "apps/client/session.hpp"
-#include "control/request.hpp"
+#include "control/features.hpp"
+#include "control/node/rows.hpp"
 #include "engine/sim/scenario.hpp"
 
 namespace {
 
 constexpr const char* commands = R"(Commands:
-  show domain|lsp|service|port|core|te-link|lmp|ldp|node [NAME]
+  show {0} [NAME]
                               State and counters; with a name, every field
   domain NAME lockout         Keep traffic off the protection path
   domain NAME force           Move traffic to protection, even if that has a defect
@@ -23,9 +26,9 @@ constexpr const char* commands = R"(Commands:
                               Report a fail or degrade from the server layer
   port NAME mute|unmute       A drill: silently discard all that the port would send
   te-link NAME verify         Test the wiring of its data links with LMP; traffic goes on
-  add|change lsp|domain|service|te-link|lmp-neighbor|ldp-peer NAME KEY=VALUE...
+  add|change {1} NAME KEY=VALUE...
                               With the keys of the file; KEY= gives the default
-  remove lsp|domain|service|te-link|lmp-neighbor|ldp-peer NAME
+  remove {1} NAME
   reload [--dry-run]          Apply what has changed in the file, or only print it
   config                      Print the running configuration as TOML
   top [ROWS]                  A live view, with the troubled domains first
@@ -76,7 +79,9 @@ int main(int argc, char** argv) try {
   app.add_flag("-j,--json", json, "Print JSON instead of tables");
   app.allow_extras();  // a positional option would split a name such as "[a,b]" as a list
   app.set_version_flag("--version", "pscctl " PSCD_VERSION);
-  app.footer(commands);
+  const pscd::control::Grammar& grammar = pscd::control::grammar();
+  app.footer(fmt::format(commands, fmt::join(grammar.objects(), "|"),
+                         fmt::join(grammar.row_kinds(), "|")));
   app.formatter(std::make_shared<Help>());
   try {
     app.parse(argc, argv);

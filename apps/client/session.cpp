@@ -9,12 +9,17 @@
 
 #include "apps/client/display.hpp"
 #include "apps/client/pcapng.hpp"
-#include "control/json.hpp"
+#include "base/json.hpp"
+#include "control/features.hpp"
+#include "control/lmp/requests.hpp"
 
 namespace pscd::pscctl {
 namespace {
 
-using control::Json;
+template <typename Arguments>
+bool is(const control::Request& request) {
+  return request.as<Arguments>() != nullptr;
+}
 
 volatile std::sig_atomic_t capture_socket = -1;
 
@@ -57,7 +62,7 @@ std::vector<std::string> Session::all_rows(bool patient) {
 
 void Session::send(std::span<const std::string> words) {
   std::string line;
-  control::append_line(line, words);
+  append_line(line, words);
   if (line.size() > control::longest_request) {
     throw std::runtime_error("the command is longer than " +
                              std::to_string(control::longest_request) + " bytes");
@@ -69,12 +74,11 @@ void Session::send(std::span<const std::string> words) {
 }
 
 void Session::run(std::span<const std::string> words) {
-  const control::Request request = control::parse_request(words);
-  if (const auto* view = std::get_if<control::Top>(&request)) return top(*view);
+  const control::Request request = control::grammar().parse(words);
+  if (const auto* view = request.as<control::protection::Top>()) return top(*view);
   send(words);
-  if (const auto* tap = std::get_if<control::Capture>(&request)) return capture(*tap);
-  if (!std::holds_alternative<control::Watch>(request))
-    return print(request, all_rows(std::holds_alternative<control::Verify>(request)));
+  if (const auto* tap = request.as<control::Capture>()) return capture(*tap);
+  if (!is<control::Watch>(request)) return print(request, all_rows(is<lmp::Verify>(request)));
   while (const auto row = next_row(true)) {
     json_ ? void(std::cout << *row << '\n') : print_log_entry(*row, std::cout);
     std::cout.flush();
@@ -82,19 +86,19 @@ void Session::run(std::span<const std::string> words) {
 }
 
 void Session::print(const control::Request& request, std::span<const std::string> rows) const {
-  const auto* show = std::get_if<control::Show>(&request);
-  if (show != nullptr || std::holds_alternative<control::Verify>(request)) {
+  const auto* show = request.as<control::Show>();
+  if (show != nullptr || is<lmp::Verify>(request)) {
     const auto body = rows.subspan(rows.empty() ? 0 : 1);
     if (json_) return print_json_array(body);
     if (show != nullptr && show->name) return print_fields(body.front(), std::cout);
     if (!rows.empty()) print_table(rows.front(), body, std::cout);
-  } else if (std::holds_alternative<control::Log>(request)) {
+  } else if (is<control::Log>(request)) {
     if (json_) return print_json_array(rows);
     for (const std::string& row : rows) print_log_entry(row, std::cout);
-  } else if (std::holds_alternative<control::Reload>(request)) {
+  } else if (is<control::Reload>(request)) {
     if (json_) return print_json_array(rows);
     for (const std::string& row : rows) print_difference(row, std::cout);
-  } else if (std::holds_alternative<control::PrintConfig>(request)) {
+  } else if (is<control::PrintConfig>(request)) {
     for (const std::string& row : rows) {
       std::cout << (&row == rows.data() ? "" : "\n")
                 << Json::parse(row).at("toml").get<std::string>();
@@ -103,7 +107,7 @@ void Session::print(const control::Request& request, std::span<const std::string
 }
 
 // Anywhere but on a terminal, it prints once.
-void Session::top(const control::Top& request) {
+void Session::top(const control::protection::Top& request) {
   for (;; std::this_thread::sleep_for(1s)) {
     winsize window{};
     const bool live = !json_ && ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0;
@@ -155,8 +159,7 @@ bool Session::end_batch() try {
 
 // Thousands of commands share a few writes of the store.
 void Session::run_in_batch(std::vector<std::string> words) {
-  if (!std::holds_alternative<control::DomainCommand>(control::parse_request(words)))
-    return run(words);
+  if (!is<control::protection::DomainCommand>(control::grammar().parse(words))) return run(words);
   if (!daemon_knows_batches_) daemon_knows_batches_ = end_batch();
   if (*daemon_knows_batches_) words.emplace(words.begin(), control::batch_word);
   send(words);

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "apps/client/connection.hpp"
-#include "control/request.hpp"
+#include "control/protection/requests.hpp"
 
 namespace pscd::pscctl {
 
@@ -25,7 +25,7 @@ class Session {
   std::optional<std::string> next_row(bool patient);
   std::vector<std::string> all_rows(bool patient = false);
   void print(const control::Request& request, std::span<const std::string> rows) const;
-  void top(const control::Top& request);
+  void top(const control::protection::Top& request);
   void capture(const control::Capture& request);
 
   std::string path_;

@@ -4,7 +4,7 @@
 
 namespace pscd::ldp {
 
-using config::Kind;
+using config::is;
 using config::Row;
 using Signalled = config::Service;
 
@@ -14,12 +14,11 @@ void Labels::doubt(const std::vector<const Signalled*>& services) {
   }
 }
 
-void Labels::follow(const std::vector<control::Transaction::Edit>& edits) {
+void Labels::follow(const std::vector<control::Edit>& edits) {
   for (const auto& edit : edits) {
     const Row& row = edit.row();
-    doubt_all_ |=
-        row.kind == Kind::ldp || row.kind == Kind::ldp_range || row.kind == Kind::ldp_peer;
-    if (row.kind == Kind::domain && edit.after != nullptr)
+    doubt_all_ |= is<config::Ldp>(row) || is<config::LdpRange>(row) || is<config::LdpPeer>(row);
+    if (is<config::Domain>(row) && edit.after != nullptr)
       doubt(node_.model().users<Signalled>(row));
     if (const auto* service = config::as<Signalled>(&row);
         service != nullptr && (service->signalled() || held_.contains(row.name)))
@@ -44,7 +43,7 @@ std::uint32_t Labels::allocate(const Ranges& ranges) {
 
 // A failed path is not signalled: both ends know of it by OAM, and a repair must not wait for LDP.
 Offer Labels::offer_of(const Signalled& service, std::uint32_t label) {
-  const Row& client = *node_.model().find(Kind::port, service.port);
+  const Row& client = *node_.model().find<config::Port>(service.port);
   const bool has_paths = node_.model().find<config::Domain>(service.domain)->complete();
   return {
       label, service.control_word,
@@ -54,7 +53,7 @@ Offer Labels::offer_of(const Signalled& service, std::uint32_t label) {
 
 void Labels::make_offers() {
   const Model& model = node_.model();
-  for (const Row* client : model.all(Kind::port)) {
+  for (const Row* client : model.all<config::Port>()) {
     if (ports_up_[client->id] == node_.dataplane().link_up(client->id)) continue;
     doubt(model.users<Signalled>(*client));
     ports_up_.flip(client->id);
@@ -124,7 +123,7 @@ void Labels::record_agreements() {
   if (!change.edits().empty()) node_.commit(change, "LDP");
   speaker_.changed.clear();
   for (const auto& [name, trouble] : news) {
-    digest_.note(*node_.model().find(Kind::service, name),
+    digest_.note(*node_.model().find<config::Service>(name),
                  trouble.empty() ? "pseudowire up" : "pseudowire down: " + trouble,
                  !trouble.empty());
   }

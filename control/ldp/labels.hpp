@@ -4,9 +4,10 @@
 
 #include <unordered_set>
 
-#include "control/digest.hpp"
+#include "control/ldp/rows.hpp"
 #include "control/ldp/speaker.hpp"
-#include "control/node.hpp"
+#include "control/node/digest.hpp"
+#include "control/node/node.hpp"
 
 namespace pscd::ldp {
 
@@ -15,7 +16,8 @@ class Labels {
   Labels(control::Node& node, Speaker& speaker, control::Digest& digest)
       : node_(node), speaker_(speaker), digest_(digest) {}
 
-  void follow(const std::vector<control::Transaction::Edit>& edits);
+  // Notes which services the edits may bear on. That does no harm if they are then undone.
+  void follow(const std::vector<control::Edit>& edits);
   void make_offers();
   void record_agreements();
 

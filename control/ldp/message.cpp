@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "base/enums.hpp"
-#include "control/octets.hpp"
+#include "engine/wire/octets.hpp"
 
 namespace pscd::ldp {
 namespace {

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "control/config/addresses.hpp"
+#include "control/model/addresses.hpp"
 
 namespace pscd::ldp {
 

@@ -6,7 +6,7 @@ namespace {
 using config::LdpPeer;
 using config::LdpRange;
 using config::Row;
-using control::Space;
+namespace space = control::space;
 
 EntityRow entity_of(const Row& row) {
   EntityRow entity;
@@ -30,10 +30,10 @@ EntityRow entity_of(const Row& row) {
 }  // namespace
 
 std::optional<EntityRow> entity_from(const Model& model, std::uint64_t index) {
-  const auto [own_index, own] = model.next_holder(Space::entity_index, index);
-  for (auto next = model.next_holder(Space::pw_id, index);
+  const auto [own_index, own] = model.next_holder(space::entity_index, index);
+  for (auto next = model.next_holder(space::pw_id, index);
        next.second != nullptr && (own == nullptr || next.first < own_index);
-       next = model.next_holder(Space::pw_id, next.first + 1)) {
+       next = model.next_holder(space::pw_id, next.first + 1)) {
     if (model.find<LdpPeer>(static_cast<const config::Service*>(next.second)->peer) == nullptr)
       return entity_of(*next.second);
   }

@@ -1,7 +1,7 @@
 // What the model asks of LDP.
 #pragma once
 
-#include "control/config/ldp_rows.hpp"
+#include "control/ldp/rows.hpp"
 #include "control/ldp/terms.hpp"
 #include "control/model/model.hpp"
 

@@ -4,9 +4,9 @@
 #include <asio/ip/tcp.hpp>
 #include <deque>
 
+#include "base/loop.hpp"
 #include "control/ldp/speaker.hpp"
-#include "control/loop.hpp"
-#include "control/net.hpp"
+#include "control/serve/net.hpp"
 
 namespace pscd::ldp {
 

@@ -1,21 +1,22 @@
 #include "control/lmp/data_links.hpp"
 
-#include "control/model/te.hpp"
+#include "control/te/topology.hpp"
 #include "engine/wire/link_test.hpp"
 
 namespace pscd::lmp {
 
-using config::Kind;
+using config::is;
+using config::kind_of;
 using config::Lsp;
 using config::Row;
-using control::Space;
+namespace space = control::space;
 
 // A port that faces clients carries their frames alone.
 void DataLinks::queue_test(std::uint32_t if_index, const Buffer& message) {
   const control::Model& model = node_.model();
-  const Row* link = model.holder(Space::if_index, if_index);
+  const Row* link = model.holder(space::if_index, if_index);
   const Lsp* lsp = config::as<Lsp>(link);
-  const Row* port = lsp != nullptr ? model.find(Kind::port, lsp->port) : link;
+  const Row* port = lsp != nullptr ? model.find<config::Port>(lsp->port) : link;
   if (port == nullptr || model.first_user<config::Service>(*port) != nullptr) return;
   tests_.push_back({port->id, wire::encode_link_test(
                                   lsp != nullptr ? lsp->next_hop : wire::all_systems_mac,
@@ -31,8 +32,8 @@ void DataLinks::receive_tests(const std::function<void(std::uint32_t, wire::Byte
     for (const auto& test :
          std::span(tests).first(node_.dataplane().take_lmp_tests(worker, tests))) {
       const Row* link = test.lsp == wire::Label{}
-                            ? model.get(Kind::port, test.port)
-                            : model.holder(Space::in_label, ordinal(test.lsp));
+                            ? model.get<config::Port>(test.port)
+                            : model.holder(space::in_label, ordinal(test.lsp));
       if (link != nullptr) receiver(control::te::if_index(*link), test.message);
     }
   }
@@ -43,9 +44,9 @@ void DataLinks::indicate(std::uint32_t if_index, bool failed) {
   stale_ = true;
 }
 
-void DataLinks::follow(const std::vector<control::Transaction::Edit>& edits) {
+void DataLinks::follow(const std::vector<control::Edit>& edits) noexcept {
   for (const auto& [before, after] : edits) {
-    if (after != nullptr || before->kind != Kind::lsp) continue;
+    if (after != nullptr || !is<Lsp>(*before)) continue;
     indicated_.erase(before->id);
     in_doubt_.erase(before->id);
   }
@@ -58,10 +59,9 @@ void DataLinks::flush() {
   const control::Model& model = node_.model();
   std::set<control::Id> wanted;
   for (const std::uint32_t if_index : failed_) {
-    const Row* link = model.holder(Space::if_index, if_index);
+    const Row* link = model.holder(space::if_index, if_index);
     if (link == nullptr) continue;
-    for (const Row* lsp :
-         link->kind == Kind::lsp ? std::vector{link} : model.users(*link, Kind::lsp))
+    for (const Row* lsp : is<Lsp>(*link) ? std::vector{link} : model.users(*link, kind_of<Lsp>))
       wanted.insert(lsp->id);
   }
   // If a worker does not answer, some of a set may have been changed. So all of it is then in
@@ -73,7 +73,7 @@ void DataLinks::flush() {
         lsps.push_back(model.get<Lsp>(id));
     }
     for (const Lsp* lsp : lsps) in_doubt_.insert(lsp->id);
-    node_.deployment().indicate(lsps, Defect::data_link_failure, on);
+    placement_.indicate(lsps, Defect::data_link_failure, on);
   };
   std::set<control::Id> concerned = wanted;
   for (const auto* more : {&indicated_, &in_doubt_}) concerned.insert(more->begin(), more->end());

@@ -1,14 +1,17 @@
-// LMP's hold on the fast path: Test messages in and out, and faults both ways.
+// Connects LMP to the workers. It sends and receives Test messages on the data links, and turns a
+// failure that the far end reports into a defect of the LSPs on that link.
 #pragma once
 
 #include "control/lmp/terms.hpp"
-#include "control/node.hpp"
+#include "control/node/node.hpp"
+#include "control/protection/placement.hpp"
 
 namespace pscd::lmp {
 
 class DataLinks {
  public:
-  explicit DataLinks(control::Node& node) : node_(node) {}
+  DataLinks(control::Node& node, control::protection::Placement& placement)
+      : node_(node), placement_(placement) {}
 
   void queue_test(std::uint32_t if_index, const Buffer& message);
   void receive_tests(
@@ -18,7 +21,7 @@ class DataLinks {
   // Carries out what has been queued and indicated.
   void flush();
   // After the model has changed.
-  void follow(const std::vector<control::Transaction::Edit>& edits);
+  void follow(const std::vector<control::Edit>& edits) noexcept;
 
   // Whether this end finds an LSP failed. What LMP itself has indicated does not count, or the two
   // ends would hold each other down.
@@ -29,6 +32,7 @@ class DataLinks {
 
  private:
   control::Node& node_;
+  control::protection::Placement& placement_;
   std::vector<fastpath::Dataplane::Outgoing> tests_;
   std::set<std::uint32_t> failed_;
   std::set<control::Id> indicated_;  // LSPs

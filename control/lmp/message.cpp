@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "control/octets.hpp"
+#include "engine/wire/octets.hpp"
 
 namespace pscd::lmp {
 namespace {

@@ -6,23 +6,26 @@ namespace pscd::lmp {
 namespace {
 
 namespace te = control::te;
-using config::Kind;
+using config::is;
 using config::LmpChannel;
+using config::LmpDataLink;
+using config::LmpLink;
 using config::LmpNeighbor;
+using config::LmpVerification;
 using config::Row;
 using config::TeLink;
-using What = TeEntry::What;
 
 std::uint32_t float_bits(std::uint64_t bytes_a_second) {
   return std::bit_cast<std::uint32_t>(static_cast<float>(bytes_a_second));
 }
 
 bool is_managed(const Model& model, const TeLink& link) {
-  return !link.lmp_neighbor.empty() || te::entry(model, What::lmp_link, link) != nullptr;
+  return !link.lmp_neighbor.empty() || te::detail<LmpLink>(model, link) != nullptr;
 }
 
-std::optional<TeEntry> active_entry(const Model& model, What what, const Row& owner) {
-  auto entry = entry_of(model, what, owner);
+template <typename R>
+std::optional<R> active_entry(const Model& model, const Row& owner) {
+  auto entry = entry_of<R>(model, owner);
   return entry && entry->enabled ? entry : std::nullopt;
 }
 
@@ -42,9 +45,9 @@ void add_data_links(const Model& model, const TeLink& link, LinkConfig& config) 
         add_data_links(model, *member, config);
       continue;
     }
-    const auto entry = active_entry(model, What::data_link, *lower);
+    const auto entry = active_entry<LmpDataLink>(model, *lower);
     if (!entry || config.data_links.size() == most_data_links) continue;
-    const bool port = lower->kind == Kind::port;
+    const bool port = is<config::Port>(*lower);
     config.data_links.push_back(
         {.if_index = te::if_index(*lower),
          .name = lower->name,
@@ -57,8 +60,8 @@ void add_data_links(const Model& model, const TeLink& link, LinkConfig& config) 
   }
 }
 
-LinkConfig link_config(const Model& model, const TeLink& link, const TeEntry& entry) {
-  const TeEntry verify = active_entry(model, What::verification, link).value_or(TeEntry{});
+LinkConfig link_config(const Model& model, const TeLink& link, const LmpLink& entry) {
+  const auto verify = active_entry<LmpVerification>(model, link).value_or(LmpVerification{});
   LinkConfig config{
       .local = Id::of(link.local_id.value_or(link.index), link.local_address),
       .remote = Id::of(link.local_address.empty() ? link.remote_id : 0, link.remote_address),
@@ -86,38 +89,42 @@ const TeLink* link_over(const Model& model, const Row& component) {
   return link;
 }
 
-std::optional<TeEntry> entry_of(const Model& model, What what, const Row& owner) {
-  if (const TeEntry* managed = te::entry(model, what, owner)) return *managed;
+template <typename R>
+std::optional<R> entry_of(const Model& model, const Row& owner) {
+  if (const R* managed = te::detail<R>(model, owner)) return *managed;
   const TeLink* link =
-      what == What::data_link ? link_over(model, owner) : config::as<TeLink>(&owner);
+      std::is_same_v<R, LmpDataLink> ? link_over(model, owner) : config::as<TeLink>(&owner);
   if (link == nullptr || link->lmp_neighbor.empty()) return std::nullopt;
-  TeEntry implied = TeEntry::of(what, owner, 0);
+  R implied = config::detail_of<R>(owner);
   implied.storage = link->storage;
-  if (what == What::lmp_link) {
+  if constexpr (std::is_same_v<R, LmpLink>) {
     implied.neighbor = link->lmp_neighbor;
     implied.verification = link->verification;
     implied.fault_management = link->fault_management;
-  } else if (what == What::data_link) {
+  } else if constexpr (std::is_same_v<R, LmpDataLink>) {
     const TeLink& direct = *te::upper(model, owner);
     const auto members = te::lowers(model, direct);
     const auto position =
         static_cast<std::size_t>(std::ranges::find(members, &owner) - members.begin());
     if (position < direct.remote_interfaces.size())
       implied.remote_interface = direct.remote_interfaces[position];
-    if (owner.kind == Kind::lsp) implied.encoding = 1;  // packet
+    if (is<config::Lsp>(owner)) implied.encoding = 1;  // packet
   }
   return implied;
 }
+template std::optional<LmpLink> entry_of(const Model&, const Row&);
+template std::optional<LmpVerification> entry_of(const Model&, const Row&);
+template std::optional<LmpDataLink> entry_of(const Model&, const Row&);
 
 Plan plan_for(const Model& model) {
   Plan plan;
-  const bool running = model.setting(enabled_setting, 1) != 0;
+  const bool running = setting(model, enabled_setting, 1) != 0;
   for (const LmpNeighbor* neighbor : model.all<LmpNeighbor>()) {
     if (!neighbor->enabled) continue;
     NeighborConfig& config = plan[static_cast<std::uint32_t>(neighbor->node_id())];
     config.backoff = {neighbor->retransmit_interval, neighbor->retry_limit,
                       neighbor->retransmit_delta};
-    config.verify_every = model.setting(verify_every_setting) * 1ms;
+    config.verify_every = setting(model, verify_every_setting) * 1ms;
     const auto& locals = neighbor->local_addresses;
     for (std::size_t i = 0; i < neighbor->addresses.size(); ++i) {
       ChannelConfig& channel = config.channels[neighbor->channel_id(i)] =
@@ -130,7 +137,7 @@ Plan plan_for(const Model& model) {
     }
   }
   for (const TeLink* link : plan.empty() ? std::vector<const TeLink*>() : model.all<TeLink>()) {
-    const auto entry = active_entry(model, What::lmp_link, *link);
+    const auto entry = active_entry<LmpLink>(model, *link);
     if (!entry || !link->enabled || link->admin_down) continue;
     const auto found = plan.find(
         static_cast<std::uint32_t>(config::parse_ipv4(entry->neighbor).value_or(config::Ipv4{})));

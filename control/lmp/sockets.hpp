@@ -4,9 +4,9 @@
 
 #include <functional>
 
+#include "base/loop.hpp"
 #include "control/lmp/terms.hpp"
-#include "control/loop.hpp"
-#include "control/net.hpp"
+#include "control/serve/net.hpp"
 
 namespace pscd::lmp {
 

@@ -1,16 +1,27 @@
 #include "control/model/admission.hpp"
 
+#include "base/vectors.hpp"
+#include "control/model/row_kind.hpp"
+
 namespace pscd::control {
 
-const Row* Admission::hold(Model::Claim claim, const Row& holder) {
+void Admission::apply_rules() {
+  if (const Space* space = row_.kind->index_space)
+    claim(*space, row_.index, 0, "index", [&] { return "index " + std::to_string(row_.index); });
+  for (const auto& rule : model.schema().entry(row_.kind).rules) rule(*this, row_);
+}
+
+std::pair<Model::Claims::iterator, bool> Admission::hold(Model::Claim claim, std::uint64_t value) {
   // Room is made first: a claim that its row did not know of could never be withdrawn.
-  auto& holdings = writable_.slot(Model::ref(row_)).holdings;
-  if (holdings.size() == holdings.capacity())
-    holdings.reserve(std::max<std::size_t>(2 * holdings.size(), 1));
-  const auto [entry, added] = writable_.claims_.try_emplace(claim, Model::ref(holder));
-  if (!added) return model.row(entry->second);
-  holdings.push_back(entry);
-  return nullptr;
+  auto& holdings = writable_.slot(model.ref(row_)).holdings;
+  make_room(holdings, holdings.size() + 1);
+  const auto held = writable_.claims_.try_emplace(claim, value);
+  if (held.second) holdings.push_back(held.first);
+  return held;
+}
+
+void Admission::record_use(const Row& used) {
+  hold(model.claim(Model::uses, model.ref(used), model.ref(row_)), model.ref(row_));
 }
 
 void Admission::duplicate(const char* key, const std::string& what, const Row& other) {
@@ -23,14 +34,14 @@ const Row* Admission::use(Kind kind, const std::string& name, const char* key) {
   if (used == nullptr) {
     refuse(key, model.missing(kind, name, problems_.size() < 10));
   } else {
-    hold(Model::claim(Space::use, Model::ref(*used), Model::ref(row_)), row_);
+    record_use(*used);
   }
   return used;
 }
 
 const Row* Admission::use_section(Kind kind) {
   const Row* used = model.find(kind, {});
-  if (used != nullptr) hold(Model::claim(Space::use, Model::ref(*used), Model::ref(row_)), row_);
+  if (used != nullptr) record_use(*used);
   return used;
 }
 
@@ -42,12 +53,13 @@ const Row* Admission::take(Kind kind, const std::string& name, const char* key) 
   return use(kind, name, key);
 }
 
-config::Bandwidth Admission::reserve(const Row& on) {
-  const auto& service = static_cast<const config::Service&>(row_);
-  auto& reserved = writable_.reserved_[Model::ref(on)];  // it may throw, so before the claim
-  if (hold(Model::claim(Space::reservation, Model::ref(on), Model::ref(row_)), row_) == nullptr) {
-    reserved[service.priority] += service.bandwidth;
-  }
+config::Bandwidth Admission::reserve(const Row& on, config::Bandwidth bandwidth,
+                                     std::size_t priority) {
+  writable_.reserved_.try_emplace(model.ref(on));  // it may throw, so it comes before the claim
+  const auto [held, added] = hold(model.claim(Model::reservations, model.ref(on),
+                                              model.ref(row_) * config::priorities + priority),
+                                  bandwidth);
+  if (added) writable_.count_reservation(*held, true);
   return model.reserved(on);
 }
 

@@ -1,4 +1,5 @@
-// Takes one row into the model, as far as the rules allow. The rules call the rest of this class.
+// What a rule can do while its row is taken into the model: refer to other rows, claim numbers,
+// reserve bandwidth, and refuse.
 #pragma once
 
 #include "control/model/model.hpp"
@@ -10,10 +11,8 @@ class Admission {
   Admission(Model& in, const Row& row, std::vector<config::Problem>& problems)
       : model(in), writable_(in), row_(row), problems_(problems) {}
 
-  // rules.cpp. A name or label left empty by a fault that the reader has reported is passed over.
+  // Claims the row's index, and calls each rule that the schema has for its kind.
   void apply_rules();
-  void apply_lmp_rules();
-  void apply_ldp_rules();
 
   void refuse(const char* key, std::string text, const Row* other = nullptr) {
     problems_.push_back({row_.kind, row_.name, key, std::move(text)});
@@ -24,43 +23,37 @@ class Admission {
   const Row* use(Kind kind, const std::string& name, const char* key);
   template <typename R>
   const R* use(const std::string& name, const char* key) {
-    return static_cast<const R*>(use(R::own_kind, name, key));
+    return static_cast<const R*>(use(kind_of<R>, name, key));
   }
   // The same, for a section that the file has only one of. It is no fault if there is none.
   const Row* use_section(Kind kind);
   // The same, for a row that only one of this row's kind may use, once.
   const Row* take(Kind kind, const std::string& name, const char* key);
-  // Refuses if another row has it. `what` is called for the words.
+  // Refuses if another row has the claim. `what` is called for the words that describe it.
   template <typename Words>
-  void claim(Space space, std::uint64_t first, std::uint64_t second, const char* key, Words what) {
-    if (const Row* other = hold(Model::claim(space, first, second), row_))
-      duplicate(key, what(), *other);
+  void claim(const Space& space, std::uint64_t first, std::uint64_t second, const char* key,
+             Words what) {
+    if (const auto [held, added] = hold(model.claim(space, first, second), model.ref(row_)); !added)
+      duplicate(key, what(), *model.row(held->second));
   }
-  // LSPs and services share one space of incoming labels, on all ports.
-  void claim_in_label(wire::Label label);
-  // Enters a number that cannot be taken, for `holder`, for as long as this row stands.
-  void list(Space space, std::uint64_t number, const Row& holder) {
-    hold(Model::claim(space, number), holder);
+  // Enters `holder` under a number that no other row can want, for as long as this row stands.
+  void list(const Space& space, std::uint64_t number, const Row& holder) {
+    hold(model.claim(space, number), model.ref(holder));
   }
-  // For a service. Returns all that is then reserved there.
-  config::Bandwidth reserve(const Row& on);
+  // Returns all that is then reserved on that row, at any priority.
+  config::Bandwidth reserve(const Row& on, config::Bandwidth bandwidth, std::size_t priority);
 
   const Model& model;
 
  private:
-  // Returns the row that has the claim already, or null.
-  const Row* hold(Model::Claim claim, const Row& holder);
+  // Returns the claim, and false if it was held already.
+  std::pair<Model::Claims::iterator, bool> hold(Model::Claim claim, std::uint64_t value);
+  void record_use(const Row& used);
   void duplicate(const char* key, const std::string& what, const Row& other);
 
   Model& writable_;
   const Row& row_;
   std::vector<config::Problem>& problems_;
 };
-
-// Calls the overload of `rule` for whichever of these kinds the row is.
-template <typename... R>
-void admit_as(const Row& row, auto rule) {
-  ((row.kind == R::own_kind ? rule(static_cast<const R&>(row)) : void()), ...);
-}
 
 }  // namespace pscd::control

@@ -1,45 +1,44 @@
 #include "control/model/advice.hpp"
 
-#include <fmt/format.h>
-
-#include "base/text.hpp"
-#include "control/model/te.hpp"
-
 namespace pscd::control {
 
-std::vector<config::Problem> advise(const Model& model,
-                                    const std::vector<const config::Domain*>& domains) {
-  std::map<std::string, std::pair<config::Problem, std::size_t>> warnings;
-  for (const config::Domain* domain : domains) {
-    const auto warn = [&](const char* key, const std::string& text) {
-      ++warnings.try_emplace(text, config::Problem{Kind::domain, domain->name, key, text}, 0)
-            .first->second.second;
-    };
-    if (domain->revertive && domain->wait_to_restore < 5min) {
-      warn("wait_to_restore", "under 5min is for labs: a flapping path will move traffic");
+std::vector<config::Problem> Advice::on(const Model& model) {
+  return Advice(model).collect([&](Kind kind) { return model.all(kind); });
+}
+
+std::vector<config::Problem> Advice::on(const Transaction& change) {
+  const Model& model = change.model();
+  return Advice(model).collect([&](Kind kind) {
+    for (const Edit& edit : change.edits()) {
+      for (const auto depends_on : model.schema().entry(kind).advice_depends_on) {
+        if (edit.after != nullptr && depends_on(*edit.after)) return model.all(kind);
+      }
     }
-    const auto* working = model.find<config::Lsp>(domain->working);
-    const auto* protection = model.find<config::Lsp>(domain->protection);
-    if (working == nullptr || protection == nullptr || working == protection) continue;
-    if (working->port == protection->port) {
-      warn("protection", fmt::format("both paths share port {}, and will fail together",
-                                     in_quotes(working->port)));
-      continue;
-    }
-    std::vector<std::uint32_t> shared;
-    std::ranges::set_intersection(te::srlgs(model, *working), te::srlgs(model, *protection),
-                                  std::back_inserter(shared));
-    if (!shared.empty()) {
-      warn("protection",
-           fmt::format("both paths share SRLG {}, and may fail together", fmt::join(shared, ", ")));
+    std::vector<const Row*> rows = change.touched();
+    std::erase_if(rows, [&](const Row* row) { return row->kind != kind; });
+    return rows;
+  });
+}
+
+void Advice::warn(const Row& row, const char* key, const std::string& text) {
+  ++warnings_.try_emplace(text, config::Problem{row.kind, row.name, key, text}, 0)
+        .first->second.second;
+}
+
+std::vector<config::Problem> Advice::collect(
+    const std::function<std::vector<const Row*>(Kind)>& rows_of) {
+  for (const Kind kind : model.schema().kinds()) {
+    const auto& advisers = model.schema().entry(kind).advice;
+    if (advisers.empty()) continue;
+    for (const Row* row : rows_of(kind)) {
+      for (const auto& advise : advisers) advise(*this, *row);
     }
   }
-
   std::vector<config::Problem> advice;
-  for (auto& [text, counted] : warnings) {
+  for (auto& [text, counted] : warnings_) {
     advice.push_back(std::move(counted.first));
     if (counted.second > 1)
-      advice.back().text += fmt::format(" (also in {} more)", counted.second - 1);
+      advice.back().text += " (also in " + std::to_string(counted.second - 1) + " more)";
   }
   return advice;
 }

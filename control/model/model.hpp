@@ -1,42 +1,19 @@
-// The node as it is provisioned: its rows, and what each has claimed. Outside a Transaction, which
-// alone changes it, every rule holds.
+// control/model/ holds the node as it is provisioned, and knows no feature: it is given a Schema.
+// It reads rows from TOML, checks them, changes them in transactions and keeps them in the store.
+// All of it runs on the slow path's thread.
+//
+// A Model is the rows, and what each row has claimed: its labels, its index, the rows that it
+// refers to. Only a Transaction changes it, and outside a transaction every rule holds.
 #pragma once
 
+#include <array>
 #include <map>
+#include <stdexcept>
 #include <unordered_map>
-#include <utility>
 
-#include "control/config/rows.hpp"
+#include "control/model/schema.hpp"
 
 namespace pscd::control {
-
-using config::Id;
-using config::Kind;
-using config::Row;
-
-// What a row can claim. Each space is ordered, which gives the MIBs their GETNEXT.
-enum class Space : std::uint8_t {
-  use,  // of another row
-  reservation,
-  hardware,
-  in_label,
-  out_label,
-  pseudowire,
-  vlan,
-  domain_index,
-  lsp_index,
-  if_index,  // and each also in one of the next two
-  link_index,
-  component_index,
-  neighbor_index,
-  neighbor_id,
-  neighbor_address,
-  channel_id,
-  link_id,
-  entity_index,
-  fec_index,
-  pw_id,  // under its peer
-};
 
 // A change, a command or a name that is turned down. Its text says why.
 struct Refusal : std::runtime_error {
@@ -48,53 +25,60 @@ void refuse_any(const std::vector<config::Problem>& problems);
 
 class Model {
  public:
+  explicit Model(const Schema& schema) : schema_(schema), tables_(schema.kinds().size()) {}
+  Model(const Model&) = delete;
+  const Schema& schema() const { return schema_; }
+
   // These give null where there is no such row.
   const Row* find(Kind kind, std::string_view name) const;
-  const Row* get(Kind kind, Id id) const;
-  // The holder of `number`, and that of the lowest number from it on.
-  const Row* holder(Space space, std::uint64_t number) const;
-  std::pair<std::uint64_t, const Row*> next_holder(Space space, std::uint64_t number) const;
-  // Throws a Refusal that suggests a like name.
+  const Row* get(Kind kind, Id id) const { return row(ref(kind, id)); }
+  const Row* holder(const Space& space, std::uint64_t number) const;
+  // The lowest claimed number from `number` on, and its holder.
+  std::pair<std::uint64_t, const Row*> next_holder(const Space& space, std::uint64_t number) const;
+  // Throws a Refusal that suggests a similar name.
   const Row& require(Kind kind, const std::string& name) const;
 
   template <typename R>
   const R* find(std::string_view name = {}) const {
-    return static_cast<const R*>(find(R::own_kind, name));
+    return static_cast<const R*>(find(kind_of<R>, name));
   }
   template <typename R>
   const R* get(Id id) const {
-    return static_cast<const R*>(get(R::own_kind, id));
+    return static_cast<const R*>(get(kind_of<R>, id));
   }
   template <typename R>
   const R& require(const std::string& name) const {
-    return static_cast<const R&>(require(R::own_kind, name));
+    return static_cast<const R&>(require(kind_of<R>, name));
   }
 
   std::size_t count(Kind kind) const { return table(kind).ids.size(); }
+  template <typename R>
+  std::size_t count() const {
+    return count(kind_of<R>);
+  }
   // By id, which at start is the order of the file.
   std::vector<const Row*> all(Kind kind) const;
   template <typename R>
   std::vector<const R*> all() const {
-    return typed<R>(all(R::own_kind));
+    return typed<R>(all(kind_of<R>));
   }
 
   // Up to `most` of the rows of a kind that refer to `row`.
   std::vector<const Row*> users(const Row& row, Kind kind, std::size_t most = SIZE_MAX) const;
   template <typename R>
   std::vector<const R*> users(const Row& row) const {
-    return typed<R>(users(row, R::own_kind));
+    return typed<R>(users(row, kind_of<R>));
   }
   template <typename R>
   const R* first_user(const Row& row) const {
-    const auto found = users(row, R::own_kind, 1);
+    const auto found = users(row, kind_of<R>, 1);
     return found.empty() ? nullptr : static_cast<const R*>(found.front());
   }
 
-  // What services have reserved on a port or an LSP, at `priority` or higher.
+  // The bandwidth that other rows have reserved on this one, at `priority` or higher.
   config::Bandwidth reserved(const Row& row, std::size_t priority = config::priorities - 1) const;
   // An index that nothing holds, above those in use if there is room.
   std::uint32_t free_index(Kind kind, std::uint32_t above = 0) const;
-  std::uint32_t setting(std::string_view name, std::uint32_t otherwise = 0) const;
   // Why `name` is not found, as in `there is no lsp named "x"; did you mean "y"?`.
   std::string missing(Kind kind, const std::string& name, bool suggest) const;
 
@@ -102,23 +86,32 @@ class Model {
   friend class Admission;
   friend class Transaction;
 
-  using Ref = std::uint32_t;  // a kind and an id
-  static Ref ref(Kind kind, Id id) { return static_cast<Ref>(ordinal(kind)) << 24 | id; }
-  static Ref ref(const Row& row) { return ref(row.kind, row.id); }
+  // A row's place: its kind's position in the schema in the top 8 bits, and its id below.
+  using Ref = std::uint32_t;
+  static constexpr Id highest_id = 0xff'ffff;
+  Ref ref(Kind kind, Id id) const { return static_cast<Ref>(schema_.position(kind)) << 24 | id; }
+  Ref ref(const Row& row) const { return ref(row.kind, row.id); }
+
+  // A claim is two numbers, with the number of its space in the top 8 bits of the first. It maps to
+  // the Ref of its holder, or for a reservation to the bandwidth.
   using Claim = std::pair<std::uint64_t, std::uint64_t>;
-  static Claim claim(Space space, std::uint64_t first, std::uint64_t second = 0) {
-    return {std::uint64_t{ordinal(space)} << 56 | first, second};
-  }
-  using Claims = std::map<Claim, Ref>;
+  using Claims = std::map<Claim, std::uint64_t>;
+  Claim claim(const Space& space, std::uint64_t first, std::uint64_t second = 0) const;
+  // The model's own spaces. The first number is the Ref of the row that is used or reserved on. The
+  // second is the Ref of its user, followed in a reservation by the priority.
+  static constexpr Space uses{};
+  static constexpr Space reservations{};
 
   struct Slot {
     config::RowPtr row;
     std::vector<Claims::iterator> holdings;
+    std::uint32_t touch = 0;  // 1 + its position in the open transaction, or 0
   };
+  using Ids = std::unordered_map<std::string_view, Id>;
   struct Table {
     std::vector<Slot> slots;
-    std::unordered_map<std::string_view, Id> ids;
-    std::vector<Id> free_ids;
+    Ids ids;
+    std::vector<Id> free_ids;  // always has room for every slot, so that a commit need not allocate
   };
 
   template <typename R>
@@ -128,18 +121,20 @@ class Model {
     for (const Row* row : rows) cast.push_back(static_cast<const R*>(row));
     return cast;
   }
-  const Table& table(Kind kind) const { return tables_[ordinal(kind)]; }
-  Slot& slot(Ref to) { return tables_[to >> 24].slots[to & 0xff'ffff]; }
-  const Row* row(Ref to) const { return get(static_cast<Kind>(to >> 24), to & 0xff'ffff); }
-  void place(Ref where, config::RowPtr row);
-  void release_claims(Ref holder);
+  const Table& table(Kind kind) const { return tables_[schema_.position(kind)]; }
+  Table& table_of(Ref where) { return tables_[where >> 24]; }
+  Slot& slot(Ref where) { return table_of(where).slots[where & highest_id]; }
+  const Row* row(std::uint64_t where) const;
+  // These two keep reserved_ in step with the claims, and allocate nothing.
+  void count_reservation(const Claims::value_type& held, bool add) noexcept;
+  void release_claims(Ref holder) noexcept;
 
-  std::array<Table, config::kind_names.size()> tables_;
+  const Schema& schema_;
+  std::vector<Table> tables_;
   Claims claims_;
+  // Each space is numbered by its position here, which it gets when it is first named.
+  mutable std::array<const Space*, 256> spaces_{&uses, &reservations};
   std::unordered_map<Ref, std::array<config::Bandwidth, config::priorities>> reserved_;
 };
-
-// The space of a kind's indexes, if it has them.
-std::optional<Space> index_space(Kind kind);
 
 }  // namespace pscd::control

@@ -1,152 +1,186 @@
 #include "control/model/transaction.hpp"
 
 #include "base/text.hpp"
-#include "control/config/ldp_rows.hpp"
-#include "control/config/row_text.hpp"
+#include "base/vectors.hpp"
 #include "control/model/admission.hpp"
+#include "control/model/row_kind.hpp"
+#include "control/model/row_text.hpp"
 
 namespace pscd::control {
-
 namespace {
 
-// Such a row goes with its owner.
+const Row* owner_of(const Model& model, const Row& row) {
+  const auto [kind, name] = row.kind->owner(row);
+  return model.find(kind, name);
+}
+
 bool is_orphan(const Model& model, const Row& row) {
-  if (const auto* entry = config::as<config::TeEntry>(&row))
-    return model.find(entry->owner_kind, entry->owner) == nullptr;
-  if (const auto* range = config::as<config::LdpRange>(&row)) {
-    return range->entity <= config::highest_entity_index &&
-           model.holder(Space::entity_index, range->entity) == nullptr;
-  }
-  const auto* pseudowire = config::as<config::Pseudowire>(&row);
-  if (pseudowire == nullptr) return false;
-  const auto* service = model.find<config::Service>(row.name);
-  return service == nullptr || service->peer != pseudowire->peer ||
-         service->pw_id != pseudowire->pw_id;
+  if (row.kind->owner != nullptr) return owner_of(model, row) == nullptr;
+  return row.kind->is_orphan != nullptr && row.kind->is_orphan(model, row);
 }
 
 }  // namespace
 
-Transaction::~Transaction() {  // NOLINT(bugprone-exception-escape): half undone is no use
-  if (touched_.empty()) return;
+Transaction::~Transaction() {
   withdraw();
-  for (const auto& [ref, touch] : touched_) model_.place(ref, nullptr);
-  for (const auto& [ref, touch] : touched_) model_.place(ref, touch.before);
-  admit();
+  // Every new name goes before any old one returns, since two rows may have traded names.
+  for (const Touch& touch : touched_) {
+    config::RowPtr& row = model_.slot(touch.ref).row;
+    if (row && (row != touch.before || touch.name_entry))
+      model_.table_of(touch.ref).ids.erase(row->name);
+    row = touch.before;
+  }
+  for (Touch& touch : touched_) {
+    model_.table_of(touch.ref).ids.insert(std::move(touch.name_entry));
+    for (Model::Claims::node_type& claim : touch.claims) {
+      const auto restored = model_.claims_.insert(std::move(claim));
+      invariant(restored.inserted, "no other row holds the claim of a row that is put back");
+      model_.slot(touch.ref).holdings.push_back(restored.position);
+      model_.count_reservation(*restored.position, true);
+    }
+  }
   settle();
 }
 
-// A row's claims go before it or anything that it refers to changes.
+// Takes away the claims of a row, and of all the rows that refer to it, before the row changes.
 void Transaction::touch(Ref ref) {
-  std::vector<Ref> users;
-  const Model::Claim first = Model::claim(Space::use, ref);
-  for (auto use = model_.claims_.lower_bound(first);
-       use != model_.claims_.end() && use->first.first == first.first; ++use) {
-    users.push_back(use->second);
+  Model::Slot& slot = model_.slot(ref);
+  if (slot.touch == 0) {
+    Touch fresh{.ref = ref, .before = slot.row};
+    fresh.claims.reserve(slot.holdings.size());
+    Touch& touch = touched_.emplace_back(std::move(fresh));
+    slot.touch = static_cast<std::uint32_t>(touched_.size());
+    for (const Model::Claims::iterator holding : slot.holdings) {
+      model_.count_reservation(*holding, false);
+      touch.claims.push_back(model_.claims_.extract(holding));
+    }
+    slot.holdings.clear();
   }
-  touched_.try_emplace(ref, Touch{model_.slot(ref).row});
-  model_.release_claims(ref);
-  for (const Ref user : users) touch(user);
+  // Touching a user takes away its use, so each turn finds the next.
+  for (const Model::Claim first = model_.claim(Model::uses, ref);;) {
+    const auto use = model_.claims_.lower_bound(first);
+    if (use == model_.claims_.end() || use->first.first != first.first) break;
+    touch(static_cast<Ref>(use->second));
+  }
 }
 
-void Transaction::withdraw() {
+// Takes away the claims that the last check() made.
+void Transaction::withdraw() noexcept {
   if (!std::exchange(admitted_, false)) return;
-  for (const auto& entry : touched_) model_.release_claims(entry.first);
+  for (const Touch& touch : touched_) model_.release_claims(touch.ref);
+}
+
+void Transaction::place(Ref ref, config::RowPtr row) {
+  Model::Ids& ids = model_.table_of(ref).ids;
+  Model::Slot& slot = model_.slot(ref);
+  Touch& touch = touched_[slot.touch - 1];
+  touch.turn = ++turns_;
+  if (slot.row) {
+    Model::Ids::node_type entry = ids.extract(slot.row->name);
+    if (slot.row == touch.before && !touch.name_entry) touch.name_entry = std::move(entry);
+    slot.row = nullptr;
+  }
+  if (!row) return;
+  row->id = ref & Model::highest_id;
+  const bool unique = ids.emplace(row->name, row->id).second;
+  invariant(unique, "no two rows of a kind have one name");
+  slot.row = std::move(row);
 }
 
 void Transaction::edit(Ref ref, config::RowPtr row) {
   withdraw();
-  // What a manager says of a component bears on the services over it.
-  const auto* entry = config::as<config::TeEntry>(row ? row.get() : model_.row(ref));
-  if (entry != nullptr && entry->what == config::TeEntry::What::component) {
-    if (const Row* owner = model_.find(entry->owner_kind, entry->owner)) touch(Model::ref(*owner));
+  const Row* subject = row ? row.get() : model_.row(ref);
+  if (subject != nullptr && subject->kind->changes_its_owner) {
+    if (const Row* owner = owner_of(model_, *subject)) touch(model_.ref(*owner));
   }
   touch(ref);
-  touched_[ref].turn = ++turns_;
-  if (row) row->id = ref & 0xff'ffff;
-  model_.place(ref, std::move(row));
+  place(ref, std::move(row));
 }
 
 void Transaction::put(config::RowPtr row) {
   if (const Row* old = model_.find(row->kind, row->name)) return replace(*old, std::move(row));
-  const Kind kind = row->kind;
-  Model::Table& table = model_.tables_[ordinal(kind)];
-  auto id = static_cast<Id>(table.slots.size());
+  withdraw();
+  Model::Table& table = model_.table_of(model_.ref(row->kind, 0));
   if (table.free_ids.empty()) {
+    make_room(table.free_ids, table.slots.size() + 1);
     table.slots.emplace_back();
-  } else {
-    id = table.free_ids.back();
-    table.free_ids.pop_back();
+    table.free_ids.push_back(static_cast<Id>(table.slots.size() - 1));
   }
-  edit(Model::ref(kind, id), std::move(row));
+  const Ref ref = model_.ref(row->kind, table.free_ids.back());
+  touch(ref);  // from here on, settle() frees the id again if it is not used
+  table.free_ids.pop_back();
+  edit(ref, std::move(row));
 }
 
 void Transaction::replace(const Row& old, config::RowPtr row) {
   row->id = old.id;
   if (config::same(old, *row)) return;
-  if (row->name == old.name) return edit(Model::ref(old), std::move(row));
-
-  if (old.kind != Kind::domain || old.storage == config::Storage::file) {
-    throw Refusal(title(old) + ": name: only a domain made at run time can be renamed");
-  }
-  if (model_.find(row->kind, row->name) != nullptr) {
-    throw Refusal(title(old) + ": name: duplicate: another domain is named " +
-                  in_quotes(row->name));
-  }
-  check();
-  const auto services = model_.users<config::Service>(old);
-  const auto links = model_.users<config::TeLink>(old);
-  const auto follow = [&](const auto& users) {
-    for (const auto* user : users) {
-      auto changed = *user;
-      changed.domain = row->name;
-      if (user->storage != config::Storage::file) put(changed);
-    }
-  };
-  follow(services);
-  follow(links);
-  edit(Model::ref(old), std::move(row));
+  row->name == old.name ? edit(model_.ref(old), std::move(row)) : rename(old, std::move(row));
 }
 
-void Transaction::remove(const Row& row) { edit(Model::ref(row), nullptr); }
+void Transaction::rename(const Row& old, config::RowPtr row) {
+  const std::span kinds = model_.schema().kinds();
+  if (!old.kind->renamable || old.storage == config::Storage::file) {
+    const Kind renamable = *std::ranges::find_if(kinds, &config::RowKind::renamable);
+    throw Refusal(title(old) + ": name: only a " + std::string(renamable->name) +
+                  " made at run time can be renamed");
+  }
+  if (model_.find(row->kind, row->name) != nullptr) {
+    throw Refusal(title(old) + ": name: duplicate: another " + std::string(old.kind->name) +
+                  " is named " + in_quotes(row->name));
+  }
+  check();
+  std::vector<config::RowPtr> followers;
+  for (const Kind kind : kinds) {
+    for (const Row* user : model_.users(old, kind)) {
+      if (user->storage == config::Storage::file || kind->follow_rename == nullptr) continue;
+      kind->follow_rename(*followers.emplace_back(kind->copy(user)), row->name);
+    }
+  }
+  for (const config::RowPtr& follower : followers) put(follower);
+  edit(model_.ref(old), std::move(row));
+}
 
-std::vector<Transaction::Ref> Transaction::in_order() const {
-  std::vector<std::tuple<Ref, std::size_t, Ref>> keyed;
-  keyed.reserve(touched_.size());
-  for (const auto& [ref, touch] : touched_) keyed.emplace_back(ref >> 24, touch.turn, ref);
-  std::ranges::sort(keyed);
-  std::vector<Ref> refs;
-  refs.reserve(keyed.size());
-  for (const auto& key : keyed) refs.push_back(std::get<2>(key));
-  return refs;
+void Transaction::remove(const Row& row) { edit(model_.ref(row), nullptr); }
+
+void Transaction::sort() noexcept {
+  const auto key = [](const Touch& touch) {
+    return std::tuple(touch.ref >> 24, touch.turn, touch.ref);
+  };
+  if (std::ranges::is_sorted(touched_, {}, key)) return;
+  std::ranges::sort(touched_, {}, key);
+  for (std::uint32_t position = 0; const Touch& touch : touched_)
+    model_.slot(touch.ref).touch = ++position;
 }
 
 void Transaction::admit() {
   admitted_ = true;  // first, so that the claims made before an exception are withdrawn
   problems_.clear();
-  const std::vector<Ref> refs = in_order();
-  std::map<Space, std::uint32_t> highest;  // of the indexes that are about to be claimed
-  for (const Ref ref : refs) {
-    const Row* row = model_.row(ref);
-    const auto space = row != nullptr ? index_space(row->kind) : std::nullopt;
-    if (space) highest[*space] = std::max(highest[*space], row->index);
+  sort();
+  std::map<const Space*, std::uint32_t> highest;  // of the indexes that are about to be claimed
+  for (const Touch& touch : touched_) {
+    if (const Row* row = model_.row(touch.ref)) {
+      std::uint32_t& so_far = highest[row->kind->index_space];
+      so_far = std::max(so_far, row->index);
+    }
   }
-  for (const Ref ref : refs) {
-    Row* row = model_.slot(ref).row.get();
+  for (const Touch& touch : touched_) {
+    Row* row = model_.slot(touch.ref).row.get();
     if (row == nullptr) continue;
+    const Kind kind = row->kind;
     if (is_orphan(model_, *row)) {
-      touched_[ref].turn = ++turns_;
-      model_.place(ref, nullptr);
+      place(touch.ref, nullptr);
       continue;
     }
-    const auto space = index_space(row->kind);
-    if (space && row->index == 0) row->index = model_.free_index(row->kind, highest[*space]);
-    if (!touched_[ref].before && model_.count(row->kind) > config::most_rows(row->kind)) {
+    if (kind->index_space != nullptr && row->index == 0)
+      row->index = model_.free_index(kind, highest[kind->index_space]);
+    if (!touch.before && model_.count(kind) > kind->most_rows) {
       problems_.push_back(
-          {row->kind, row->name, "",
-           "too many: the limit is " + std::to_string(config::most_rows(row->kind))});
+          {kind, row->name, "", "too many: the limit is " + std::to_string(kind->most_rows)});
     }
     Admission(model_, *row, problems_).apply_rules();
   }
+  sort();  // an orphan has taken a new turn
 }
 
 const std::vector<config::Problem>& Transaction::check() {
@@ -154,11 +188,11 @@ const std::vector<config::Problem>& Transaction::check() {
   return problems_;
 }
 
-std::vector<Transaction::Edit> Transaction::edits() const {
+std::vector<Edit> Transaction::edits() const {
   std::vector<Edit> all;
-  for (const Ref ref : in_order()) {
-    const Row* before = touched_.at(ref).before.get();
-    const Row* after = model_.row(ref);
+  for (const Touch& touch : touched_) {
+    const Row* before = touch.before.get();
+    const Row* after = model_.row(touch.ref);
     if (before == after || (before != nullptr && after != nullptr && config::same(*before, *after)))
       continue;
     all.push_back({before, after});
@@ -168,18 +202,18 @@ std::vector<Transaction::Edit> Transaction::edits() const {
 
 std::vector<const Row*> Transaction::touched() const {
   std::vector<const Row*> rows;
-  for (const Ref ref : in_order()) {
-    if (const Row* row = model_.row(ref)) rows.push_back(row);
+  for (const Touch& touch : touched_) {
+    if (const Row* row = model_.row(touch.ref)) rows.push_back(row);
   }
   return rows;
 }
 
-void Transaction::settle() {
-  std::vector<Ref> refs = in_order();
-  std::ranges::sort(refs, std::greater{});  // so that the lowest id is used first
-  for (const Ref ref : refs) {
-    if (model_.row(ref) == nullptr) model_.tables_[ref >> 24].free_ids.push_back(ref & 0xff'ffff);
-  }
+void Transaction::settle() noexcept {
+  for (const Touch& touch : touched_) model_.slot(touch.ref).touch = 0;
+  std::erase_if(touched_, [&](const Touch& touch) { return model_.row(touch.ref) != nullptr; });
+  std::ranges::sort(touched_, std::greater{}, &Touch::ref);  // so that the lowest id is used first
+  for (const Touch& emptied : touched_)
+    model_.table_of(emptied.ref).free_ids.push_back(emptied.ref & Model::highest_id);
   touched_.clear();
 }
 

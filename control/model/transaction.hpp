@@ -1,28 +1,25 @@
 // The one way to change the model, for the file, pscctl, SNMP and signalling alike. Edits take
 // effect at once, so that later ones see them, and are all undone unless the transaction is
-// settled. Its cost follows the rows edited and those that refer to them, not the size of the node.
+// settled. Neither undoing nor settling can fail. Its cost follows the rows edited and those that
+// refer to them, not the size of the node.
 #pragma once
 
 #include "control/model/model.hpp"
 
 namespace pscd::control {
 
-constexpr bool goes_with_its_owner(Kind kind) {
-  return kind == Kind::te_entry || kind == Kind::pseudowire || kind == Kind::ldp_range;
-}
+// What a transaction does to one row. `before` is null for a new row, and `after` for one removed.
+struct Edit {
+  const Row* before;
+  const Row* after;
+
+  const Row& row() const { return after != nullptr ? *after : *before; }
+};
 
 class Transaction {
  public:
-  // `before` is null for a row that is new, and `after` for one that has gone.
-  struct Edit {
-    const Row* before;
-    const Row* after;
-
-    const Row& row() const { return after != nullptr ? *after : *before; }
-  };
-
   explicit Transaction(Model& model) : model_(model) {}
-  ~Transaction();  // NOLINT(bugprone-exception-escape)
+  ~Transaction();
   Transaction(const Transaction&) = delete;
   Transaction& operator=(const Transaction&) = delete;
 
@@ -39,28 +36,37 @@ class Transaction {
   // Applies the rules, and returns all that is wrong. Between an edit and this, the model finds
   // rows only by name and id.
   const std::vector<config::Problem>& check();
-  // After check(): what differs, and the rows that are edited or refer to one that is.
+  // These two are for after check(). The second gives the rows that were edited, and those that
+  // refer to one, directly or not.
   std::vector<Edit> edits() const;
   std::vector<const Row*> touched() const;
-  void settle();
+  // Keeps the edits.
+  void settle() noexcept;
 
   const Model& model() const { return model_; }
 
  private:
   using Ref = Model::Ref;
+  // A row that is edited or must be checked again. Its entries in the model's maps are moved here
+  // whole, so that putting them back needs no memory.
   struct Touch {
-    config::RowPtr before;
+    Ref ref;
     std::size_t turn = 0;  // of its last edit. Where two rows clash, the later is blamed.
+    config::RowPtr before{};
+    Model::Ids::node_type name_entry{};
+    std::vector<Model::Claims::node_type> claims{};
   };
 
   void touch(Ref ref);
   void edit(Ref ref, config::RowPtr row);
-  void withdraw();
+  void place(Ref ref, config::RowPtr row);
+  void rename(const Row& old, config::RowPtr row);
+  void withdraw() noexcept;
   void admit();
-  std::vector<Ref> in_order() const;
+  void sort() noexcept;
 
   Model& model_;
-  std::unordered_map<Ref, Touch> touched_;
+  std::vector<Touch> touched_;  // after check(), by kind and then by turn
   std::size_t turns_ = 0;
   bool admitted_ = true;
   std::vector<config::Problem> problems_;

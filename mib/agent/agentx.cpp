@@ -4,9 +4,9 @@
 #include <csignal>
 #include <future>
 
+#include "base/fault_barrier.hpp"
+#include "base/logger.hpp"
 #include "base/text.hpp"
-#include "control/fault_barrier.hpp"
-#include "control/logger.hpp"
 #include "mib/agent/channel.hpp"
 #include "mib/modules.hpp"
 
@@ -116,15 +116,15 @@ class Attachment {
  private:
   void reconnect() {
     if (std::exchange(joined_, false))
-      control::logger().warn("SNMP: snmpd has gone; trying again every second");
+      logger().warn("SNMP: snmpd has gone; trying again every second");
     channel_.counts->connected = false;
     const Instant now = std::chrono::steady_clock::now();
     if (now < next_attempt_) return;
     next_attempt_ = now + 1s;
     if (main_session == nullptr && subagent_open_master_session() != 0) {
       if (!std::exchange(complained_, true))
-        control::logger().warn("SNMP: no snmpd at {}; trying again every second",
-                               in_quotes(channel_.socket));
+        logger().warn("SNMP: no snmpd at {}; trying again every second",
+                      in_quotes(channel_.socket));
       return;
     }
     complained_ = true;
@@ -136,11 +136,10 @@ class Attachment {
     follow_interfaces();
     for (const Oid& subtree : channel_.subtrees) {
       if (!offer(subtree, 0, 0) && main_session != nullptr)
-        control::logger().warn("SNMP: snmpd has another subagent for {}", fmt::join(subtree, "."));
+        logger().warn("SNMP: snmpd has another subagent for {}", fmt::join(subtree, "."));
     }
     channel_.counts->connected = joined_ = main_session != nullptr;
-    if (joined_)
-      control::logger().info("SNMP: connected to snmpd at {}", in_quotes(channel_.socket));
+    if (joined_) logger().info("SNMP: connected to snmpd at {}", in_quotes(channel_.socket));
   }
 
   static bool offer(const Oid& subtree, std::size_t range_at, oid range_to) {
@@ -267,8 +266,8 @@ class Attachment {
   }
 
   Channel& channel_;
-  control::FaultBarrier running_{"the session with snmpd"};
-  control::FaultBarrier handling_{"passing on a request of snmpd"};
+  FaultBarrier running_{"the session with snmpd"};
+  FaultBarrier handling_{"passing on a request of snmpd"};
   bool joined_ = false;
   bool complained_ = false;
   bool setting_ = false;

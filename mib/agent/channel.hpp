@@ -6,7 +6,7 @@
 #include <mutex>
 #include <set>
 
-#include "control/node.hpp"
+#include "control/notification_counts.hpp"
 #include "mib/agent/tree.hpp"
 
 namespace pscd::mib {
@@ -23,7 +23,7 @@ struct Request {
 struct Channel {
   std::string socket;
   std::vector<Oid> subtrees;
-  std::shared_ptr<control::Node::Notifications> counts;
+  std::shared_ptr<control::NotificationCounts> counts;
   std::atomic<bool> stopping = false;
 
   std::mutex mutex;  // for the rest

@@ -5,8 +5,8 @@ namespace {
 
 constexpr std::size_t rows_ahead = 32;  // what a worker reads in one pass
 
-void fill(auto& cache, const auto& rows, control::Node& node) {
-  const auto statuses = node.deployment().status(rows);
+void fill(auto& cache, const auto& rows, const control::protection::Placement& placement) {
+  const auto statuses = placement.status(rows);
   for (std::size_t i = 0; i < rows.size(); ++i) cache[rows[i]->id] = statuses[i];
 }
 
@@ -25,9 +25,11 @@ void Context::forget() {
 }
 
 void Context::fetch(const std::vector<const config::Domain*>& domains) {
-  fill(domains_, domains, node);
+  fill(domains_, domains, protection.placement());
 }
-void Context::fetch(const std::vector<const config::Lsp*>& lsps) { fill(lsps_, lsps, node); }
+void Context::fetch(const std::vector<const config::Lsp*>& lsps) {
+  fill(lsps_, lsps, protection.placement());
+}
 
 template <typename R, typename Cache>
 const auto& Context::cached(const R& row, Cache& cache) {
@@ -35,7 +37,10 @@ const auto& Context::cached(const R& row, Cache& cache) {
     std::vector<const R*> rows{&row};
     while (walk_ && rows.size() < rows_ahead) {
       const Row* next =
-          model.next_holder(*control::index_space(row.kind), rows.back()->index + 1ULL).second;
+          model
+              .next_holder(is<config::Lsp>(row) ? space::lsp_index : space::domain_index,
+                           rows.back()->index + 1ULL)
+              .second;
       if (next == nullptr) break;
       rows.push_back(config::as<R>(next));
     }

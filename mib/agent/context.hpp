@@ -1,18 +1,28 @@
 // What the tables see of the node.
 #pragma once
 
-#include "control/node.hpp"
+#include "control/assembly.hpp"
 #include "mib/agent/value.hpp"
 
 namespace pscd::mib {
 
-using control::Kind;
-using control::Row;
-using control::Space;
+using config::is;
+using config::Kind;
+using config::kind_of;
+using config::Row;
+using config::Space;
+namespace space = control::space;
 
 class Context {
  public:
-  explicit Context(control::Node& of) : node(of), model(of.model()) {}
+  explicit Context(control::Assembly& of)
+      : node(of.node),
+        model(node.model()),
+        protection(of.protection),
+        te(of.te),
+        lmp(of.lmp.get()),
+        ldp(of.ldp.get()),
+        notifications(*of.notifications) {}
 
   // The start of a request. A walk may be served from what was read for its last few steps.
   void begin(bool walk);
@@ -26,13 +36,22 @@ class Context {
   // The master's sysUpTime at that moment, or 0 if that is before the master started.
   Value stamp(Instant when) const;
 
-  // During a SET.
+  std::uint32_t setting(std::string_view name, std::uint32_t otherwise = 0) const {
+    return control::setting(model, name, otherwise);
+  }
+
+  // These two are for use during a SET.
   void set_scalar(const char* name, std::uint32_t value) const;
   // `wanted`, changed if need be so that no row of the kind has it.
   std::string unused_name(Kind kind, std::string wanted) const;
 
   control::Node& node;
   const control::Model& model;
+  control::protection::Instance& protection;
+  const control::te::Instance& te;
+  lmp::Instance* const lmp;  // these two are null in a node of libpsc
+  ldp::Instance* const ldp;
+  control::NotificationCounts& notifications;
   Instant master_started;
   control::Transaction* change = nullptr;
   std::vector<std::function<void()>> commands;  // to be run once the SET is committed

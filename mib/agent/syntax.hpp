@@ -7,7 +7,8 @@
 #include <cmath>
 
 #include "base/text.hpp"
-#include "control/config/rows.hpp"
+#include "control/model/addresses.hpp"
+#include "control/model/row.hpp"
 #include "mib/agent/value.hpp"
 
 namespace pscd::mib {

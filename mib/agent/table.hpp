@@ -29,10 +29,10 @@ class Table final : public AnyTable {
   }
   // Rows whose index starts with a number in one of the model's spaces. `expand` gives those of
   // the number's holder, in order, each with the rest of its index.
-  Table& rows(Space space, std::function<Entries(Context&, const Row&)> expand) {
-    return rows([=](Context& context, const Oid& from) -> std::optional<Entry> {
+  Table& rows(const Space& within, std::function<Entries(Context&, const Row&)> expand) {
+    return rows([expand, &within](Context& context, const Oid& from) -> std::optional<Entry> {
       for (std::uint64_t number = from.empty() ? 0 : from[0];;) {
-        const auto [found, holder] = context.model.next_holder(space, number);
+        const auto [found, holder] = context.model.next_holder(within, number);
         if (holder == nullptr) return std::nullopt;
         for (auto& [rest, row] : expand(context, *holder)) {
           Oid index = join({static_cast<std::uint32_t>(found)}, rest);
@@ -95,9 +95,7 @@ class Table final : public AnyTable {
     store_ = [](Context&, const V*, const V*) {};
     return column(
         number,
-        [=](Context& context, const V&) {
-          return syntax.encode(context.model.setting(name, standard));
-        },
+        [=](Context& context, const V&) { return syntax.encode(context.setting(name, standard)); },
         syntax, [name](Context& context, V&, auto value) { context.set_scalar(name, value); });
   }
 
@@ -253,6 +251,11 @@ typename Table<V>::Entries itself(Context&, const Row& row) {
 inline std::uint32_t single_index(const Oid& index, std::uint32_t highest = UINT32_MAX) {
   require(index.size() == 1 && index[0] >= 1 && index[0] <= highest, Error::no_creation);
   return index[0];
+}
+
+// A row that the file implies becomes a manager's when a manager changes it, and is then stored.
+inline config::Storage as_managed(config::Storage storage) {
+  return storage == config::Storage::file ? config::Storage::store : storage;
 }
 
 // For Table::stores, where V is or derives from the model's row R.

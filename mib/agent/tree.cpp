@@ -1,7 +1,8 @@
 #include "mib/agent/tree.hpp"
 
-#include "control/fault_barrier.hpp"
-#include "control/logger.hpp"
+#include "base/fault_barrier.hpp"
+#include "base/logger.hpp"
+#include "control/model/row_text.hpp"
 
 namespace pscd::mib {
 namespace {
@@ -93,10 +94,10 @@ SetResult Tree::set(Context& context, const std::vector<Binding>& bindings, bool
   } catch (const control::Refusal& refusal) {
     // SNMP has no room for the reason.
     const std::string_view reasons = refusal.what();
-    control::logger().warn("SNMP SET refused: {}", reasons.substr(0, reasons.find('\n')));
+    logger().warn("SNMP SET refused: {}", reasons.substr(0, reasons.find('\n')));
     result.error = Error::inconsistent_value;
   } catch (const std::exception& error) {
-    control::logger().error("SNMP SET failed: {}", control::reason_of(error));
+    logger().error("SNMP SET failed: {}", reason_of(error));
     result.error = Error::resource_unavailable;
   }
   context.change = nullptr;

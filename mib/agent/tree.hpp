@@ -1,4 +1,7 @@
-// All the objects that we serve, in order, and the three operations on them.
+// mib/agent/ is the SNMP machinery that knows no MIB module: the session with snmpd, which has a
+// thread of its own, and the tree of tables, which answers on the slow path's thread.
+//
+// The Tree is all the objects that we serve, in order, with GET, GETNEXT and SET on them.
 #pragma once
 
 #include "mib/agent/context.hpp"

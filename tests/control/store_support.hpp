@@ -6,6 +6,8 @@
 #include <csignal>
 #include <filesystem>
 
+#include "control/startup.hpp"
+
 namespace pscd::test {
 
 struct StateFolder {
@@ -16,6 +18,17 @@ struct StateFolder {
   ~StateFolder() {
     std::error_code ignored;
     std::filesystem::remove_all(folder, ignored);
+  }
+
+  control::StoreContents contents(bool read_only = false) const {
+    control::Store store(folder, read_only);
+    return read_store(store);
+  }
+  // Ready to be written to.
+  control::Store opened() const {
+    control::Store store(folder);
+    read_store(store);
+    return store;
   }
 
   std::string folder = std::filesystem::temp_directory_path() / "pscd-store-XXXXXX";

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "control/load.hpp"
+#include "control/ldp/rows.hpp"
+#include "control/lmp/rows.hpp"
+#include "control/startup.hpp"
 
 namespace pscd::test {
 
@@ -41,8 +43,16 @@ out_label = 5002
 
 inline std::unique_ptr<control::Loaded> loaded_from(const std::string& text,
                                                     const control::Stored& stored = {}) {
-  auto reading = config::Reading::of_text(text, "f");
+  auto reading = config::Reading::of_text(control::schema(), text, "f");
   return control::load(reading, stored);
+}
+
+inline control::Startup startup_from(const std::string& text, const std::string& state_dir = "") {
+  auto reading = config::Reading::of_text(control::schema(), text, "f");
+  control::Startup startup(reading, state_dir);
+  if (!startup.loaded->errors.empty()) throw std::runtime_error(startup.loaded->errors.front());
+  startup.accept();
+  return startup;
 }
 
 }  // namespace pscd::test

@@ -1,7 +1,7 @@
 // The targets that read text: the configuration, and the requests of the control socket.
-#include "control/config/row_text.hpp"
-#include "control/config/toml_text.hpp"
-#include "control/request.hpp"
+#include "control/model/row_text.hpp"
+#include "control/model/toml_text.hpp"
+#include "control/serve/request.hpp"
 #include "tests/control/fuzz/targets.hpp"
 #include "tests/control/support.hpp"
 
@@ -34,8 +34,8 @@ std::size_t replay_config(wire::Bytes input) {
     if (depth_of(config::parse_toml(text)) > 3 * config::deepest_nesting + 2) std::abort();
   } catch (const toml::parse_error&) {  // NOLINT(bugprone-empty-catch): the reader must say so
   }
-  config::from_store_text(config::Kind::lsp, text);
-  auto reading = config::Reading::of_text(text, "f");
+  config::from_store_text(kind_of<config::Lsp>, text);
+  auto reading = config::Reading::of_text(control::schema(), text, "f");
   if (!control::load(reading, {})->errors.empty()) return 0;
   for (const config::RowPtr& row : reading.rows()) check_round_trip(*row);
   return 1;
@@ -43,15 +43,17 @@ std::size_t replay_config(wire::Bytes input) {
 
 std::size_t replay_request(wire::Bytes input) try {
   const control::Request request =
-      control::parse_request_line(std::string(input.begin(), input.end()));
-  const auto* provision = std::get_if<control::Provision>(&request);
+      control::grammar().parse_line(std::string(input.begin(), input.end()));
+  const auto* provision = request.as<control::Provision>();
   if (provision == nullptr) return 1;
 
   static const auto loaded = test::loaded_from(test::valid);
-  const config::Row* old = loaded->model.find(provision->kind, provision->name);
-  const config::RowPtr row = copy_of(provision->kind, old);
-  auto keys = provision->assignments;
-  if (old == nullptr) keys.emplace(keys.begin(), naming_key(provision->kind), provision->name);
+  const config::Kind kind = control::schema().find(provision->kind);
+  const config::Row* old = loaded->model.find(kind, provision->name);
+  const config::RowPtr row = copy_of(kind, old);
+  std::vector<config::Assignment> keys(provision->assignments.begin(),
+                                       provision->assignments.end());
+  if (old == nullptr) keys.emplace(keys.begin(), naming_key(kind), provision->name);
   if (!assign(*row, keys, old == nullptr).empty()) return 0;
   control::Transaction change(loaded->model);  // undone at the end
   change.put(row);

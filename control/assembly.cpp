@@ -1,0 +1,45 @@
+#include "control/assembly.hpp"
+
+namespace pscd::control {
+namespace {
+
+void list_notifications(const NotificationCounts& counts, Listing& out) {
+  out.column("agentx_connected", counts.wanted ? Json(counts.connected.load()) : Json(),
+             {"agentx_connected", "1 while snmpd has the subagent"})
+      .column("traps_sent", counts.sent.load(),
+              {"traps_sent_total", "Notifications handed to snmpd"})
+      .column("traps_dropped", counts.dropped.load(),
+              {"traps_dropped_total", "Notifications that were not"});
+}
+
+}  // namespace
+
+Assembly::Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string file)
+    : store_(std::move(startup.store)),
+      node(std::move(startup.loaded), store_, dataplane, std::move(file)),
+      protection(node, store_, std::move(startup.remembered)),
+      services(node, protection),
+      te(node, protection),
+      commands(node, grammar()) {
+  node.start();
+  protection.resume();
+  if (!dataplane.hosted()) {
+    lmp = std::make_unique<lmp::Instance>(node, protection.placement(), loop);
+    ldp = std::make_unique<ldp::Instance>(node, loop);
+  }
+
+  add_node_commands(commands);
+  protection::add_commands(commands, protection);
+  lmp::add_commands(commands, lmp.get());
+
+  // The fields of `show node` come in this order.
+  protection::add_listings(commands, protection);
+  service::add_listings(commands, services);
+  te::add_listings(commands, te, lmp::link_management(lmp.get()));
+  commands.add_node_fields(std::bind_front(list_notifications, std::cref(*notifications)));
+  lmp::add_listings(commands, lmp.get());
+  ldp::add_listings(commands, ldp.get());
+  add_node_listings(commands);
+}
+
+}  // namespace pscd::control

@@ -1,0 +1,33 @@
+// A running node with all its features, as the daemon and the library both have it.
+#pragma once
+
+#include "base/loop.hpp"
+#include "control/ldp/instance.hpp"
+#include "control/lmp/instance.hpp"
+#include "control/notification_counts.hpp"
+#include "control/service/instance.hpp"
+#include "control/startup.hpp"
+
+namespace pscd::control {
+
+// Each member uses only those before it.
+class Assembly {
+  Store store_;
+
+ public:
+  // Gives the whole model to the workers. `file` is for reloads. On a host program's dataplane
+  // there is no signalling.
+  Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string file);
+
+  Node node;
+  protection::Instance protection;
+  service::Instance services;
+  te::Instance te;
+  Commands commands;
+  const std::shared_ptr<NotificationCounts> notifications = std::make_shared<NotificationCounts>();
+  asio::io_context loop{1};  // its tasks use what is above, and what is below has sockets on it
+  std::unique_ptr<lmp::Instance> lmp;  // these two may be null
+  std::unique_ptr<ldp::Instance> ldp;
+};
+
+}  // namespace pscd::control

@@ -1,0 +1,21 @@
+#include "control/features.hpp"
+#include "control/ldp/requests.hpp"
+#include "control/lmp/requests.hpp"
+#include "control/protection/requests.hpp"
+#include "control/service/requests.hpp"
+#include "control/te/requests.hpp"
+
+namespace pscd::control {
+
+const Grammar& grammar() {
+  static const struct Whole : Grammar {
+    Whole() {
+      for (const auto add : {protection::add_requests, service::add_requests, te::add_requests,
+                             lmp::add_requests, ldp::add_requests, add_node_requests})
+        add(*this);
+    }
+  } whole;
+  return whole;
+}
+
+}  // namespace pscd::control

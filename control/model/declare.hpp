@@ -1,0 +1,85 @@
+// What a feature's keys.cpp uses to describe a kind of row.
+#pragma once
+
+#include "control/model/row_kind.hpp"
+#include "control/model/values.hpp"
+
+namespace pscd::config {
+
+using enum Key::Use;
+
+// Declares the keys of one kind of row.
+template <typename R>
+class Keys {
+ public:
+  explicit Keys(RowKind kind) : kind_(std::move(kind)) {
+    kind_.copy = copy;
+    kind_.equal = equal;
+  }
+
+  template <typename Value, typename Base, typename Form>
+  Keys& add(std::string_view name, Value Base::*in_base, Form form, Key::Use use = optional) {
+    const Value R::*member = in_base;
+    const Value standard = R{}.*member;
+    const auto read = [=](Row& row, const toml::node& node) {
+      auto value = form.read(node);
+      if (value) static_cast<R&>(row).*in_base = std::move(*value);
+      return value.has_value();
+    };
+    const auto write = [=](const Row& row) -> std::string {
+      const Value& value = static_cast<const R&>(row).*member;
+      const bool wanted = use == required || use == required_or_replaced;
+      if (value == standard &&
+          (!wanted || std::is_same_v<Value, std::string> || std::is_same_v<Value, wire::Label>))
+        return {};
+      if constexpr (requires { form.write(value); }) {
+        return form.write(value);
+      } else {
+        return form.write(*value);
+      }
+    };
+    const auto reset = [=](Row& row) { static_cast<R&>(row).*in_base = standard; };
+    kind_.keys.push_back({name, use, form.expected(), read, write, reset});
+    return *this;
+  }
+
+  // A key that always has one value. It tells apart kinds that share a name in the store, where
+  // a row without the key is of the first of them.
+  Keys& constant(std::string_view name, std::string_view word) {
+    const auto read = [=](Row&, const toml::node& node) {
+      return node.value_exact<std::string_view>() == word;
+    };
+    const auto write = [=](const Row&) { return toml_string(word); };
+    kind_.keys.push_back({name, store_only, toml_string(word), read, write, [](Row&) {}});
+    return *this;
+  }
+
+  RowKind done() { return std::move(kind_); }
+
+ private:
+  static RowPtr copy(const Row* from) {
+    return std::make_shared<R>(from != nullptr ? static_cast<const R&>(*from) : R{});
+  }
+  static bool equal(const Row& a, const Row& b) {
+    return static_cast<const R&>(a) == static_cast<const R&>(b);
+  }
+
+  RowKind kind_;
+};
+
+// A RowKind::fit_to_file for a row that a manager can take down.
+template <typename R>
+void disable_if_admin_down(const control::Model&, Row& row) {
+  static_cast<R&>(row).enabled &= !static_cast<R&>(row).admin_down;
+}
+
+inline constexpr Text any_name{48};
+inline constexpr Integer<wire::Label> any_label{wire::first_label, wire::last_label};
+inline constexpr Integer<std::uint32_t> any_number{0, UINT32_MAX};
+inline constexpr Integer<std::uint8_t> any_octet{0, UINT8_MAX};
+inline constexpr Integer<std::uint8_t> any_priority{0, priorities - 1};
+inline constexpr Formed<Ipv4> any_node_id{parse_ipv4, "an address such as \"192.0.2.1\""};
+inline constexpr Formed<Address> any_address{parse_address, "an IPv4 or IPv6 address"};
+inline constexpr Integer<std::uint16_t> any_short{1, UINT16_MAX};
+
+}  // namespace pscd::config

@@ -1,0 +1,297 @@
+#include "control/model/reader.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+
+#include <sstream>
+#include <unordered_set>
+
+#include "base/system.hpp"
+#include "base/text.hpp"
+#include "control/model/row_kind.hpp"
+#include "control/model/toml_text.hpp"
+
+namespace pscd::config {
+namespace {
+
+constexpr std::size_t largest_file = 256U << 20;
+
+std::string shown(const toml::node& value) {
+  if (const auto text = value.value_exact<std::string_view>()) return in_quotes(*text);
+  if (value.is_table()) return "a table";
+  std::ostringstream written;
+  value.visit([&](const auto& typed) { written << typed; });
+  return written.view().size() > 60 ? "a long list" : printable(written.view());
+}
+
+std::string contents_of(const std::string& path) {
+  const Descriptor file(check_errno(open(path.c_str(), O_RDONLY | O_CLOEXEC), "cannot open"));
+  std::string text;
+  std::array<char, 65536> block;
+  while (const auto size =
+             check_errno(::read(file.get(), block.data(), block.size()), "cannot read")) {
+    text.append(block.data(), static_cast<std::size_t>(size));
+    if (text.size() > largest_file) throw std::runtime_error("larger than the limit of 256 MiB");
+  }
+  return text;
+}
+
+}  // namespace
+
+class Reader {
+ public:
+  explicit Reader(Reading& reading) : out_(reading) {
+    std::ranges::copy_if(out_.schema().kinds(), std::back_inserter(kinds_), &RowKind::in_file);
+  }
+
+  void read(std::string_view text) {
+    if (!within_limits(text)) return;
+    try {
+      read_document(parse_toml(text));
+    } catch (const toml::parse_error& error) {
+      out_.note(error.source().begin.line, explained(text, error));
+    }
+  }
+
+ private:
+  // Refuses, before the slow work of parsing, what is plainly too much.
+  bool within_limits(std::string_view text) {
+    if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff")) {
+      out_.note(1, "the file is UTF-16; save it as UTF-8");
+    }
+    for (const Kind kind : kinds_) {
+      const std::size_t most = kind->most_rows;
+      const std::string header = fmt::format("\n[[{}]]", kind->name);
+      std::size_t at = 0;
+      for (std::size_t rows = 0; most > 1 && (at = text.find(header, at)) != text.npos; ++at) {
+        if (++rows <= most) continue;
+        note_too_many(static_cast<std::size_t>(std::ranges::count(text.substr(0, at), '\n')) + 2,
+                      kind);
+        break;
+      }
+    }
+    return out_.errors_.empty();
+  }
+
+  // The parser's own words do not show what was typed, which is often a value without its quotes.
+  std::string explained(std::string_view text, const toml::parse_error& error) const {
+    for (std::size_t line = 1; line < error.source().begin.line && !text.empty(); ++line) {
+      text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
+    }
+    text = text.substr(0, text.find_first_of("\r\n"));
+    for (const Kind kind : kinds_) {
+      for (const Key& key : kind->keys) {
+        if (key.use == Key::secret && lower_case(text).find(key.name) != std::string::npos)
+          return fmt::format("not valid TOML, and not shown; expected {} = \"...\"", key.name);
+      }
+    }
+    return printable(error.description()) + (text.empty() ? "" : ", in " + in_quotes(text));
+  }
+
+  // Sections by their whole name, as in "lmp.neighbor".
+  using Sections = std::vector<std::pair<std::string, const toml::node*>>;
+
+  bool is_section(std::string_view name) const {
+    return std::ranges::count(kinds_, lower_case(name), name_of) > 0;
+  }
+
+  Sections sections_of(const toml::table& document) const {
+    Sections all;
+    for (const auto& [key, node] : document) {
+      const std::string prefix = lower_case(key) + '.';
+      const bool group = node.is_table() && std::ranges::any_of(kinds_, [&](Kind kind) {
+                           return kind->name.starts_with(prefix);
+                         });
+      if (!group || is_section(key)) all.emplace_back(key, &node);
+      if (!group) continue;
+      for (const auto& [inner_key, inner] : *node.as_table()) {
+        const std::string name = prefix + std::string(inner_key);
+        if (is_section(name) || !is_section(key)) all.emplace_back(name, &inner);
+      }
+    }
+    return all;
+  }
+
+  void read_document(const toml::table& document) {
+    out_.whole_ = true;
+    const Sections sections = sections_of(document);
+    std::vector<std::string_view> known;
+    for (const Kind kind : kinds_) {
+      known.push_back(kind->name);
+      names_.clear();
+      bool found = false;
+      for (const auto& [name, node] : sections) {
+        if (lower_case(name) != known.back()) continue;
+        found = true;
+        read_section(kind, *node);
+      }
+      if (!found && kind->source == Source::file_implied) read_row(kind, {});
+      if (!found && kind->source == Source::file_required) note_missing(kind);
+    }
+    for (const auto& [name, node] : sections) {
+      if (is_section(name)) continue;
+      out_.note(node->source().begin.line,
+                fmt::format("unknown {} {}{}", node->is_value() ? "key" : "section",
+                            in_quotes(name), hint_among(name, known)));
+    }
+  }
+
+  void read_section(Kind kind, const toml::node& node) {
+    const std::string_view name = kind->name;
+    const std::size_t line = node.source().begin.line;
+    const std::size_t most = kind->most_rows;
+    if (most == 1) {
+      if (node.is_table() && names_.empty()) return read_row(kind, *node.as_table());
+      return out_.note(line, fmt::format("{0}: expected one section [{0}]", name));
+    }
+    const toml::array* array = node.as_array();
+    if (array == nullptr || !(array->empty() || array->is_array_of_tables())) {
+      return out_.note(line,
+                       fmt::format("{0}: expected sections [[{0}]], with two brackets", name));
+    }
+    if (names_.size() + array->size() > most) {
+      out_.whole_ = false;
+      return note_too_many(array->back().source().begin.line, kind);
+    }
+    for (const toml::node& table : *array) read_row(kind, *table.as_table());
+  }
+
+  void read_row(Kind kind, const toml::table& table) {
+    const RowKind& keys = *kind;
+    invariant(keys.keys.size() <= 64, "Origin::faulty has a bit for each key");
+    const RowPtr row = keys.copy(nullptr);
+    Reading::Origin origin{table.source().begin.line,
+                           static_cast<std::uint32_t>(out_.key_lines_.size())};
+    out_.key_lines_.resize(origin.first_key + keys.keys.size());
+    const std::span lines = std::span(out_.key_lines_).subspan(origin.first_key);
+    std::vector<std::pair<std::size_t, Problem>> faults;
+    const auto refuse = [&](std::size_t at, std::string text) {
+      origin.faulty |= std::uint64_t{1} << at;
+      faults.push_back({lines[at] != 0 ? lines[at] : origin.line,
+                        {kind, {}, std::string(keys.keys[at].name), std::move(text)}});
+    };
+
+    for (const auto& [name, value] : table) {
+      const Key* key = keys.find(name);
+      if (key == nullptr) {
+        if (is_section(fmt::format("{}.{}", kind->name, name.str()))) continue;
+        faults.push_back(
+            {value.source().begin.line, {kind, {}, lower_case(name), keys.unknown(name)}});
+        continue;
+      }
+      const auto at = static_cast<std::size_t>(key - keys.keys.data());
+      if (std::exchange(lines[at], value.source().begin.line) != 0) {
+        refuse(at, "duplicate: given twice, in different letter case");
+      }
+      if (!key->read(*row, value)) {
+        refuse(at, fmt::format("expected {}, found {}", key->expected,
+                               key->use == Key::secret ? "another" : shown(value)));
+      }
+    }
+    for (std::size_t at = 0; at < lines.size(); ++at) {
+      if (lines[at] == 0 && keys.needs(*row, keys.keys[at])) {
+        refuse(at, "missing; expected " + keys.keys[at].expected);
+      }
+    }
+
+    const bool nameless = keys.most_rows > 1 && row->name.empty();
+    if (!nameless && names_.insert(row->name).second) {
+      out_.rows_.push_back(row);
+      out_.origins_.push_back(origin);
+    } else if (!nameless) {
+      refuse(0, fmt::format("duplicate: another {} has this {}", kind->name, keys.keys[0].name));
+    }
+    for (auto& [line, fault] : faults) {
+      fault.name = row->name;
+      out_.note(line, to_string(fault));
+    }
+  }
+
+  void note_missing(Kind kind) {
+    std::vector<std::string> keys;
+    for (const Key& key : kind->keys) {
+      if (key.use == Key::required) keys.push_back(in_quotes(key.name));
+    }
+    out_.note(1, fmt::format("missing section [{}], with the keys {}", kind->name,
+                             fmt::join(keys, " and ")));
+  }
+
+  void note_too_many(std::size_t line, Kind kind) {
+    out_.note(line, fmt::format("too many [[{}]]: the limit is {}", kind->name, kind->most_rows));
+  }
+
+  Reading& out_;
+  std::vector<Kind> kinds_;                     // those that a file can have
+  std::unordered_set<std::string_view> names_;  // of the kind being read
+};
+
+Reading::Reading(const control::Schema& schema, const std::string& path)
+    : schema_(&schema), path_(printable(path)) {}
+
+Reading Reading::of_text(const control::Schema& schema, std::string_view text,
+                         const std::string& path) {
+  Reading reading(schema, path);
+  Reader(reading).read(text);
+  return reading;
+}
+
+Reading Reading::of_file(const control::Schema& schema, const std::string& path) {
+  try {
+    return of_text(schema, contents_of(path), path);
+  } catch (const std::runtime_error& error) {
+    Reading failed(schema, path);
+    failed.note(0, error.what());
+    return failed;
+  }
+}
+
+Reading Reading::of_rows(const control::Schema& schema, std::vector<RowPtr> rows,
+                         const std::string& source) {
+  Reading reading(schema, source);
+  reading.whole_ = true;
+  reading.rows_ = std::move(rows);
+  return reading;
+}
+
+Reading::Location Reading::find(const Problem& problem) {
+  for (std::size_t i = positions_.size(); i < rows_.size(); ++i) {
+    positions_[{rows_[i]->kind, rows_[i]->name}] = i;
+  }
+  const auto position = positions_.find({problem.kind, problem.name});
+  if (position == positions_.end()) return {};
+  if (origins_.empty()) return {true};
+  const Origin& origin = origins_[position->second];
+  const Key* key = problem.kind->find(problem.key);
+  if (key == nullptr) return {true, origin.line};
+  const auto at = static_cast<std::size_t>(key - problem.kind->keys.data());
+  const std::uint32_t line = key_lines_[origin.first_key + at];
+  return {true, line != 0 ? line : origin.line, (origin.faulty >> at & 1) != 0};
+}
+
+// A key that could not be read has its default, and would be blamed a second time.
+void Reading::refuse(const Problem& problem) {
+  if (const Location where = find(problem); !where.faulty)
+    errors_.emplace(where.line, located(problem));
+}
+
+std::string Reading::prefix(std::size_t line) const {
+  return path_ + (line == 0 ? "" : ':' + std::to_string(line)) + ": ";
+}
+
+std::string Reading::located(const Problem& problem) {
+  const Location where = find(problem);
+  return (where.in_file ? prefix(where.line) : "in the store, ") + to_string(problem);
+}
+
+void Reading::note(std::size_t line, const std::string& text) {
+  errors_.emplace(line, prefix(line) + text);
+}
+
+std::vector<std::string> Reading::errors() const {
+  std::vector<std::string> all;
+  all.reserve(errors_.size());
+  for (const auto& [line, message] : errors_) all.push_back(message);
+  return all;
+}
+
+}  // namespace pscd::config

@@ -1,0 +1,85 @@
+// All that the model needs to know of one kind of row. A feature describes each of its kinds once,
+// in its keys.cpp, and that serves the file, pscctl, the store and the library alike.
+#pragma once
+
+#include <toml++/toml.h>
+
+#include <functional>
+
+#include "control/model/row.hpp"
+#include "engine/event.hpp"
+
+namespace pscd::control {
+class Model;
+}
+
+namespace pscd::config {
+
+struct Key {
+  enum Use : std::uint8_t {
+    optional,
+    required,
+    required_or_replaced,  // pscctl may unset it; a rule then checks that other keys replace it
+    store_only,            // only an SNMP manager sets it
+    secret,                // optional, and its value stays out of errors and the log
+  };
+
+  std::string_view name;
+  Use use;
+  std::string expected;
+  std::function<bool(Row&, const toml::node&)> read;
+  std::function<std::string(const Row&)> write;  // as TOML; empty if it has its default
+  std::function<void(Row&)> reset;
+};
+
+// Where the rows of a kind come from.
+enum class Source : std::uint8_t {
+  file,
+  file_required,  // the file must have the section
+  file_implied,   // a file without the section has one with the defaults
+  manager,        // the file cannot have them
+  signalling,     // a protocol makes them. They are not stored or logged, and cannot be refused.
+};
+
+struct RowKind {
+  std::string_view name;
+  std::size_t most_rows = 1;  // 1: it is [section], not [[section]]
+  Source source = Source::file;
+  const Space* index_space = nullptr;    // null: its rows have no index
+  const char* not_in_library = nullptr;  // why a node of libpsc refuses them, if it does
+  bool renamable = false;                // if the row was made at run time
+  bool changes_its_owner = false;        // an edit has the owner's users checked again
+
+  // The hooks from here to `copy` are optional.
+
+  // Whether a running node must refuse the edit. One side is null for an addition or a removal.
+  bool (*needs_restart)(const Row* before, const Row* after) = nullptr;
+  // Whether the row's other keys excuse it from a required one.
+  bool (*may_omit)(const Row& row, const Key& key) = nullptr;
+  // The row that this one adds detail to. It is removed when its owner is.
+  RowName (*owner)(const Row& row) = nullptr;
+  // The same test, for a row whose owner cannot be named.
+  bool (*is_orphan)(const control::Model& model, const Row& row) = nullptr;
+  // Gives a row the new name of a renamable row that it refers to.
+  void (*follow_rename)(Row& row, const std::string& name) = nullptr;
+  // Turns a state that only a manager can give the row into the nearest that a file can say.
+  void (*fit_to_file)(const control::Model& model, Row& row) = nullptr;
+  // Whether the `subject` of an engine's event is the id of a row of this kind.
+  bool (*is_subject_of)(const Event& event) = nullptr;
+
+  // The class Keys fills in these three.
+  RowPtr (*copy)(const Row* from) = nullptr;  // of null, a row with the defaults
+  bool (*equal)(const Row&, const Row&) = nullptr;
+  std::vector<Key> keys{};  // the first names the row
+
+  bool in_file() const { return source != Source::manager && source != Source::signalling; }
+  bool goes_with_its_owner() const { return owner != nullptr || is_orphan != nullptr; }
+  // A key that users may give, by its name in any letter case; or null.
+  const Key* find(std::string_view key, bool store_only_too = false) const;
+  // The error for a key that find() does not know.
+  std::string unknown(std::string_view key) const;
+  // Whether a row from a user must have the key.
+  bool needs(const Row& row, const Key& key) const;
+};
+
+}  // namespace pscd::config

@@ -1,0 +1,29 @@
+// Brings the file into the model: with the store at start, and as a difference at a reload.
+#pragma once
+
+#include <set>
+
+#include "control/model/reader.hpp"
+#include "control/model/store/tables.hpp"
+
+namespace pscd::control {
+
+struct Loaded {
+  explicit Loaded(const Schema& schema) : model(schema) {}
+
+  Model model;
+  std::vector<std::string> errors;  // if there are any, the rest is of no use
+  std::vector<std::string> warnings;
+  // Stored rows that no longer fit the file. They stay in the store, and out of the model.
+  std::set<RowName> set_aside;
+  std::set<RowName> overridden;  // rows of the file that a manager has changed
+  Batch upkeep;                  // brings the store into step with the model
+};
+
+std::unique_ptr<Loaded> load(config::Reading& reading, const Stored& stored);
+
+// Edits the model to be as the file says, and returns the warnings. Throws a Refusal with every
+// error.
+std::vector<std::string> stage_reload(config::Reading& reading, Transaction& change);
+
+}  // namespace pscd::control

@@ -1,0 +1,68 @@
+#include "control/model/declare.hpp"
+#include "control/node/rows.hpp"
+#include "engine/shard.hpp"
+
+namespace pscd::config {
+namespace {
+
+constexpr auto poll_names = std::to_array<std::string_view>({"adaptive", "busy"});
+constexpr auto driver_names = std::to_array<std::string_view>({"af_xdp", "af_packet"});
+
+constexpr Formed<Endpoint> any_endpoint{parse_endpoint,
+                                        "an address and port such as \"127.0.0.1:9378\""};
+
+bool always(const Row*, const Row*) { return true; }
+
+bool changes_the_device(const Row* before, const Row* after) {
+  return before == nullptr || after == nullptr ||
+         static_cast<const fastpath::PortSpec&>(*as<Port>(before)) != *as<Port>(after);
+}
+
+}  // namespace
+
+const RowKind Node::row_kind =
+    Keys<Node>({.name = "node", .source = Source::file_required, .needs_restart = always})
+        .add("name", &Node::node_name, any_name, required)
+        .add("id", &Node::node_id, any_node_id, required)
+        .add("socket", &Node::socket, Text{107})  // all that a Unix socket's address holds
+        .add("state_dir", &Node::state_dir, Text{1024})
+        .done();
+
+const RowKind Dataplane::row_kind =
+    Keys<Dataplane>({.name = "dataplane", .source = Source::file_implied, .needs_restart = always})
+        .add("cores", &Dataplane::cores,
+             List<Integer<std::uint32_t>>{{0, 1023}, fastpath::most_workers})
+        .add("poll", &Dataplane::poll, Keyword<fastpath::PollMode>{poll_names})
+        .add("eal", &Dataplane::eal, List<Text>{Text{1024}, 64})
+        .done();
+
+const RowKind Snmp::row_kind = Keys<Snmp>({.name = "snmp", .needs_restart = always})
+                                   .add("agentx", &Snmp::agentx, Text{107})
+                                   .done();
+
+const RowKind Metrics::row_kind = Keys<Metrics>({.name = "metrics", .needs_restart = always})
+                                      .add("listen", &Metrics::listen, any_endpoint)
+                                      .done();
+
+const RowKind Port::row_kind =
+    Keys<Port>({.name = "port",
+                .most_rows = most_ports,
+                .index_space = &control::space::if_index,
+                .needs_restart = changes_the_device})
+        .add("name", &Row::name, any_name, required)
+        .add("index", &Row::index, Integer<std::uint32_t>{1, lsp_if_index_base})
+        .add("interface", &Port::interface, Text{15})
+        .add("device", &Port::device, Text{1024})
+        .add("driver", &Port::driver, Keyword<fastpath::Driver>{driver_names})
+        .add("mtu", &Port::mtu, Integer<std::uint32_t>{68, 16'000})
+        .add("queues", &Port::queues, Integer<std::uint32_t>{1, fastpath::most_workers})
+        .add("bandwidth", &Port::bandwidth, Rate{})
+        .done();
+
+const RowKind Setting::row_kind =
+    Keys<Setting>({.name = "setting", .most_rows = 1024, .source = Source::manager})
+        .add("name", &Row::name, any_name)
+        .add("value", &Setting::value, any_number)
+        .done();
+
+}  // namespace pscd::config

@@ -1,0 +1,222 @@
+#include "control/node/node.hpp"
+
+#include "control/model/advice.hpp"
+#include "control/model/row_kind.hpp"
+#include "control/model/row_text.hpp"
+
+namespace pscd::control {
+namespace {
+
+bool is_signalled(const Edit& edit) {
+  return edit.row().kind->source == config::Source::signalling;
+}
+
+}  // namespace
+
+std::vector<Difference> differences(const std::vector<Edit>& edits) {
+  std::vector<Difference> all;
+  for (const auto& [before, after] : edits) {
+    if (is_signalled({before, after})) continue;
+    if (before == nullptr) {
+      all.push_back({"add", after->kind, after->name,
+                     difference(*config::copy_of(after->kind, nullptr), *after)});
+    } else if (after == nullptr) {
+      all.push_back({"remove", before->kind, before->name, ""});
+    } else {
+      all.push_back({"change", before->kind, before->name, difference(*before, *after)});
+    }
+  }
+  return all;
+}
+
+Node::Node(std::unique_ptr<Loaded> loaded, Store& store, fastpath::Dataplane& dataplane,
+           std::string file)
+    : loaded_(std::move(loaded)),
+      store_(store),
+      dataplane_(dataplane),
+      file_(std::move(file)),
+      log_(model()),
+      links_(model().count<config::Port>(), {false, std::chrono::steady_clock::now()}),
+      health_(dataplane.workers()) {}
+
+void Node::start() {
+  Change all;
+  for (const Kind kind : model().schema().kinds()) {
+    for (const Row* row : model().all(kind)) {
+      all.edits.push_back({nullptr, row});
+      all.touched.push_back(row);
+    }
+  }
+  for (Participant* participant : participants_) participant->prepare(all);
+  dataplane_.commit(dataplane_.prepare(std::move(all.update)));
+  for (Participant* participant : participants_) participant->commit(all);
+  for (const std::string& warning : all.warnings) logger().warn("{}", warning);
+}
+
+std::size_t Node::core_id(std::size_t worker) const {
+  const auto& cores = model().find<config::Dataplane>()->cores;
+  return cores.empty() ? worker : cores[worker];
+}
+
+void Node::verify(Transaction& change, Origin origin) const {
+  std::vector<std::string> reasons;
+  for (const config::Problem& problem : change.check()) reasons.push_back(to_string(problem));
+  for (const Edit& edit : change.edits()) {
+    const Row& row = edit.row();
+    const bool released = edit.before != nullptr && edit.before->storage == config::Storage::file &&
+                          (edit.after == nullptr || edit.after->storage != config::Storage::file);
+    if (row.kind->needs_restart != nullptr && row.kind->needs_restart(edit.before, edit.after)) {
+      reasons.push_back(title(row) + ": this change needs a restart");
+    } else if (released && origin == Origin::manager) {
+      reasons.push_back(title(row) + (file_.empty()
+                                          ? " belongs to the host program"
+                                          : " is in the file: take it out there, and reload"));
+    } else if (row.kind->not_in_library != nullptr && dataplane_.hosted()) {
+      reasons.push_back(title(row) + ": " + row.kind->not_in_library);
+    }
+  }
+  constexpr std::size_t most = 20;
+  if (const std::size_t count = reasons.size(); count > most) {
+    reasons.resize(most);
+    reasons.push_back(fmt::format("and {} more", count - most));
+  }
+  if (!reasons.empty()) throw Refusal(fmt::format("{}", fmt::join(reasons, "\n")));
+}
+
+Outcome Node::commit(Transaction& transaction, const char* by, Origin origin,
+                     std::vector<std::string> advice) {
+  // Prepare. Any of these steps may throw, and none has an effect that outlasts that.
+  verify(transaction, origin);
+  Change change{transaction.edits(), transaction.touched()};
+  // What a protocol has agreed with a peer cannot be refused, and is queued for a stuck worker.
+  if (!std::ranges::all_of(change.edits, is_signalled)) dataplane_.expect_running();
+  change.batch.record(change.edits, origin);
+  if (origin == Origin::file) {
+    // A reload undoes a manager's changes to the file's rows, except for a change of index.
+    for (const auto& [kind, name] : loaded_->overridden) {
+      if (const Row* row = model().find(kind, name)) change.batch.put_index(*row);
+    }
+  }
+  for (Participant* participant : participants_) participant->prepare(change);
+  Outcome outcome{differences(change.edits), std::move(change.warnings)};
+  if (origin != Origin::file) {
+    for (const config::Problem& each : Advice::on(transaction)) advice.push_back(to_string(each));
+  }
+  std::ranges::move(advice, std::back_inserter(outcome.warnings));
+  std::vector<RowName> given;
+  std::set<RowName> overridden;
+  for (const auto& [before, after] : change.edits) {
+    if (after == nullptr) continue;
+    if (!loaded_->set_aside.empty()) given.emplace_back(after->kind, after->name);
+    if (origin == Origin::manager && after->storage == config::Storage::file)
+      overridden.emplace(after->kind, after->name);
+  }
+  fastpath::PreparedUpdate update = dataplane_.prepare(std::move(change.update));
+
+  // The store is the last thing that can fail. Once it is written, the change has been made.
+  store_.write(change.batch);
+
+  // Commit. Nothing from here on throws.
+  dataplane_.commit(std::move(update));
+  for (Participant* participant : participants_) participant->commit(change);
+  for (const RowName& row : given) loaded_->set_aside.erase(row);
+  if (origin == Origin::file) loaded_->overridden.clear();
+  loaded_->overridden.merge(overridden);
+  log_.forget(change.edits);
+  transaction.settle();
+  reporting_.attempt([&] { announce(outcome, by); });
+  return outcome;
+}
+
+bool Node::drop_set_aside(const RowName& row) {
+  if (!loaded_->set_aside.contains(row)) return false;
+  Batch batch;
+  batch.drop_row(row.first, row.second);
+  store_.write(batch);
+  loaded_->set_aside.erase(row);
+  return true;
+}
+
+void Node::announce(Outcome& outcome, const char* by) {
+  if (!dataplane_.resume() && !outcome.differences.empty())
+    outcome.warnings.emplace_back(
+        "a worker is stuck; the change takes full effect when it runs again");
+  // Events name their subject by id, so those of removed rows must go before the ids are used
+  // again.
+  catch_up();
+  for (Participant* participant : participants_) participant->save(false);
+  if (outcome.differences.size() > 20) {
+    log_.note(identity(), "change",
+              fmt::format("{} rows changed by {}", outcome.differences.size(), by));
+  } else {
+    for (const Difference& each : outcome.differences) {
+      log_.note(
+          Row{.kind = each.kind, .name = each.name}, "change",
+          fmt::format("{} by {}{}{}", each.action, by, each.keys.empty() ? "" : ": ", each.keys));
+    }
+  }
+  for (const std::string& warning : outcome.warnings) logger().warn("{}", warning);
+}
+
+void Node::log_worker_health() {
+  for (std::size_t worker = 0; worker < health_.size(); ++worker) {
+    const auto note = [&](const std::string& text, bool trouble) {
+      log_.note(identity(), "worker",
+                fmt::format("the worker on core {} {}", core_id(worker), text), trouble);
+    };
+    const bool stuck = dataplane_.stuck(worker);
+    if (std::exchange(health_[worker].stuck, stuck) != stuck)
+      note(stuck ? "is stuck" : "runs again", stuck);
+    const fastpath::CoreStatus core = dataplane_.core(worker);
+    if (std::exchange(health_[worker].overloaded, core.overloaded) == core.overloaded) continue;
+    note(core.overloaded
+             ? fmt::format("is overloaded: its continuity checks need {:.0f} % of it, and may fail "
+                           "falsely; add workers, or lengthen cc_interval",
+                           100 * core.session_load)
+             : "is no longer overloaded",
+         core.overloaded);
+  }
+}
+
+// It takes only the events that are waiting as it begins. An overloaded worker makes events faster
+// than they are taken, so its ring is never empty.
+void Node::take_events(std::size_t worker) {
+  std::array<Event, 256> batch;
+  for (std::size_t left = dataplane_.events_waiting(worker); left > 0;) {
+    const std::size_t count =
+        dataplane_.take_events(worker, {batch.data(), std::min(left, batch.size())});
+    left -= count;
+    const auto gone = [&](const Event& event) { return subject_of(event, model()) == nullptr; };
+    const std::span events(batch.begin(),
+                           std::remove_if(batch.begin(), batch.begin() + count, gone));
+    if (events.empty()) continue;
+    log_.take(events);
+    for (Participant* participant : participants_) participant->on_events(events);
+  }
+}
+
+void Node::catch_up() {
+  dataplane_.resume();
+  for (const config::Port* port : model().all<config::Port>()) {
+    LinkState& link = links_[port->id];
+    if (link.up == dataplane_.link_up(port->id)) continue;
+    link = {!link.up, std::chrono::steady_clock::now(), link.counted_since};
+    log_.note(*port, "link", link.up ? "link up" : "link down", !link.up);
+  }
+  const std::uint64_t dropped = dataplane_.events_dropped();  // first: see events_lost()
+  const bool interrupted = std::exchange(events_in_doubt_, true);
+  for (std::size_t worker = 0; worker < dataplane_.workers(); ++worker) take_events(worker);
+  const bool lost = std::exchange(events_lost_, dropped) != dropped || interrupted;
+  for (Participant* participant : participants_) participant->refresh(lost);
+  events_in_doubt_ = false;
+}
+
+void Node::tick(bool flush) {
+  log_worker_health();  // ahead of the failures that it explains
+  catch_up();
+  log_.tick(std::chrono::steady_clock::now(), flush);
+  for (Participant* participant : participants_) participant->save(flush);
+  store_.maintain(flush);
+}
+
+}  // namespace pscd::control

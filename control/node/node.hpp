@@ -1,0 +1,99 @@
+// control/node/ is the running node. It takes each transaction to the store and the workers, and
+// hands the workers' events to the log and to the features, which it knows only as participants.
+// All of it runs on the slow path's thread, and protection never waits for it.
+#pragma once
+
+#include "base/fault_barrier.hpp"
+#include "control/model/store/load.hpp"
+#include "control/model/store/store.hpp"
+#include "control/node/event_log.hpp"
+#include "control/node/participant.hpp"
+#include "control/node/rows.hpp"
+
+namespace pscd::control {
+
+// What a transaction did or would do to one row.
+struct Difference {
+  const char* action;  // "add", "change" or "remove"
+  Kind kind;
+  std::string name;
+  std::string keys;
+};
+
+struct Outcome {
+  std::vector<Difference> differences;
+  std::vector<std::string> warnings;
+};
+
+// Whether a port or an LSP is up, and since when.
+struct LinkState {
+  bool up = true;
+  Instant since;
+  Instant counted_since = since;  // when its counters started
+};
+
+class Node {
+ public:
+  // The dataplane has the model's ports, in the order of their ids. `file` is for reloads.
+  Node(std::unique_ptr<Loaded> loaded, Store& store, fastpath::Dataplane& dataplane,
+       std::string file);
+  void join(Participant& participant) { participants_.push_back(&participant); }
+  void leave(Participant& participant) { std::erase(participants_, &participant); }
+  // Gives the whole model to the participants that have joined, and so to the workers.
+  void start();
+
+  const Model& model() const { return loaded_->model; }
+  const config::Node& identity() const { return *model().find<config::Node>(); }
+  const std::string& file() const { return file_; }
+  // As of the last catch_up().
+  const LinkState& link(const config::Port& port) const { return links_[port.id]; }
+  // The number by which a worker is shown.
+  std::size_t core_id(std::size_t worker) const;
+  fastpath::Dataplane& dataplane() { return dataplane_; }
+  EventLog& log() { return log_; }
+
+  Transaction begin() { return Transaction(loaded_->model); }
+  // Throws a Refusal if the change breaks a rule, or cannot be made while the node runs.
+  void verify(Transaction& change, Origin origin = Origin::manager) const;
+  // Verifies, stores and applies the change. Whatever it throws, nothing has changed once the
+  // transaction is destroyed. `by` is for the log. A reload brings its own `advice`, which has
+  // line numbers.
+  Outcome commit(Transaction& transaction, const char* by, Origin origin = Origin::manager,
+                 std::vector<std::string> advice = {});
+  // Removes a stored row that did not fit the file at the start. False if there is none.
+  bool drop_set_aside(const RowName& row);
+
+  // Takes the workers' events so far. A stuck worker does not make this or tick() fail.
+  void catch_up();
+  // How many events the workers have dropped. A loss counts only once the events before it have
+  // been taken, so that none of those can overwrite what is then read from the workers.
+  std::uint64_t events_lost() const { return events_lost_; }
+  // Call it every EventLog::period. With `flush`, nothing is held back.
+  void tick(bool flush = false);
+
+ private:
+  void announce(Outcome& outcome, const char* by);
+  void take_events(std::size_t worker);
+  void log_worker_health();
+
+  std::unique_ptr<Loaded> loaded_;
+  Store& store_;
+  fastpath::Dataplane& dataplane_;
+  std::string file_;
+  EventLog log_;
+  std::vector<Participant*> participants_;
+  std::vector<LinkState> links_;  // by port
+  FaultBarrier reporting_{"reporting a change"};
+  std::uint64_t events_lost_ = 0;
+  bool events_in_doubt_ = false;  // an exception may have kept some from a participant
+  struct Health {
+    bool stuck = false;
+    bool overloaded = false;
+  };
+  std::vector<Health> health_;  // by worker, as last logged
+};
+
+// The differences that the edits make, leaving out the rows that a protocol signals.
+std::vector<Difference> differences(const std::vector<Edit>& edits);
+
+}  // namespace pscd::control

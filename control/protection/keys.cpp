@@ -1,0 +1,80 @@
+#include "control/model/declare.hpp"
+#include "control/protection/rows.hpp"
+#include "engine/describe.hpp"
+#include "engine/psc/limits.hpp"
+
+namespace pscd::config {
+namespace {
+
+constexpr Formed<wire::MepId> any_mep_id{
+    parse_mep_id, "global id, node id, tunnel and LSP number, such as \"0::192.0.2.1::7::1\""};
+
+constexpr Period within(limits::Range<Duration> range) {
+  return {range.min, range.max, std::max<Duration>(range.step, 1us)};
+}
+constexpr Integer<std::uint8_t> within(limits::Range<std::uint8_t> range) {
+  return {range.min, range.max};
+}
+
+bool is_about_lsp(const Event& event) { return !is_about_domain(event); }
+
+bool disabled_needs_only_a_name(const Row& domain, const Key& key) {
+  return !as<Domain>(&domain)->enabled && key.name != "name";
+}
+
+void disable_if_incomplete(const control::Model&, Row& row) {
+  auto& domain = static_cast<Domain&>(row);
+  domain.enabled &= domain.complete();
+}
+
+}  // namespace
+
+const RowKind Lsp::row_kind =
+    Keys<Lsp>({.name = "lsp",
+               .most_rows = fastpath::most_lsps,
+               .index_space = &control::space::lsp_index,
+               .is_subject_of = is_about_lsp})
+        .add("name", &Row::name, any_name, required)
+        .add("index", &Row::index, Integer<std::uint32_t>{1, highest_lsp_index})
+        .add("port", &Lsp::port, any_name, required)
+        .add("in_label", &Lsp::in_label, any_label, required)
+        .add("out_label", &Lsp::out_label, any_label, required)
+        .add("cc_interval", &Lsp::cc_interval, PeriodOrOff{within(limits::cc_interval)})
+        .add("lm", &Lsp::lm, Boolean{})
+        .add("answer_lm", &Lsp::answer_lm, Boolean{})
+        .add("answer_dm", &Lsp::answer_dm, Boolean{})
+        .add("next_hop", &Lsp::next_hop,
+             Formed<wire::Mac>{parse_mac, "an address such as \"02:00:00:00:00:01\""})
+        .add("mep_id", &Lsp::mep_id, any_mep_id)
+        .add("peer_mep_id", &Lsp::peer_mep_id, any_mep_id)
+        .add("bandwidth", &Lsp::bandwidth, Rate{})
+        .add("role", &Lsp::role, Keyword<psc::Path>{psc::path_names}, store_only)
+        .done();
+
+const RowKind Domain::row_kind =
+    Keys<Domain>({.name = "domain",
+                  .most_rows = fastpath::most_domains,
+                  .index_space = &control::space::domain_index,
+                  .renamable = true,
+                  .may_omit = disabled_needs_only_a_name,
+                  .fit_to_file = disable_if_incomplete,
+                  .is_subject_of = is_about_domain})
+        .add("name", &Row::name, Text{longest_domain_name}, required)
+        .add("index", &Row::index, Integer<std::uint32_t>{1, UINT32_MAX})
+        .add("working", &Domain::working, any_name, required)
+        .add("protection", &Domain::protection, any_name, required)
+        .add("enabled", &Domain::enabled, Boolean{})
+        .add("mode", &Domain::mode, Keyword<psc::Mode>{psc::mode_names})
+        .add("type", &Domain::type, Keyword<psc::ProtectionType>{psc::type_names})
+        .add("revertive", &Domain::revertive, Boolean{})
+        .add("capabilities_tlv", &Domain::capabilities_tlv, Boolean{})
+        .add("wait_to_restore", &Domain::wait_to_restore, within(limits::wait_to_restore))
+        .add("hold_off", &Domain::hold_off, within(limits::hold_off))
+        .add("rapid_interval", &Domain::rapid_interval, within(limits::rapid_interval))
+        .add("continual_interval", &Domain::continual_interval, within(limits::continual_interval))
+        .add("sd_threshold", &Domain::sd_threshold, within(limits::sd_threshold))
+        .add("sd_bad_seconds", &Domain::sd_bad_seconds, within(limits::sd_bad_seconds))
+        .add("sd_good_seconds", &Domain::sd_good_seconds, within(limits::sd_good_seconds))
+        .done();
+
+}  // namespace pscd::config

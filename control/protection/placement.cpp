@@ -1,0 +1,138 @@
+#include "control/protection/placement.hpp"
+
+namespace pscd::control::protection {
+
+using config::Domain;
+using config::Lsp;
+using fastpath::Place;
+
+Placement::Placement(const Model& model, fastpath::Dataplane& dataplane)
+    : model_(model),
+      dataplane_(dataplane),
+      lsps_(dataplane.workers()),
+      domains_(dataplane.workers()) {}
+
+std::vector<const Lsp*> Placement::prepare(Change& change, const Remembered& remembered) {
+  lsps_.begin();
+  domains_.begin();
+  fastpath::Update& update = change.update;
+  std::vector<const Row*> rows = change.touched;
+  for (const auto& [before, after] : change.edits) {
+    // An LSP measures loss by the rules of its domain, so it changes when it leaves one.
+    if (const Domain* old = as<Domain>(before)) {
+      for (const psc::Path path : psc::both_paths) rows.push_back(model_.find<Lsp>(old->lsp(path)));
+    }
+    if (const Domain* partial = as<Domain>(after); partial != nullptr && !partial->complete()) {
+      for (const psc::Path path : psc::both_paths)
+        rows.push_back(model_.find<Lsp>(partial->lsp(path)));
+    }
+    if (after == nullptr && is<Lsp>(*before)) lsps_.remove(before->id, update.removed_lsps);
+    if (after == nullptr && is<Domain>(*before))
+      domains_.remove(before->id, update.removed_domains);
+  }
+  // Domains come first, so that the two LSPs of each get neighbouring slots.
+  for (const Row* row : rows) {
+    if (const Domain* domain = as<Domain>(row)) put_domain(*domain, remembered, update);
+  }
+  std::set<Id> done;
+  for (const auto& lsp : update.lsps) done.insert(lsp.config.id);
+  for (const Row* row : rows) {
+    if (const Lsp* lsp = as<Lsp>(row); lsp != nullptr && done.insert(lsp->id).second)
+      put_lsp(*lsp, lsps_.planned(lsp->id).value_or(Place{lsps_.least_used()}).worker, update);
+  }
+  return carry_indications(update);
+}
+
+// An LSP moves only to join the other LSP of its domain, or the domain itself. Its new worker finds
+// most defects again by itself, but must be told of those that were indicated from outside.
+std::vector<const Lsp*> Placement::carry_indications(fastpath::Update& update) const {
+  std::vector<const Lsp*> moving;
+  for (const auto& [next, config] : update.lsps) {
+    if (const auto now = lsps_.of(config.id); now && now->worker != next.worker)
+      moving.push_back(model_.get<Lsp>(config.id));
+  }
+  const auto statuses = status(moving);
+  for (std::size_t i = 0; i < moving.size(); ++i) {
+    for (const Defect defect : indications) {
+      if (statuses[i].defects.has(defect))
+        update.indicated.push_back({*planned(*moving[i]), defect});
+    }
+  }
+  return moving;
+}
+
+void Placement::commit() noexcept {
+  lsps_.commit();
+  domains_.commit();
+}
+
+void Placement::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& update) {
+  const Domain* domain = model_.first_user<Domain>(lsp);
+  const Id port = model_.find<config::Port>(lsp.port)->id;
+  oam::LspConfig config{
+      .id = lsp.id,
+      .port = static_cast<std::uint16_t>(port),
+      .source = dataplane_.features(port).mac,
+      .next_hop = lsp.next_hop,
+      .in_label = lsp.in_label,
+      .out_label = lsp.out_label,
+      .cc_interval = lsp.cc_interval,
+      .measure = lsp.lm.value_or(domain != nullptr && domain->mode == psc::Mode::aps),
+      .answer_loss = lsp.answer_lm,
+      .answer_delay = lsp.answer_dm,
+      .mep_id = lsp.mep_id,
+      .peer_mep_id = lsp.peer_mep_id};
+  if (domain != nullptr) {
+    config.degrade_rule = {domain->sd_threshold, domain->sd_bad_seconds, domain->sd_good_seconds};
+  }
+  update.lsps.push_back({lsps_.put(lsp.id, worker, update.removed_lsps), config});
+}
+
+// A domain stays on its worker. A new one goes where its working LSP is, so that no session that
+// is about to carry traffic has to move.
+void Placement::put_domain(const Domain& domain, const Remembered& remembered,
+                           fastpath::Update& update) {
+  if (!domain.complete()) return domains_.remove(domain.id, update.removed_domains);
+  const std::array lsps{model_.find<Lsp>(domain.working), model_.find<Lsp>(domain.protection)};
+  std::uint8_t worker = lsps_.least_used();
+  for (const auto& existing :
+       {lsps_.planned(lsps[1]->id), lsps_.planned(lsps[0]->id), domains_.planned(domain.id)}) {
+    if (existing) worker = existing->worker;
+  }
+  ShardConfig::Domain placed{
+      domain, {}, remembered.path_of(domain.name), remembered.orders_of(domain.name)};
+  placed.config.id = domain.id;
+  for (std::size_t i = 0; i < lsps.size(); ++i) {
+    put_lsp(*lsps[i], worker, update);
+    placed.lsps[i] = update.lsps.back().place.slot;
+  }
+  update.domains.push_back({domains_.put(domain.id, worker, update.removed_domains), placed});
+}
+
+std::vector<psc::DomainStatus> Placement::status(Rows<Domain> domains) const {
+  return domains_.read_each(domains,
+                            [&](const auto& places) { return dataplane_.domains(places); });
+}
+
+std::vector<fastpath::LspSnapshot> Placement::status(Rows<Lsp> lsps) const {
+  return lsps_.read_each(lsps, [&](const auto& places) { return dataplane_.lsps(places); });
+}
+
+psc::Verdict Placement::command(const Domain& domain, psc::Command command) {
+  const auto found = place(domain);
+  if (!found) return {psc::Verdict::Kind::disabled};
+  return dataplane_.command(*found, command);
+}
+
+psc::Verdict Placement::rehearse(const Domain& domain, psc::Command command) const {
+  const auto found = place(domain);
+  return found ? dataplane_.rehearse(*found, command) : psc::Verdict{psc::Verdict::Kind::disabled};
+}
+
+void Placement::indicate(Rows<Lsp> lsps, Defect defect, bool on) {
+  std::vector<Place> places;
+  for (const Lsp* lsp : lsps) places.push_back(place(*lsp).value());
+  dataplane_.indicate(places, defect, on);
+}
+
+}  // namespace pscd::control::protection

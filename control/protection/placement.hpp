@@ -1,0 +1,59 @@
+// Decides on which worker each LSP and domain lives, and reads and commands them there. A domain
+// that lacks a path is on no worker, and reports the default status.
+#pragma once
+
+#include "control/node/participant.hpp"
+#include "control/node/slots.hpp"
+#include "control/protection/remembered.hpp"
+#include "control/protection/rows.hpp"
+
+namespace pscd::control::protection {
+
+class Placement {
+ public:
+  template <typename R>
+  using Rows = std::span<const R* const>;
+
+  Placement(const Model& model, fastpath::Dataplane& dataplane);
+
+  // Adds the change's LSPs and domains to its update. A new domain starts as it is `remembered`.
+  // Returns the LSPs that will move to another worker.
+  std::vector<const config::Lsp*> prepare(Change& change, const Remembered& remembered);
+  void commit() noexcept;
+
+  // Of an LSP or a domain: its place now, and its place once the prepared change is committed.
+  std::optional<fastpath::Place> place(const Row& row) const { return slots_of(row).of(row.id); }
+  std::optional<fastpath::Place> planned(const Row& row) const {
+    return slots_of(row).planned(row.id);
+  }
+
+  std::vector<psc::DomainStatus> status(Rows<config::Domain> domains) const;
+  std::vector<fastpath::LspSnapshot> status(Rows<config::Lsp> lsps) const;
+  template <typename R>
+  auto status_of(const R& row) const {
+    const R* one = &row;
+    return status(Rows<R>(&one, 1)).front();
+  }
+
+  psc::Verdict command(const config::Domain& domain, psc::Command command);
+  psc::Verdict rehearse(const config::Domain& domain, psc::Command command) const;
+  // If a worker is stuck, the first is queued and the second refused.
+  void indicate(Rows<config::Lsp> lsps, Defect defect, bool on);
+  void indicate(const config::Lsp& lsp, Defect defect, bool on) {
+    dataplane_.indicate(place(lsp).value(), defect, on);
+  }
+
+ private:
+  const Slots& slots_of(const Row& row) const { return is<config::Lsp>(row) ? lsps_ : domains_; }
+  void put_lsp(const config::Lsp& lsp, std::uint8_t worker, fastpath::Update& update);
+  void put_domain(const config::Domain& domain, const Remembered& remembered,
+                  fastpath::Update& update);
+  std::vector<const config::Lsp*> carry_indications(fastpath::Update& update) const;
+
+  const Model& model_;
+  fastpath::Dataplane& dataplane_;
+  Slots lsps_;
+  Slots domains_;
+};
+
+}  // namespace pscd::control::protection

@@ -1,0 +1,48 @@
+// What the store remembers of each domain over a restart: whether it was on protection, and the
+// operator's standing commands.
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "control/model/store/batch.hpp"
+#include "control/model/store/database.hpp"
+#include "engine/event.hpp"
+
+namespace pscd::control::protection {
+
+// The commands that outlast a restart, beside freeze, and the request that each makes.
+inline constexpr auto standing_commands = std::to_array<std::pair<psc::Command, psc::Input>>({
+    {psc::Command::lockout, psc::Input::LO},
+    {psc::Command::force, psc::Input::FS},
+    {psc::Command::manual, psc::Input::MS_P},
+    {psc::Command::manual_working, psc::Input::MS_W},
+});
+
+constexpr std::optional<psc::Command> command_of(psc::Orders orders) {
+  for (const auto& [command, request] : standing_commands) {
+    if (request == orders.command) return command;
+  }
+  return std::nullopt;
+}
+
+// How the domains stood, by name.
+struct Remembered {
+  std::set<std::string> on_protection;
+  std::map<std::string, psc::Orders> orders;
+
+  psc::Path path_of(const std::string& domain) const {
+    return on_protection.contains(domain) ? psc::Path::protection : psc::Path::working;
+  }
+  psc::Orders orders_of(const std::string& domain) const {
+    const auto found = orders.find(domain);
+    return found != orders.end() ? found->second : psc::Orders{};
+  }
+};
+
+// Throws std::runtime_error if the store is damaged.
+Remembered read_remembered(const Database& database);
+void store_path(Batch& batch, const std::string& domain, psc::Path active);
+void store_orders(Batch& batch, const std::string& domain, psc::Orders orders);
+
+}  // namespace pscd::control::protection

@@ -1,0 +1,61 @@
+// The rows of linear protection.
+#pragma once
+
+#include "control/model/admission.hpp"
+#include "control/node/rows.hpp"
+#include "engine/shard.hpp"
+
+namespace pscd::config {
+
+inline constexpr std::size_t longest_domain_name = 32;  // MPLS-LPS-MIB allows no more
+inline constexpr std::uint32_t highest_lsp_index = INT32_MAX - lsp_if_index_base;
+
+struct Lsp : RowOf<Lsp> {
+  static const RowKind row_kind;
+  std::string port;
+  wire::Label in_label{};
+  wire::Label out_label{};
+  std::optional<Duration> cc_interval = 3300us;
+  std::optional<bool> lm;  // empty: on in an APS domain
+  bool answer_lm = true;
+  bool answer_dm = true;
+  wire::Mac next_hop = wire::point_to_point_mac;
+  std::optional<wire::MepId> mep_id;
+  std::optional<wire::MepId> peer_mep_id;
+  std::optional<Bandwidth> bandwidth;  // empty: its port's
+  std::optional<psc::Path> role;       // what a manager has made it, while it has no domain
+  bool operator==(const Lsp&) const = default;
+};
+
+struct Domain : RowOf<Domain>, psc::DomainConfig {
+  static const RowKind row_kind;
+  using Row::id;
+  std::string working;  // either may be empty in one that a manager is still putting together
+  std::string protection;
+  std::uint8_t sd_threshold = oam::DegradeRule{}.threshold_percent;
+  std::uint8_t sd_bad_seconds = oam::DegradeRule{}.bad_seconds;
+  std::uint8_t sd_good_seconds = oam::DegradeRule{}.good_seconds;
+
+  const std::string& lsp(psc::Path path) const {
+    return path == psc::Path::working ? working : protection;
+  }
+  std::string& lsp(psc::Path path) { return path == psc::Path::working ? working : protection; }
+  bool complete() const { return !working.empty() && !protection.empty(); }
+  bool operator==(const Domain&) const = default;
+};
+
+}  // namespace pscd::config
+
+namespace pscd::control::space {
+inline constexpr Space lsp_index{1, config::highest_lsp_index};
+inline constexpr Space domain_index{};
+inline constexpr Space in_label{};  // one space for all ports, and for all that has labels
+}  // namespace pscd::control::space
+
+namespace pscd::control::protection {
+
+void add_rules(Schema& schema);
+// For the rule of any row with an incoming label.
+void claim_in_label(Admission& in, wire::Label label);
+
+}  // namespace pscd::control::protection

@@ -1,0 +1,93 @@
+// control/serve/ answers the control socket and the metrics port, on the slow path's thread. It
+// knows no feature: each one registers here what its requests do and what its listings show.
+#pragma once
+
+#include <typeindex>
+
+#include "control/node/node.hpp"
+#include "control/serve/listing.hpp"
+#include "control/serve/request.hpp"
+
+namespace pscd::control {
+
+struct Reply {
+  bool in_batch = false;  // the reply need not wait for the disk
+  std::string lines{};
+  bool watch = false;                // the client now follows the log
+  std::optional<Capture> capture{};  // or the frames of `port`
+  Id port = 0;
+  // For a command that takes time: it is called until it gives the reply.
+  std::function<std::optional<std::string>()> later{};
+
+  void add(const Outcome& outcome);
+};
+
+// A metric that is not a field of a listing.
+struct Histogram {
+  std::span<const Duration> bounds;
+  std::vector<std::uint64_t> counts;  // one for each bound, and one for all that is longer
+  Duration sum;
+  std::optional<std::pair<std::string, std::string>> label{};
+};
+
+class Commands {
+ public:
+  // It writes the rows that a request asks for, and throws a Refusal for an unknown name.
+  using Lister = std::function<void(const Show&, Listing&)>;
+  struct HistogramFamily {
+    const char* name;
+    const char* help;
+    std::function<std::vector<Histogram>()> read;
+  };
+
+  Commands(Node& served, const Grammar& syntax);
+  Commands(const Commands&) = delete;
+
+  template <typename Arguments>
+  void add_command(std::function<void(const Arguments&, Reply&)> run) {
+    handlers_[typeid(Arguments)] = [run](const Request& request, Reply& reply) {
+      run(*request.as<Arguments>(), reply);
+    };
+  }
+  // For `show OBJECT`, and for the metrics pscd_OBJECT_*.
+  void add_listing(std::string_view object, Lister lister) { listers_[object] = std::move(lister); }
+  // Adds fields to the one row of `show node`.
+  void add_node_fields(std::function<void(Listing&)> add) {
+    node_fields_.push_back(std::move(add));
+  }
+  void add_histograms(HistogramFamily family) { histograms_.push_back(std::move(family)); }
+
+  // Whatever goes wrong, the reply says so.
+  Reply execute(const Request& request) const;
+  void show(const Show& request, Listing& out) const;
+  void list_node_fields(Listing& out) const;
+  const std::vector<HistogramFamily>& histograms() const { return histograms_; }
+
+  Node& node;
+  const Grammar& grammar;
+
+ private:
+  std::map<std::type_index, std::function<void(const Request&, Reply&)>> handlers_;
+  std::map<std::string_view, Lister> listers_;
+  std::vector<std::function<void(Listing&)>> node_fields_;
+  std::vector<HistogramFamily> histograms_;
+};
+
+// These add the commands and the listings that every node has.
+void add_node_commands(Commands& commands);
+void add_node_listings(Commands& commands);
+
+// The line that ends the reply to a request that was turned down.
+std::string refusal(const std::string& reason);
+
+// The rows that a request asks for: all of them, or the one named.
+template <typename R>
+std::vector<const R*> rows_for(const Model& model, const Show& request) {
+  return request.name ? std::vector{&model.require<R>(*request.name)} : model.all<R>();
+}
+
+inline Json storage_of(const Row& row) {
+  return std::array{"volatile", "nonVolatile", "permanent"}[ordinal(row.storage)];
+}
+
+}  // namespace pscd::control

@@ -1,0 +1,105 @@
+// The listings that every node has. The names of their fields and metrics are public.
+#include "base/wall_clock.hpp"
+#include "control/serve/commands.hpp"
+
+namespace pscd::control {
+namespace {
+
+void show_ports(Node& node, const Show& request, Listing& out) {
+  for (const config::Port* port : rows_for<config::Port>(node.model(), request)) {
+    const auto [features, counters, up, muted] = node.dataplane().port(port->id);
+    Json drops = Json::object();
+    for (std::size_t reason = 0; reason < drop_names.size(); ++reason) {
+      if (counters.drops[reason] > 0)
+        drops[std::string(drop_names[reason])] = counters.drops[reason];
+    }
+    out.column("name", port->name)
+        .detail("index", port->index)
+        .column("driver", features.driver)
+        .column("up", up, {"up", "1 while the link is up"})
+        .detail("muted_ns", unix_ns(muted))
+        .detail("mac", config::to_string(features.mac))
+        .column("mtu", features.mtu)
+        .detail("rx_queues", features.rx_queues)
+        .detail("tx_queues", features.tx_queues)
+        .detail("numa_node", features.numa_node < 0 ? Json() : Json(features.numa_node))
+        .column("oam_rx", features.oam_rx)
+        .column("oam_tx", features.oam_tx)
+        .column("steering", features.steering)
+        .column("link_watch", features.link_watch)
+        .column("rx_packets", counters.received.frames, {"rx_packets_total", "Frames received"})
+        .column("tx_packets", counters.sent.frames, {"tx_packets_total", "Frames sent"})
+        .column("drops", drops, {"drops_total", "Frames dropped", 1, "reason"})
+        .end_row();
+  }
+}
+
+void show_cores(Node& node, const Show& request, Listing& out) {
+  const bool pinned = !node.model().find<config::Dataplane>()->cores.empty();
+  bool found = false;
+  for (std::size_t worker = 0; worker < node.dataplane().workers(); ++worker) {
+    const std::size_t id = node.core_id(worker);
+    if (request.name && *request.name != std::to_string(id)) continue;
+    found = true;
+    const fastpath::CoreStatus status = node.dataplane().core(worker);
+    Json gaps = Json::object();
+    for (std::size_t i = 0; i < status.gaps.size(); ++i) {
+      const bool last = i == status.gap_bounds.size();
+      gaps[last ? "longer" : format_duration(status.gap_bounds[i])] = status.gaps[i];
+    }
+    out.column("id", id)
+        .column("pinned", pinned)
+        .column("real_time", status.real_time)
+        .column("load", status.load, {"load_ratio", "The share of the last second spent working"})
+        .column("session_load", status.session_load,
+                {"session_load_ratio", "The share of the core that its continuity checks need"})
+        .column("overloaded", status.overloaded,
+                {"overloaded", "1 while it has more sessions than it can safely serve"})
+        .detail("since_poll_us", microseconds(std::chrono::steady_clock::now() - status.last_pass),
+                {"since_poll_seconds", "The time since it last polled", 1e-6})
+        .column("max_stall_us", microseconds(status.longest_gap),
+                {"max_stall_seconds", "The longest gap between polls", 1e-6})
+        .detail("events_dropped", status.events_dropped,
+                {"events_dropped_total", "Events that the slow path missed"})
+        .column("poll_gaps", gaps)
+        .end_row();
+  }
+  if (!found) throw Refusal("no worker runs on core " + in_quotes(request.name.value_or("")));
+}
+
+void show_node(const Commands& commands, const Show& request, Listing& out) {
+  const config::Node& identity = commands.node.identity();
+  if (request.name && *request.name != identity.node_name)
+    throw Refusal("this node is " + in_quotes(identity.node_name));
+  out.column("name", identity.node_name)
+      .column("id", to_string(identity.node_id))
+      .column("version", PSCD_VERSION, {"info", "1 for the version that runs", 1, "version"});
+  commands.list_node_fields(out);
+  out.detail("log_lines_dropped", log_lines_dropped.load(),
+             {"log_lines_dropped_total", "Log lines that standard error did not take"})
+      .end_row();
+}
+
+std::vector<Histogram> poll_gaps(Node& node) {
+  std::vector<Histogram> all;
+  for (std::size_t worker = 0; worker < node.dataplane().workers(); ++worker) {
+    const fastpath::CoreStatus status = node.dataplane().core(worker);
+    all.push_back({status.gap_bounds,
+                   {status.gaps.begin(), status.gaps.end()},
+                   status.all_gaps,
+                   std::pair("core", std::to_string(node.core_id(worker)))});
+  }
+  return all;
+}
+
+}  // namespace
+
+void add_node_listings(Commands& commands) {
+  commands.add_listing("port", std::bind_front(show_ports, std::ref(commands.node)));
+  commands.add_listing("core", std::bind_front(show_cores, std::ref(commands.node)));
+  commands.add_listing("node", std::bind_front(show_node, std::cref(commands)));
+  commands.add_histograms({"pscd_core_poll_gap_seconds", "Time between polls",
+                           std::bind_front(poll_gaps, std::ref(commands.node))});
+}
+
+}  // namespace pscd::control

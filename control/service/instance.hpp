@@ -1,0 +1,34 @@
+// control/service/ is the feature of client services: Ethernet frames carried as a pseudowire over
+// a domain. This part runs on the slow path's thread, and puts each service on its domain's worker.
+#pragma once
+
+#include "control/protection/instance.hpp"
+#include "control/service/rows.hpp"
+
+namespace pscd::control::service {
+
+class Instance final : Participant {
+ public:
+  Instance(Node& node, protection::Instance& protection);
+
+  // A service whose domain lacks a path is on no worker, and has counted nothing.
+  std::vector<fastpath::ServiceCounters> counters(
+      std::span<const config::Service* const> services) const;
+  // Why a service carries nothing; empty if it is up.
+  std::string why_down(const config::Service& service) const;
+
+ private:
+  void prepare(Change& change) override;
+  void commit(const Change&) noexcept override { slots_.commit(); }
+  void put_service(const config::Service& service, fastpath::Update& update);
+  void warn_of_narrow_ports(Change& change) const;
+
+  Node& node_;
+  const Model& model_ = node_.model();
+  protection::Instance& protection_;
+  Slots slots_;
+};
+
+void add_listings(Commands& commands, const Instance& instance);
+
+}  // namespace pscd::control::service

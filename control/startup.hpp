@@ -1,0 +1,30 @@
+// What a node starts from: its rows, merged with its store.
+#pragma once
+
+#include "control/features.hpp"
+#include "control/model/store/load.hpp"
+#include "control/model/store/store.hpp"
+#include "control/protection/remembered.hpp"
+
+namespace pscd::control {
+
+struct StoreContents : Stored, protection::Remembered {};
+// Throws as Store::read() does.
+StoreContents read_store(Store& store);
+
+struct Startup {
+  // Reads the store in `state_dir`, and changes nothing. With no folder, nothing is kept.
+  Startup(config::Reading& reading, const std::string& state_dir);
+  // For a start that goes ahead: logs the warnings, and brings the store into step with the model.
+  void accept();
+
+  Store store;
+  std::unique_ptr<Loaded> loaded;
+  protection::Remembered remembered;
+};
+
+// For `--check`: reads the file's store too if it may, and changes nothing. A store that the daemon
+// would refuse is an error.
+std::unique_ptr<Loaded> check_file(config::Reading& reading);
+
+}  // namespace pscd::control

@@ -1,0 +1,41 @@
+// mib/ is a view of the node through the standard MIB modules, with a file for each group of
+// tables. It keeps no state of its own, and runs on the slow path's thread.
+//
+// A Subagent serves it to snmpd. A process can have only one in its life, as net-snmp has one
+// state.
+#pragma once
+
+#include <future>
+
+#include "mib/agent/channel.hpp"
+#include "mib/lmp.hpp"
+
+namespace pscd::mib {
+
+class Subagent final : control::Participant {
+ public:
+  // The assembly's loop must have stopped before this is destroyed.
+  Subagent(control::Assembly& assembly, const std::string& socket);
+  ~Subagent() override;
+
+ private:
+  void on_events(std::span<const Event> events) override;
+  void commit(const control::Change& change) noexcept override;
+  void notify(const auto& make_traps);
+  void queue(std::vector<Trap> traps);
+  void answer(Request& request);
+  void list_interfaces();
+
+  Tree tree_;
+  Context context_;
+  LmpTraps lmp_traps_;
+  std::shared_ptr<Channel> channel_;
+  std::future<void> ended_;
+  // What fails here must not end the loop, nor the transaction or the event that we are told of.
+  FaultBarrier answering_{"answering snmpd"};
+  FaultBarrier notifying_{"making SNMP notifications"};
+  FaultBarrier listing_{"listing the interfaces for snmpd"};
+  bool too_many_interfaces_ = false;
+};
+
+}  // namespace pscd::mib

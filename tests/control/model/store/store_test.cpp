@@ -1,0 +1,287 @@
+#include <gmock/gmock.h>
+#include <sqlite3.h>
+
+#include <fstream>
+
+#include "control/model/store/tables.hpp"
+#include "control/te/topology.hpp"
+#include "tests/control/store_support.hpp"
+#include "tests/control/support.hpp"
+
+namespace pscd::control {
+namespace {
+
+namespace fs = std::filesystem;
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+class StoreTest : public testing::Test, protected test::StateFolder {
+ protected:
+  static std::string bytes_of(const fs::path& path) {
+    std::ifstream in(path, std::ios::binary);
+    return {std::istreambuf_iterator<char>(in), {}};
+  }
+  static Batch path_batch(const std::string& domain) {
+    Batch batch;
+    protection::store_path(batch, domain, psc::Path::protection);
+    return batch;
+  }
+
+  void execute(const std::string& sql) const {
+    sqlite3* database = nullptr;
+    sqlite3_open(file.c_str(), &database);
+    EXPECT_EQ(sqlite3_exec(database, sql.c_str(), nullptr, nullptr, nullptr), SQLITE_OK);
+    sqlite3_close(database);
+  }
+  // A dump is of a store as some version wrote it, and is never changed.
+  void restore(const std::string& dump) const {
+    execute(bytes_of(PSCD_SOURCE_DIR "/tests/control/" + dump));
+  }
+  void restore_version_1() const { restore("store-1.sql"); }
+  std::int64_t version() const { return Database(file, true).ask("PRAGMA user_version"); }
+
+  // Leaves the files as a crash in the middle of `sql` would, with its pages already written.
+  void crash_during(const std::string& sql) const {
+    std::ofstream(file, std::ios::app).close();
+    const std::string journal = file + "-journal";
+    std::array<std::string, 2> left;
+    {
+      Database database(file, false);
+      database.run("PRAGMA cache_size = 1; BEGIN;" + sql +
+                   "; CREATE TABLE filler AS SELECT zeroblob(100000)");
+      left = {bytes_of(file), bytes_of(journal)};
+    }
+    ASSERT_NE(left[0], bytes_of(file));
+    std::ofstream(file, std::ios::binary) << left[0];
+    std::ofstream(journal, std::ios::binary) << left[1];
+  }
+
+  std::unique_ptr<Loaded> checked() const {
+    std::string text = test::valid;
+    text.insert(text.find("[[port]]"), "state_dir = '" + folder + "'\n");
+    auto reading = config::Reading::of_text(schema(), text, "f");
+    return check_file(reading);
+  }
+
+  // What the dumps that a daemon wrote have in common.
+  static void expect_dumped_rows(const StoreContents& stored) {
+    const auto loaded = test::loaded_from(test::valid, stored);
+    ASSERT_THAT(loaded->errors, IsEmpty());
+    EXPECT_THAT(loaded->set_aside, IsEmpty());
+    EXPECT_THAT(loaded->upkeep.steps, IsEmpty());
+    const Model& model = loaded->model;
+    EXPECT_EQ(model.require<config::Domain>("gold").hold_off, 100ms);
+    EXPECT_EQ(model.require<config::Domain>("silver").mode, psc::Mode::aps);
+    EXPECT_EQ(model.require<config::Service>("s2").vlan, 200);
+    EXPECT_THAT(te::srlgs(model, model.require<config::TeLink>("east")), ElementsAre(10, 50));
+    EXPECT_TRUE(stored.on_protection.contains("silver"));
+  }
+};
+
+TEST_F(StoreTest, OneOfVersion1OpensWhole) {
+  restore_version_1();
+  const auto loaded = test::loaded_from(test::valid, contents());
+  ASSERT_THAT(loaded->errors, testing::IsEmpty());
+  EXPECT_THAT(loaded->set_aside, testing::IsEmpty());
+  const Model& model = loaded->model;
+  EXPECT_EQ(model.require<config::Domain>("gold").index, 7U);
+  EXPECT_EQ(model.require<config::Domain>("gold").sd_threshold, 5);
+  EXPECT_EQ(model.require<config::Lsp>("spare").role, psc::Path::protection);
+  EXPECT_FALSE(model.require<config::Domain>("unfinished").enabled);
+  EXPECT_THAT(te::srlgs(model, model.require<config::TeLink>("east")), testing::ElementsAre(3, 10));
+  EXPECT_EQ(setting(model, "mplsLpsNotificationEnable"), 128U);
+  EXPECT_THAT(contents().on_protection, testing::ElementsAre("gold"));
+}
+
+TEST_F(StoreTest, ALinkThatIsSetAsideKeepsItsEntries) {
+  restore_version_1();
+  const auto loaded =
+      test::loaded_from(test::valid + "[[te_link]]\nname = 't'\ncomponents = ['w']", contents());
+  EXPECT_TRUE(loaded->set_aside.contains({kind_of<config::TeLink>, "east"}));
+  opened().write(loaded->upkeep);
+  EXPECT_EQ(test::loaded_from(test::valid, contents())->model.count<config::Srlg>(), 1U);
+}
+
+// The texts are as the first release wrote them, when one struct stood for all six kinds.
+TEST_F(StoreTest, EachKindOfLinkDetailIsReadFromTheKindThatTheyShare) {
+  restore_version_1();
+  const auto add = [&](const std::string& name, const std::string& keys) {
+    execute("INSERT INTO rows VALUES ('te_entry', '" + name + "', 'name = \"" + name + "\"\n" +
+            keys + "', NULL)");
+  };
+  const std::string of_link = "owner = \"east\"\n";
+  const std::string of_port = "owner_kind = \"port\"\nowner = \"w\"\n";
+  add("descriptor 2 of te_link east",
+      "what = \"descriptor\"\n" + of_link + "number = 2\nmtu = 9000\n");
+  add("component 0 of port w", "what = \"component\"\n" + of_port + "secondary = true\n");
+  add("lmp_link 0 of te_link east", "what = \"lmp_link\"\n" + of_link + "verification = false\n");
+  add("verification 0 of te_link east", "what = \"verification\"\n" + of_link + "verify_ms = 7\n");
+  add("data_link 0 of port w",
+      "what = \"data_link\"\n" + of_port + "encoding = 1\nremote_interface = 9\n");
+
+  const auto loaded = test::loaded_from(test::valid, contents());
+  ASSERT_THAT(loaded->set_aside, IsEmpty());
+  const Model& model = loaded->model;
+  const Row& link = model.require<config::TeLink>("east");
+  const Row& port = model.require<config::Port>("w");
+  EXPECT_EQ(te::details<config::Srlg>(model, link).at(0)->number, 10U);
+  EXPECT_EQ(te::details<config::LinkDescriptor>(model, link).at(0)->mtu, 9000);
+  EXPECT_EQ(te::details<config::Component>(model, port).at(0)->secondary, true);
+  EXPECT_FALSE(te::details<config::LmpLink>(model, link).at(0)->verification);
+  EXPECT_EQ(te::details<config::LmpVerification>(model, link).at(0)->verify_ms, 7);
+  EXPECT_EQ(te::details<config::LmpDataLink>(model, port).at(0)->encoding, 1);
+  EXPECT_EQ(te::details<config::LmpDataLink>(model, port).at(0)->remote_interface, 9U);
+}
+
+TEST_F(StoreTest, ARowThatCannotBeReadIsDamage) {
+  restore_version_1();
+  execute("UPDATE rows SET keys = keys || 'colour = 1' WHERE name = 'spare'");
+  EXPECT_THAT([&] { contents(); }, testing::ThrowsMessage<std::runtime_error>(
+                                       testing::HasSubstr("damaged at lsp \"spare\"")));
+}
+
+TEST_F(StoreTest, AnotherProgramsDatabaseIsRefused) {
+  execute("CREATE TABLE theirs (x)");
+  EXPECT_THROW(contents(), std::runtime_error);
+}
+
+TEST_F(StoreTest, ABatchThatIsOwedGoesWithTheNext) {
+  Store store = opened();
+  {
+    const test::FullDisk full;
+    store.write_or_defer(path_batch("first"));
+    EXPECT_THROW(store.write(path_batch("refused")), Refusal);
+  }
+  store.write(path_batch("'; second"));
+  EXPECT_THAT(contents().on_protection, ElementsAre("'; second", "first"));
+}
+
+TEST_F(StoreTest, ABatchThatIsOwedIsWrittenWhenThereIsRoom) {
+  Store store = opened();
+  store.write(path_batch("first"));
+  {
+    const test::FullDisk full;
+    store.write_or_defer(path_batch("owed"));
+    EXPECT_THROW(store.write(path_batch("refused")), Refusal);
+  }
+  store.maintain(true);
+  EXPECT_THAT(contents().on_protection, ElementsAre("first", "owed"));
+  fs::remove(file);
+  store.maintain(false);
+  EXPECT_THAT(contents().on_protection, ElementsAre("first", "owed"));
+}
+
+TEST_F(StoreTest, OneThatTheFirstReleaseWroteIsReadAsItIsAndMigratedByAWrite) {
+  restore("store-1-released.sql");
+  const std::string before = bytes_of(file);
+  Store store(folder);
+  expect_dumped_rows(read_store(store));
+  store.maintain(true);
+  EXPECT_THAT(checked()->errors, IsEmpty());
+  EXPECT_EQ(bytes_of(file), before);
+
+  Batch batch;
+  protection::store_orders(batch, "gold", {psc::Input::LO});
+  store.write(batch);
+  EXPECT_EQ(version(), tables::version);
+  expect_dumped_rows(contents());
+  EXPECT_EQ(contents().orders_of("gold"), psc::Orders{psc::Input::LO});
+}
+
+TEST_F(StoreTest, AMigrationThatFailsLeavesTheOldVersionWhole) {
+  restore("store-1-released.sql");
+  Store store(folder);
+  {
+    const test::FullDisk full(fs::file_size(file));  // the journal fits, and a new table does not
+    expect_dumped_rows(read_store(store));
+    EXPECT_THROW(store.write(path_batch("refused")), Refusal);
+  }
+  EXPECT_EQ(version(), 1);
+  expect_dumped_rows(contents());
+  store.write(path_batch("later"));
+  EXPECT_THAT(contents().on_protection, ElementsAre("later", "silver"));
+}
+
+TEST_F(StoreTest, OneOfVersion2OpensWhole) {
+  restore("store-2.sql");
+  const StoreContents stored = contents();
+  expect_dumped_rows(stored);
+  EXPECT_EQ(stored.orders_of("gold"), psc::Orders{psc::Input::LO});
+  EXPECT_EQ(stored.orders_of("silver"), (psc::Orders{psc::Input::FS, true}));
+}
+
+TEST_F(StoreTest, AFileThatIsLostIsWrittenAgainInFull) {
+  const std::array<std::function<void()>, 5> harms{
+      [&] { fs::remove(file); }, [&] { fs::remove_all(folder); }, [&] { fs::resize_file(file, 0); },
+      [&] { fs::resize_file(file, 5000); },
+      [&] {
+        fs::remove(file);
+        restore_version_1();
+      }};
+  restore("store-1-released.sql");
+  Store store(folder);
+  read_store(store);  // and nothing has been written to it yet
+  std::set<std::string> paths{"silver"};
+  for (const bool by_a_write : {false, true}) {
+    for (const auto& harm : harms) {
+      const std::string name = "d" + std::to_string(paths.size());
+      harm();
+      by_a_write ? store.write(path_batch(name)) : store.maintain(false);
+      if (by_a_write) paths.insert(name);
+      EXPECT_EQ(contents().on_protection, paths);
+      EXPECT_EQ(contents().rows.size(), 6U);
+      EXPECT_EQ(fs::status(file).permissions(), fs::perms::owner_read | fs::perms::owner_write);
+    }
+  }
+  EXPECT_EQ(Database(file + ".found", true).ask("PRAGMA user_version"), 1);
+}
+
+TEST_F(StoreTest, OurOwnWritesAreNotTakenForALoss) {
+  Store store = opened();
+  for (const char* name : {"a", "b", "c"}) {
+    store.write(path_batch(name));
+    store.maintain(true);
+  }
+  EXPECT_FALSE(fs::exists(file + ".found"));
+}
+
+TEST_F(StoreTest, AFirstWriteThatFailsLeavesNoFile) {
+  {
+    const test::FullDisk full(100);
+    EXPECT_THROW(opened().write(path_batch("a")), Refusal);
+  }
+  EXPECT_TRUE(fs::is_empty(folder));
+}
+
+TEST_F(StoreTest, OneThatIsCutShortAnywhereIsRefusedAndFailsTheCheck) {
+  restore("store-2.sql");
+  for (const std::uintmax_t size : {fs::file_size(file) - 1, 4096UL, 50UL, 1UL, 0UL}) {
+    fs::resize_file(file, size);
+    EXPECT_THROW(contents(), std::runtime_error) << size;
+    EXPECT_THAT(checked()->errors, ElementsAre(testing::HasSubstr(file))) << size;
+    EXPECT_EQ(fs::file_size(file), size);
+  }
+}
+
+TEST_F(StoreTest, ACrashInAMigrationPassesTheCheckAndIsUndone) {
+  restore("store-1-released.sql");
+  crash_during("DELETE FROM rows; CREATE TABLE commands (x); PRAGMA user_version = 2");
+  const std::string before = bytes_of(file);
+  const auto check = checked();
+  EXPECT_THAT(check->errors, IsEmpty());
+  EXPECT_NE(check->model.find<config::Domain>("silver"), nullptr);
+  EXPECT_EQ(bytes_of(file), before);
+  expect_dumped_rows(contents());
+  EXPECT_EQ(version(), 1);
+}
+
+TEST_F(StoreTest, ACrashInTheFirstWriteOfAnEarlierReleaseIsNoDamage) {
+  crash_during("CREATE TABLE rows (x)");
+  EXPECT_THAT(checked()->errors, IsEmpty());
+  for (int start = 0; start < 2; ++start) EXPECT_THAT(contents().rows, IsEmpty());
+  opened().write(path_batch("a"));
+  EXPECT_THAT(contents().on_protection, ElementsAre("a"));
+}
+
+}  // namespace
+}  // namespace pscd::control
