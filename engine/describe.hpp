@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "engine/event.hpp"
+#include "engine/common/event.hpp"
 
 namespace pscd {
 

@@ -1,7 +1,7 @@
 // The maintenance end point of one LSP: its OAM functions, and the defects that they add up to.
 #pragma once
 
-#include "engine/defects.hpp"
+#include "engine/common/defects.hpp"
 #include "engine/path/faults.hpp"
 #include "engine/path/loss.hpp"
 #include "engine/session/continuity.hpp"

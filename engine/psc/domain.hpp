@@ -3,7 +3,7 @@
 // packet() whenever transmit_due() says so.
 #pragma once
 
-#include "engine/event.hpp"
+#include "engine/common/event.hpp"
 #include "engine/psc/machine.hpp"
 
 namespace pscd::psc {

@@ -1,7 +1,7 @@
 // Requests: their priority, their form in a message, and the states that they hold.
 #pragma once
 
-#include "engine/psc/terms.hpp"
+#include "engine/common/terms.hpp"
 
 namespace pscd::psc {
 

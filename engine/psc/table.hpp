@@ -1,7 +1,7 @@
 // The shape of a state table. psc_table.hpp and aps_table.hpp hold the contents.
 #pragma once
 
-#include "engine/psc/terms.hpp"
+#include "engine/common/terms.hpp"
 
 namespace pscd::psc {
 

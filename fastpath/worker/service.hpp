@@ -1,7 +1,7 @@
 // The state of one Ethernet pseudowire (RFC 4448), in one cache line.
 #pragma once
 
-#include "engine/psc/terms.hpp"
+#include "engine/common/terms.hpp"
 #include "fastpath/worker/spec.hpp"
 #include "fastpath/worker/status.hpp"
 

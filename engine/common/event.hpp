@@ -3,8 +3,8 @@
 #include <variant>
 
 #include "base/time.hpp"
-#include "engine/defects.hpp"
-#include "engine/psc/terms.hpp"
+#include "engine/common/defects.hpp"
+#include "engine/common/terms.hpp"
 #include "engine/wire/bfd.hpp"
 #include "engine/wire/mpls.hpp"
 
