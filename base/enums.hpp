@@ -27,6 +27,10 @@ class Flags {
   }
   constexpr bool has(Enum member) const { return (bits_ >> ordinal(member) & 1U) != 0; }
   constexpr bool has_any(Flags others) const { return (bits_ & others.bits_) != 0; }
+  constexpr Flags with(Flags others) const {
+    others.bits_ = static_cast<Bits>(bits_ | others.bits_);
+    return others;
+  }
   constexpr Flags without(Flags others) const {
     others.bits_ = static_cast<Bits>(bits_ & ~others.bits_);
     return others;

@@ -26,11 +26,11 @@ inline constexpr auto defect_names = std::to_array<std::string_view>(
     {"loss-of-continuity", "carrier-loss", "mis-connectivity", "link-down-indication",
      "lock-report", "indicated-sf", "packet-loss", "indicated-sd", "data-link-failure"});
 
-// Those that the engine is told of, and does not find itself.
+// The defects that the engine is told of, and does not detect itself.
 inline constexpr std::array indications{Defect::indicated_fail, Defect::indicated_degrade,
                                         Defect::data_link_failure};
 
-// Those that a far end also causes by stopping. The others are somebody's word about the path.
+// The defects that a far end also causes by stopping, when nothing is wrong with the path itself.
 inline constexpr Defects silences{Defect::loss_of_continuity, Defect::carrier_loss};
 
 constexpr bool signal_fail(Defects defects) {

@@ -76,7 +76,7 @@ struct Cause {
   bool operator==(const Cause&) const = default;
 };
 
-// What an operator has told a domain, and management tells it again after a restart.
+// The operator's commands that are in force. Management gives them again after a restart.
 struct Orders {
   Input command = Input::NR;  // or LO, FS, MS_P, MS_W
   bool frozen = false;

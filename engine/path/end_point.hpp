@@ -1,76 +1,69 @@
-// The maintenance end point of one LSP: its OAM functions, and the defects that they add up to.
+// The maintenance end point of one LSP: its OAM functions other than the continuity check, and the
+// defects that they add up to with that check and with the sources to which the LSP subscribes.
 #pragma once
 
-#include "engine/common/defects.hpp"
+#include <utility>
+
 #include "engine/path/faults.hpp"
-#include "engine/path/loss.hpp"
-#include "engine/session/continuity.hpp"
+#include "engine/path/lsp.hpp"
+#include "engine/session/session.hpp"
 
 namespace pscd::oam {
 
-struct LspConfig {
-  std::uint32_t id = 0;
-  std::uint16_t port = 0;
-  wire::Mac source{};
-  wire::Mac next_hop = wire::point_to_point_mac;
-  wire::Label in_label{};
-  wire::Label out_label{};
-  std::optional<Duration> cc_interval = 3300us;  // empty: off
-  bool measure = false;                          // loss and delay
-  bool answer_loss = true;                       // the far end's queries (RFC 6374 section 8)
-  bool answer_delay = true;
-  DegradeRule degrade_rule{};
-  std::optional<wire::MepId> mep_id{};       // sent in connectivity verification
-  std::optional<wire::MepId> peer_mep_id{};  // expected in it
-  bool operator==(const LspConfig&) const = default;
-};
+// Whether two configurations of an LSP lead to the same far end.
+inline bool same_route(const LspConfig& a, const LspConfig& b) {
+  return a.port == b.port && a.in_label == b.in_label && a.out_label == b.out_label;
+}
 
-struct LspStatus {
-  std::optional<wire::BfdState> cc;  // empty: off
-  bool remote_defect = false;
-  Defects defects;
-  std::uint32_t signal_failures = 0;
-  std::uint32_t signal_degrades = 0;
-  Duration transmit_interval{};
-  Duration detection_time{};
-  Counts counts;
-  Loss inbound;
-  Loss outbound;
-  std::optional<Duration> delay;
-};
+// Why these defects keep the LSP's session down, or `none`: RFC 6428 sections 3.2 and 3.7.2.
+constexpr wire::Diagnostic hold_down_reason(Defects defects) {
+  if (defects.has_any({Defect::carrier_loss, Defect::link_down_indication, Defect::lock_report})) {
+    return wire::Diagnostic::path_down;
+  }
+  return defects.has(Defect::misconnectivity) ? wire::Diagnostic::misconnectivity
+                                              : wire::Diagnostic::none;
+}
 
 class EndPoint {
  public:
   EndPoint(const LspConfig& config, Instant start);
 
-  // Keeps the session if it can, and keeps indications and counters in any case.
+  // Keeps the indications and the counters.
   void reconfigure(const LspConfig& config, Instant now);
 
-  Drop receive_continuity(wire::Bytes message, Instant now);
-  Drop receive_verification(wire::Bytes message, Instant now);
+  // A continuity packet has come that names some other session.
+  void receive_wrong_discriminator(Instant now);
+  Drop receive_verification(wire::Bytes message, const Session& session, Instant now);
   Drop receive_fault(wire::Bytes message, Instant now);
   // Takes a loss or delay response. False if it is an error, which ends the measurement for a time.
   bool receive_response(const wire::Measurement& response, Counts counts, Duration clock);
-  // Sets a defect that is found elsewhere: carrier loss or an indication.
-  void set(Defect defect, bool on) { outside_.set(defect, on); }
+  void indicate(Defect defect, bool on) { indicated_.set(defect, on); }
+  // Takes the defects of the shared sources, and says whether they have changed.
+  bool set_shared(Defects defects) { return std::exchange(shared_, defects) != defects; }
 
   // Runs the timers. True once a second, when verification and queries are to be sent.
   bool expire(Instant now);
-  Instant next_deadline() const;
-  // Adds up the defects after any input, and applies their consequences to the session.
-  Defects update();
+  Instant next_deadline() const {
+    return std::min({next_second_, misconnection_ends_, faults_.next_deadline()});
+  }
+
+  // After any input, the owner collects the defects, applies hold_down_reason() to the session, and
+  // commits them. commit() says whether the state of the session is to be reported as changed.
+  Defects collect(const Session& session) const;
+  bool commit(Defects defects, const Session& session);
 
   bool measuring(wire::Channel channel) const {
     return config_.measure && queriers_[channel == wire::Channel::delay].pause_seconds == 0;
   }
-  // Counts a query that is about to go. False when the far end has just been given up as silent.
-  bool count_query(wire::Channel channel);
+  // Counts a query that is about to be sent. False if this is the one at which the far end is given
+  // up as not answering.
+  bool count_query(wire::Channel channel, const Session& session);
+  // The Session Identifier and DS fields of this end's queries.
   std::uint32_t measurement_session() const;
   const LspConfig& config() const { return config_; }
-  Continuity& continuity() { return continuity_; }
-  const Continuity& continuity() const { return continuity_; }
+  // As last committed.
   Defects defects() const { return defects_; }
-  LspStatus status(Counts counts) const;
+  LspStatus status(const Session& session, Counts counts) const;
 
  private:
   struct Querier {
@@ -81,11 +74,12 @@ class EndPoint {
   void misconnected(Instant now);
   void forget_measurement(wire::Channel channel, bool degrade_too);
 
-  Continuity continuity_;
   Defects defects_;
-  Defects outside_;
-  wire::BfdState last_state_ = wire::BfdState::down;
-  std::array<Querier, 2> queriers_{};  // loss, delay
+  Defects indicated_;
+  Defects shared_;
+  wire::BfdState committed_state_ = wire::BfdState::down;
+  wire::BfdState reported_state_ = wire::BfdState::down;  // does not follow a disabled session
+  std::array<Querier, 2> queriers_{};                     // loss, delay
   std::uint32_t signal_failures_ = 0;
   std::uint32_t signal_degrades_ = 0;
   Instant next_second_;

@@ -1,4 +1,5 @@
-// Conditions that a node along the LSP reports: RFC 6427 section 5.3.
+// The AIS and Lock Report conditions that a node along the LSP reports: RFC 6427 section 5.3. Each
+// lasts for 3.5 of its refresh times, unless it is repeated or removed.
 #pragma once
 
 #include <algorithm>

@@ -6,7 +6,8 @@
 namespace pscd::oam {
 namespace {
 
-// MaxLMInterval. Half of a 32-bit counter lasts 14 s at the 149 Mpps of 100 Gbit/s.
+// MaxLMInterval of RFC 6374. A 32-bit counter must not run through half its range between two
+// responses, which takes 14 s at the 149 Mpps of 100 Gbit/s.
 constexpr Duration longest_interval = 10s;
 
 void record(Loss& loss, std::int64_t sent, std::int64_t received) {
@@ -31,7 +32,7 @@ void LossMeter::receive(const wire::Measurement& response, std::uint64_t receive
     return wire::elapsed(wire::TimeFormat::ptp, earlier, later).value_or(0s);
   };
   const Duration age = since(response.origin, wire::ptp_timestamp(clock));
-  if (age < 0s || age > longest_interval) return;  // answers no query of ours
+  if (age < 0s || age > longest_interval) return;  // it answers no query of ours
   const Duration interval = since(last_origin_, response.origin);
   if (has_baseline_ && interval <= 0s) return;  // overtaken or repeated: section 4.2.10
   if (response.code != static_cast<std::uint8_t>(wire::ResponseCode::success) || response.octets) {

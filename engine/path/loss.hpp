@@ -31,9 +31,9 @@ class LossMeter {
   explicit LossMeter(DegradeRule rule) : rule_(rule) {}
 
   static wire::Measurement query(std::uint32_t session, Counts counts, Duration clock);
-  // Takes a response that is no error. `received` is our count at its arrival.
+  // Takes a response that is not an error. `received` counts the data frames before its arrival.
   void receive(const wire::Measurement& response, std::uint64_t received, Duration clock);
-  // Starts afresh, because the next counts may not continue the last.
+  // Forgets the last response, because the next one's counters may not continue from it.
   void restart();
   void clear_degrade() { degraded_ = false; }
   void set_rule(DegradeRule rule) { rule_ = rule; }
@@ -50,7 +50,7 @@ class LossMeter {
   Loss inbound_;
   Loss outbound_;
   DegradeRule rule_;
-  std::uint8_t contrary_seconds_ = 0;
+  std::uint8_t contrary_seconds_ = 0;  // in a row: good ones while degraded, bad ones otherwise
   bool has_baseline_ = false;
   bool last_wide_ = false;
   bool degraded_ = false;

@@ -8,8 +8,9 @@
 namespace pscd::psc {
 namespace {
 
-// A command that the mode lacks is refused, and so dropped.
-void give(Machine& machine, Orders orders) {
+// Gives stored orders to a new machine. It refuses a command that its mode lacks, which is then
+// lost.
+void give_orders(Machine& machine, Orders orders) {
   if (orders.command == Input::LO) machine.command(Command::lockout);
   if (orders.command == Input::FS) machine.command(Command::force);
   if (orders.command == Input::MS_P) machine.command(Command::manual);
@@ -19,7 +20,7 @@ void give(Machine& machine, Orders orders) {
 
 Machine started(const DomainConfig& config, Path remembered, Orders orders) {
   Machine machine(config.mode, config.type, config.revertive, remembered);
-  give(machine, orders);
+  give_orders(machine, orders);
   return machine;
 }
 
@@ -38,7 +39,7 @@ Domain::Domain(const DomainConfig& config, EventSink& events, Instant now, Path 
   // NR would tell the far end that the wait is over, and it would leave a frozen end behind.
   if (machine_.frozen() && state_ == State::WTR) sent_.request = Request::WTR;
   repeat(now);
-  watch_for_silence(now);
+  restart_message_timeout(now);
 }
 
 void Domain::reconfigure(const DomainConfig& config, Instant now) {
@@ -52,7 +53,7 @@ void Domain::reconfigure(const DomainConfig& config, Instant now) {
   if (wtr_ends_ != never) wtr_ends_ += config.wait_to_restore - before.wait_to_restore;
   if (config.mode != before.mode || config.enabled != before.enabled ||
       config.continual_interval != before.continual_interval) {
-    watch_for_silence(now);
+    restart_message_timeout(now);
   }
   repeat(now);
   conclude(now, {Input::OC}, now);
@@ -62,22 +63,16 @@ void Domain::change_mode(Instant now) {
   const Input standing = machine_.active_command();
   machine_ = Machine(config_.mode, config_.type, config_.revertive, active_);
   received_.reset();
-  bridge_mismatch_ = false;
-  for (std::size_t alarm = 0; alarm < alarm_names.size(); ++alarm) {
-    set_alarm(static_cast<Alarm>(alarm), false, now);
-  }
-  const auto declare_both = [&] {
-    for (const Path path : both_paths) declare(path, true);
-  };
-  if (config_.enabled) declare_both();
+  alarms_.clear(now, reporter());
+  if (config_.enabled) defects_.pass_all(machine_);
   const Machine uncommanded = machine_;
-  give(machine_, {standing});
+  give_orders(machine_, {standing});
   if (config_.enabled) return;
 
   // Nothing may move the selector of a disabled domain, for the far end would not be told.
   if (machine_.selector() != active_) machine_ = uncommanded;
   machine_.suspend(true);
-  declare_both();
+  defects_.pass_all(machine_);
 }
 
 Verdict Domain::rehearse(Command command) const {
@@ -91,65 +86,76 @@ Verdict Domain::command(Command command, Instant now) {
   return verdict;
 }
 
-void Domain::set_defects(Path path, Defects defects, Instant now, bool excused) {
-  const Defects before = std::exchange(defects_[ordinal(path)], defects);
-  const bool was_excused = std::exchange(excused_[ordinal(path)], excused);
-  const bool fails = signal_fail(defects) && !signal_fail(before);
-  const bool worse = fails || (signal_degrade(defects) && !signal_degrade(before));
-  if (fails && path == active_) active_failed_at_ = now;
-  // mplsLpsConfigHoldOff: only a defect of the active path waits. Recovery never does.
-  const bool may_wait = path == active_ && config_.hold_off > 0ms;
-  if (may_wait && worse && hold_off_ends_ == never) hold_off_ends_ = now + config_.hold_off;
-  if (path == Path::protection && before.empty() != defects.empty()) watch_for_silence(now);
-  if (path == Path::protection && fails && withholds(path)) far_end_ = FarEnd::unknown;
-  declare(path, !may_wait || hold_off_ends_ == never);
-  if (awaits_working() && working_failed()) return end_start(now);
-  const bool overdue = was_excused && path == active_ && signal_fail(defects);
-  conclude(now, {Input::SFDc}, overdue ? std::min(active_failed_at_, now) : now);
-}
-
-// Passes a path's defects to the machine. New ones go first, so that a failure which turns into a
-// degrade does not look like a recovery in between.
-void Domain::declare(Path path, bool new_defects_too) {
-  const bool fail = signal_fail(defects_[ordinal(path)]) && !withholds(path);
-  const bool degrade = signal_degrade(defects_[ordinal(path)]);
-  if (fail && new_defects_too) machine_.signal_fail(path, true);
-  if (degrade && (new_defects_too || machine_.failed(path))) machine_.signal_degrade(path, true);
-  if (!degrade) machine_.signal_degrade(path, false);
-  if (!fail) machine_.signal_fail(path, false);
-}
-
-void Domain::receive(Path path, const wire::Psc& packet, Instant now) {
-  set_alarm(Alarm::path_mismatch, path == Path::working, now);
+void Domain::set_defects(Path path, Defects defects, Instant now, bool deferred) {
+  const Defects before = defects_.of(path);
+  const bool was_deferred = defects_.deferred(path);
+  defects_.set(path, defects, deferred, active_, config_.hold_off, now);
   if (path == Path::protection) {
-    watch_for_silence(now);
-    compare_provisioning(packet, now);
+    if (before.empty() != defects.empty()) restart_message_timeout(now);
+    if (signal_fail(defects) && !signal_fail(before) && defects_.withholds(machine_, path)) {
+      resync_.lose_track_of_far_end();
+    }
+  }
+  defects_.pass(machine_, path,
+                path != active_ || config_.hold_off == 0ms || !defects_.holding_off());
+  if (starting() && defects_.failed(Path::working)) return end_start(now);
+  const bool late = was_deferred && path == active_ && signal_fail(defects);
+  conclude(now, {Input::SFDc}, late ? std::min(defects_.active_failed_at(), now) : now);
+}
+
+void Domain::await_working() {
+  if (active_ == Path::protection && !defects_.failed(Path::working)) resync_.await_working();
+}
+
+void Domain::working_came_up(Instant now) {
+  // In WTR, the far end's first message decides whether this end runs the timer.
+  if (resync_.working_came_up() && (received_ || machine_.state() != State::WTR)) end_start(now);
+}
+
+void Domain::end_start(Instant now) {
+  if (!starting()) return;
+  resync_.end_start(machine_, received_);
+  repeat(now);
+  if (received_) obey_last_message();
+  conclude(now, {input_of(config_.mode, received_.value_or(Message{})), true}, now);
+}
+
+void Domain::receive(Path path, const wire::Psc& theirs, Instant now) {
+  alarms_.set(Alarm::path_mismatch, path == Path::working, now, reporter());
+  if (path == Path::protection) {
+    restart_message_timeout(now);
+    alarms_.compare_provisioning(config_.mode, packet(), theirs, machine_, now, reporter());
     // When its SF-P clears, the far end forgets what it heard from us (RFC 8234 section 4.3).
     const auto reports_sf_p = [&](Message m) { return input_of(config_.mode, m) == Input::SF_P; };
-    if (received_ && reports_sf_p(*received_) && !reports_sf_p(packet.message)) repeat(now);
-    received_ = packet.message;
-    if (far_end_ != FarEnd::in_step)
-      far_end_ = packet.message.path == 0 ? FarEnd::on_working : FarEnd::in_step;
-    if (start_ == Start::awaits_message) return end_start(now);
-    if (start_ == Start::over) obey_last_message();
+    if (received_ && reports_sf_p(*received_) && !reports_sf_p(theirs.message)) repeat(now);
+    received_ = theirs.message;
+    resync_.receive(theirs.message);
+    if (resync_.awaits_message()) return end_start(now);
+    if (!starting()) obey_last_message();
   }
-  just_heard_ = path == Path::protection;
-  conclude(now, {input_of(config_.mode, packet.message), true}, now);
-  just_heard_ = false;
+  just_received_ = path == Path::protection;
+  conclude(now, {input_of(config_.mode, theirs.message), true}, now);
+  just_received_ = false;
 }
 
 void Domain::obey_last_message() {
-  // A request means something else in the other mode.
+  // The far end is in the other mode, where the same request means something else.
   if (alarms_.has(Alarm::capabilities_mismatch)) return;
   if (switching_forbidden()) machine_.suspend(true);
   machine_.receive(*received_);
 }
 
+// A lack of messages is a protocol failure only while protection has no defect to explain it.
+void Domain::restart_message_timeout(Instant now) {
+  const bool explained = !config_.enabled || !defects_.of(Path::protection).empty();
+  alarms_.expect_message_by(explained ? never : now + config_.continual_interval * 7 / 2);
+  alarms_.set(Alarm::timeout, false, now, reporter());
+}
+
 void Domain::expire(Instant now) {
-  if (hold_off_ends_ <= now) {
-    const Instant detected = std::exchange(hold_off_ends_, never) - config_.hold_off;
-    for (const Path path : both_paths) declare(path, true);
-    conclude(now, {Input::SFDc}, detected);
+  if (const Instant ended = defects_.hold_off_ends(); ended <= now) {
+    defects_.end_hold_off(machine_);
+    conclude(now, {Input::SFDc}, ended - config_.hold_off);
   }
   if (wtr_due() <= now) {
     wtr_ends_ = never;
@@ -159,12 +165,12 @@ void Domain::expire(Instant now) {
   if (response_due_ <= now) {
     response_due_ = never;
     report_switchover(never);
-    if (!paths_agree()) set_alarm(Alarm::no_response, true, now);
+    if (!paths_agree()) alarms_.set(Alarm::no_response, true, now, reporter());
     conclude(now, {}, now);
   }
-  if (silence_ends_ <= now) {
-    silence_ends_ = never;
-    set_alarm(Alarm::timeout, true, now);
+  if (alarms_.message_due() <= now) {
+    alarms_.expect_message_by(never);
+    alarms_.set(Alarm::timeout, true, now, reporter());
     conclude(now, {}, now);
   }
 }
@@ -192,11 +198,14 @@ void Domain::transmitted(Instant now) {
 }
 
 Instant Domain::next_deadline() const {
-  return std::min(
-      {speaks() ? next_message_ : never, wtr_due(), hold_off_ends_, response_due_, silence_ends_});
+  return std::min({sends() ? next_message_ : never, wtr_due(), defects_.hold_off_ends(),
+                   response_due_, alarms_.message_due()});
 }
 
 DomainStatus Domain::status() const {
+  History history = history_;
+  history.no_responses = alarms_.no_responses();
+  history.timeouts = alarms_.timeouts();
   return {.state = state_,
           .active = active_,
           .sent = sent_,
@@ -204,11 +213,11 @@ DomainStatus Domain::status() const {
           .command = machine_.active_command(),
           .frozen = machine_.frozen(),
           .bridges_both = machine_.bridges(other(active_)),
-          .alarms = alarms_,
+          .alarms = alarms_.raised(),
           .switchovers = history_.switchovers(),
           .last_switch = history_.last_switch(),
           .wtr_ends = wtr_ends_,
-          .history = history_};
+          .history = history};
 }
 
 // Acts on whatever the last input changed. `trigger` is the cause of a switch to a state that no
@@ -216,17 +225,21 @@ DomainStatus Domain::status() const {
 void Domain::conclude(Instant now, Cause trigger, Instant detected) {
   machine_.suspend(switching_forbidden());
   if (alarms_.has(Alarm::no_response)) machine_.no_response();
-  review_excuses();
-  if (machine_.selector() == Path::working) {
-    start_ = Start::over;
-    far_end_ = FarEnd::in_step;
+  // The input may have changed the selected path, and with it which failures are withheld.
+  defects_.prevent_reversion(machine_, active_);
+  if (resync_.far_end_on_working() && !switching_forbidden() && !defects_.failed(Path::working)) {
+    // PSC mode ignores WTR and DNR in Normal. So does APS mode without RFC 8234, which shows by not
+    // answering.
+    if (config_.mode == Mode::psc || alarms_.has(Alarm::no_response)) resync_.rejoin(machine_);
   }
+  defects_.pass_deferred(machine_, active_);
+  if (machine_.selector() == Path::working) resync_ = {};
 
   const State state = machine_.state();
   // A frozen end must not report defects that it is ignoring.
   const Message message = machine_.frozen() ? sent_ : machine_.message();
   if (state != state_ || message != sent_) repeat(now);
-  if (state != state_) events_->report({now, config_.id, StateChanged{state_, state, message}});
+  if (state != state_) reporter()(now, StateChanged{state_, state, message});
   if (!machine_.wtr_running()) {
     wtr_ends_ = never;
   } else if (wtr_ends_ == never) {
@@ -235,29 +248,45 @@ void Domain::conclude(Instant now, Cause trigger, Instant detected) {
   state_ = state;
   sent_ = message;
 
-  if (machine_.selector() != active_) {
-    report_switchover(never);
-    Cause cause = machine_.governing().input == Input::NR ? trigger : machine_.governing();
-    // An end that recovers is on protection already, so only the far end's WTR or DNR moves it.
-    cause.remote |= cause.input == Input::WTR || cause.input == Input::DNR;
-    const bool own_defect = !cause.remote && cause.input >= Input::SD_W &&
-                            cause.input <= Input::SF_P && cause.input != Input::FS;
-    unreported_ = {detected, never, machine_.selector(), cause,
-                   own_defect ? defects_[ordinal(active_)] : Defects{}};
-    const std::size_t left = ordinal(std::exchange(active_, machine_.selector()));
-    ++history_.departures[left];
-    history_.departed[left] = now;
-    history_.selected[left] += std::max(now - std::exchange(history_.since, now), 0ns);
-    active_failed_at_ = now;
-    response_due_ = never;
-  }
+  if (machine_.selector() != active_) switch_over(now, trigger, detected);
   watch_for_response(now);
+}
+
+void Domain::switch_over(Instant now, Cause trigger, Instant detected) {
+  report_switchover(never);
+  Cause cause = machine_.governing().input == Input::NR ? trigger : machine_.governing();
+  // An end that recovers is on protection already, so only the far end's WTR or DNR moves it.
+  cause.remote |= cause.input == Input::WTR || cause.input == Input::DNR;
+  const bool own_defect = !cause.remote && is_defect(cause.input);
+  unreported_ = {detected, never, machine_.selector(), cause,
+                 own_defect ? defects_.of(active_) : Defects{}};
+  history_.record_departure(std::exchange(active_, machine_.selector()), now);
+  defects_.switched_over(now);
+  response_due_ = never;
+}
+
+bool Domain::paths_agree() const {
+  return received_ ? received_->path == sent_.path : history_.switchovers() == 0;
+}
+
+// RFC 7271 section 12: the far end must name the same path within 50 ms. A message from before a
+// switchover may name that path, but confirms nothing, because its sender may have stopped since.
+void Domain::watch_for_response(Instant now) {
+  const bool expected = machine_.bidirectional() && config_.enabled;
+  const bool agreed = paths_agree();
+  if (!expected || agreed) alarms_.set(Alarm::no_response, false, now, reporter());
+  if (!expected || (agreed && (just_received_ || !unreported_))) {
+    response_due_ = never;
+    report_switchover(expected ? now : never);
+  } else if (response_due_ == never && (unreported_ || !alarms_.has(Alarm::no_response))) {
+    response_due_ = now + 50ms;
+  }
 }
 
 void Domain::report_switchover(Instant confirmed) {
   if (!unreported_) return;
   unreported_->confirmed = confirmed;
-  events_->report({history_.since, config_.id, *unreported_});
+  reporter()(history_.since, *unreported_);
   unreported_.reset();
 }
 

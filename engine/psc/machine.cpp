@@ -23,8 +23,59 @@ Machine::Machine(Mode mode, ProtectionType type, bool revertive, Path remembered
   if (remembered == Path::protection) enter(revertive ? State::WTR : State::DNR);
 }
 
+Verdict Machine::request(Input input) {
+  // Of two manual switches in opposite directions, the first stands.
+  const auto outranks = [&](Input standing) {
+    return standing != input && rank(mode_, standing) >= rank(mode_, input);
+  };
+  const Cause top = top_request();
+  if (outranks(top.input)) return {Verdict::Kind::outranked, top};
+
+  const Machine before = *this;
+  command_ = input;
+  look_up({input});
+  if (holder(state_) == Cause{input}) return {};
+  *this = before;
+  return {Verdict::Kind::outranked, holder(state_)};
+}
+
+Verdict Machine::command(Command command) {
+  using enum Verdict::Kind;
+  const bool freezing = command == Command::freeze || command == Command::clear_freeze;
+  if (mode_ == Mode::psc &&
+      (freezing || command == Command::manual_working || command == Command::exercise)) {
+    return {needs_aps_mode};
+  }
+  if (!freezing && held()) return {frozen_ ? Verdict::Kind::frozen : suspended};
+
+  Verdict verdict;
+  switch (command) {
+    case Command::lockout: verdict = request(Input::LO); break;
+    case Command::force: verdict = request(Input::FS); break;
+    case Command::manual: verdict = request(Input::MS_P); break;
+    case Command::manual_working: verdict = request(Input::MS_W); break;
+    case Command::exercise:
+      verdict = bidirectional() ? request(Input::EXER) : Verdict{needs_bidirectional};
+      break;
+    case Command::freeze: frozen_ = true; break;
+    case Command::clear_freeze:
+      if (std::exchange(frozen_, false)) resume();
+      break;
+    case Command::clear:
+      command_ = Input::NR;
+      look_up({Input::OC});
+      break;
+    case Command::expire_wtr:
+      if (!wtr_running_) return {timer_not_running};
+      wtr_expired();
+      break;
+  }
+  conclude();
+  return verdict;
+}
+
 void Machine::signal_fail(Path path, bool on) {
-  if (std::exchange(failed_[ordinal(path)], on) == on) return;
+  if (!defects_.set_failed(path, on)) return;
   // RFC 8234 section 4.3: what was last heard over a failed protection path may be stale. Under
   // the far end's lockout the tables re-evaluate nothing, so the message stands.
   if (mode_ == Mode::aps && path == Path::protection && !on && state_ != State::UA_LO_R) {
@@ -35,11 +86,7 @@ void Machine::signal_fail(Path path, bool on) {
 }
 
 void Machine::signal_degrade(Path path, bool on) {
-  if (mode_ == Mode::psc || std::exchange(degraded_[ordinal(path)], on) == on) return;
-  degraded_on_standby_[ordinal(path)] = on && path != path_;
-  if (!degraded(first_degraded_)) {
-    first_degraded_ = degraded(Path::protection) ? Path::protection : Path::working;
-  }
+  if (mode_ == Mode::psc || !defects_.set_degraded(path, on, path_)) return;
   defects_changed();
   conclude();
 }
@@ -51,7 +98,7 @@ void Machine::receive(Message message) {
     return;
   }
   remote_ = message;
-  first_message_waits_ = !heard_;
+  first_message_waits_ = !defects_.degrades_count();
   if (!held()) evaluate_message();
   conclude();
 }
@@ -67,7 +114,7 @@ void Machine::evaluate_message() {
   if (mode_ == Mode::psc && bidirectional() && state_ == State::DNR && remote_ == Message{}) {
     enter(State::N);
   }
-  heard_ = true;
+  defects_.count_degrades();
   defects_changed();
 }
 
@@ -82,7 +129,7 @@ void Machine::wtr_expired() {
 // other to give way. As when both give way, working breaks the tie.
 void Machine::no_response() {
   if (held() || state_ != State::PF_DW_L || remote_ != Message{Request::SD, 0, 0}) return;
-  degraded_on_standby_[ordinal(Path::working)] = false;
+  defects_.yield_degrade(Path::working);
   evaluate();
   conclude();
 }
@@ -106,22 +153,32 @@ Cause Machine::governing() const { return holder(state_); }
 
 Message Machine::message() const {
   if (shown_ != State::N)
-    return message_of(highest_defect(), path_for(holder(shown_).input, path_));
+    return message_of(defects_.highest(), path_for(holder(shown_).input, path_));
   const Cause cause = holder(state_);
   if (state_ == State::E_R) return message_of(Input::RR, path_);
-  if (cause.remote) return message_of(highest_defect(), path_);
-  const bool silent = following_ || (state_ == State::WTR && !wtr_running_);
-  return message_of(silent ? Input::NR : cause.input, path_);
+  if (cause.remote) return message_of(defects_.highest(), path_);
+  const bool sends_nr = following_ || (state_ == State::WTR && !wtr_running_);
+  return message_of(sends_nr ? Input::NR : cause.input, path_);
 }
 
-// A remote request is looked up when it arrives and when the local one above it goes, but not
-// again for every local change beneath it: a stored NR would end the wait to restore too soon.
+Input Machine::remote_request() const {
+  return bidirectional() ? input_of(mode_, remote_) : Input::NR;
+}
+
+Cause Machine::top_request() const {
+  return highest_request(mode_, command_, defects_, remote_request(), path_,
+                         static_cast<Path>(remote_.path));
+}
+
+// A remote request is looked up when it arrives, and when a higher local request goes. It is not
+// looked up again when a lower local request changes, because a stored NR would then end the wait
+// to restore too soon.
 void Machine::defects_changed() {
   if (held()) return;
   const bool cleared = (state_ == State::PF_W_L && !failed(Path::working)) ||
                        (state_ == State::UA_P_L && !failed(Path::protection)) ||
-                       (state_ == State::PF_DW_L && highest_defect() != Input::SD_W) ||
-                       (state_ == State::UA_DP_L && highest_defect() != Input::SD_P);
+                       (state_ == State::PF_DW_L && defects_.highest() != Input::SD_W) ||
+                       (state_ == State::UA_DP_L && defects_.highest() != Input::SD_P);
   if (cleared) {
     look_up({Input::SFDc});
   } else if (!top_request().remote) {
@@ -205,9 +262,8 @@ void Machine::conclude() {
   if (holder(state_) != Cause{command_}) command_ = Input::NR;
 
   // RFC 7271 section 7.3.
-  const Input remote = remote_request();
-  duplicating_ = (heard_ && degraded(first_degraded_)) || remote == Input::SD_W ||
-                 remote == Input::SD_P || (duplicating_ && state_ == State::WTR);
+  duplicating_ = defects_.has_degrade() || is_degrade(remote_request()) ||
+                 (duplicating_ && state_ == State::WTR);
 
   // RFC 6378 section 4.3.1: a unidirectional end enters remote states but selects by itself.
   const State before = std::exchange(shown_, State::N);

@@ -2,6 +2,7 @@
 // and searched exhaustively. Domain adds the timers and the mismatch rules.
 #pragma once
 
+#include "engine/psc/priority.hpp"
 #include "engine/psc/table.hpp"
 
 namespace pscd::psc {
@@ -18,7 +19,7 @@ class Machine {
   void wtr_expired();
   // The two ends have named different paths for 50 ms.
   void no_response();
-  // Stops or resumes switching on account of an alarm. Inputs are kept meanwhile.
+  // Stops or resumes switching on account of an alarm. Inputs are recorded meanwhile.
   void suspend(bool on);
   // Gives way to the far end's provisioning.
   void adapt(ProtectionType type, bool revertive);
@@ -32,8 +33,8 @@ class Machine {
   bool bidirectional() const { return type_ != ProtectionType::unidirectional; }
   bool wtr_running() const { return wtr_running_ && !wtr_overdue_; }
   bool frozen() const { return frozen_; }
-  bool failed(Path path) const { return failed_[ordinal(path)]; }
-  bool degraded(Path path) const { return degraded_[ordinal(path)]; }
+  bool failed(Path path) const { return defects_.failed(path); }
+  bool degraded(Path path) const { return defects_.degraded(path); }
   // The request that holds the selector where it is.
   Cause governing() const;
   // The operator command in force, or NR.
@@ -42,15 +43,9 @@ class Machine {
   bool operator==(const Machine&) const = default;
 
  private:
-  // The local request logic and the choice of the top request: priority.cpp.
-  Input highest_defect() const;
-  Input highest_local() const;
   Input remote_request() const;
-  bool local_degrade_wins(Input local) const;
   Cause top_request() const;
   Verdict request(Input input);
-
-  // The state tables: machine.cpp.
   bool held() const { return frozen_ || suspended_; }
   void defects_changed();
   void evaluate();
@@ -72,16 +67,12 @@ class Machine {
   Path path_ = Path::working;
   Input command_ = Input::NR;
   Message remote_;
-  std::array<bool, 2> failed_{};
-  std::array<bool, 2> degraded_{};
-  std::array<bool, 2> degraded_on_standby_{};  // as it was when the degrade was detected
-  Path first_degraded_ = Path::working;
-  bool heard_ = false;
-  bool first_message_waits_ = false;  // it came while switching was held
+  LocalDefects defects_;
+  bool first_message_waits_ = false;  // the first message has yet to be evaluated
   bool wtr_running_ = false;
-  bool wtr_overdue_ = false;  // it expired while switching was held
-  bool following_ = false;    // in DNR at the far end's word, so sending NR
-  bool duplicating_ = false;
+  bool wtr_overdue_ = false;  // the timer expired while switching was held
+  bool following_ = false;    // in DNR because the far end sent DNR, so this end sends NR
+  bool duplicating_ = false;  // a 1:1 bridge sends on both paths, because of a degrade
   bool frozen_ = false;
   bool suspended_ = false;
 };

@@ -24,6 +24,11 @@ constexpr int rank(Mode mode, Input input) {
   }
 }
 
+constexpr bool is_degrade(Input input) { return input == Input::SD_W || input == Input::SD_P; }
+constexpr bool is_defect(Input input) {
+  return input == Input::SF_W || input == Input::SF_P || is_degrade(input);
+}
+
 constexpr Input input_of(Mode mode, Message message) {
   const bool working = message.fpath == 1;
   switch (message.request) {

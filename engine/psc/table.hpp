@@ -37,7 +37,7 @@ struct Row {
   Cell cells[Columns];
 };
 
-// Every state against every input. What a mode does not list, it ignores.
+// A cell for every state and input. Those that a mode does not list are ignored.
 class Table {
  public:
   template <std::size_t Columns, std::size_t Rows>

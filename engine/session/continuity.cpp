@@ -11,7 +11,7 @@ using wire::BfdState;
 using wire::Diagnostic;
 
 constexpr std::uint32_t starting_interval_us = 1'000'000;
-constexpr wire::Bfd unheard{.desired_tx_us = starting_interval_us, .required_rx_us = 1};
+constexpr wire::Bfd no_packet_yet{.desired_tx_us = starting_interval_us, .required_rx_us = 1};
 
 }  // namespace
 
@@ -19,7 +19,7 @@ Continuity::Continuity(std::uint32_t discriminator, Duration interval)
     : discriminator_(discriminator),
       interval_us_(static_cast<std::uint32_t>(interval / 1us)),
       acknowledged_us_(starting_interval_us),
-      remote_(unheard) {}
+      remote_(no_packet_yet) {}
 
 void Continuity::retime(Duration interval) {
   const std::uint32_t before = advertised_us();
@@ -52,11 +52,11 @@ void Continuity::receive(const wire::Bfd& packet) {
   } else if (state_ == BfdState::init || (packet.state == BfdState::init && !held_down_)) {
     change(BfdState::up, Diagnostic::none);
   }
-  hasten_if_faster(interval_before);
+  send_now_if_faster(interval_before);
 }
 
 // Section 6.8.3: a shorter interval applies at once.
-void Continuity::hasten_if_faster(std::optional<Duration> interval_before) {
+void Continuity::send_now_if_faster(std::optional<Duration> interval_before) {
   const auto interval = transmit_interval();
   changed_ |= interval && (!interval_before || *interval < *interval_before);
 }
@@ -67,9 +67,9 @@ void Continuity::timeout() {
   // second. After a mis-connection each end could otherwise refuse the other's packets for good.
   const std::uint32_t kept = state_ == BfdState::down ? 0 : remote_.my_discriminator;
   const bool announced = switched_off();
-  remote_ = unheard;
+  remote_ = no_packet_yet;
   remote_.my_discriminator = kept;
-  hasten_if_faster(interval_before);
+  send_now_if_faster(interval_before);
   if (announced) {
     remote_.state = BfdState::admin_down;  // silence that was announced is no failure
     return;

@@ -1,6 +1,6 @@
-// The continuity check of one LSP: a BFD session (RFC 5880) in the coordinated mode of RFC 6428.
-// It keeps no timers. Its owner sends at transmit_interval() less jitter, or at once if urgent(),
-// and calls timeout() when detection_time() passes with no accepted packet.
+// The state machine of a continuity check: a BFD session (RFC 5880) in the coordinated mode of
+// RFC 6428. It keeps no timers. Its owner sends at transmit_interval() less jitter, or at once if
+// urgent(), and calls timeout() when detection_time() passes with no accepted packet.
 #pragma once
 
 #include <optional>
@@ -20,7 +20,7 @@ class Continuity {
 
   // Changes the rate of a running session, by a Poll sequence.
   void retime(Duration interval);
-  // Starts again under a new name. A loss of continuity stands until the new session is up.
+  // Starts again with a new discriminator. A loss of continuity stands until the new session is up.
   void restart(std::uint32_t discriminator, Duration interval);
 
   bool is_mine(const wire::Bfd& packet) const {
@@ -29,10 +29,11 @@ class Continuity {
   // Takes a packet for which is_mine() holds.
   void receive(const wire::Bfd& packet);
   void timeout();
-  // Does now what a second timeout would, if the first has passed and nothing has been heard since.
-  // The packet then differs, and so goes at once (RFC 5880 section 6.8.7).
+  // Forgets the far end's discriminator now, and not at the second timeout, if the session has
+  // timed out and heard nothing since. That changes the packet, which is therefore sent at once
+  // (RFC 5880 section 6.8.7).
   void forget_far_end();
-  // Keeps the session down for a defect found by other means. Diagnostic::none lets it go.
+  // Keeps the session down for a defect found by other means. Diagnostic::none releases it.
   void hold_down(wire::Diagnostic reason);
 
   // The periodic packet.
@@ -43,7 +44,7 @@ class Continuity {
   // Empty while the far end wants no periodic packets.
   std::optional<Duration> transmit_interval() const;
   Duration detection_time() const;
-  // After this much silence a packet is missing, and not merely late.
+  // One and a half intervals. After this much silence a packet is missing, and not merely late.
   Duration overdue_time() const {
     return detection_time() / remote_.multiplier / 1us * 3 / 2 * 1us;
   }
@@ -59,7 +60,8 @@ class Continuity {
   bool at_agreed_rate() const {
     return state_ == wire::BfdState::up && remote_.state == state_ && !polling_;
   }
-  // The far end has said that it sends no more.
+  bool held_down() const { return held_down_; }
+  // The far end has announced with AdminDown that it will send no more.
   bool switched_off() const { return remote_.state == wire::BfdState::admin_down; }
   // Loss of continuity: from a timeout until the session is up again.
   bool lost() const { return lost_; }
@@ -68,7 +70,7 @@ class Continuity {
 
  private:
   std::uint32_t advertised_us() const;
-  void hasten_if_faster(std::optional<Duration> interval_before);
+  void send_now_if_faster(std::optional<Duration> interval_before);
   void change(wire::BfdState state, wire::Diagnostic diagnostic);
 
   std::uint32_t discriminator_;

@@ -9,8 +9,8 @@ namespace pscd::sim {
 namespace {
 
 constexpr std::size_t time_width = 9;
-constexpr std::size_t margin = 32;  // for what happens at an end
-constexpr std::size_t gap = 20;
+constexpr std::size_t margin = 32;  // the width of the notes beside each end
+constexpr std::size_t gap = 20;     // the width of the arrows between the ends
 
 std::string centred(const std::string& text, char fill, std::size_t width = gap) {
   const std::size_t spare = width - std::min(width, text.size());
@@ -55,7 +55,7 @@ void Diagram::restarted(const Network& network, End end) {
 
 void Diagram::sent(Instant at, End from, psc::Message message, bool lost) {
   auto& last = last_[ordinal(from)];
-  // A repeat is news only if it is the first to get through.
+  // A repeated message is drawn only if all earlier copies were lost and this one is not.
   if (zero_ == never || (last && last->first == message && (lost || !last->second))) return;
   last = {message, lost};
   std::string arrow = centred(' ' + wire::to_string(message) + ' ', '-');

@@ -15,7 +15,7 @@ class Diagram final : public Observer {
   // Nothing is drawn before this, and times count from it.
   void begin(const Network& network);
   void note(Instant at, End end, const std::string& text);
-  // For what happens between the ends.
+  // Writes across the whole diagram, for a step that concerns a path and not an end.
   void banner(Instant at, const std::string& text);
   void restarted(const Network& network, End end);
   void finish(const Network& network);
@@ -32,7 +32,7 @@ class Diagram final : public Observer {
   std::ostream& out_;
   Instant zero_ = never;
   Instant stamped_ = never;
-  std::array<std::optional<std::pair<psc::Message, bool>>, 2> last_{};
+  std::array<std::optional<std::pair<psc::Message, bool>>, 2> last_{};  // by end: sent, and if lost
 };
 
 }  // namespace pscd::sim

@@ -149,7 +149,7 @@ void Network::send_data() {
   }
 }
 
-// Not std::bernoulli_distribution, whose results differ between libraries.
+// std::bernoulli_distribution would give different runs with different standard libraries.
 bool Network::chance(double probability) {
   return probability > 0 && static_cast<double>(random_() >> 11) * 0x1p-53 < probability;
 }

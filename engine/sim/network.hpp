@@ -1,4 +1,5 @@
-// sim/ runs two production shards against each other in virtual time. A seed replays any run.
+// engine/sim/ runs two production shards against each other in virtual time, on the caller's
+// thread. The same seed always gives the same run.
 //
 // This is the network: nodes A and Z, each with one domain, joined by two paths that can delay,
 // reorder and lose frames in each direction.
@@ -21,7 +22,7 @@ constexpr End other(End end) { return end == End::A ? End::Z : End::A; }
 
 struct NodeSettings {
   psc::DomainConfig domain;
-  std::optional<Duration> cc_interval = 3300us;
+  std::optional<Duration> cc_interval = oam::LspConfig{}.cc_interval;
   oam::DegradeRule degrade_rule;
 };
 
@@ -34,7 +35,7 @@ struct Fibre {
   Duration jitter{};  // added at random, which reorders frames
 };
 
-// Whoever wants to follow a run overrides what they need.
+// Is told what happens during a run. Each function does nothing unless it is overridden.
 class Observer {
  public:
   virtual ~Observer() = default;

@@ -1,4 +1,4 @@
-// A scenario as read: settings, then steps.
+// A scenario file after parsing: the settings of the two nodes, and the steps to run.
 #pragma once
 
 #include "base/words.hpp"
@@ -9,7 +9,7 @@ namespace pscd::sim {
 struct Script {
   struct Step {
     std::size_t line;
-    // Returns what was found instead, if the step is an expectation that fails.
+    // Returns an error message if the step is an expectation that fails, and otherwise "".
     std::function<std::string(Network&, Diagram&)> run;
   };
 

@@ -1,5 +1,6 @@
-// wire/ turns bytes into values and back. Decoders trust no length and allow trailing bytes, since
-// Ethernet pads short frames. Encoders write to a buffer that the caller has sized.
+// engine/wire/ turns bytes into values and back. It has no state, so any thread may use it.
+// Decoders trust no length and allow trailing bytes, since Ethernet pads short frames. Encoders
+// write to a buffer that the caller has sized.
 #pragma once
 
 #include <bit>

@@ -13,7 +13,7 @@ inline constexpr std::uint16_t ethertype_ipv4 = 0x0800;
 inline constexpr Mac all_systems_mac{0x01, 0x00, 0x5e, 0x00, 0x00, 0x01};
 inline constexpr std::size_t ip_and_udp_size = 28;
 
-// The Test message in a frame, or nothing.
+// Returns the Test message that a frame carries, if it carries one.
 inline Bytes link_test_in(Bytes frame) {
   constexpr std::uint8_t udp = 17, test = 10;
   if (frame.size() < ethernet_size + ip_and_udp_size) return {};
@@ -28,7 +28,7 @@ inline Bytes link_test_in(Bytes frame) {
   return packet.subspan(ip_and_udp_size);
 }
 
-// With `lsp`, in that one's channel.
+// If `lsp` is given, the Test is framed for that LSP's associated channel.
 inline std::vector<std::uint8_t> encode_link_test(const Mac& to, const Mac& from, Label lsp,
                                                   std::uint32_t node_id, Bytes message) {
   const std::size_t at = lsp == Label{} ? ethernet_size : header_size;

@@ -89,7 +89,8 @@ inline Header decode_header(Bytes frame) {
   return {Drop::none, outer.label, inner.label, control};
 }
 
-// The same, except that whatever is not OAM is data, of any form.
+// Like decode_header(), but any MPLS frame that is not OAM counts as data, whatever follows the LSP
+// label.
 inline Header decode_lsp_header(Bytes frame) {
   const Header header = decode_header(frame);
   if (header.error == Drop::not_mpls || frame.size() < control_word_at) return header;

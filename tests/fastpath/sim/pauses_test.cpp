@@ -238,7 +238,7 @@ TEST(WorkerSimulation, ACutDuringAPauseIsRepairedWhenThePauseEnds) {
     for (const std::size_t n : {0U, 1U}) {
       for (const Side side : {A, Z}) cluster.cut(n, Path::working, side);
     }
-    cluster.run_for(length + oam::Hearing::handshake_time + 11ms);
+    cluster.run_for(length + oam::handshake_time + 11ms);
     for (const std::size_t n : {0U, 1U}) {
       for (const Side side : {A, Z}) {
         EXPECT_EQ(cluster.domain(side, n).active, Path::protection) << length / 1ms;

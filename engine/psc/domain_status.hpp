@@ -1,0 +1,49 @@
+// What management can read of a domain.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "base/time.hpp"
+#include "engine/common/terms.hpp"
+
+namespace pscd::psc {
+
+// What has happened to a domain. The arrays are by path.
+struct History {
+  std::array<std::uint32_t, 2> departures{};      // switchovers away from the path
+  std::array<Instant, 2> departed{never, never};  // the last of them
+  std::array<Duration, 2> selected{};             // time spent on the path, up to `since`
+  Instant since;                                  // the last switch, or the start
+  std::uint32_t no_responses = 0;
+  std::uint32_t timeouts = 0;
+
+  void record_departure(Path from, Instant now) {
+    ++departures[ordinal(from)];
+    departed[ordinal(from)] = now;
+    selected[ordinal(from)] += std::max(now - std::exchange(since, now), 0ns);
+  }
+  std::uint32_t switchovers() const { return departures[0] + departures[1]; }
+  Instant last_switch() const { return switchovers() == 0 ? never : since; }
+};
+
+struct DomainStatus {
+  State state = State::N;
+  Path active = Path::working;
+  Message sent;
+  std::optional<Message> received;
+  Input command = Input::NR;
+  bool frozen = false;
+  bool bridges_both = false;
+  Alarms alarms;
+  std::uint32_t switchovers = 0;
+  Instant last_switch = never;
+  Instant wtr_ends = never;
+  History history{};
+
+  // An exercise is only a test, so it is not given again after a restart.
+  Orders orders() const { return {command == Input::EXER ? Input::NR : command, frozen}; }
+};
+
+}  // namespace pscd::psc
