@@ -34,7 +34,7 @@ void DomainTable::put(std::uint32_t slot, const DomainSetup& setup, Instant now,
     entry.domain.end_start(now);
   }
   entry.domain.reconfigure(setup.config, now);
-  publish(slot, now);
+  update(slot, now);
 }
 
 void DomainTable::add(std::uint32_t slot, const DomainSetup& setup, Instant start) {
@@ -47,7 +47,7 @@ void DomainTable::add(std::uint32_t slot, const DomainSetup& setup, Instant star
   const std::uint32_t working = lsp_of(slot, Path::working);
   if (sessions_[session_of(working)].coming_up()) domain.await_working();
   if (domain.starting()) deferrals_.set_timer(working, start + oam::startup_detection_time);
-  publish(slot, Instant::min());  // the first message waits for the timer
+  update(slot, Instant::min());  // the first message waits for the timer
 }
 
 void DomainTable::remove(std::uint32_t slot) {
@@ -96,13 +96,13 @@ Drop DomainTable::receive(std::uint32_t lsp, std::uint16_t port, wire::Bytes mes
   if (paths_.defects(lsp).has(Defect::misconnectivity)) return Drop::not_selected;
   prefetch_after(forwarding.domain, lsp);
   entries_[forwarding.domain].domain.receive(forwarding.path, *packet, now);
-  publish(forwarding.domain, now);
+  update(forwarding.domain, now);
   return Drop::none;
 }
 
 Verdict DomainTable::command(std::uint32_t slot, Command command, Instant now) {
   const Verdict verdict = entries_[slot].domain.command(command, now);
-  publish(slot, now);
+  update(slot, now);
   return verdict;
 }
 
@@ -120,8 +120,7 @@ int DomainTable::poll(Instant now, int budget) {
     ++count;
     prefetch_after(slot, lsp_of(slot, Path::protection));
     entries_[slot].domain.expire(now);
-    publish(slot, now);
-    return timers_.at(slot);
+    return update_outputs(slot, now);
   });
   return count;
 }
@@ -149,7 +148,7 @@ void DomainTable::pass_defects(std::uint32_t lsp, Instant now) {
   packet_invariant(forwarding.domain != LspForwarding::no_domain, "a paired LSP is in a domain");
   entries_[forwarding.domain].domain.set_defects(forwarding.path, paths_.defects(lsp), now,
                                                  deferrals_.deferred(lsp));
-  publish(forwarding.domain, now);
+  update(forwarding.domain, now);
 }
 
 void DomainTable::session_came_up(std::uint32_t lsp, Instant now) {
@@ -177,7 +176,7 @@ void DomainTable::continue_start(std::uint32_t lsp, Instant now) {
     sessions_.time_out_by(session_of(other), soon);
   }
   entries_[forwarding.domain].domain.working_came_up(now);
-  publish(forwarding.domain, now);
+  update(forwarding.domain, now);
 }
 
 // A domain that started on protection has waited long enough. A session that is not up has failed.
@@ -186,12 +185,12 @@ void DomainTable::abandon_start(std::uint32_t lsp, Instant now) {
   if (!entries_[slot].domain.starting()) return;
   if (sessions_[session_of(lsp)].coming_up()) sessions_.time_out_now(session_of(lsp), now);
   entries_[slot].domain.end_start(now);
-  publish(slot, now);
+  update(slot, now);
 }
 
-// Stores the domain's selector, sends its message if one is due, and sets its timer. Every input to
-// a domain ends here.
-void DomainTable::publish(std::uint32_t slot, Instant now) {
+// Stores the domain's selector, sends its message if one is due, and returns its next deadline.
+// Every input to a domain ends here.
+Instant DomainTable::update_outputs(std::uint32_t slot, Instant now) {
   const Domain& domain = entries_[slot].domain;
   const Machine& machine = domain.machine();
   Selector selector;
@@ -203,7 +202,7 @@ void DomainTable::publish(std::uint32_t slot, Instant now) {
   }
   std::atomic_ref(selectors_[slot]).store(selector, std::memory_order_relaxed);
   if (domain.transmit_due(now)) send_message(slot, now);
-  timers_.set(slot, domain.next_deadline());
+  return domain.next_deadline();
 }
 
 void DomainTable::send_message(std::uint32_t slot, Instant now) {

@@ -67,7 +67,8 @@ class DomainTable final : oam::PathListener {
   void pass_defects(std::uint32_t lsp, Instant now);
   void continue_start(std::uint32_t lsp, Instant now);
   void abandon_start(std::uint32_t lsp, Instant now);
-  void publish(std::uint32_t slot, Instant now);
+  void update(std::uint32_t slot, Instant now) { timers_.set(slot, update_outputs(slot, now)); }
+  Instant update_outputs(std::uint32_t slot, Instant now);
   void send_message(std::uint32_t slot, Instant now);
   void prefetch_after(std::uint32_t slot, std::uint32_t lsp) const;
 
