@@ -18,6 +18,10 @@ void give_orders(Machine& machine, Orders orders) {
   if (orders.frozen) machine.command(Command::freeze);
 }
 
+RestartState restart_state(const Machine& machine) {
+  return {machine.selector(), orders_of(machine.active_command(), machine.frozen())};
+}
+
 Machine started(const DomainConfig& config, Path remembered, Orders orders) {
   Machine machine(config.mode, config.type, config.revertive, remembered);
   give_orders(machine, orders);
@@ -32,6 +36,7 @@ Domain::Domain(const DomainConfig& config, EventSink& events, Instant now, Path 
       state_(machine_.state()),
       active_(machine_.selector()),
       sent_(machine_.message()),
+      orders_(restart_state(machine_).orders),
       history_{.since = now},
       config_(config),
       events_(&events) {
@@ -239,7 +244,13 @@ void Domain::conclude(Instant now, Cause trigger, Instant detected) {
   // A frozen end must not report defects that it is ignoring.
   const Message message = machine_.frozen() ? sent_ : machine_.message();
   if (state != state_ || message != sent_) repeat(now);
-  if (state != state_) reporter()(now, StateChanged{state_, state, message});
+  const RestartState restart = restart_state(machine_);
+  if (state != state_) {
+    reporter()(now, StateChanged{state_, state, message, restart});
+  } else if (restart != RestartState{active_, orders_}) {
+    reporter()(now, RestartStateChanged{restart});
+  }
+  orders_ = restart.orders;
   if (!machine_.wtr_running()) {
     wtr_ends_ = never;
   } else if (wtr_ends_ == never) {

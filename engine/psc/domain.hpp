@@ -64,9 +64,10 @@ class Domain {
   void report_switchover(Instant confirmed);
 
   Machine machine_;
-  State state_;  // these three are from the last conclude(), to tell what an input changed
+  State state_;  // these four are from the last conclude(), to tell what an input changed
   Path active_;
   Message sent_;
+  Orders orders_;
   std::optional<Message> received_;
   Resync resync_;
   std::uint8_t rapid_left_ = 0;

@@ -28,6 +28,11 @@ struct History {
   Instant last_switch() const { return switchovers() == 0 ? never : since; }
 };
 
+// An exercise is only a test, so it is not given again after a restart.
+constexpr Orders orders_of(Input command, bool frozen) {
+  return {command == Input::EXER ? Input::NR : command, frozen};
+}
+
 struct DomainStatus {
   State state = State::N;
   Path active = Path::working;
@@ -42,8 +47,7 @@ struct DomainStatus {
   Instant wtr_ends = never;
   History history{};
 
-  // An exercise is only a test, so it is not given again after a restart.
-  Orders orders() const { return {command == Input::EXER ? Input::NR : command, frozen}; }
+  Orders orders() const { return orders_of(command, frozen); }
 };
 
 }  // namespace pscd::psc

@@ -66,16 +66,17 @@ constexpr Message message_of(Input input, Path path) {
   }
 }
 
-// The request that keeps a domain in `state`.
-constexpr Cause holder(State state) {
+// The request that keeps a domain in each state, in the order of State.
+inline constexpr auto holders = [] {
   using enum Input;
-  constexpr bool R = true;
-  constexpr std::array<Cause, state_names.size()> holders{
+  constexpr bool R = true;  // remote
+  return std::array<Cause, state_names.size()>{
       {{NR},    {LO},      {SF_P},    {SD_P},    {LO, R}, {SF_P, R}, {SD_P, R},
        {SF_W},  {SD_W},    {SF_W, R}, {SD_W, R}, {FS},    {MS_W},    {MS_P},
        {FS, R}, {MS_W, R}, {MS_P, R}, {WTR},     {DNR},   {EXER},    {EXER, R}}};
-  return holders[ordinal(state)];
-}
+}();
+
+constexpr Cause holder(State state) { return holders[ordinal(state)]; }
 
 // Where a request wants the traffic. An exercise leaves it on `current`.
 constexpr Path path_for(Input input, Path current) {
