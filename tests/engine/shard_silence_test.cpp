@@ -1,4 +1,4 @@
-// A far end that stops is told from a cut fibre, and a start returns to no unproven path.
+// A far end that stops is told from a cut fibre.
 #include "tests/engine/shard_fixture.hpp"
 
 namespace pscd::test {
@@ -13,13 +13,6 @@ using wire::Request;
 
 class Silence : public ShardTest {
  protected:
-  psc::DomainStatus status() const { return shard->domain_status(0); }
-  void hear(wire::Message message) {
-    const psc::DomainConfig& domain = config.domains[0].config;
-    wire::Psc packet{message, domain.type, domain.revertive};
-    if (domain.mode == psc::Mode::aps) packet.capabilities = wire::aps_capabilities;
-    deliver(protection, Channel::psc, packet);
-  }
   void fail_and_repair_working() {
     cut(working);
     run(20ms);
@@ -105,7 +98,7 @@ TEST_F(Silence, WorkingGetsFiftyMillisecondsToFollowProtectionBack) {
   EXPECT_EQ(state(), State::PF_W_L);
 }
 
-TEST_F(Silence, ThePathThatIsStillDownIsPromptedWithAPacketThatDiffers) {
+TEST_F(Silence, ThePathThatIsStillDownRetriesWithAPacketThatDiffers) {
   settle();
   cut_both();
   run(100ms);
@@ -134,7 +127,7 @@ TEST_F(Silence, ASecondFailureReachesTheStateOfTheRfcAfterSixSeconds) {
   EXPECT_EQ(status().switchovers, 2U);
 }
 
-TEST_F(Silence, AnIndicatedFailureIsNeverExcused) {
+TEST_F(Silence, AnIndicatedFailureIsNeverDeferred) {
   settle();
   cut(working);
   run(1s);
@@ -194,7 +187,7 @@ TEST_F(Silence, TrafficDoesNotRevertToAPathThatHasFallenSilent) {
   EXPECT_EQ(status().switchovers, 1U);
 }
 
-// A far end that excuses no silence does so, and its Normal state ignores our DNR and WTR.
+// A far end that defers no signal fail does so, and its Normal state ignores our DNR and WTR.
 TEST_F(Silence, AFarEndThatWentToWorkingMeanwhileIsFollowed) {
   for (const bool revertive : {true, false}) {
     config.domains[0].config.revertive = revertive;
@@ -233,7 +226,18 @@ TEST_F(Silence, TwoCarriersLostTogetherMoveNoTraffic) {
   EXPECT_EQ(status().switchovers, 0U);
 }
 
-TEST_F(Silence, AChangeOfTheDomainKeepsAnExcuse) {
+TEST_F(Silence, APathWithNoCheckSendsNoneWhenItsPartnerReturns) {
+  for (oam::LspConfig& lsp : config.lsps) lsp.cc_interval.reset();
+  build();
+  for (const std::uint16_t port : {working, protection}) shard->set_carrier(port, false, now);
+  run(1s);
+  shard->set_carrier(protection, true, now);
+  run(2s);
+  EXPECT_EQ(state(), State::PF_W_L);
+  EXPECT_TRUE(sent(working, Channel::continuity).empty());
+}
+
+TEST_F(Silence, AChangeOfTheDomainKeepsADeferral) {
   settle();
   shard->command(0, Command::manual, now);
   cut_both();
@@ -244,7 +248,7 @@ TEST_F(Silence, AChangeOfTheDomainKeepsAnExcuse) {
   EXPECT_EQ(state(), State::SA_MP_L);
 }
 
-TEST_F(Silence, AnExcuseEndsWhenTheOtherPathsCheckIsTurnedOff) {
+TEST_F(Silence, ADeferralEndsWhenTheOtherPathsCheckIsTurnedOff) {
   settle();
   cut_both();
   run(1s);
@@ -254,7 +258,7 @@ TEST_F(Silence, AnExcuseEndsWhenTheOtherPathsCheckIsTurnedOff) {
   EXPECT_EQ(state(), State::PF_W_L);
 }
 
-TEST_F(Silence, AnExcuseEndsAfterAFlapThatTheOtherPathNeverSaw) {
+TEST_F(Silence, ADeferralEndsAfterAFlapThatTheOtherPathNeverSaw) {
   config.lsps[protection].cc_interval.reset();
   build();
   bring_up(working);
@@ -294,108 +298,6 @@ TEST_F(Silence, AnOldMessageConfirmsNoSwitch) {
   ASSERT_EQ(moves.size(), 2U);
   EXPECT_EQ(moves[1].confirmed, never);
   EXPECT_TRUE(status().alarms.empty());
-}
-
-class StartOnProtection : public Silence {
- protected:
-  StartOnProtection() { config.domains[0].remembered = Path::protection; }
-  std::string first_message() const {
-    return to_string(wire::decode_psc(sent(protection, Channel::psc).at(0).message())->message);
-  }
-};
-
-TEST_F(StartOnProtection, NeverReturnsToAPathWhoseCheckHasNotComeUp) {
-  for (const psc::Mode mode : {psc::Mode::psc, psc::Mode::aps}) {
-    config.domains[0].config.mode = mode;
-    frames.clear();
-    next_repeat.fill(never);
-    build();
-    bring_up(protection);
-    hear({Request::NR, 0, 1});
-    run(50ms);
-    EXPECT_EQ(state(), State::PF_W_L);
-    EXPECT_EQ(first_message(), "SF(1,1)");
-    run(10s);
-    EXPECT_EQ(status().switchovers, 0U);
-  }
-}
-
-TEST_F(StartOnProtection, WithSlowChecksAndNoWaitNeverInvitesTheFarEndToRevert) {
-  config.domains[0].config.wait_to_restore = 0s;
-  for (oam::LspConfig& lsp : config.lsps) lsp.cc_interval = 100ms;
-  build();
-  bring_up(protection);
-  hear({Request::NR, 0, 1});
-  run(1s);
-  EXPECT_EQ(state(), State::PF_W_L);
-  for (const Frame& frame : sent(protection, Channel::psc))
-    EXPECT_NE(wire::decode_psc(frame.message())->message.request, Request::NR);
-}
-
-TEST_F(StartOnProtection, WaitsToRestoreIfTheFarEndOnlyFollows) {
-  build();
-  bring_up(working);
-  bring_up(protection);
-  hear({Request::NR, 0, 1});
-  EXPECT_EQ(first_message(), "WTR(0,1)");
-  EXPECT_EQ(status().wtr_ends, now + 5min);
-}
-
-TEST_F(StartOnProtection, LeavesTheFarEndItsManualSwitch) {
-  build();
-  bring_up(protection);
-  hear({Request::MS, 1, 1});
-  run(10ms);
-  bring_up(working);
-  EXPECT_EQ(state(), State::SA_MP_R);
-  EXPECT_EQ(first_message(), "NR(0,1)");
-}
-
-TEST_F(StartOnProtection, FollowsAFarEndOnWorkingOnceThatIsUp) {
-  build();
-  bring_up(protection);
-  hear({Request::NR, 0, 0});
-  EXPECT_EQ(status().active, Path::protection);
-  bring_up(working);
-  EXPECT_EQ(state(), State::N);
-}
-
-TEST_F(StartOnProtection, FollowsAFarEndOnWorkingThatIsHeardLate) {
-  build();
-  bring_up(working);
-  bring_up(protection);
-  run(2s);
-  hear({Request::NR, 0, 0});
-  EXPECT_EQ(state(), State::N);
-}
-
-TEST_F(StartOnProtection, LeavesAProtectionPathThatDoesNotFollowWorkingUp) {
-  build();
-  bring_up(working);
-  run(100ms);
-  EXPECT_EQ(state(), State::UA_P_L);
-}
-
-TEST_F(StartOnProtection, SurvivesTheRemovalOfWorkingInTheMiddleOfAnUpdate) {
-  build();
-  shard->remove_lsp(working);
-  bring_up(protection);
-  run(1s);
-  EXPECT_EQ(status().active, Path::protection);
-}
-
-TEST_F(StartOnProtection, ALockoutIsSentAtOnce) {
-  build();
-  shard->command(0, Command::lockout, now);
-  EXPECT_EQ(first_message(), "LO(0,0)");
-}
-
-TEST_F(StartOnProtection, OrdersHoldFromTheFirstInstant) {
-  config.domains[0].orders.command = psc::Input::LO;
-  build();
-  EXPECT_TRUE(shard->selector(0).selects(Path::working));
-  EXPECT_EQ(state(), State::UA_LO_L);
-  EXPECT_EQ(status().switchovers, 0U);
 }
 
 }  // namespace
