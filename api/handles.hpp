@@ -20,7 +20,7 @@ struct psc_domain {
   psc_domain(psc_node& of, std::string called) : node(of), name(std::move(called)) {}
   psc_node& node;
   const std::string name;
-  std::atomic<pscd::fastpath::Route> place{};  // of no kind while it is on no worker
+  std::atomic<pscd::fastpath::Action> place{};  // of no kind while it is on no worker
 };
 
 struct psc_node final : pscd::control::Observer {

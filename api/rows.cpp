@@ -66,7 +66,7 @@ int with_domain(psc_domain* domain, auto work) {
 
 void psc_node::locate(psc_domain& domain) {
   const auto place = node->deployment().place(node->model().require(Kind::domain, domain.name));
-  domain.place = place ? fastpath::Route(fastpath::Route::lsp, *place) : fastpath::Route();
+  domain.place = place ? fastpath::Action(fastpath::Action::terminate, *place) : fastpath::Action();
 }
 
 void psc_node::on_change(const std::vector<control::Transaction::Edit>& edits) {

@@ -2,7 +2,7 @@
 #include "api/handles.hpp"
 
 using namespace pscd;
-using fastpath::Route;
+using fastpath::Action;
 
 int psc_worker_attach(psc_node* node, unsigned number, psc_worker** worker) {
   return api::in_turn(node, [&] {
@@ -33,9 +33,9 @@ uint16_t psc_worker_deliver(psc_worker* worker, rte_mbuf** frames, uint16_t room
 
 int psc_worker_push(psc_worker* worker, const psc_domain* domain, psc_path path, rte_mbuf* frame,
                     uint8_t traffic_class, bool bottom) {
-  const Route place = domain->place;
+  const Action place = domain->place;
   if (!api::is_path(path) || traffic_class > wire::oam_traffic_class) return -EINVAL;
-  if (!place.is(Route::lsp, worker->number)) return -EXDEV;
+  if (!place.is(Action::terminate, worker->number)) return -EXDEV;
   const auto [port, drop] =
       worker->hosted.push(place.slot(), api::path_of(path), frame, traffic_class, bottom);
   return drop == Drop::none ? port : drop == Drop::too_long ? -EMSGSIZE : -ENETDOWN;
@@ -43,9 +43,9 @@ int psc_worker_push(psc_worker* worker, const psc_domain* domain, psc_path path,
 
 int psc_worker_indicate(psc_worker* worker, const psc_domain* domain, psc_path path,
                         psc_defect defect, bool on) {
-  const Route place = domain->place;
+  const Action place = domain->place;
   if (!api::is_path(path) || ordinal(defect) > PSC_SIGNAL_DEGRADE) return -EINVAL;
-  if (!place.is(Route::lsp, worker->number)) return -EXDEV;
+  if (!place.is(Action::terminate, worker->number)) return -EXDEV;
   Shard& shard = worker->hosted.worker().shard();
   if (!shard.has_domain(place.slot())) return -EXDEV;
   shard.indicate(shard.lsp_of(place.slot(), api::path_of(path)), api::defect_of(defect), on,
@@ -54,8 +54,8 @@ int psc_worker_indicate(psc_worker* worker, const psc_domain* domain, psc_path p
 }
 
 unsigned psc_domain_paths(const psc_domain* domain) {
-  const Route place = domain->place;
-  if (place.kind() == Route::none) return 0;
+  const Action place = domain->place;
+  if (place.kind() == Action::none) return 0;
   const Selector selector =
       domain->node.hosted.load()->workers[place.worker()]->shard().shared_selector(place.slot());
   return (selector.bridges(psc::Path::working) ? unsigned{PSC_WORKING} : 0) |
@@ -63,8 +63,8 @@ unsigned psc_domain_paths(const psc_domain* domain) {
 }
 
 int psc_domain_worker(const psc_domain* domain) {
-  const Route place = domain->place;
-  return place.kind() == Route::none ? -ENOENT : place.worker();
+  const Action place = domain->place;
+  return place.kind() == Action::none ? -ENOENT : place.worker();
 }
 
 int psc_port_set_link(psc_node* node, uint16_t port, bool up) {

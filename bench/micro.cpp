@@ -84,17 +84,17 @@ void burst_pushed_and_popped(benchmark::State& state) {
   constexpr wire::Label lsp{100};
   constexpr wire::Label pseudowire{500};
   Sink sink;
-  Outlets outlets;
-  outlets.push_back(std::make_unique<Outlet>(Outlet::Wiring{&sink, &sink, pool}));
-  outlets[0]->close(Drop::none);
-  outlets[0]->set_longest_frame(1500);
   Shard shard({.lsps = {{.in_label = lsp, .out_label = lsp}, {}}, .domains = {{{}, {0, 1}}}}, sink,
               Instant{});
-  Routes routes;
-  routes.set(lsp, {Route::lsp, {}});
-  routes.set(pseudowire, {Route::service, {}});
-  routes.set(0, std::nullopt, {Route::service, {}});
-  Forwarder forwarder(0, routes, shard, outlets, {});
+  LookupTables tables;
+  tables.set(lsp, {Action::terminate, {}});
+  tables.set(pseudowire, {Action::service, {}});
+  tables.set(0, std::nullopt, {Action::service, {}});
+  Forwarder forwarder(0, tables, shard, {});
+  WorkerPorts& ports = forwarder.ports();
+  ports.add(0, {&sink, &sink, pool});
+  ports[0].set_drop_reason(Drop::none);
+  ports[0].set_longest_frame(1500);
   forwarder.put_service(0, {.lsps = {0, 1}, .out_label = pseudowire});
 
   std::array<Frame, burst_size> burst{};
@@ -105,11 +105,11 @@ void burst_pushed_and_popped(benchmark::State& state) {
   }
   while (state.KeepRunning()) {
     forwarder.from_client(burst);
-    forwarder.flush({});
+    ports.flush({});
     forwarder.from_network(burst, {});
-    forwarder.flush({});
+    ports.flush({});
   }
-  if (outlets[0]->counters.sent.frames !=
+  if (ports[0].counters.sent.frames !=
       2 * burst_size * static_cast<std::size_t>(state.iterations())) {
     return state.SkipWithError("frames were dropped");
   }

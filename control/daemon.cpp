@@ -12,7 +12,7 @@
 #include "control/server.hpp"
 #include "control/ticker.hpp"
 #include "control/warnings.hpp"
-#include "fastpath/setup/dataplane_parts.hpp"
+#include "fastpath/setup/standalone.hpp"
 
 namespace pscd::control {
 namespace {

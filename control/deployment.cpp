@@ -119,7 +119,7 @@ void Deployment::deploy(const std::vector<const Row*>& rows, const Remembered& r
   lsps_.reuse(update.removed_lsps);
   domains_.reuse(update.removed_domains);
   services_.reuse(update.removed_services);
-  dataplane_.apply(std::move(update));
+  dataplane_.commit(dataplane_.prepare(std::move(update)));
 }
 
 void Deployment::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& update) {

@@ -31,7 +31,7 @@ install_packages() {
 install_for_build() {
   install_packages g++ clang dpkg-dev meson ninja-build pkg-config libdpdk-dev libbpf-dev libmnl-dev \
     libasio-dev libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libfmt-dev libspdlog-dev \
-    libsqlite3-dev libsnmp-dev prometheus-cpp-dev libsystemd-dev "$@"
+    libsqlite3-dev libsnmp-dev prometheus-cpp-dev libsystemd-dev bpftool "$@"
 }
 
 install_for_lab() { install_for_build python3 iproute2 nftables snmp snmpd "$@"; }

@@ -9,7 +9,7 @@
 #include "control/config/addresses.hpp"
 #include "engine/path/end_point.hpp"
 #include "engine/psc/domain.hpp"
-#include "fastpath/worker/spec.hpp"
+#include "fastpath/setup/spec.hpp"
 
 namespace pscd::config {
 

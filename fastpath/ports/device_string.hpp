@@ -9,7 +9,7 @@ inline std::string device_name(const std::string& device) {
   return device.substr(0, device.find(','));
 }
 
-// Empty if it is not given.
+// Returns the value of a key, or an empty string if the key is not given.
 inline std::string device_argument(const std::string& device, const std::string& key) {
   const std::size_t found = device.find(',' + key + '=');
   if (found == std::string::npos) return {};

@@ -3,9 +3,8 @@
 #include <rte_dev.h>
 
 #include "base/system.hpp"
-#include "fastpath/ports/port.hpp"
-
 #include "fastpath/ports/device_string.hpp"
+#include "fastpath/ports/port.hpp"
 
 namespace pscd::fastpath {
 namespace {
@@ -68,8 +67,8 @@ void Ethdev::add_early_drops(PortCounters& counters) const {
   counters.drop(Drop::no_buffer, stats.rx_nombuf);
 }
 
-// Some drivers return no more than 32 frames a call however many are waiting, and the worker takes
-// a short burst to mean an empty queue.
+// Some drivers return at most 32 frames a call, however many are waiting. They are asked again,
+// because the worker takes a short burst to mean that the queue is empty.
 std::size_t EthdevQueue::receive(std::span<Frame> into) {
   constexpr std::size_t driver_burst = 32;
   std::size_t count = 0;

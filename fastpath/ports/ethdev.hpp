@@ -3,10 +3,11 @@
 
 #include <rte_ethdev.h>
 
+#include <algorithm>
 #include <string>
 
-#include "fastpath/worker/queue.hpp"
-#include "fastpath/worker/status.hpp"
+#include "fastpath/worker/io/port_counters.hpp"
+#include "fastpath/worker/io/queue.hpp"
 
 namespace pscd::fastpath {
 
@@ -21,7 +22,7 @@ class Ethdev {
   void configure(const rte_eth_conf& conf, std::size_t rx_queues, std::size_t tx_queues,
                  rte_mempool* pool);
   void start() const;
-  // The destructor will not stop or close it.
+  // After this the destructor will not stop or close it.
   void leave_open() { closes_ = false; }
   void add_early_drops(PortCounters& counters) const;
 

@@ -1,5 +1,5 @@
-// For where DPDK has no hook: a function that the program defines takes the place of the shared
-// library's function of that name, for every caller in the process.
+// For the places where DPDK has no hook. A function that the program defines with PSCD_INTERPOSED
+// replaces the shared library's function of that name, for every caller in the process.
 #pragma once
 
 #include <dlfcn.h>

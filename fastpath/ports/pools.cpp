@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 
 #include "base/system.hpp"
-#include "fastpath/worker/handoff.hpp"
+#include "fastpath/worker/io/handoff_ring.hpp"
 
 namespace pscd::fastpath {
 namespace {
@@ -33,8 +33,8 @@ int populate_from_private_memory(rte_mempool* pool) {
 }  // namespace
 
 Pools::Pools(const std::vector<PortPlan>& plans, std::size_t workers) {
-  // An AF_XDP buffer fills its page exactly, so none straddles two and the driver, which takes the
-  // pool for one array, is right.
+  // An AF_XDP buffer fills its page exactly. So no buffer straddles two pages, and the pool is the
+  // one contiguous array that the driver takes it for.
   xdp_.room = page - buffer_overhead;
   xdp_.paged = true;
   std::size_t longest = RTE_MBUF_DEFAULT_DATAROOM;
@@ -50,7 +50,8 @@ Pools::Pools(const std::vector<PortPlan>& plans, std::size_t workers) {
   longest = RTE_ALIGN_CEIL(longest, 1024);
   general_.room = std::min<std::size_t>(RTE_PKTMBUF_HEADROOM + longest, UINT16_MAX);
   // A frame of either pool can wait in any worker's rings and any port's backlog.
-  const std::size_t in_transit = workers * 2 * cache_size + workers * (workers - 1) * Handoff::size;
+  const std::size_t in_transit =
+      workers * 2 * cache_size + workers * (workers - 1) * HandoffRing::size;
   for (Kind* kind : {&general_, &xdp_}) {
     if (kind->buffers > 0) kind->buffers += in_transit + ring_size;
   }
@@ -79,7 +80,8 @@ rte_mempool* Pools::get(Kind& kind, int numa_node) const {
   rte_mempool*& pool = kind.pools[node];
   if (pool != nullptr) return pool;
 
-  // On small pages, keeping each buffer within one would waste half of them and rule out jumbos.
+  // Without hugepages, buffers may straddle pages. Keeping each within one page would waste half
+  // the memory and rule out jumbo frames.
   unsigned flags = kind.paged ? RTE_MEMPOOL_F_NO_SPREAD : 0;
   if (!huge && !kind.paged) flags |= RTE_MEMPOOL_F_NO_IOVA_CONTIG;
   const std::string name = kind.name + std::to_string(node);

@@ -23,7 +23,7 @@ class Pools {
   Pools(const Pools&) = delete;
   Pools& operator=(const Pools&) = delete;
 
-  // For one node's pools and DPDK's own needs.
+  // The memory that DPDK needs for itself and for the pools of one NUMA node.
   std::size_t megabytes() const;
 
   rte_mempool* general(int numa_node) { return get(general_, numa_node); }
@@ -34,7 +34,7 @@ class Pools {
     const char* name;
     std::size_t buffers = 0;
     std::size_t room = 0;
-    bool paged = false;
+    bool paged = false;  // each buffer is one page
     std::map<int, rte_mempool*> pools{};
   };
 

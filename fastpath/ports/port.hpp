@@ -1,47 +1,79 @@
-// ports/ opens the three kinds of port and works round what their drivers lack. The workers use
-// only a port's queues, and the link monitor's thread checks its link. The rest is the slow path's,
-// which has a memif server built on DPDK's interrupt thread.
+// ports/ opens the ports, and works round what their drivers lack. There is one folder for each
+// kind of port, and what they share is at the top. The workers use only a port's queues and its
+// state. The link monitor's thread calls check_link(), and the slow path's thread calls the rest.
 #pragma once
 
 #include <functional>
 #include <memory>
 #include <vector>
 
-#include "fastpath/worker/port_state.hpp"
-#include "fastpath/worker/queue.hpp"
-#include "fastpath/worker/spec.hpp"
-#include "fastpath/worker/status.hpp"
+#include "fastpath/ports/port_spec.hpp"
+#include "fastpath/worker/io/port_counters.hpp"
+#include "fastpath/worker/io/port_state.hpp"
+#include "fastpath/worker/io/queue.hpp"
 
 namespace pscd::fastpath {
 
-class Pools;
-
 inline constexpr std::uint16_t ring_size = 2048;
 
-// Waits until no worker can be using a port that is down. False if one is stuck, and may be.
+// Waits until no worker can be using a port that is down. Returns false if a worker is stuck, and
+// so may still be using it.
 using Quiesce = std::function<bool()>;
+
+// A change to a port for which all that can fail has been done, and which traffic does not yet see.
+// Destroying it without a commit gives back what it reserved.
+class PortChange {
+ public:
+  virtual ~PortChange() = default;
+  virtual void commit() noexcept = 0;
+};
+
+// Makes a PortChange of a lambda, whose captures own what has been reserved.
+template <typename Commit>
+std::unique_ptr<PortChange> at_commit(Commit commit) {
+  struct Change final : PortChange {
+    explicit Change(Commit given) : run(std::move(given)) {}
+    void commit() noexcept override { run(); }
+    Commit run;
+  };
+  return std::make_unique<Change>(std::move(commit));
+}
+
+// The top labels that a port is to stop and to start taking. A label that moves to another worker
+// is in both lists, so the releases come first.
+struct LabelChanges {
+  struct Claim {
+    wire::Label label;
+    std::uint8_t worker;
+  };
+  std::vector<wire::Label> released{};
+  std::vector<Claim> claimed{};
+};
 
 class Port {
  public:
   struct Queues {
     std::vector<std::unique_ptr<RxQueue>> rx;
     std::vector<std::unique_ptr<TxQueue>> tx;
-    std::unique_ptr<RxQueue> oam_rx;  // where the port can keep OAM apart
+    std::unique_ptr<RxQueue> oam_rx;  // these two are set if the port can keep OAM apart
     std::unique_ptr<TxQueue> oam_tx;
-    bool steered = false;  // rx[n] is worker n's
+    bool steered = false;  // whether flow rules send worker n's labels to rx[n]
   };
 
   virtual ~Port() = default;
 
-  // Says whether the port faces clients or the network.
-  virtual void set_client(bool client) { state.client = client; }
-  // Says that frames with this top label are ours, and whose.
-  virtual void claim(wire::Label /*label*/, std::uint8_t /*worker*/) {}
-  virtual void release(wire::Label /*label*/) {}
-  // Adds what was dropped before any worker saw it.
-  virtual void add_early_drops(PortCounters& counters) = 0;
-  // For the link monitor: brings state.link_changes up to date.
-  virtual void check_link(Instant now, const Quiesce& quiesce) = 0;
+  // Prepares to make the port face clients, or the network.
+  virtual std::unique_ptr<PortChange> prepare_role(bool client) {
+    return at_commit([this, client] { state.client = client; });
+  }
+  // A port that neither filters nor steers by label has nothing to do.
+  virtual std::unique_ptr<PortChange> prepare_labels(const LabelChanges& /*changes*/) {
+    return at_commit([] {});
+  }
+  // Adds the frames that were dropped before any worker saw them.
+  virtual void add_early_drops(PortCounters& /*counters*/) {}
+  // For the link monitor: brings the link in `state` up to date.
+  virtual void check_link(Instant /*now*/, const Quiesce& /*quiesce*/) {}
   // The kernel's index of the interface, or 0.
   virtual unsigned interface_index() const { return 0; }
 
@@ -51,25 +83,17 @@ class Port {
   rte_mempool* pool = nullptr;
 };
 
+using Ports = std::vector<std::unique_ptr<Port>>;  // by id
+
 // What is known of a port before DPDK starts, which must be told how much memory to take.
 struct PortPlan {
   PortSpec spec;
   std::uint32_t mtu = 0;
   std::size_t rx_queues = 1;  // at most
-  std::size_t buffers = 0;    // that its queues can hold
-  int numa_node = -1;         // of a kernel interface
+  std::size_t buffers = 0;    // the most that its queues can hold
+  int numa_node = -1;         // known only for a kernel interface
 
   bool uses_xdp() const { return !spec.interface.empty() && spec.driver == Driver::af_xdp; }
 };
-
-struct PortContext {
-  std::size_t position;  // among the ports
-  std::size_t workers;
-  Pools& pools;
-  int link_wakeup;  // an eventfd that wakes the link monitor
-};
-
-std::unique_ptr<Port> open_device(const PortPlan& plan, const PortContext& context);
-std::unique_ptr<Port> open_af_packet(const PortPlan& plan, const PortContext& context);
 
 }  // namespace pscd::fastpath

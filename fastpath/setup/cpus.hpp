@@ -15,7 +15,8 @@ using Cpus = std::set<std::uint32_t>;
 Cpus thread_affinity();
 [[nodiscard]] bool set_thread_affinity(const Cpus& cpus);
 
-// Those of `allowed` that have no worker, or all of them if that leaves none that DPDK can name.
+// Returns the allowed CPUs that have no worker. If that leaves none that DPDK can name, it returns
+// all the allowed ones.
 Cpus slow_path_cpus(const Cpus& allowed, std::span<const std::uint32_t> worker_cores);
 
 // The EAL option that lets DPDK's main lcore run on these CPUs. Throws if it can name none of them.

@@ -1,44 +1,36 @@
-// The whole fast path as the slow path sees it: ports, workers, and the means to program and read
-// them. One thread makes all the calls. Each returns once the workers have done what it asks.
+// setup/ is what the slow path runs to build, change and read the fast path. Dataplane is its
+// front: one thread makes all the calls, and each returns once the workers have done what it asks.
 //
-// A worker that begins no pass for 2 s while a call waits for it is stuck, until it begins one. A
-// call that needs it then throws WorkerStuck and has done nothing, unless its comment says that it
-// is queued: such a call returns, and resume() completes it. A host's workers never count as stuck.
+// A worker is stuck if it begins no pass for 2 s while a call waits for it, and stays so until it
+// begins one. A call that needs a stuck worker throws WorkerStuck and has done nothing. The calls
+// marked "queued" return instead, and resume() completes them. A host's workers are never stuck.
 #pragma once
 
 #include <memory>
 #include <stdexcept>
 
-#include "engine/shard.hpp"
-#include "fastpath/worker/captured.hpp"
-#include "fastpath/worker/spec.hpp"
-#include "fastpath/worker/status.hpp"
+#include "fastpath/setup/spec.hpp"
+#include "fastpath/setup/status.hpp"
+#include "fastpath/setup/update.hpp"
+#include "fastpath/worker/io/captured.hpp"
 
 namespace pscd::fastpath {
 
-// A change to what the workers hold. The caller chooses the slots, and does not use one again in
-// the update that frees it.
-struct Update {
-  template <typename Config>
-  struct Item {
-    Place place;
-    Config config;
-  };
-  std::vector<Place> removed_lsps;
-  std::vector<Place> removed_domains;
-  std::vector<Place> removed_services;
-  // New, or changed in place.
-  std::vector<Item<oam::LspConfig>> lsps;
-  std::vector<Item<ShardConfig::Domain>> domains;
-  std::vector<Item<ServiceSpec>> services;
-  // Defects to indicate on LSPs once they are in place, as for one that has changed its worker.
-  std::vector<Item<Defect>> indicated;
-};
+struct Backend;  // see backend.hpp, which needs DPDK's headers
 
-// An update for which everything that can fail has been done. No worker has seen it. Destroying it
-// without a commit gives back all that it reserved.
-struct PreparedUpdate {
-  Update update;
+// An update for which everything that can fail has been done, and which no worker has seen.
+// Destroying it without a commit gives back what it reserved. It must not outlive its Dataplane.
+class PreparedUpdate {
+ public:
+  PreparedUpdate(PreparedUpdate&&) noexcept;
+  PreparedUpdate& operator=(PreparedUpdate&&) noexcept;
+  ~PreparedUpdate();
+
+ private:
+  friend class Dataplane;
+  struct Contents;
+  explicit PreparedUpdate(std::unique_ptr<Contents> contents);
+  std::unique_ptr<Contents> contents_;
 };
 
 // Its text names the core.
@@ -53,11 +45,10 @@ struct CommandResult : psc::Verdict {
 
 class Dataplane {
  public:
-  struct Parts;
-  explicit Dataplane(std::unique_ptr<Parts> parts);
+  explicit Dataplane(std::unique_ptr<Backend> backend);
   ~Dataplane();
 
-  // A host program runs the workers and carries the traffic.
+  // Whether a host program runs the workers and carries the traffic.
   bool hosted() const;
   std::size_t workers() const;
   const PortFeatures& features(std::size_t port) const;
@@ -70,21 +61,22 @@ class Dataplane {
   // Returns once every worker has shown that it runs.
   void expect_running();
   // Carries on with what is queued. Returns true if nothing is left.
-  bool resume();
+  bool resume() noexcept;
 
-  // One update is prepared at a time. If this throws, nothing has changed.
-  PreparedUpdate prepare(Update update) { return {std::move(update)}; }
-  void commit(PreparedUpdate prepared) noexcept { apply(std::move(prepared.update)); }  // queued
-  void apply(Update update);
-  // If the worker sticks while it is giving one of these, that takes effect when it runs again.
+  // If this throws, nothing has changed. It waits for no worker.
+  PreparedUpdate prepare(Update update);
+  // Allocates nothing. No other update may have been committed since this one was prepared.
+  void commit(PreparedUpdate prepared) noexcept;  // queued
+
+  // If the worker sticks in the middle of one of these, it takes effect when the worker runs again.
   CommandResult command(Place domain, psc::Command command);
   void indicate(Place lsp, Defect defect, bool on);
   void indicate(std::span<const Place> lsps, Defect defect, bool on);  // queued
   psc::Verdict rehearse(Place domain, psc::Command command);
   void mute(std::size_t port, bool on);
 
-  // Frames of the slow path's own. They go as OAM does, and are lost if there is no room or the
-  // worker is stuck.
+  // Sends frames for the slow path. They are sent as OAM is, and are lost if there is no room or
+  // the worker is stuck.
   struct Outgoing {
     std::size_t port;
     std::vector<std::uint8_t> frame;
@@ -98,8 +90,8 @@ class Dataplane {
   std::vector<ServiceCounters> services(std::span<const Place> places);
   PortStatus port(std::size_t port);
 
-  // A port has one capture at a time: starting another returns false. Taking from one returns how
-  // many frames it has missed so far.
+  // A port has one capture at a time, so starting another returns false. take_captured() returns
+  // how many frames the capture has missed so far.
   bool start_capture(std::size_t port, bool oam_only);
   std::uint64_t take_captured(std::size_t port, std::vector<Captured>& into);
   void stop_capture(std::size_t port);  // queued
@@ -109,8 +101,8 @@ class Dataplane {
   std::size_t take_events(std::size_t worker, std::span<Event> into);
 
  private:
-  struct Driver;
-  std::unique_ptr<Driver> driver_;
+  struct State;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace pscd::fastpath

@@ -1,29 +1,30 @@
 #include "fastpath/setup/dispatcher.hpp"
 
+#include "fastpath/setup/dataplane.hpp"
+
 namespace pscd::fastpath {
 
-// A host decides when its workers poll, so there is no limit for those.
 bool Dispatcher::wait_for_job(std::size_t number) {
-  Worker& worker = *parts_.workers[number];
-  return parts_.watches[number].wait(
-      worker, parts_.hosted ? Duration::max() : parts_.stall_limit,
-      [&] { return worker.job_done(); }, [&] { parts_.wait_for(worker); });
+  Worker& worker = *backend_.workers[number];
+  return backend_.watches[number].wait(
+      worker, backend_.stall_limit, [&] { return worker.job_done(); },
+      [&] { backend_.wait_for(worker); });
 }
 
 void Dispatcher::refuse(std::size_t worker, const char* more) const {
-  throw WorkerStuck("the worker on core " + std::to_string(parts_.core_id(worker)) + " is stuck" +
+  throw WorkerStuck("the worker on core " + std::to_string(backend_.core_id(worker)) + " is stuck" +
                     more);
 }
 
 void Dispatcher::run(std::size_t worker, std::size_t count, Job::Step step) {
-  const auto comes_first = [&](const Entry& entry) {
-    return !entry.action && entry.worker == worker;
+  const auto comes_first = [&](const Batch::Entry& entry) {
+    return !entry.action && entry.job.worker == worker;
   };
-  if (!flush() && std::ranges::any_of(queue_, comes_first)) refuse(queue_.front().worker);
-  // The wait is for a job that was withdrawn in the middle of a step.
-  if (parts_.stuck(worker) || !wait_for_job(worker)) refuse(worker);
+  if (!flush() && std::ranges::any_of(queue_, comes_first)) refuse(queue_.front().job.worker);
+  // The worker may still be inside a step of a job that was withdrawn.
+  if (backend_.stuck(worker) || !wait_for_job(worker)) refuse(worker);
 
-  Job& job = parts_.workers[worker]->job();
+  Job& job = backend_.workers[worker]->job();
   job.start(count, std::move(step));
   if (wait_for_job(worker)) return;
   switch (job.withdraw()) {
@@ -34,27 +35,23 @@ void Dispatcher::run(std::size_t worker, std::size_t count, Job::Step step) {
   }
 }
 
-void Dispatcher::queue(std::size_t worker, std::size_t count, Job::Step step) {
-  queue_.push_back({worker, count, std::move(step)});
+void Dispatcher::submit(Batch batch) noexcept {
+  queue_.splice(queue_.end(), batch.entries_);
+  flush();
 }
 
-void Dispatcher::queue(std::function<void()> action) {
-  queue_.push_back({.action = std::move(action)});
-}
-
-bool Dispatcher::flush() {
+bool Dispatcher::flush() noexcept {
   while (!queue_.empty()) {
-    Entry& next = queue_.front();
-    if (next.action) {
-      const std::function<void()> action = std::move(next.action);
-      queue_.pop_front();
+    auto& [job, action, started] = queue_.front();
+    if (action) {
       action();
-    } else if (!wait_for_job(next.worker)) {
+      queue_.pop_front();
+    } else if (!wait_for_job(job.worker)) {
       return false;
-    } else if (std::exchange(next.started, true)) {
+    } else if (std::exchange(started, true)) {
       queue_.pop_front();
     } else {
-      parts_.workers[next.worker]->job().start(next.count, std::move(next.step));
+      backend_.workers[job.worker]->job().start(job.count, std::move(job.step));
     }
   }
   return true;

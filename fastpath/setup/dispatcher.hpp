@@ -1,39 +1,86 @@
-// Hands the workers their jobs, on the slow path's thread, and never waits long for one that is
-// stuck. A request is given up. The rest of a change is queued instead, in order, and is carried
-// out when the worker runs again.
+// Hands the workers their jobs, on the slow path's thread, and never waits long for a worker that
+// is stuck. A request to such a worker is given up. The rest of a change stays queued instead, in
+// order, and is carried out when the worker runs again.
 #pragma once
 
-#include "fastpath/setup/dataplane_parts.hpp"
+#include <functional>
+#include <list>
+
+#include "fastpath/setup/backend.hpp"
 
 namespace pscd::fastpath {
 
+struct WorkerJob {
+  std::size_t worker = 0;
+  std::size_t count = 0;
+  Job::Step step{};
+};
+
+// Makes a job for each worker that has any of `items`, which are Places or have a `place`. The job
+// calls step(worker, position in items, slot, now) for each of that worker's items.
+std::vector<WorkerJob> jobs_for(const auto& items, const auto& step) {
+  std::array<std::vector<std::pair<std::size_t, std::uint32_t>>, most_workers> shares;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    Place place;
+    if constexpr (requires { items[i].place; }) {
+      place = items[i].place;
+    } else {
+      place = items[i];
+    }
+    shares[place.worker].emplace_back(i, place.slot);
+  }
+  std::vector<WorkerJob> jobs;
+  for (std::size_t number = 0; number < shares.size(); ++number) {
+    const std::size_t count = shares[number].size();
+    if (count == 0) continue;
+    jobs.push_back(
+        {number, count,
+         [step, share = std::move(shares[number])](Worker& worker, std::size_t i, Instant now) {
+           step(worker, share[i].first, share[i].second, now);
+         }});
+  }
+  return jobs;
+}
+
+// A sequence of jobs, and of actions for the slow path to take between them. Building it allocates.
+// Queuing it and working through it do not, so neither a step nor an action may allocate or throw.
+class Batch {
+ public:
+  void add(WorkerJob job) { entries_.push_back({std::move(job)}); }
+  void add(std::vector<WorkerJob> jobs) {
+    for (WorkerJob& job : jobs) add(std::move(job));
+  }
+  void add_action(std::function<void()> action) {
+    entries_.push_back({.action = std::move(action)});
+  }
+
+ private:
+  friend class Dispatcher;
+  struct Entry {
+    WorkerJob job{};
+    std::function<void()> action{};  // if set, there is no job
+    bool started = false;
+  };
+  std::list<Entry> entries_;
+};
+
 class Dispatcher {
  public:
-  explicit Dispatcher(Dataplane::Parts& parts) : parts_(parts) {}
+  explicit Dispatcher(Backend& backend) : backend_(backend) {}
 
   // Returns when the job is done, after all that was queued for that worker. Throws WorkerStuck.
   void run(std::size_t worker, std::size_t count, Job::Step step);
-
-  // These only add to the queue: a job, or something for the slow path to do between jobs.
-  void queue(std::size_t worker, std::size_t count, Job::Step step);
-  void queue(std::function<void()> action);
+  // Adds a batch to the end of the queue, and then flushes.
+  void submit(Batch batch) noexcept;
   // Works through the queue. Returns false if a stuck worker holds up the rest.
-  bool flush();
+  bool flush() noexcept;
 
  private:
-  struct Entry {
-    std::size_t worker = 0;
-    std::size_t count = 0;
-    Job::Step step{};
-    std::function<void()> action{};  // in place of the others
-    bool started = false;
-  };
-
   bool wait_for_job(std::size_t worker);
   [[noreturn]] void refuse(std::size_t worker, const char* more = "") const;
 
-  Dataplane::Parts& parts_;
-  std::deque<Entry> queue_;
+  Backend& backend_;
+  std::list<Batch::Entry> queue_;
 };
 
 }  // namespace pscd::fastpath

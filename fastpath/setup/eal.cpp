@@ -10,15 +10,14 @@
 #include <fstream>
 
 #include "base/system.hpp"
+#include "fastpath/ports/device_string.hpp"
 #include "fastpath/setup/cpus.hpp"
 #include "fastpath/setup/eal_shortcuts.hpp"
-
-#include "fastpath/ports/device_string.hpp"
 
 namespace pscd::fastpath {
 namespace {
 
-// The number after `label` in a file of the kernel's.
+// Returns the number that follows `label` in a file such as /proc/meminfo.
 std::size_t figure(const std::filesystem::path& file, std::string_view label) {
   std::size_t value = 0;
   std::ifstream text(file);
@@ -28,7 +27,7 @@ std::size_t figure(const std::filesystem::path& file, std::string_view label) {
   return value;
 }
 
-// On the NUMA node that has least, since each may come to hold the pools of a port.
+// Counts the NUMA node that has least, since any node may have to hold the pools of a port.
 std::size_t free_huge_megabytes() {
   std::size_t pages = figure("/proc/meminfo", "HugePages_Free:");
   std::error_code no_numa;
@@ -77,7 +76,7 @@ std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<
 void start_eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports,
                std::size_t megabytes) {
   const Cpus cpus = slow_path_cpus(thread_affinity(), spec.cores);
-  // DPDK's own threads take their cores from this one.
+  // DPDK's own threads inherit this thread's affinity.
   check_errno(set_thread_affinity(cpus) ? 0 : -1, "setting the CPU affinity");
   std::vector<std::string> words = arguments(spec, ports, megabytes, cpus);
   const auto drivers = needed_drivers(spec, ports, RTE_EAL_PMD_PATH);

@@ -73,7 +73,8 @@ PSCD_INTERPOSED int nanosleep(const timespec* duration, timespec* remaining) {
       duration->tv_nsec == 100'000'000) {
     duration = &calibration;
   }
-  // As the C library does it. The workers nap through here, so they must not meet dlsym's lock.
+  // This is how the C library implements it. PSCD_REAL is not used, because the workers nap through
+  // here and dlsym takes a lock.
   const int error = clock_nanosleep(CLOCK_REALTIME, 0, duration, remaining);
   if (error == 0) return 0;
   errno = error;

@@ -1,29 +1,26 @@
 #include "fastpath/setup/hosted.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace pscd::fastpath {
 namespace {
 
-class Departures final : public TxQueue {
+// A host port's transmit queue: it marks each frame with the port, for poll() to return.
+class HostTxQueue final : public TxQueue {
  public:
-  Departures(Handoff& ring, std::uint16_t port) : ring_(ring), port_(port) {}
+  HostTxQueue(HandoffRing& ring, std::uint16_t port) : ring_(ring), port_(port) {}
   std::size_t send(std::span<Frame> frames) override {
     for (Frame frame : frames) frame->port = port_;
     return ring_.send(frames);
   }
 
  private:
-  Handoff& ring_;
+  HandoffRing& ring_;
   std::uint16_t port_;
 };
 
-struct RingPort final : Port {
-  void add_early_drops(PortCounters&) override {}
-  void check_link(Instant, const Quiesce&) override {}
-};
-
-// Enough to empty a ring from another worker.
+// This many passes are enough to empty a ring from another worker.
 constexpr int most_passes = 8;
 
 thread_local std::vector<HostedWorker*> own_workers;
@@ -41,6 +38,7 @@ bool HostedWorker::attach() {
 void HostedWorker::detach() {
   std::erase(own_workers, this);
   attached_ = false;
+  worker_->wakeup().notify();  // a thread that waits for a job must now run it itself
 }
 
 void HostedWorker::serve_own() {
@@ -61,8 +59,8 @@ std::size_t HostedWorker::receive(std::uint16_t port, std::span<Frame> frames) {
     const bool ours =
         frame->data_len >= wire::inner_label_at &&
         wire::load16(data + wire::ethertype_at) == wire::ethertype_mpls &&
-        routes_->by_label(wire::LabelEntry::decode(wire::load32(data + wire::ethernet_size)).label)
-                .kind() == Route::lsp;
+        tables_->by_label(wire::LabelEntry::decode(wire::load32(data + wire::ethernet_size)).label)
+                .kind() == Action::terminate;
     (ours ? burst[taken++] : frames[foreign++]) = frame;
     if (taken == burst.size()) hand_over();
   }
@@ -70,8 +68,8 @@ std::size_t HostedWorker::receive(std::uint16_t port, std::span<Frame> frames) {
   return foreign;
 }
 
-// A host calls again only when it gets as many frames as it has room for, and otherwise perhaps not
-// for a millisecond. So the slices of a mass failure are not left to its next call.
+// A host calls again at once only if it got as many frames as it had room for. Otherwise it may not
+// call for a millisecond, so a worker that is behind, as in a mass failure, makes several passes.
 std::size_t HostedWorker::poll(std::span<Frame> to_send) {
   for (int passes = 0; passes < most_passes; ++passes) {
     worker_->pass(std::chrono::steady_clock::now);
@@ -80,45 +78,32 @@ std::size_t HostedWorker::poll(std::span<Frame> to_send) {
   return to_send_.receive(to_send);
 }
 
-std::pair<std::uint16_t, Drop> HostedWorker::push(std::uint32_t domain, psc::Path path, Frame frame,
-                                                  std::uint8_t traffic_class, bool bottom) {
-  Shard& shard = worker_->shard();
-  LspForwarding& forwarding = shard.forwarding(shard.lsp_of(domain, path));
-  Outlet& outlet = worker_->outlet(forwarding.port);
-  constexpr std::uint16_t size = wire::inner_label_at;
-  const bool fits = frame->pkt_len + size <= outlet.longest_frame() && frame->data_off >= size;
-  if (const Drop reason = fits ? outlet.closed() : Drop::too_long; reason != Drop::none) {
-    outlet.counters.drop(reason);
-    return {forwarding.port, reason};
-  }
-  rte_pktmbuf_prepend(frame, size);
-  std::memcpy(data_of(frame), forwarding.header.data(), size);
-  data_of(frame)[size - 2] |= static_cast<std::uint8_t>(traffic_class << 1 | (bottom ? 1 : 0));
-  forwarding.sent.count(frame->pkt_len);
-  outlet.counters.sent.count(frame->pkt_len);
-  if (outlet.tap != nullptr) outlet.tap->copy({&frame, 1}, true);
-  return {forwarding.port, Drop::none};
+std::pair<PortId, Drop> HostedWorker::push(std::uint32_t domain, psc::Path path, Frame frame,
+                                           std::uint8_t traffic_class, bool bottom) {
+  return worker_->forwarder().from_host(frame, worker_->shard().lsp_of(domain, path), traffic_class,
+                                        bottom);
 }
 
 Hosted::Hosted(const std::vector<HostPort>& host_ports, std::size_t count) : own_(count) {
   hosted = true;
+  stall_limit = Duration::max();  // the host decides when its workers poll
   for (const HostPort& given : host_ports) {
-    const auto index = static_cast<std::uint16_t>(ports.size());
-    Port& port = *ports.emplace_back(std::make_unique<RingPort>());
+    const auto id = static_cast<PortId>(ports.size());
+    Port& port = *ports.emplace_back(std::make_unique<Port>());
     port.features = {.driver = "host", .mac = given.mac, .link_watch = "host"};
     port.state.mtu = given.mtu;
     port.state.set_link(true);
     port.pool = given.pool;
     for (std::size_t queue = 0; queue < count; ++queue) {
       port.queues.tx.push_back(
-          std::make_unique<Departures>(own_[Fabric::sender(index, queue, count)].to_send_, index));
+          std::make_unique<HostTxQueue>(own_[PortWiring::owner(id, queue, count)].to_send_, id));
     }
   }
-  fabric_.emplace(ports, routes, count);
+  wiring_.emplace(ports, tables, count);
   for (HostedWorker& each : own_) {
-    WorkerWiring wiring = fabric_->wiring(workers.size());
+    WorkerWiring wiring = wiring_->of_worker(workers.size());
     wiring.host = &each.selected_;
-    each.routes_ = &routes;
+    each.tables_ = &tables;
     each.ports_ = ports.size();
     workers.push_back(
         &each.worker_.emplace(wiring, PollMode::busy, std::chrono::steady_clock::now()));
@@ -126,9 +111,13 @@ Hosted::Hosted(const std::vector<HostPort>& host_ports, std::size_t count) : own
 }
 
 void Hosted::wait_for(Worker& worker) {
-  if (!own_[worker.number()].attached_) worker.serve(std::chrono::steady_clock::now());
+  const std::atomic<bool>& attached = own_[worker.number()].attached_;
+  if (!attached) worker.serve(std::chrono::steady_clock::now());
   HostedWorker::serve_own();
-  if (!worker.job_done() && own_[worker.number()].attached_) Parts::wait_for(worker);
+  // This thread must not sleep while another may be waiting for one of its own workers.
+  if (std::ranges::any_of(own_workers, [](HostedWorker* own) { return !own->worker().job_done(); }))
+    return;
+  worker.wakeup().wait(StallWatch::check_interval, [&] { return worker.job_done() || !attached; });
 }
 
 }  // namespace pscd::fastpath

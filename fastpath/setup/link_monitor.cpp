@@ -15,8 +15,7 @@ constexpr int poll_interval_ms = 10;  // for devices that raise no event
 
 }  // namespace
 
-LinkMonitor::LinkMonitor(const std::vector<std::unique_ptr<Port>>& ports, int wakeup,
-                         Quiesce quiesce)
+LinkMonitor::LinkMonitor(const Ports& ports, int wakeup, Quiesce quiesce)
     : ports_(ports),
       wakeup_(wakeup),
       quiesce_(std::move(quiesce)),
@@ -41,8 +40,8 @@ void LinkMonitor::run(const std::stop_token& stop) {
   }
 }
 
-// Only losses are taken from the messages, so that one which is over already still counts.
-// check_all() then finds the present state, also if messages were lost.
+// Only carrier losses are taken from the messages, so that a loss which has already ended still
+// counts. check_all() then finds the present state, even if messages were lost.
 void LinkMonitor::read_netlink() {
   const mnl_cb_t note_loss = [](const nlmsghdr* message, void* monitor) {
     const auto& link = *static_cast<const ifinfomsg*>(mnl_nlmsg_get_payload(message));

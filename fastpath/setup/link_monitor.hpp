@@ -14,7 +14,7 @@ namespace pscd::fastpath {
 class LinkMonitor {
  public:
   // `wakeup` is an eventfd for link interrupts.
-  LinkMonitor(const std::vector<std::unique_ptr<Port>>& ports, int wakeup, Quiesce quiesce);
+  LinkMonitor(const Ports& ports, int wakeup, Quiesce quiesce);
   ~LinkMonitor();
 
  private:
@@ -22,7 +22,7 @@ class LinkMonitor {
   void read_netlink();
   void check_all();
 
-  const std::vector<std::unique_ptr<Port>>& ports_;
+  const Ports& ports_;
   int wakeup_;
   Quiesce quiesce_;
   std::unique_ptr<mnl_socket, int (*)(mnl_socket*)> netlink_;

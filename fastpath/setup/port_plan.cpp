@@ -3,15 +3,15 @@
 #include <filesystem>
 
 #include "fastpath/ports/device_string.hpp"
-#include "fastpath/ports/interface.hpp"
-#include "fastpath/ports/memif.hpp"
-#include "fastpath/worker/handoff.hpp"
+#include "fastpath/ports/kernel/interface.hpp"
+#include "fastpath/ports/memif/workarounds.hpp"
+#include "fastpath/worker/io/handoff_ring.hpp"
 
 namespace pscd::fastpath {
 namespace {
 
 constexpr std::uint32_t ethernet_mtu = 1500;
-constexpr std::size_t held_by_an_outlet = 2560;
+constexpr std::size_t held_by_a_worker = 2560;  // in its transmit buffers for one port
 
 // With infinite_rx, the pcap driver keeps every frame of its file in a buffer.
 std::size_t replayed_frames(const std::string& device) {
@@ -59,8 +59,8 @@ std::vector<PortPlan> plan_ports(const std::vector<PortSpec>& ports, std::size_t
     // memif and af_packet copy at once; other queues keep a ring of buffers in each direction.
     const bool copies = memif::is_memif(spec.device) ||
                         (!spec.interface.empty() && spec.driver == Driver::af_packet);
-    plan.buffers = (copies ? 0 : plan.rx_queues * 2 * ring_size) + workers * held_by_an_outlet +
-                   (workers - 1) * 2 * Handoff::size + replayed_frames(spec.device);
+    plan.buffers = (copies ? 0 : plan.rx_queues * 2 * ring_size) + workers * held_by_a_worker +
+                   (workers - 1) * 2 * HandoffRing::size + replayed_frames(spec.device);
   }
   choose_default_mtus(plans);
   return plans;

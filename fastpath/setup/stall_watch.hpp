@@ -1,4 +1,5 @@
-// Bounds the waits for one worker, and remembers when it was found stuck. Any thread may use it.
+// Limits how long a thread waits for one worker, and remembers when that worker was found stuck.
+// Any thread may use it.
 #pragma once
 
 #include <utility>
@@ -9,17 +10,20 @@ namespace pscd::fastpath {
 
 class StallWatch {
  public:
+  // A waiting thread wakes this often, to see whether the worker still makes passes.
+  static constexpr Duration check_interval = 10ms;
+
   // True from a wait that failed until the worker begins another pass.
   bool stuck(const Worker& worker) const { return stuck_in_pass_ == worker.passes(); }
 
-  // Calls `rest` until `done`. Returns false once the worker has begun no pass for `limit`, and at
+  // Calls `block` until `done`. Returns false once the worker has begun no pass for `limit`, and at
   // once if it is known to be stuck.
-  bool wait(const Worker& worker, Duration limit, auto done, auto rest) {
+  bool wait(const Worker& worker, Duration limit, auto done, auto block) {
     std::uint64_t pass = worker.passes();
     Duration idle{};
-    for (Instant last = std::chrono::steady_clock::now(); !done(); rest()) {
+    for (Instant last = std::chrono::steady_clock::now(); !done(); block()) {
       const Instant now = std::chrono::steady_clock::now();
-      const Duration slept = std::min<Duration>(now - std::exchange(last, now), longest_rest);
+      const Duration slept = std::min<Duration>(now - std::exchange(last, now), longest_block);
       const std::uint64_t before = std::exchange(pass, worker.passes());
       idle = pass == before ? idle + slept : Duration{};
       if (idle >= limit) stuck_in_pass_ = pass;
@@ -29,8 +33,9 @@ class StallWatch {
   }
 
  private:
-  // If the waiting thread was held up for longer, the whole process was probably stopped.
-  static constexpr Duration longest_rest = 100ms;
+  // If the waiting thread was held up for longer, the whole process was probably stopped, and the
+  // worker is not to blame.
+  static constexpr Duration longest_block = 100ms;
 
   std::atomic<std::uint64_t> stuck_in_pass_ = UINT64_MAX;
 };

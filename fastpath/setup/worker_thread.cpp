@@ -42,7 +42,7 @@ void WorkerThread::prepare(const WorkerWiring& wiring, PollMode mode,
   }
   // An lcore number gives the thread its own cache in each pool.
   check_code(rte_thread_register() == 0 ? 0 : -rte_errno, "registering a worker with DPDK");
-  // Built here, so that its memory is first touched on its own NUMA node.
+  // The worker is built on this thread, so that its memory is first touched on its own NUMA node.
   worker_ = std::make_unique<Worker>(wiring, mode, std::chrono::steady_clock::now());
 
   // A busy worker stays an ordinary thread: one that never sleeps would be throttled.
@@ -61,6 +61,7 @@ void WorkerThread::run(const std::stop_token& stop) {
   }
   rte_thread_unregister();
   stopped_ = true;
+  worker_->wakeup().notify();
 }
 
 }  // namespace pscd::fastpath

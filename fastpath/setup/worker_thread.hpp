@@ -14,7 +14,8 @@ class WorkerThread {
 
   Worker& worker() { return *worker_; }
   bool real_time() const { return real_time_; }
-  // The destructor waits for the thread without limit, unless it has stopped().
+  // The destructor waits for the thread without limit, unless it has stopped(). The worker's
+  // Wakeup is notified when it has.
   void request_stop() { thread_.request_stop(); }
   bool stopped() const { return stopped_; }
 

@@ -1,61 +1,83 @@
-// What one worker does with a burst: classify, then bridge, select or pass to the shard.
+// What one worker does with a burst of frames. A client's frame goes through the ingress stages. A
+// frame from the network gets the action of its top label.
 #pragma once
 
-#include <memory>
+#include <utility>
 #include <vector>
 
 #include "base/spsc.hpp"
-#include "engine/shard.hpp"
-#include "fastpath/worker/handoff.hpp"
-#include "fastpath/worker/outlet.hpp"
-#include "fastpath/worker/routes.hpp"
-#include "fastpath/worker/service.hpp"
+#include "fastpath/worker/stages/bridge.hpp"
+#include "fastpath/worker/stages/classify.hpp"
+#include "fastpath/worker/stages/deliver.hpp"
+#include "fastpath/worker/stages/demultiplex.hpp"
+#include "fastpath/worker/stages/duplicate_check.hpp"
+#include "fastpath/worker/stages/number.hpp"
+#include "fastpath/worker/stages/pipeline.hpp"
+#include "fastpath/worker/stages/select.hpp"
+#include "fastpath/worker/status.hpp"
 
 namespace pscd::fastpath {
 
-using Outlets = std::vector<std::unique_ptr<Outlet>>;  // by port
+// The stages of a service, in the order in which a frame meets them.
+// clang-format off
+using IngressStages = Pipeline<
+    Classify,
+    Number,
+    Bridge>;
+using EgressStages = Pipeline<
+    Demultiplex,
+    Select,
+    DuplicateCheck,
+    Deliver>;
+// clang-format on
 
 class Forwarder {
  public:
-  // `crossings` lead to the other workers, by their number. With a `host`, selected data goes
-  // to it as it is, and not to services.
-  Forwarder(std::uint8_t worker, const Routes& routes, Shard& shard, Outlets& outlets,
-            std::vector<HandoffRings*> crossings, TxQueue* host = nullptr);
+  // `handoffs` lead to the other workers, by their number. If there is a `host`, the data of
+  // selected paths goes to it with its labels on, and meets no stage.
+  Forwarder(std::uint8_t worker, const LookupTables& tables, Shard& shard,
+            std::vector<HandoffRings*> handoffs, TxQueue* host = nullptr);
 
-  // Both take at most burst_size frames, each with its `port` set, and leave the outlets to flush.
+  std::uint8_t worker() const { return context_.worker; }
+  WorkerPorts& ports() { return context_.ports; }
+  const WorkerPorts& ports() const { return context_.ports; }
+
+  // Both take at most burst_size frames, each with its `port` set. The caller flushes the ports.
   void from_client(std::span<Frame> frames);
-  // Returns how many were OAM for this worker.
+  // Returns how many of the frames were OAM for this worker.
   std::size_t from_network(std::span<Frame> frames, Instant now);
-  void flush(Instant now);
+  // Puts a frame on an LSP and counts it as sent, for a host that sends it itself. Returns the
+  // LSP's port and Drop::none, or the reason why the frame cannot go, which is then unchanged.
+  std::pair<PortId, Drop> from_host(Frame frame, std::uint32_t lsp_slot, std::uint8_t traffic_class,
+                                    bool bottom);
 
-  // Slots are as in Shard::put_lsp. No route may lead to one that is removed.
+  // Slots are chosen as for Shard::put_lsp. No table entry may lead to a service that is removed.
   void put_service(std::uint32_t slot, const ServiceSpec& spec);
-  void remove_service(std::uint32_t slot) { services_[slot] = Service(ServiceSpec{}); }
-  std::uint8_t worker() const { return worker_; }
-  const Service& service(std::uint32_t slot) const { return services_[slot]; }
-  // For the slow path.
-  std::size_t take_lmp_tests(std::span<LmpTestMessage> into) { return tests_.pop(into); }
+  void remove_service(std::uint32_t slot);
+  const ServiceCounters& counters(std::uint32_t slot) const {
+    return context_.services[slot].counters;
+  }
+
+  // For the slow path's thread.
+  std::size_t take_lmp_tests(std::span<LmpTestMessage> into) { return lmp_tests_.pop(into); }
 
  private:
-  Route classify(Frame frame) const;
-  void bridge(Frame frame, Service& service);
-  void push(Frame frame, const Service& service, psc::Path path, std::uint16_t sequence);
-  Drop select(Frame frame, const wire::Header& header, std::uint32_t lsp, Instant now);
-  Drop select_for_host(Frame frame, std::uint32_t lsp);
-  template <bool Hosted>
-  std::size_t receive(std::span<Frame> frames, Instant now);
-  void hand_over(Frame frame, const wire::Header& header, HandoffRings& crossing);
-  Drop unless_test(Frame frame, wire::Label lsp, Drop reason);
-  void drop(Frame frame, std::uint16_t port, Drop reason);
+  // An update may replace every service, and cannot use the slots that it frees.
+  static constexpr std::size_t most_slots = 2 * most_services;
 
-  std::uint8_t worker_;
-  const Routes& routes_;
-  Shard& shard_;
-  Outlets& outlets_;
-  std::vector<HandoffRings*> crossings_;
+  template <bool Hosted>
+  std::size_t apply_label_actions(std::span<Frame> frames, Instant now, const auto& egress);
+  Verdict terminate(Frame frame, const wire::Header& header, std::uint32_t slot, Instant now,
+                    const auto& egress);
+  Verdict deliver_to_host(const EgressPacket& packet);
+  Verdict hand_over(Frame frame, const wire::Header& header, std::uint8_t worker);
+  Drop offer_to_lmp(Frame frame, wire::Label lsp, Drop otherwise);
+
+  StageContext context_;
+  IngressStages ingress_{most_slots};
+  EgressStages egress_{most_slots};
   TxQueue* host_;
-  std::vector<Service> services_;
-  Spsc<LmpTestMessage> tests_{1024};
+  Spsc<LmpTestMessage> lmp_tests_{1024};
 };
 
 }  // namespace pscd::fastpath

@@ -1,5 +1,6 @@
-// Work that the slow path hands to a worker: a step to be called for each index below a count. The
-// slow path starts and withdraws it, and the worker's thread runs it. Neither waits for the other.
+// Work that the slow path hands to a worker: a function, the step, to be called for each index
+// below a count. The slow path starts and withdraws the job, and the worker runs a few steps in
+// each pass. No call here waits for the other thread.
 #pragma once
 
 #include <algorithm>
@@ -7,6 +8,7 @@
 #include <cstdint>
 #include <functional>
 
+#include "base/invariant.hpp"
 #include "base/time.hpp"
 
 namespace pscd::fastpath {
@@ -24,12 +26,13 @@ class Job {
     in_a_step,  // one more step may run, and the job is not done() until then
   };
 
-  // For the slow path, while done(). It frees the last job's step, which the worker never does.
-  void start(std::size_t count, Step step) {
+  // For the slow path. The previous job's step is freed here, so that the worker frees no memory.
+  void start(std::size_t count, Step step) noexcept {
+    invariant(done(), "a worker has one job at a time");
     step_ = std::move(step);
     size_ = count;
     next_ = 0;
-    state_.store(State::waiting, std::memory_order_release);
+    state_ = State::waiting;
   }
   Withdrawal withdraw() {
     for (State seen = state_.load(std::memory_order_acquire); seen != State::none;) {
@@ -39,7 +42,7 @@ class Job {
     }
     return Withdrawal::finished;
   }
-  bool done() const { return state_.load(std::memory_order_acquire) == State::none; }
+  bool done() const { return state_ == State::none; }
 
   // For the worker: runs a few steps. Returns true if more are left.
   bool run(Worker& worker, Instant now) {
@@ -50,12 +53,12 @@ class Job {
       step_(worker, next_, now);
     seen = State::running;
     if (next_ < size_ && state_.compare_exchange_strong(seen, State::waiting)) return true;
-    state_.store(State::none, std::memory_order_release);
+    state_ = State::none;
     return false;
   }
 
  private:
-  // The other members belong to the slow path in `none`, and otherwise to the worker.
+  // In the state `none` the other members belong to the slow path, and otherwise to the worker.
   enum class State : std::uint8_t { none, waiting, running, withdrawn };
   static constexpr std::size_t steps_per_pass = 32;
 

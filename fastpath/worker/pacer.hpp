@@ -1,17 +1,18 @@
-// The rhythm of a worker's loop: when it naps, and how long it was kept from polling.
+// Decides when a worker naps, and measures its load and the gaps between its passes.
 #pragma once
 
 #include <algorithm>
 #include <atomic>
 
-#include "fastpath/worker/spec.hpp"
+#include "base/enums.hpp"
+#include "fastpath/worker/poll_mode.hpp"
 #include "fastpath/worker/status.hpp"
 
 namespace pscd::fastpath {
 
 class Pacer {
  public:
-  // What a pass of the loop found. When one domain is `switching`, thousands may be about to.
+  // What a pass found. A worker that is `switching` one domain may be about to switch thousands.
   enum class Load : std::uint8_t { idle, caught_up, behind, switching };
 
   Pacer(PollMode mode, Instant now)
@@ -74,9 +75,10 @@ class Pacer {
   };
 
   static constexpr Duration nap = 100us;
-  // The kernel stops real-time threads for 50 ms at a stretch once they have had 95 % of a second.
-  // Sleeping for an eighth of the time, however much there is to do, stays clear of that.
-  static constexpr std::array<Duration, 4> longest_run{0us, 0us, 700us, 2800us};  // by Load
+  // How long a worker may stay awake, by Load. The kernel stops real-time threads for 50 ms once
+  // they have used 95 % of a second. To stay clear of that, a worker sleeps for an eighth of the
+  // time however much it has to do.
+  static constexpr std::array<Duration, 4> longest_run{0us, 0us, 700us, 2800us};
 
   PollMode mode_;
   bool napped_ = false;
@@ -88,6 +90,19 @@ class Pacer {
   Published<Duration> longest_gap_;
   Published<Duration> all_gaps_;
   std::array<Published<std::uint64_t>, CoreStatus::gap_bounds.size() + 1> gaps_;
+};
+
+// What the parts of a worker have found so far in one pass.
+struct PassLoad {
+  bool worked = false;
+  bool behind = false;     // work that was due has been left for the next pass
+  bool switching = false;  // a domain has changed its state
+
+  Pacer::Load level() const {
+    if (switching) return Pacer::Load::switching;
+    if (behind) return Pacer::Load::behind;
+    return worked ? Pacer::Load::caught_up : Pacer::Load::idle;
+  }
 };
 
 }  // namespace pscd::fastpath

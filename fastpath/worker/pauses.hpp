@@ -1,8 +1,9 @@
-// Finds the time in which a worker did not run, which does not count towards the detection timeout.
+// Finds the pauses of a worker: the times in which it was descheduled. They do not count towards
+// the BFD detection timeout.
 //
 // What arrives during a pause normally waits in a queue. But the queue may overflow, and the far
 // end may share our machine and its pause, so silence in that time proves nothing. A gap of up to
-// one check interval can cost no session its three packets, and counts in full.
+// one check interval cannot make a session miss three packets, and so is not a pause.
 #pragma once
 
 #include <algorithm>
@@ -24,12 +25,13 @@ class Pauses {
     const Instant before = std::exchange(last_reading_, now);
     if (now - before <= harmless_) [[likely]]
       return {};
-    // A worker that is always this slow must still find a cut.
+    // If pauses follow one another, one interval of each still counts. Otherwise a worker that is
+    // always this slow would never detect a cut.
     const bool habitual = before - std::exchange(last_resumed_, now) < harmless_;
     return now - before - (habitual ? harmless_ : usual_gap);
   }
 
-  // Whether another worker, last seen then, is in a pause.
+  // Whether another worker, which last ran at `last_seen`, is in a pause now.
   bool is_paused(Instant last_seen, Instant now) const { return now - last_seen > harmless_; }
 
   // Returns the part of a pause, of this worker or another, that has not been counted yet. When the

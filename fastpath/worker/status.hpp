@@ -1,58 +1,13 @@
-// What the fast path reports of itself.
+// What a worker reports to the slow path, apart from events and counters.
 #pragma once
 
-#include <string>
+#include <array>
 
-#include "base/enums.hpp"
-#include "engine/shard.hpp"
-#include "engine/wire/drop.hpp"
+#include "base/time.hpp"
+#include "engine/wire/mpls.hpp"
+#include "fastpath/worker/io/port_state.hpp"
 
 namespace pscd::fastpath {
-
-struct PortCounters {
-  Tally received;
-  Tally sent;
-  std::array<std::uint64_t, drop_names.size()> drops{};
-
-  void drop(Drop reason, std::uint64_t frames = 1) { drops[ordinal(reason)] += frames; }
-  PortCounters& operator+=(const PortCounters& more) {
-    received += more.received;
-    sent += more.sent;
-    for (std::size_t i = 0; i < drops.size(); ++i) drops[i] += more.drops[i];
-    return *this;
-  }
-};
-
-// How a port works, as far as its device allowed.
-struct PortFeatures {
-  std::string driver;
-  wire::Mac mac{};
-  std::uint32_t mtu = 0;
-  std::size_t rx_queues = 0;
-  std::size_t tx_queues = 0;
-  int numa_node = -1;                 // -1: the device has none
-  const char* oam_rx = "shared";      // or "flow", "xdp"
-  const char* oam_tx = "shared";      // or "queue"
-  const char* steering = "software";  // or "flow", "partial"
-  const char* link_watch = "poll";    // or "interrupt", "netlink", "host"
-};
-
-struct PortStatus {
-  PortFeatures features;
-  PortCounters counters;
-  bool up = false;
-  Instant muted = never;
-};
-
-struct ServiceCounters {
-  std::uint64_t from_client = 0;
-  Tally to_client;
-};
-
-struct LspSnapshot : oam::LspStatus {
-  Tally sent;
-  Tally received;
-};
 
 struct CoreStatus {
   // Upper bounds of the histogram's buckets. One more holds everything longer.
@@ -72,8 +27,8 @@ struct CoreStatus {
 
 // One of LMP's Test messages, on its way to the slow path.
 struct LmpTestMessage {
-  std::uint16_t port = 0;
-  wire::Label lsp{};  // none, if it came straight on the port
+  PortId port = 0;
+  wire::Label lsp{};  // zero if it came on the port itself, not on an LSP
   std::array<std::uint8_t, 56> message{};
 };
 

@@ -14,7 +14,7 @@ namespace {
 using fastpath::WorkerStuck;
 
 // Two workers, which make a pass whenever the slow path waits for them, while they have any left.
-struct RationedWorkers final : fastpath::Dataplane::Parts {
+struct RationedWorkers final : fastpath::Backend {
   RationedWorkers() {
     ports = std::move(real.ports);
     workers = real.workers;
@@ -23,7 +23,7 @@ struct RationedWorkers final : fastpath::Dataplane::Parts {
   void wait_for(fastpath::Worker& worker) override {
     ++waits;
     std::size_t& left = passes_left[worker.number()];
-    if (left == 0) return Parts::wait_for(worker);
+    if (left == 0) return Backend::wait_for(worker);
     --left;
     worker.pass(std::chrono::steady_clock::now);
   }
@@ -101,7 +101,7 @@ TEST_F(StuckWorker, ACaptureEndsOnceItRunsAgain) {
   ASSERT_TRUE(dataplane.start_capture(0, false));
   parts->passes_left[1] = 0;
   dataplane.stop_capture(0);
-  EXPECT_EQ(parts->taps[0].size(), 2U);  // worker 1 may still write to its own
+  EXPECT_EQ(parts->captures[0].size(), 2U);  // worker 1 may still write to its own
   parts->wake(1);
   EXPECT_TRUE(dataplane.start_capture(0, false));
 }

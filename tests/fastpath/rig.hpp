@@ -5,7 +5,8 @@
 
 #include <deque>
 
-#include "fastpath/setup/fabric.hpp"
+#include "fastpath/setup/wiring.hpp"
+#include "fastpath/worker/worker.hpp"
 #include "tests/engine/support.hpp"
 #include "tests/fastpath/pool.hpp"
 
@@ -59,8 +60,6 @@ struct FakePort final : Port {
     state.mtu = 1530;
     state.set_link(true);
   }
-  void add_early_drops(PortCounters&) override {}
-  void check_link(Instant, const Quiesce&) override {}
 
   FakeQueue* in;
   FakeQueue* out;
@@ -80,10 +79,10 @@ class Rig : public BufferTest {
   void build(std::size_t worker_count, std::uint32_t domains, const psc::DomainConfig& config = {},
              std::optional<Duration> cc_interval = std::nullopt) {
     for (int i = 0; i < 3; ++i) ports.push_back(std::make_unique<FakePort>());
-    port(c).set_client(true);
-    fabric.emplace(ports, routes, worker_count);
+    port(c).state.client = true;
+    wiring.emplace(ports, tables, worker_count);
     for (std::size_t i = 0; i < worker_count; ++i) {
-      workers.push_back(std::make_unique<Worker>(fabric->wiring(i), PollMode::adaptive, now));
+      workers.push_back(std::make_unique<Worker>(wiring->of_worker(i), PollMode::adaptive, now));
     }
     for (std::uint32_t n = 0; n < domains; ++n) {
       Worker& owner = *workers[n % worker_count];
@@ -95,14 +94,14 @@ class Rig : public BufferTest {
             lsps[path],
             {.port = path, .in_label = label, .out_label = label, .cc_interval = cc_interval}, now,
             now);
-        routes.set(label, {Route::lsp, {owner.number(), lsps[path]}});
+        tables.set(label, {Action::terminate, {owner.number(), lsps[path]}});
       }
       owner.shard().put_domain(slot, {config, lsps}, now, now);
       const wire::Label label{0x500 + n};
       owner.forwarder().put_service(
           slot, {slot, lsps, c, std::nullopt, label, label, 0, config.mode == psc::Mode::aps});
-      routes.set(label, {Route::service, {owner.number(), slot}});
-      routes.set(c, static_cast<std::uint16_t>(n + 1), {Route::service, {owner.number(), slot}});
+      tables.set(label, {Action::service, {owner.number(), slot}});
+      tables.set(c, static_cast<std::uint16_t>(n + 1), {Action::service, {owner.number(), slot}});
     }
     run(20ms);
     for (const std::uint16_t path : {w, p}) port(path).out->frames.clear();
@@ -119,7 +118,7 @@ class Rig : public BufferTest {
   }
   std::uint64_t dropped(std::size_t index, Drop reason) const {
     std::uint64_t sum = 0;
-    for (const auto& worker : workers) sum += worker->counters(index).drops[ordinal(reason)];
+    for (const auto& worker : workers) sum += worker->port(index).counters.drops[ordinal(reason)];
     return sum;
   }
 
@@ -146,9 +145,9 @@ class Rig : public BufferTest {
   }
 
   Instant now = start;
-  std::vector<std::unique_ptr<Port>> ports;
-  Routes routes;
-  std::optional<Fabric> fabric;
+  Ports ports;
+  LookupTables tables;
+  std::optional<Wiring> wiring;
   std::vector<std::unique_ptr<Worker>> workers;
 };
 

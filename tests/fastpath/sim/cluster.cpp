@@ -8,7 +8,7 @@
 namespace pscd::test {
 namespace {
 
-using fastpath::Route;
+using fastpath::Action;
 using psc::Path;
 
 constexpr std::uint16_t client_port = 2;
@@ -40,9 +40,9 @@ struct Cluster::Node {
   std::vector<std::pair<Path, psc::Orders>> stored;
   std::uint32_t slots = 0;
 
-  std::vector<std::unique_ptr<fastpath::Port>> ports;
-  fastpath::Routes routes;
-  std::optional<fastpath::Fabric> fabric;
+  fastpath::Ports ports;
+  fastpath::LookupTables tables;
+  std::optional<fastpath::Wiring> wiring;
   std::optional<fastpath::Worker> worker;
 };
 
@@ -82,13 +82,13 @@ Cluster::Cluster(ClusterSettings settings, std::uint64_t seed)
   for (const Side side : {A, Z}) {
     Node& node = *nodes_[side];
     for (std::size_t index = 0; index <= client_port; ++index) {
-      fastpath::Port& port = *node.ports.emplace_back(std::make_unique<SimulatedPort>());
+      fastpath::Port& port = *node.ports.emplace_back(std::make_unique<fastpath::Port>());
       port.pool = pool();
       port.state.mtu = 1530;
       port.state.ends_with_peer = settings_.links_end_with_peer;
       port.state.set_link(true);
       if (index == client_port) {
-        port.set_client(true);
+        port.state.client = true;
         port.queues.rx.emplace_back(new Client(node.clock, settings_));
         port.queues.tx.emplace_back(node.client = new Client(node.clock, settings_));
         continue;
@@ -100,7 +100,7 @@ Cluster::Cluster(ClusterSettings settings, std::uint64_t seed)
       port.queues.tx.push_back(
           std::make_unique<Line>(node, *nodes_[1 - side], static_cast<Path>(index), settings_));
     }
-    node.fabric.emplace(node.ports, node.routes, 1);
+    node.wiring.emplace(node.ports, node.tables, 1);
   }
   for (const Side side : {A, Z}) start(side);
 }
@@ -162,7 +162,7 @@ void Cluster::start(Side side) {
   Node& node = *nodes_[side];
   node.clock = now_;
   node.slots = 0;
-  fastpath::WorkerWiring wiring = node.fabric->wiring(0);
+  fastpath::WorkerWiring wiring = node.wiring->of_worker(0);
   wiring.seed = random_();
   node.worker.emplace(wiring, fastpath::PollMode::adaptive, now_);
   for (std::uint32_t index = 0; index < settings_.domains.size(); ++index)
@@ -200,16 +200,16 @@ void Cluster::deploy(Node& node, std::uint32_t domain, Instant start) {
                    .out_label = label,
                    .cc_interval = settings_.cc_interval},
                   node.clock, start);
-    node.routes.set(label, {Route::lsp, {0, slot}});
+    node.tables.set(label, {Action::terminate, {0, slot}});
   }
   if (domain < node.stored.size()) std::tie(config.remembered, config.orders) = node.stored[domain];
   shard.put_domain(domain, config, node.clock, start);
   const wire::Label label{50'000 + domain};
   node.worker->forwarder().put_service(
       domain, {domain, config.lsps, client_port, std::nullopt, label, label});
-  node.routes.set(label, {Route::service, {0, domain}});
-  node.routes.set(client_port, static_cast<std::uint16_t>(domain + 1),
-                  {Route::service, {0, domain}});
+  node.tables.set(label, {Action::service, {0, domain}});
+  node.tables.set(client_port, static_cast<std::uint16_t>(domain + 1),
+                  {Action::service, {0, domain}});
 }
 
 fastpath::Worker& Cluster::worker(Side side) { return *nodes_[side]->worker; }

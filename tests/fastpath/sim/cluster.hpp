@@ -5,7 +5,8 @@
 
 #include <random>
 
-#include "fastpath/setup/fabric.hpp"
+#include "fastpath/setup/wiring.hpp"
+#include "fastpath/worker/worker.hpp"
 #include "tests/engine/support.hpp"
 
 namespace pscd::test {

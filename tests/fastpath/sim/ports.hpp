@@ -73,9 +73,4 @@ struct Client final : fastpath::RxQueue, fastpath::TxQueue {
   std::uint64_t delivered = 0;
 };
 
-struct SimulatedPort final : fastpath::Port {
-  void add_early_drops(fastpath::PortCounters&) override {}
-  void check_link(Instant, const fastpath::Quiesce&) override {}
-};
-
 }  // namespace pscd::test

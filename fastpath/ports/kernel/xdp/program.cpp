@@ -1,0 +1,161 @@
+#include "fastpath/ports/kernel/xdp/program.hpp"
+
+#include <bpf/bpf.h>
+#include <bpf/libbpf.h>
+#include <linux/if_link.h>
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <atomic>
+#include <future>
+#include <optional>
+#include <thread>
+
+#include "fastpath/ports/kernel/xdp/bind.skel.h"
+#include "fastpath/ports/kernel/xdp/shared.h"
+#include "fastpath/ports/kernel/xdp/steer.skel.h"
+
+namespace pscd::fastpath::xdp {
+namespace {
+
+// The program's global variables are shared with the kernel, which runs it on other CPUs.
+std::atomic_ref<__u64> shared(__u64& variable) { return std::atomic_ref(variable); }
+
+struct Attached {
+  std::string name;
+  std::uint32_t id = 0;
+  std::uint32_t mode = 0;
+};
+
+std::optional<Attached> attached_to(unsigned interface) {
+  bpf_xdp_query_opts query{};
+  query.sz = sizeof query;
+  check_code(bpf_xdp_query(static_cast<int>(interface), 0, &query), "asking for the XDP program");
+  Attached attached;
+  attached.id = std::max({query.drv_prog_id, query.skb_prog_id, query.hw_prog_id});
+  if (attached.id == 0) return std::nullopt;
+  attached.mode = query.skb_prog_id != 0 ? XDP_FLAGS_SKB_MODE : XDP_FLAGS_DRV_MODE;
+
+  const Descriptor program(
+      check_code(bpf_prog_get_fd_by_id(attached.id), "opening the interface's XDP program"));
+  bpf_prog_info info{};
+  std::uint32_t size = sizeof info;
+  check_code(bpf_obj_get_info_by_fd(program.get(), &info, &size), "reading the XDP program");
+  attached.name = info.name;
+  return attached;
+}
+
+class OamQueue final : public RxQueue {
+ public:
+  OamQueue(int map, rte_mempool* pool)
+      : pool_(pool), ring_(ring_buffer__new(map, take, this, nullptr), ring_buffer__free) {
+    check_errno(ring_ ? 0 : -1, "mapping the OAM ring");
+  }
+
+  ~OamQueue() override { rte_pktmbuf_free(next_); }
+
+  std::size_t receive(std::span<Frame> into) override {
+    room_ = into;
+    if (next_ == nullptr) next_ = rte_pktmbuf_alloc(pool_);
+    if (next_ != nullptr) ring_buffer__consume(ring_.get());
+    return into.size() - room_.size();
+  }
+  std::size_t depth() const override { return PSCD_OAM_RING_BYTES / sizeof(pscd_oam_record); }
+  bool starved() const override { return next_ == nullptr; }
+
+ private:
+  // A negative result ends ring_buffer__consume after this record.
+  static int take(void* context, void* data, std::size_t) {
+    auto& self = *static_cast<OamQueue*>(context);
+    const auto& record = *static_cast<const pscd_oam_record*>(data);
+    Frame frame = std::exchange(self.next_, rte_pktmbuf_alloc(self.pool_));
+    std::memcpy(rte_pktmbuf_append(frame, static_cast<std::uint16_t>(record.length)), record.frame,
+                record.length);
+    self.room_[0] = frame;
+    self.room_ = self.room_.subspan(1);
+    return self.room_.empty() || self.next_ == nullptr ? -EAGAIN : 0;
+  }
+
+  Frame next_ = nullptr;  // allocated ahead, because a record cannot be put back in the ring
+  rte_mempool* pool_;
+  std::span<Frame> room_;
+  std::unique_ptr<ring_buffer, void (*)(ring_buffer*)> ring_;
+};
+
+}  // namespace
+
+void clear_interface(unsigned interface) {
+  const auto attached = attached_to(interface);
+  if (!attached) return;
+  const std::string which = '"' + attached->name + "\" (id " + std::to_string(attached->id) + ')';
+  if (attached->name != "pscd_bind" && attached->name != "pscd_steer") {
+    throw std::runtime_error("the interface already runs the XDP program " + which +
+                             "; detach it, or set driver = \"af_packet\"");
+  }
+  if (bpf_xdp_detach(static_cast<int>(interface), attached->mode, nullptr) != 0) {
+    throw std::runtime_error("another pscd is using the interface, with XDP program " + which);
+  }
+}
+
+BindFile::BindFile() : file_(check_errno(memfd_create("pscd_bind", MFD_CLOEXEC), "making a file")) {
+  std::size_t size = 0;
+  const void* object = pscd_bind__elf_bytes(&size);
+  check_errno(write(file_.get(), object, size), "writing the XDP object");
+}
+
+Program::Program() : skeleton_(nullptr, pscd_steer__destroy) {
+  // Only warnings are shown, since libbpf also reports every section that it skips.
+  libbpf_set_print([](libbpf_print_level level, const char* format, va_list arguments) {
+    return level == LIBBPF_WARN ? std::vfprintf(stderr, format, arguments) : 0;
+  });
+  skeleton_.reset(pscd_steer__open());
+  check_errno(skeleton_ ? 0 : -1, "opening the XDP program");
+  check_code(pscd_steer__load(skeleton_.get()),
+             "loading the XDP program (needs root and Linux 5.18)");
+}
+
+int Program::descriptor() const { return bpf_program__fd(skeleton_->progs.pscd_steer); }
+
+void Program::set_sockets(std::uint32_t queue, const Descriptor& socket_map) {
+  const int value = socket_map.get();
+  check_code(bpf_map_update_elem(bpf_map__fd(skeleton_->maps.sockets), &queue, &value, BPF_ANY),
+             "adding a socket map");
+}
+
+void Program::set_client(bool client) noexcept { shared(skeleton_->bss->client) = client ? 1 : 0; }
+
+void Program::claim(wire::Label label, bool ours) noexcept {
+  const auto number = static_cast<std::uint32_t>(label);
+  const auto word = shared(skeleton_->bss->labels[number / 64]);
+  const __u64 bit = __u64{1} << number % 64;
+  word = ours ? word | bit : word & ~bit;
+}
+
+// Closing a BPF link waits for an RCU grace period, and so does closing an AF_XDP socket. At the
+// end of a process the kernel closes the descriptors of one table one after another. So a sleeping
+// thread holds the link in a descriptor table of its own, and the two waits overlap, also after
+// SIGKILL.
+void Program::attach(unsigned interface) const {
+  std::promise<int> promise;
+  std::future<int> link = promise.get_future();
+  std::thread([interface, program = descriptor(), made = std::move(promise)]() mutable {
+    pthread_setname_np(pthread_self(), "pscd-xdp-link");
+    const auto kept = static_cast<unsigned>(program);
+    if (close_range(kept + 1, ~0U, CLOSE_RANGE_UNSHARE) == 0) {
+      close_range(STDERR_FILENO + 1, kept - 1, 0);
+    }
+    const int result = bpf_link_create(program, static_cast<int>(interface), BPF_XDP, nullptr);
+    made.set_value(result);
+    if (result < 0) return;
+    for (;;) pause();
+  }).detach();
+  check_code(link.get(), "attaching the XDP program");
+}
+
+std::unique_ptr<RxQueue> Program::open_oam_queue(rte_mempool* pool) const {
+  return std::make_unique<OamQueue>(bpf_map__fd(skeleton_->maps.oam), pool);
+}
+
+std::uint64_t Program::unknown_labels() const { return shared(skeleton_->bss->unknown_labels); }
+
+}  // namespace pscd::fastpath::xdp

@@ -1,0 +1,16 @@
+// What the XDP programs and their loader agree on.
+#pragma once
+
+#include <linux/types.h>
+
+enum {
+  PSCD_MOST_QUEUES = 256,
+  PSCD_LABEL_WORDS = (1 << 20) / 64,
+  PSCD_OAM_RING_BYTES = 4 << 20,
+  PSCD_LONGEST_OAM = 116,  // with its length and the ring's own header, a record is 128 bytes
+};
+
+struct pscd_oam_record {
+  __u32 length;
+  __u8 frame[PSCD_LONGEST_OAM];
+};

@@ -1,0 +1,46 @@
+// What a port is asked to be, and what it turned out to be. This header needs no DPDK.
+#pragma once
+
+#include <optional>
+#include <stdexcept>
+#include <string>
+
+#include "engine/wire/mpls.hpp"
+
+namespace pscd::fastpath {
+
+// The DPDK driver that reads a kernel interface.
+enum class Driver : std::uint8_t { af_xdp, af_packet };
+
+// Exactly one of `interface` and `device` is set.
+struct PortSpec {
+  std::string interface;  // the name of a kernel interface
+  std::string device;     // a DPDK device string
+  Driver driver = Driver::af_xdp;
+  std::optional<std::uint32_t> mtu;
+  std::optional<std::uint32_t> queues;
+  bool client = false;  // whether it has services at start, which decides a device's default MTU
+  bool operator==(const PortSpec&) const = default;
+};
+
+// How a port works: which offloads its device allowed.
+struct PortFeatures {
+  std::string driver;
+  wire::Mac mac{};
+  std::uint32_t mtu = 0;
+  std::size_t rx_queues = 0;
+  std::size_t tx_queues = 0;
+  int numa_node = -1;                 // -1: the device has none
+  const char* oam_rx = "shared";      // or "flow", "xdp"
+  const char* oam_tx = "shared";      // or "queue"
+  const char* steering = "software";  // or "flow", "partial"
+  const char* link_watch = "poll";    // or "interrupt", "netlink", "host"
+};
+
+// A port could not be opened.
+struct PortError : std::runtime_error {
+  PortError(std::size_t id, const std::string& what) : runtime_error(what), port(id) {}
+  std::size_t port;  // its id
+};
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,36 @@
+// The ports and workers behind a Dataplane. The daemon's backend opens ports and runs threads (see
+// standalone.hpp). A host program does both itself (see hosted.hpp).
+#pragma once
+
+#include <array>
+#include <deque>
+
+#include "fastpath/ports/port.hpp"
+#include "fastpath/setup/stall_watch.hpp"
+#include "fastpath/worker/worker.hpp"
+
+namespace pscd::fastpath {
+
+struct Backend {
+  virtual ~Backend() = default;
+  // Blocks while a worker has a job, for StallWatch::check_interval at most.
+  virtual void wait_for(Worker& worker) {
+    worker.wakeup().wait(StallWatch::check_interval, [&] { return worker.job_done(); });
+  }
+  virtual bool real_time(std::size_t /*worker*/) const { return false; }
+  virtual std::size_t core_id(std::size_t worker) const { return worker; }
+  // Ends the workers' threads. Returns false if one is stuck, and then nothing here may be freed.
+  virtual bool stop() { return true; }
+
+  bool stuck(std::size_t worker) const { return watches[worker].stuck(*workers[worker]); }
+
+  bool hosted = false;
+  Duration stall_limit = 2s;
+  std::array<StallWatch, most_workers> watches;
+  Ports ports;
+  std::array<std::deque<CaptureRing>, most_ports> captures;  // by port and worker
+  LookupTables tables;
+  std::vector<Worker*> workers;
+};
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,24 @@
+// What the fast path reports of itself. This header needs no DPDK.
+#pragma once
+
+#include "engine/shard.hpp"
+#include "fastpath/ports/port_spec.hpp"
+#include "fastpath/worker/io/port_counters.hpp"
+#include "fastpath/worker/status.hpp"
+#include "fastpath/worker/tables/service_spec.hpp"
+
+namespace pscd::fastpath {
+
+struct PortStatus {
+  PortFeatures features;
+  PortCounters counters;
+  bool up = false;
+  Instant muted = never;  // since when
+};
+
+struct LspSnapshot : oam::LspStatus {
+  Tally sent;
+  Tally received;
+};
+
+}  // namespace pscd::fastpath

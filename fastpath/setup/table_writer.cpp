@@ -1,0 +1,110 @@
+#include "fastpath/setup/table_writer.hpp"
+
+#include "base/invariant.hpp"
+
+namespace pscd::fastpath {
+
+namespace {
+
+template <typename Entry>
+Entry& grown_to(std::vector<std::vector<Entry>>& entries, Place place) {
+  invariant(place.worker < entries.size(), "an update names only workers that exist");
+  std::vector<Entry>& slots = entries[place.worker];
+  if (place.slot >= slots.size()) slots.resize(place.slot + 1U);
+  return slots[place.slot];
+}
+
+}  // namespace
+
+// With connectivity verification every port takes the label, so that a miswired fibre is detected.
+TableWriter::LspEntry TableWriter::entry_for(const oam::LspConfig& lsp) {
+  return {lsp.in_label, lsp.peer_mep_id ? ~0ULL : 1ULL << lsp.port};
+}
+
+TableChanges TableWriter::prepare(const Update& update) {
+  TableChanges changes;
+  prepare_services(update, changes);
+  prepare_lsps(update, changes);
+  return changes;
+}
+
+void TableWriter::prepare_lsps(const Update& update, TableChanges& changes) {
+  std::vector<LabelChanges> by_port(ports_.size());
+  const auto compare = [&](const LspEntry& old, const LspEntry& wanted, std::uint8_t worker) {
+    const PortSet kept = old.label == wanted.label ? old.claimed_on & wanted.claimed_on : PortSet{};
+    for (std::size_t port = 0; port < ports_.size(); ++port) {
+      if (kept[port]) continue;
+      if (old.claimed_on[port]) by_port[port].released.push_back(old.label);
+      if (wanted.claimed_on[port]) by_port[port].claimed.push_back({wanted.label, worker});
+    }
+  };
+  for (const Place place : update.removed_lsps) {
+    const LspEntry& old = grown_to(lsps_, place);
+    changes.removed_lsp_labels.push_back(old.label);
+    compare(old, {}, place.worker);
+  }
+  for (const auto& [place, lsp] : update.lsps) {
+    invariant(lsp.port < ports_.size(), "an LSP is on a port that exists");
+    const LspEntry& old = grown_to(lsps_, place);
+    if (old.claimed_on.any() && old.label != lsp.in_label)
+      changes.stale_labels.push_back(old.label);
+    compare(old, entry_for(lsp), place.worker);
+  }
+  for (std::size_t port = 0; port < ports_.size(); ++port) {
+    if (by_port[port].released.empty() && by_port[port].claimed.empty()) continue;
+    changes.before_lsps.push_back(ports_[port]->prepare_labels(by_port[port]));
+  }
+}
+
+// A port has the client role while it has any service.
+void TableWriter::prepare_services(const Update& update, TableChanges& changes) {
+  ServiceCounts counts = services_on_;
+  const auto compare = [&](const std::optional<ServiceEntry>& old, const ServiceSpec* wanted) {
+    if (!old) return;
+    --counts[old->port];
+    if (wanted == nullptr || old->label != wanted->in_label)
+      changes.stale_labels.push_back(old->label);
+    if (wanted == nullptr || old->port != wanted->port || old->vlan != wanted->vlan)
+      changes.stale_vlans.push_back({old->port, old->vlan});
+  };
+  for (const Place place : update.removed_services) compare(grown_to(services_, place), nullptr);
+  for (const auto& [place, service] : update.services) {
+    invariant(service.port < ports_.size(), "a service is on a port that exists");
+    compare(grown_to(services_, place), &service);
+    ++counts[service.port];
+  }
+  for (std::size_t port = 0; port < ports_.size(); ++port) {
+    const bool client = counts[port] > 0;
+    if (client == (services_on_[port] > 0)) continue;
+    (client ? changes.after_services : changes.before_lsps)
+        .push_back(ports_[port]->prepare_role(client));
+  }
+}
+
+void TableWriter::record(const Update& update) noexcept {
+  for (const Place place : update.removed_lsps) lsps_[place.worker][place.slot] = {};
+  for (const auto& [place, lsp] : update.lsps) lsps_[place.worker][place.slot] = entry_for(lsp);
+
+  const auto replace = [&](Place place, const std::optional<ServiceEntry>& wanted) {
+    if (const auto old = std::exchange(services_[place.worker][place.slot], wanted))
+      --services_on_[old->port];
+    if (wanted) ++services_on_[wanted->port];
+  };
+  for (const Place place : update.removed_services) replace(place, std::nullopt);
+  for (const auto& [place, service] : update.services)
+    replace(place, ServiceEntry{service.in_label, service.port, service.vlan});
+}
+
+void TableWriter::clear_stale_entries(const TableChanges& changes) const noexcept {
+  for (const wire::Label label : changes.stale_labels) tables_.set(label, {});
+  for (const auto& [port, vlan] : changes.stale_vlans) tables_.set(port, vlan, {});
+}
+
+void TableWriter::set_service_entries(const Update& update) const noexcept {
+  for (const auto& [place, service] : update.services) {
+    if (service.in_label != wire::Label{}) tables_.set(service.in_label, {Action::service, place});
+    tables_.set(service.port, service.vlan, {Action::service, place});
+  }
+}
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,47 @@
+// Shares out the ports' queues among the workers, and joins the workers to one another by rings.
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "fastpath/ports/port.hpp"
+#include "fastpath/worker/wiring.hpp"
+
+namespace pscd::fastpath {
+
+// Connects one port to all the workers. It owns the relay rings of the workers that get no transmit
+// queue of their own.
+class PortWiring {
+ public:
+  PortWiring(PortId id, const Port& port, std::size_t workers);
+
+  const PortShare& share(std::size_t worker) const { return shares_[worker]; }
+  // The worker that has one of a port's queues. Each port starts at a different worker, so that
+  // ports with one queue are spread over the workers.
+  static std::size_t owner(PortId id, std::size_t queue, std::size_t workers) {
+    return (queue + id) % workers;
+  }
+
+ private:
+  void share_rx(PortId id, const Port::Queues& queues);
+  void share_tx(PortId id, const Port& port);
+  TxQueue* add_relay(std::vector<HandoffRing*>& relays);
+
+  std::vector<PortShare> shares_;  // by worker
+  std::deque<HandoffRing> relays_;
+};
+
+class Wiring {
+ public:
+  Wiring(const Ports& ports, const LookupTables& tables, std::size_t workers);
+
+  WorkerWiring of_worker(std::size_t number) const;
+
+ private:
+  std::vector<WorkerWiring> workers_;  // without their ports
+  std::vector<WorkerProgress> progress_;
+  std::deque<HandoffRings> handoffs_;
+  std::map<PortId, PortWiring> ports_;
+};
+
+}  // namespace pscd::fastpath

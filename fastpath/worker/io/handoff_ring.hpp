@@ -1,0 +1,41 @@
+// The rings that carry frames from one worker to another. Each has one producer and one consumer.
+#pragma once
+
+#include <array>
+
+#include "base/spsc.hpp"
+#include "fastpath/worker/io/queue.hpp"
+
+namespace pscd::fastpath {
+
+class HandoffRing final : public RxQueue, public TxQueue {
+ public:
+  static constexpr std::size_t size = 2048;
+
+  explicit HandoffRing(std::size_t capacity = size) : ring_(capacity) {}
+  ~HandoffRing() override {
+    std::array<Frame, burst_size> left{};
+    while (const std::size_t count = ring_.pop(left)) free_frames({left.data(), count});
+  }
+
+  std::size_t receive(std::span<Frame> into) override { return ring_.pop(into); }
+  std::size_t depth() const override { return ring_.capacity(); }
+  std::size_t waiting() const { return ring_.waiting(); }
+  std::size_t send(std::span<Frame> frames) override { return ring_.push(frames); }
+  // For data and continuity checks, of which more will soon follow. They may fill only three
+  // quarters of the ring, which keeps room for PSC and measurement messages.
+  std::size_t send_expendable(std::span<Frame> frames) { return ring_.push(frames, depth() / 4); }
+
+ private:
+  Spsc<Frame> ring_;
+};
+
+// The rings for received frames that belong to another worker. OAM has its own, so that data cannot
+// crowd it out.
+struct HandoffRings {
+  HandoffRing oam;
+  HandoffRing from_network;  // also loss measurement, which must stay in order with the data
+  HandoffRing from_client;
+};
+
+}  // namespace pscd::fastpath

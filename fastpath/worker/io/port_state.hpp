@@ -1,0 +1,36 @@
+// What other threads tell the workers about a port. Each worker reads it at the start of a pass.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+namespace pscd::fastpath {
+
+// A port keeps its id for as long as it exists. Ids are below most_ports, and index every table of
+// ports.
+using PortId = std::uint16_t;
+
+// The bytes of a frame that its port's MTU leaves out: the Ethernet header, and on a client port
+// one VLAN tag as well.
+inline constexpr std::uint32_t network_framing = 14;
+inline constexpr std::uint32_t client_framing = 18;
+// A pseudowire carries the client's framing as payload, behind two labels and the control word.
+inline constexpr std::uint32_t pseudowire_overhead = client_framing + 12;
+
+struct PortState {
+  // Odd while the link is up. It is a count so that a worker sees even a flap between two passes.
+  std::atomic<std::uint32_t> link_changes = 0;
+  std::atomic<bool> muted = false;
+  std::atomic<bool> client = false;  // the port's role: it faces clients, not the network
+  std::atomic<std::uint32_t> mtu = 0;
+  // True if the link goes down when the process at its far end stops, as a memif link does. It is
+  // set before any worker sees the port.
+  bool ends_with_peer = false;
+
+  bool up() const { return link_changes % 2 == 1; }
+  void set_link(bool now_up) {
+    if (now_up != up()) ++link_changes;
+  }
+};
+
+}  // namespace pscd::fastpath

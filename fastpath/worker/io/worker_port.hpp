@@ -1,0 +1,132 @@
+// One worker's side of one port: its transmit buffers, its counters and its capture. When the
+// transmit queue is full, OAM waits for room and goes first, while data is dropped and counted.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "base/invariant.hpp"
+#include "fastpath/worker/io/capture_ring.hpp"
+#include "fastpath/worker/io/port_counters.hpp"
+#include "fastpath/worker/io/port_state.hpp"
+#include "fastpath/worker/io/queue.hpp"
+
+namespace pscd::fastpath {
+
+class WorkerPort {
+ public:
+  struct TxQueues {
+    TxQueue* data = nullptr;
+    TxQueue* oam = nullptr;  // may be the same queue
+    rte_mempool* pool = nullptr;
+    // A relayed queue is a ring to the worker that owns the port's queue, which counts what is
+    // sent.
+    bool data_relayed = false;
+    bool oam_relayed = false;
+  };
+
+  explicit WorkerPort(const TxQueues& queues) : queues_(queues) {}
+  ~WorkerPort();
+  WorkerPort(const WorkerPort&) = delete;
+  WorkerPort& operator=(const WorkerPort&) = delete;
+
+  // While a reason is set, every frame to send is dropped for that reason. Drop::none lets them go.
+  void set_drop_reason(Drop reason);
+  Drop drop_reason() const { return drop_reason_; }
+  void set_longest_frame(std::uint32_t bytes) { longest_ = bytes; }
+  std::uint32_t longest_frame() const { return longest_; }
+  rte_mempool* pool() const { return queues_.pool; }
+
+  // Returns room for an OAM frame that the next flush sends, or null. See Outputs::frame.
+  std::uint8_t* oam_frame(std::size_t size, bool with_data) {
+    Backlog& backlog = with_data ? ordered_ : oam_;
+    if (backlog.size == Backlog::capacity || size > std::min(longest_, room_) ||
+        (spare_size_ == 0 && !refill_spares())) [[unlikely]] {
+      return nullptr;
+    }
+    Frame frame = backlog.frames[backlog.size++] = spare_[--spare_size_];
+    frame->data_len = static_cast<std::uint16_t>(size);
+    frame->pkt_len = static_cast<std::uint32_t>(size);
+    return data_of(frame);
+  }
+
+  // Buffers a data frame. At most one burst may be added between two flushes. `tally` counts the
+  // frame unless it is dropped here, which keeps our own congestion out of the path's measured
+  // loss.
+  void add(Frame frame, Tally& tally) {
+    packet_invariant(data_size_ < data_.size(), "a port is flushed after every burst");
+    tally.count(frame->pkt_len);
+    tallies_[data_size_] = &tally;
+    data_[data_size_++] = frame;
+  }
+
+  // These take the frames that another worker relays to this one, as far as there is room.
+  std::size_t relay_oam(RxQueue& from);
+  std::size_t relay_data(RxQueue& from, std::size_t most, Instant now);
+
+  bool idle() const { return data_size_ + oam_.size + ordered_.size == 0; }
+  void flush(Instant now);
+  // Drops the data that waits for a flush, as if the port had no room.
+  void drop_buffered_data() { drop_data(0); }
+
+  PortCounters counters;
+  CaptureRing* capture = nullptr;  // set while the port is being captured
+
+ private:
+  struct Backlog {
+    static constexpr std::size_t capacity = 1024;
+    std::size_t size = 0;
+    Instant stuck_since = never;
+    std::array<Frame, capacity> frames{};
+  };
+
+  static constexpr unsigned spare_count = 32;
+
+  bool oam_in_front() const { return oam_.size > 0 && queues_.oam == queues_.data; }
+  bool refill_spares();
+  void drop_data(std::size_t from);
+  bool send_waiting(TxQueue& queue, Backlog& backlog);
+  std::size_t send(TxQueue& queue, std::span<Frame> frames);
+  void send(TxQueue& queue, Backlog& backlog, Instant now);
+  void discard(Backlog& backlog, Drop reason);
+
+  TxQueues queues_;
+  std::uint32_t room_ =
+      rte_pktmbuf_data_room_size(queues_.pool) - std::uint32_t{RTE_PKTMBUF_HEADROOM};
+  Drop drop_reason_ = Drop::link_down;
+  std::uint32_t longest_ = 0;
+  std::size_t data_size_ = 0;
+  std::size_t spare_size_ = 0;
+  std::array<Frame, 2 * burst_size> data_{};  // both paths of a domain may use this port
+  std::array<Tally*, 2 * burst_size> tallies_{};
+  std::array<Frame, spare_count> spare_{};
+  Backlog oam_;
+  Backlog ordered_;  // loss measurement, which waits like OAM but is sent on the data queue
+  Backlog relayed_;  // data from other workers
+};
+
+// All the ports of one worker, by id.
+class WorkerPorts {
+ public:
+  void add(PortId id, const WorkerPort::TxQueues& queues) {
+    invariant(id < by_id_.size() && by_id_[id] == nullptr, "each port has an id of its own");
+    by_id_[id] = all_.emplace_back(std::make_unique<WorkerPort>(queues)).get();
+  }
+  WorkerPort& operator[](std::size_t id) const { return *by_id_[id]; }
+
+  void flush(Instant now) {
+    for (const auto& port : all_) {
+      if (!port->idle()) port->flush(now);
+    }
+  }
+  void drop_buffered_data() {
+    for (const auto& port : all_) port->drop_buffered_data();
+  }
+
+ private:
+  std::array<WorkerPort*, most_ports> by_id_{};
+  std::vector<std::unique_ptr<WorkerPort>> all_;
+};
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,48 @@
+#include "fastpath/worker/port_watcher.hpp"
+
+#include <algorithm>
+
+namespace pscd::fastpath {
+
+// A process that stops closes its memif sockets one after the other. Their losses are held for this
+// long and reported together, or the traffic would move to the path that is closed last.
+constexpr Duration time_to_close = 20ms;
+
+void PortWatcher::add(PortId id, const PortState& state) {
+  ids_.push_back(id);
+  views_[id] = {&state};
+}
+
+void PortWatcher::update(Instant now) {
+  // A link that has never been up gets as long to come up as a continuity check would give it.
+  const bool overdue = now >= links_expected_;
+  if (overdue) links_expected_ = never;
+  const bool losses_due = now >= losses_due_;
+  if (losses_due) losses_due_ = never;
+  for (const PortId id : ids_) {
+    View& view = views_[id];
+    if (view.link_changes != view.state->link_changes) handle_link_change(id, now);
+    if ((losses_due && view.loss_held) || (overdue && !view.up())) {
+      view.loss_held = false;
+      shard_.set_carrier(id, false, now);
+    }
+    view.client = view.state->client;
+    WorkerPort& port = ports_[id];
+    port.set_longest_frame(view.state->mtu + (view.client ? client_framing : network_framing));
+    const Drop unless_down = view.state->muted ? Drop::muted : Drop::none;
+    port.set_drop_reason(view.up() && view.state->up() ? unless_down : Drop::link_down);
+  }
+}
+
+void PortWatcher::handle_link_change(PortId id, Instant now) {
+  View& view = views_[id];
+  ++view.link_changes;
+  view.loss_held = !view.up() && view.state->ends_with_peer;
+  if (view.loss_held) {
+    losses_due_ = std::min(losses_due_, now + time_to_close);
+  } else {
+    shard_.set_carrier(id, view.up(), now);
+  }
+}
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,99 @@
+// Decides which of a worker's queues and rings is read next, and for how long. OAM is read first.
+// Data is bounded in time, so that timers get a turn every few hundred microseconds however slow a
+// port is.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "fastpath/worker/forwarder.hpp"
+#include "fastpath/worker/io/burst_limit.hpp"
+#include "fastpath/worker/io/rx_progress.hpp"
+#include "fastpath/worker/pacer.hpp"
+#include "fastpath/worker/port_watcher.hpp"
+#include "fastpath/worker/session_load.hpp"
+#include "fastpath/worker/wiring.hpp"
+#include "fastpath/worker/worker_clock.hpp"
+
+namespace pscd::fastpath {
+
+class RxScheduler {
+ public:
+  RxScheduler(const WorkerWiring& wiring, Forwarder& forwarder, const PortWatcher& watcher,
+              WorkerClock& clock, PassLoad& load, SessionLoad& session_load);
+
+  void add(const PortShare& port);
+
+  // A pass calls these in this order, and runs its timers before the last.
+  void share_check_interval(Duration own_shortest);
+  void receive_oam();
+  // Returns, by port, the time before which every frame for this worker has been received.
+  std::span<const Instant> publish_progress();
+  void receive_data();
+
+  // Counts, captures and forwards a burst from a port. Returns how many were OAM for this worker.
+  std::size_t forward(PortId id, std::span<Frame> frames);
+  bool relays_oam() const { return !oam_relays_.empty(); }
+
+ private:
+  // A queue or ring that has data. Its frames may leave on a slow port, so its turns are timed.
+  struct Source {
+    enum Kind : std::uint8_t {
+      data_queue,    // of a port that keeps OAM apart
+      shared_queue,  // of a port that does not
+      peer_network,  // HandoffRings::from_network
+      peer_client,   // HandoffRings::from_client
+      relay,         // frames that are ready to send on `port`
+    };
+    Kind kind;
+    RxQueue* queue;
+    PortId port = 0;
+    RxProgress progress{*queue};
+    BurstLimit limit{};
+    Instant slow_since = never;  // since when it has had more frames than its turns have time for
+
+    bool is_port_queue() const { return kind == data_queue || kind == shared_queue; }
+  };
+  struct OamQueue {
+    RxProgress progress;
+    PortId port;
+  };
+  struct OamRelay {
+    HandoffRing* ring;
+    PortId port;
+  };
+  struct Peer : WorkerWiring::Peer {
+    RxProgress oam{rings->oam};
+    Instant looked_at = never;
+  };
+
+  void receive_from(OamQueue& queue);
+  void receive_from(Peer& peer);
+  void take_turns(bool with_checks, Duration budget);
+  bool carries_checks(const Source& source) const;
+  void take_turn(Source& source);
+  void take_relay_turn(Source& source);
+  void read_backlog(Source& source);
+  Duration flush();
+  int most_bursts() const;
+  void note_burst(std::size_t count, std::size_t most = burst_size);
+
+  Forwarder& forwarder_;
+  const PortWatcher& watcher_;
+  WorkerClock& clock_;
+  PassLoad& load_;
+  SessionLoad& session_load_;
+  WorkerProgress& progress_;
+  bool hosted_;
+  std::vector<OamQueue> oam_queues_;
+  std::vector<OamRelay> oam_relays_;
+  std::vector<Peer> peers_;
+  std::vector<Source> sources_;  // the ports' queues, then the peers' rings, then the relays
+  std::size_t next_with_checks_ = 0;
+  std::size_t next_without_checks_ = 0;
+  std::vector<Instant> heard_until_;  // by port
+  Duration longest_backlog_ = Duration::max();
+};
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,32 @@
+// Finds the service of a frame from the network by its pseudowire label, and reads its control
+// word.
+#pragma once
+
+#include "fastpath/worker/stages/stage.hpp"
+
+namespace pscd::fastpath {
+
+struct Demultiplex {
+  [[gnu::always_inline]] static Verdict run(StageContext& context, EgressPacket& packet) {
+    const Action action = context.tables.by_label(packet.header.inner);
+    if (!action.is(Action::service, context.worker)) [[unlikely]]
+      return Verdict::drop(Drop::no_service);
+    packet.slot = action.slot();
+    const ServiceState& service = *(packet.service = &context.services[packet.slot]);
+    if (service.domain != packet.lsp.domain) [[unlikely]]
+      return Verdict::drop(Drop::no_service);
+
+    packet.sequence = packet.header.sequence();
+    if (service.header_size != wire::header_size || packet.header.error != Drop::none)
+        [[unlikely]] {
+      if (service.blocked()) return Verdict::drop(Drop::service_down);
+      if (service.header_size == wire::header_size) return Verdict::drop(packet.header.error);
+      packet.sequence = 0;  // the service has no control word, so those bytes are the client's
+    }
+    if (packet.frame->pkt_len - service.header_size < wire::ethernet_size) [[unlikely]]
+      return Verdict::drop(Drop::too_short);
+    return Verdict::next();
+  }
+};
+
+}  // namespace pscd::fastpath

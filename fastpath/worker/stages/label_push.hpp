@@ -1,0 +1,32 @@
+// Puts a frame on an LSP. The bridge uses this for a service's frames, and the forwarder for a
+// host's.
+#pragma once
+
+#include <cstring>
+
+#include "engine/shard.hpp"
+#include "fastpath/worker/io/worker_port.hpp"
+
+namespace pscd::fastpath {
+
+// Whether the frame has the headroom for `size` more bytes, and would still fit the port's MTU.
+inline bool can_push(Frame frame, std::uint16_t size, const WorkerPort& port) {
+  return frame->pkt_len + size <= port.longest_frame() && frame->data_off >= size;
+}
+
+// Prepends `size` bytes, and writes the LSP's Ethernet header and label at their start.
+// `entry_bits` are the traffic class and bottom-of-stack bits of that label. Returns the new start.
+inline std::uint8_t* push_label(Frame frame, std::uint16_t size, const LspForwarding& lsp,
+                                std::uint32_t entry_bits) {
+  frame->data_off -= size;
+  frame->data_len += size;
+  frame->pkt_len += size;
+  std::uint8_t* header = data_of(frame);
+  std::memcpy(header, lsp.header.data(),
+              16);  // one vector store; the label overwrites the last two
+  wire::store32(header + wire::ethernet_size,
+                wire::load32(&lsp.header[wire::ethernet_size]) | entry_bits);
+  return header;
+}
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,71 @@
+// worker/stages/ holds the steps that a service's frames pass through, one in each file. They run
+// on the worker's thread. worker/forwarder.hpp lists them in order.
+//
+// A stage is a class with `Verdict run(StageContext&, Packet&)`, where Packet is an IngressPacket
+// or an EgressPacket. An optional stage also has `bool configure(slot, const ServiceSpec&)`: see
+// Pipeline.
+#pragma once
+
+#include <vector>
+
+#include "engine/shard.hpp"
+#include "fastpath/worker/io/handoff_ring.hpp"
+#include "fastpath/worker/io/worker_port.hpp"
+#include "fastpath/worker/tables/lookup_tables.hpp"
+#include "fastpath/worker/tables/service_state.hpp"
+
+namespace pscd::fastpath {
+
+// What has become of a frame.
+struct Verdict {
+  static constexpr Verdict next() { return {}; }               // it goes on to the next stage
+  static constexpr Verdict taken() { return {.kept = true}; }  // the stage has sent it or freed it
+  // The forwarder frees it, and counts the reason, if any, on the port that it came from.
+  static constexpr Verdict drop(Drop why) { return {.reason = why, .ended = true}; }
+
+  bool goes_on() const { return !kept && !ended; }
+
+  Drop reason = Drop::none;
+  bool kept = false;
+  bool ended = false;
+};
+
+// A client's frame on its way into a pseudowire.
+struct IngressPacket {
+  Frame frame;
+  std::uint32_t slot = 0;  // of its service. Classify sets this and `service`.
+  ServiceState* service = nullptr;
+  std::uint16_t sequence = 0;
+};
+
+// A frame on its way from an LSP that ends here to a client.
+struct EgressPacket {
+  Frame frame;
+  const wire::Header& header;
+  const LspForwarding& lsp;
+  Instant now;
+  std::uint32_t slot = 0;  // of its service. Demultiplex sets this and the rest.
+  ServiceState* service = nullptr;
+  std::uint16_t sequence = 0;
+};
+
+// The parts of its worker that a stage may use.
+struct StageContext {
+  std::uint8_t worker;
+  const LookupTables& tables;
+  Shard& shard;
+  std::vector<HandoffRings*> handoffs;  // to the other workers, by their number
+  WorkerPorts ports{};
+  std::vector<ServiceState> services{};  // by slot
+
+  // Frees a frame, and counts it on a port.
+  [[gnu::cold, gnu::noinline]] void drop(Frame frame, PortId port, Drop reason) const {
+    ports[port].counters.drop(reason);
+    rte_pktmbuf_free(frame);
+  }
+};
+
+// False for a frame that its port has truncated, or has chained over several buffers.
+inline bool is_whole(Frame frame) { return frame->pkt_len == frame->data_len; }
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,43 @@
+// What the slow path tells a worker about a service, and what it reads back.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "engine/shard.hpp"
+#include "engine/wire/mpls.hpp"
+#include "fastpath/worker/io/port_state.hpp"
+
+namespace pscd::fastpath {
+
+inline constexpr std::size_t most_domains = 131'072;
+inline constexpr std::size_t most_lsps = 2 * most_domains;
+inline constexpr std::size_t most_services = 262'144;
+inline constexpr std::size_t most_workers = 32;
+
+// The worker that holds an LSP, a domain or a service, and its slot in that worker's table of them.
+struct Place {
+  std::uint8_t worker = 0;
+  std::uint32_t slot = 0;
+};
+
+struct ServiceSpec {
+  std::uint32_t domain = 0;  // this and `lsps` are slots on the service's own worker
+  std::array<std::uint32_t, 2> lsps{};
+  PortId port = 0;
+  std::optional<std::uint16_t> vlan{};
+  wire::Label in_label{};
+  wire::Label out_label{};
+  std::uint8_t traffic_class = 0;
+  bool sequencing = false;
+  bool control_word = true;
+  bool blocked = false;  // a blocked service keeps its VLAN, carries nothing and needs no labels
+  bool operator==(const ServiceSpec&) const = default;
+};
+
+struct ServiceCounters {
+  std::uint64_t from_client = 0;
+  Tally to_client;
+};
+
+}  // namespace pscd::fastpath

@@ -1,0 +1,52 @@
+// A worker's time. It is read again after each burst, and every reading looks for a pause, which
+// the shard then leaves out of its detection timeouts.
+#pragma once
+
+#include <utility>
+
+#include "engine/shard.hpp"
+#include "fastpath/worker/pauses.hpp"
+
+namespace pscd::fastpath {
+
+class WorkerClock {
+ public:
+  // The steady clock, or a simulation's.
+  struct Source {
+    void* context;
+    Instant (*read)(void* context);
+  };
+
+  WorkerClock(Shard& shard, Instant now) : shard_(shard), pauses_(now), now_(now) {}
+
+  void use(Source source) { source_ = source; }
+  void resume(Instant now) { pauses_.resume(now); }
+  void set_check_interval(Duration shortest) { pauses_.set_check_interval(shortest); }
+
+  // The last reading.
+  Instant now() const { return now_; }
+  // Both take a new reading, and return the time since the last.
+  Duration read() { return set(source_.read(source_.context)); }
+  Duration set(Instant now) {
+    const Duration elapsed = now - std::exchange(now_, now);
+    if (const Duration pause = pauses_.observe(now); pause != 0ns) [[unlikely]]
+      discount(pause);
+    return elapsed;
+  }
+
+  // A pause of a worker that reads a port for this one counts as our own. It is discounted while it
+  // lasts, from `since` until now, because the detection clock may stand still but never go back.
+  void follow_peer(Instant last_seen, Instant since) {
+    if (pauses_.is_paused(last_seen, now_)) discount(now_ - since);
+  }
+
+ private:
+  void discount(Duration pause) { shard_.discount_pause(pauses_.count_once(pause, now_), now_); }
+
+  Shard& shard_;
+  Pauses pauses_;
+  Source source_{};
+  Instant now_;
+};
+
+}  // namespace pscd::fastpath
