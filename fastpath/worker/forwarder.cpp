@@ -34,8 +34,8 @@ void Forwarder::from_client(std::span<Frame> frames) {
     for (Frame frame : frames) {
       IngressPacket packet{frame};
       const Verdict verdict = ingress(context_, packet);
-      if (verdict.ended) [[unlikely]]
-        context_.drop(frame, frame->port, verdict.reason);
+      if (!verdict.is_taken()) [[unlikely]]
+        context_.drop(frame, frame->port, verdict.reason());
     }
   });
 }
@@ -102,8 +102,8 @@ std::size_t Forwarder::apply_label_actions(std::span<Frame> frames, Instant now,
         case Action::none: break;
       }
     }
-    if (verdict.kept) continue;
-    Drop reason = verdict.reason;
+    if (verdict.is_taken()) continue;
+    Drop reason = verdict.reason();
     if (reason == Drop::not_mpls || reason == Drop::unknown_channel) [[unlikely]]
       reason = offer_to_lmp(frame, header.lsp, reason);
     if (reason != Drop::none) context_.ports[frame->port].counters.drop(reason);

@@ -58,9 +58,10 @@ class Pipeline {
     [[gnu::always_inline]] Verdict operator()(StageContext& context, auto& packet) const {
       const Verdict verdict = std::get<First>(stages).run(context, packet);
       if constexpr (sizeof...(Rest) > 0) {
-        if (verdict.goes_on()) return Chain<Rest...>{stages}(context, packet);
+        if (verdict.is_next()) [[likely]]
+          return Chain<Rest...>{stages}(context, packet);
       }
-      packet_invariant(!verdict.goes_on(), "the last stage takes or drops every frame");
+      packet_invariant(!verdict.is_next(), "the last stage takes or drops every frame");
       return verdict;
     }
     std::tuple<Stages...>& stages;

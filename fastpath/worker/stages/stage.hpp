@@ -16,18 +16,26 @@
 
 namespace pscd::fastpath {
 
-// What has become of a frame.
-struct Verdict {
-  static constexpr Verdict next() { return {}; }               // it goes on to the next stage
-  static constexpr Verdict taken() { return {.kept = true}; }  // the stage has sent it or freed it
-  // The forwarder frees it, and counts the reason, if any, on the port that it came from.
-  static constexpr Verdict drop(Drop why) { return {.reason = why, .ended = true}; }
+// What a stage has decided about a frame. It is one integer, so that it stays in a register.
+class Verdict {
+ public:
+  // The frame goes on to the next stage.
+  static constexpr Verdict next() { return Verdict(next_code); }
+  // The stage has sent the frame on, or has freed it.
+  static constexpr Verdict taken() { return Verdict(taken_code); }
+  // The forwarder frees the frame, and counts the reason, if any, on the port that it came from.
+  static constexpr Verdict drop(Drop why) { return Verdict(static_cast<int>(why)); }
 
-  bool goes_on() const { return !kept && !ended; }
+  bool is_next() const { return code_ == next_code; }
+  bool is_taken() const { return code_ == taken_code; }
+  Drop reason() const { return static_cast<Drop>(code_); }  // of a drop
 
-  Drop reason = Drop::none;
-  bool kept = false;
-  bool ended = false;
+ private:
+  static constexpr int next_code = -1;
+  static constexpr int taken_code = -2;
+  explicit constexpr Verdict(int code) : code_(code) {}
+
+  int code_;
 };
 
 // A client's frame on its way into a pseudowire.
