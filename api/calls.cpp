@@ -2,8 +2,6 @@
 #include <spdlog/sinks/base_sink.h>
 #include <syslog.h>
 
-#include <asio/post.hpp>
-
 #include "api/handles.hpp"
 #include "base/logger.hpp"
 
@@ -50,20 +48,6 @@ HostSink& host_sink() {
   return sink;
 }
 
-// Whoever has the turn may be waiting for a worker that this thread runs.
-std::unique_lock<std::mutex> take_turn(psc_node& node) {
-  std::unique_lock turn(node.turn, std::try_to_lock);
-  if (turn) return turn;
-  ++node.waiting;
-  const std::shared_ptr<void> done(nullptr, [&](void*) { --node.waiting; });
-  for (bool woken = false; !turn.try_lock(); std::this_thread::sleep_for(10us)) {
-    asio::io_context* loop = node.serving;
-    if (loop != nullptr && !std::exchange(woken, true)) asio::post(*loop, [] {});
-    fastpath::HostedWorker::serve_own();
-  }
-  return turn;
-}
-
 }  // namespace
 
 int guarded(const Work& work) noexcept {
@@ -86,7 +70,7 @@ int guarded(const Work& work) noexcept {
 int in_turn(psc_node* node, const Work& work) noexcept {
   return guarded([&] {
     expect(node != nullptr, "a handle is null");
-    const auto turn = take_turn(*node);
+    const std::lock_guard turn(node->turn);
     return work();
   });
 }

@@ -1,9 +1,14 @@
-// api/ is libpsc. These are what its handles point to, and how a control call takes its turn.
+// api/ is libpsc, which runs the daemon's node and workers on a host program's ports. Control calls
+// run on whichever thread makes them, one at a time, and packet calls on the host's polling
+// threads.
+//
+// These are what the handles of psc.h point to.
 #pragma once
 
 #include <mutex>
 
 #include "api/structs.hpp"
+#include "api/turn.hpp"
 #include "control/assembly.hpp"
 #include "control/node/locks.hpp"
 #include "fastpath/setup/hosted.hpp"
@@ -19,7 +24,7 @@ struct psc_domain {
   psc_domain(psc_node& of, std::string called) : node(of), name(std::move(called)) {}
   psc_node& node;
   const std::string name;
-  std::atomic<pscd::fastpath::Route> place{};  // of no kind while it is on no worker
+  std::atomic<pscd::fastpath::Action> place{};  // of no kind while it is on no worker
 };
 
 struct psc_node final : pscd::control::Participant {
@@ -32,8 +37,7 @@ struct psc_node final : pscd::control::Participant {
   void locate(psc_domain& domain) noexcept;
   void serve(const char* socket, const char* agentx);
 
-  std::mutex turn;  // for all the rest
-  std::atomic<int> waiting = 0;
+  pscd::api::Turn turn;  // guards all the rest
 
   // Before the start: the rows as they were given, and a model to check each against.
   pscd::config::Node identity;
@@ -53,7 +57,6 @@ struct psc_node final : pscd::control::Participant {
   pscd::Instant last_tick;
 
   std::optional<pscd::control::ControlSocket> control_socket;
-  std::atomic<asio::io_context*> serving = nullptr;
   std::optional<pscd::mib::Subagent> subagent;
   std::thread server;
 };

@@ -73,12 +73,12 @@ void run_server(psc_node& node) {
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   while (!node.assembly->loop.stopped()) {
     try {
-      const std::lock_guard turn(node.turn);
+      node.turn.lock_when_unwanted();
+      const std::lock_guard turn(node.turn, std::adopt_lock);
       node.assembly->loop.run_one();
     } catch (const std::exception& error) {
       logger().error("{}", error.what());
     }
-    while (node.waiting > 0) std::this_thread::sleep_for(10us);
   }
 }
 
@@ -115,7 +115,7 @@ void psc_node::serve(const char* socket, const char* agentx) {
   if (agentx != nullptr && !agentx_taken.exchange(true)) subagent.emplace(running, agentx);
   spawn(running.loop, control::keep_ticking(running.node));
   server = std::thread(run_server, std::ref(*this));
-  serving = &running.loop;
+  turn.serving = &running.loop;
 }
 
 int psc_node_create(const psc_node_config* config, psc_node** node) {
@@ -165,7 +165,7 @@ int psc_node_next_event(psc_node* node, psc_event* event) {
     control::Node& running = node->started().node;
     api::check_room(event);
     const Instant now = std::chrono::steady_clock::now();
-    if (node->serving == nullptr && now >= node->last_tick + control::EventLog::period) {
+    if (node->turn.serving == nullptr && now >= node->last_tick + control::EventLog::period) {
       node->last_tick = now;
       running.tick();
     }

@@ -81,7 +81,7 @@ int with_domain(psc_domain* domain, auto work) {
 void psc_node::locate(psc_domain& domain) noexcept {
   const auto* row = assembly->node.model().find<config::Domain>(domain.name);
   const auto place = row != nullptr ? assembly->protection.placement().place(*row) : std::nullopt;
-  domain.place = place ? fastpath::Route(fastpath::Route::lsp, *place) : fastpath::Route();
+  domain.place = place ? fastpath::Action(fastpath::Action::terminate, *place) : fastpath::Action();
 }
 
 void psc_node::commit(const control::Change& change) noexcept {

@@ -12,7 +12,7 @@
 #include "control/node/ticker.hpp"
 #include "control/serve/metrics_server.hpp"
 #include "control/serve/server.hpp"
-#include "fastpath/setup/dataplane_parts.hpp"
+#include "fastpath/setup/standalone.hpp"
 
 namespace pscd::control {
 namespace {

@@ -7,7 +7,7 @@
 #include <functional>
 
 #include "control/model/row.hpp"
-#include "engine/event.hpp"
+#include "engine/common/event.hpp"
 
 namespace pscd::control {
 class Model;

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "control/model/transaction.hpp"
-#include "engine/event.hpp"
+#include "engine/common/event.hpp"
 
 namespace pscd::control {
 

@@ -3,7 +3,7 @@
 
 #include "control/model/addresses.hpp"
 #include "control/model/model.hpp"
-#include "fastpath/worker/spec.hpp"
+#include "fastpath/setup/spec.hpp"
 
 namespace pscd::config {
 

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "control/model/schema.hpp"
-#include "fastpath/worker/spec.hpp"
+#include "fastpath/setup/spec.hpp"
 
 namespace pscd::control {
 

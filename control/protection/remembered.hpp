@@ -7,7 +7,7 @@
 
 #include "control/model/store/batch.hpp"
 #include "control/model/store/database.hpp"
-#include "engine/event.hpp"
+#include "engine/common/event.hpp"
 
 namespace pscd::control::protection {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "control/serve/request.hpp"
-#include "engine/event.hpp"
+#include "engine/common/event.hpp"
 
 namespace pscd::control::protection {
 

@@ -1,7 +1,7 @@
 // The counters of an interface, as IF-MIB (RFC 2863) groups them.
 #pragma once
 
-#include "fastpath/worker/status.hpp"
+#include "fastpath/worker/io/port_counters.hpp"
 
 namespace pscd::control::te {
 

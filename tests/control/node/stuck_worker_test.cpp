@@ -5,40 +5,15 @@
 #include "control/assembly.hpp"
 #include "control/node/provision.hpp"
 #include "fastpath/setup/dispatcher.hpp"
-#include "fastpath/setup/hosted.hpp"
+#include "tests/control/node/rationed_workers.hpp"
 #include "tests/control/support.hpp"
-#include "tests/fastpath/pool.hpp"
 
 namespace pscd::control {
 namespace {
 
 using fastpath::WorkerStuck;
 
-// Two workers, which make a pass whenever the slow path waits for them, while they have any left.
-struct RationedWorkers final : fastpath::Dataplane::Parts {
-  RationedWorkers() {
-    ports = std::move(real.ports);
-    workers = real.workers;
-    stall_limit = 20ms;
-  }
-  void wait_for(fastpath::Worker& worker) override {
-    ++waits;
-    std::size_t& left = passes_left[worker.number()];
-    if (left == 0) return Parts::wait_for(worker);
-    --left;
-    worker.pass(std::chrono::steady_clock::now);
-  }
-  std::size_t core_id(std::size_t worker) const override { return 10 + worker; }
-  void wake(std::size_t worker) {
-    passes_left[worker] = SIZE_MAX;
-    wait_for(*workers[worker]);
-  }
-
-  fastpath::Hosted real{
-      std::vector<fastpath::HostPort>(3, {.mac = {}, .mtu = 1500, .pool = test::pool()}), 2};
-  std::array<std::size_t, 2> passes_left{SIZE_MAX, SIZE_MAX};
-  std::size_t waits = 0;
-};
+using test::RationedWorkers;
 
 // "gold" is on worker 0, and "silver" on worker 1.
 struct NodeOnRations {
@@ -118,7 +93,7 @@ TEST_F(StuckWorker, ACaptureEndsOnceItRunsAgain) {
   ASSERT_TRUE(dataplane.start_capture(0, false));
   parts->passes_left[1] = 0;
   dataplane.stop_capture(0);
-  EXPECT_EQ(parts->taps[0].size(), 2U);  // worker 1 may still write to its own
+  EXPECT_EQ(parts->captures[0].size(), 2U);  // worker 1 may still write to its own
   parts->wake(1);
   EXPECT_TRUE(dataplane.start_capture(0, false));
 }
