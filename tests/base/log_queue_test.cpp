@@ -8,7 +8,7 @@
 
 #include "base/system.hpp"
 
-namespace pscd::control {
+namespace pscd {
 namespace {
 
 // The parameter is the flags of the pipe's writing end.
@@ -88,4 +88,4 @@ TEST_P(LogOnAPipe, AReaderThatHasGoneCostsOnlyTheLines) {
 INSTANTIATE_TEST_SUITE_P(BlockingOrNot, LogOnAPipe, testing::Values(0, O_NONBLOCK));
 
 }  // namespace
-}  // namespace pscd::control
+}  // namespace pscd

@@ -10,6 +10,7 @@ fastpath_tests = executable('fastpath_tests',
   'worker/pipeline_test.cpp',
   'worker/worker_port_test.cpp',
   'worker/worker_test.cpp',
+  failing_new_source,
   link_args: ['-Wl,--wrap=rte_flow_validate,--wrap=rte_flow_create,--wrap=rte_flow_destroy'],
   dependencies: [fastpath, gtest])
 test('fastpath', fastpath_tests, protocol: 'gtest', timeout: 300)

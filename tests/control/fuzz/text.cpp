@@ -34,7 +34,7 @@ std::size_t replay_config(wire::Bytes input) {
     if (depth_of(config::parse_toml(text)) > 3 * config::deepest_nesting + 2) std::abort();
   } catch (const toml::parse_error&) {  // NOLINT(bugprone-empty-catch): the reader must say so
   }
-  config::from_store_text(kind_of<config::Lsp>, text);
+  config::from_store_text(config::kind_of<config::Lsp>, text);
   auto reading = config::Reading::of_text(control::schema(), text, "f");
   if (!control::load(reading, {})->errors.empty()) return 0;
   for (const config::RowPtr& row : reading.rows()) check_round_trip(*row);

@@ -170,7 +170,7 @@ TEST(Config, AFileThatCannotBeRead) {
 TEST(Config, KeysMayBeAssignedInAnyOrder) {
   config::Domain domain;
   domain.working = "w";
-  const std::vector<config::Assignments::value_type> keys{{"working", ""}, {"enabled", "false"}};
+  const std::vector<config::Assignment> keys{{"working", ""}, {"enabled", "false"}};
   EXPECT_THAT(config::assign(domain, keys, false), testing::IsEmpty());
   EXPECT_EQ(domain.working, "");
 }

@@ -1,24 +1,10 @@
 // Prepare, then commit: whatever fails in prepare changes nothing, and commit cannot fail.
-#include <dlfcn.h>
-
 #include <bitset>
 
 #include "fastpath/setup/backend.hpp"
 #include "fastpath/setup/dataplane.hpp"
+#include "tests/base/failing_new.hpp"
 #include "tests/fastpath/rig.hpp"
-
-namespace {
-thread_local std::size_t allocations = 0;
-thread_local std::size_t failing_allocation = 0;  // as counted in `allocations`; 0 for none
-}  // namespace
-
-// It passes on to the usual one, so that the sanitizers still see every allocation as it is.
-void* operator new(std::size_t size) {
-  static const auto usual = reinterpret_cast<void* (*)(std::size_t)>(
-      dlsym(RTLD_NEXT, sizeof size == sizeof(int) ? "_Znwj" : "_Znwm"));
-  if (++allocations == failing_allocation) throw std::bad_alloc();
-  return usual(size);
-}
 
 namespace pscd::test {
 namespace {
@@ -175,14 +161,14 @@ TEST_F(Updates, WhicheverAllocationFailsNothingChanges) {
   std::size_t failures = 0;
   for (bool failed = true; failed; failures += failed) {
     Update update = replacement();
-    failing_allocation = allocations + failures + 1;
+    allocations_until_failure = failures + 1;
     try {
       dataplane.prepare(std::move(update));
       failed = false;
     } catch (const std::bad_alloc&) {
       failed = true;
     }
-    failing_allocation = 0;
+    allocations_until_failure = 0;
     expect_unchanged();
   }
   EXPECT_GT(failures, 30U);
@@ -220,12 +206,12 @@ TEST(ACommit, AllocatesNothingWhereverAWorkerSticks) {
     Node node;
     PreparedUpdate prepared = node.dataplane.prepare(replacement());
     node.backend->passes_left = passes;
-    const std::size_t allocations_before = allocations;
+    allocations_until_failure = SIZE_MAX;
     node.dataplane.commit(std::move(prepared));
     stuck = !node.dataplane.resume();
     node.backend->wake();
     const bool finished = node.dataplane.resume();
-    EXPECT_EQ(allocations, allocations_before);
+    EXPECT_EQ(std::exchange(allocations_until_failure, 0), SIZE_MAX);
     EXPECT_TRUE(finished);
     EXPECT_EQ(node.tables(), after);
   }
