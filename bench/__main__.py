@@ -47,14 +47,17 @@ def main() -> None:
         "loaded": loaded.run, "pauses": pauses.run,
         "overload": lambda quick: overload.run(quick, options.overload_seconds),
         "hour": lambda quick: overload.run(quick, 3600, ("memif",))}
+    comparisons = {"forwarding": forwarding.compare, "domains": domains.compare,
+                   "loaded": loaded.compare}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME",
                         help=f"any of {', '.join(benchmarks)}; all but hour by default")
     parser.add_argument("--quick", action="store_true", help="fewer and shorter runs")
     parser.add_argument("--overload-seconds", type=int, default=60, metavar="N")
     parser.add_argument("--baseline", type=Path, metavar="PSCD",
-                        help="another build's daemon, for outage, forwarding, loaded, pauses and "
-                             "restart to measure in turns with this one")
+                        help="another build's daemon to measure in turns with this one; "
+                             "forwarding, domains and loaded then give only the ratio between the "
+                             "two, and outage, pauses and restart give the figures of both")
     parser.add_argument("--output", type=Path, default=BUILD / "results", metavar="FOLDER",
                         help="for results.json and the plots; figures not run again are kept")
     options = parser.parse_args()
@@ -70,7 +73,10 @@ def main() -> None:
     results["machine"] = machine()
     for name in options.names or [name for name in benchmarks if name != "hour"]:
         print(name)
-        results[name] = benchmarks[name](options.quick)
+        if options.baseline and name in comparisons:
+            results[f"{name} against the baseline"] = comparisons[name](options.quick)
+        else:
+            results[name] = benchmarks[name](options.quick)
         text = json.dumps(results, indent=1)
         file.write_text(re.sub(r"(?<=[\d\[,])\n +(?=[-\d\]])", " ", text) + "\n")
     plots.draw(results, options.output)

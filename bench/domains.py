@@ -1,9 +1,12 @@
-"""Two daemons over memif, one core each: domains held, and the time to switch them all."""
+"""How many domains two daemons hold over memif, and how long it takes to switch them all."""
 
 from __future__ import annotations
 
+from pathlib import Path
+
+from bench import turns
 from bench.measure import pin, shown, spread
-from bench.pair import hold, switch_all
+from bench.pair import hold, one_cut, switch_all
 from lab.network import memif_nodes, provision, start_together
 from lab.node import Row
 from lab.sandbox import Sandbox
@@ -23,6 +26,20 @@ def at_size(count: int, seconds: int, runs: int) -> Row:
         print(f"  {count} domains: {result['hold']}\n    all switched in "
               f"{shown(result['switch_ms'])} ms; runs with a pause: {result['paused']}")
         return result
+
+
+def mass_switch(daemon: Path) -> float:
+    with Sandbox() as sandbox:
+        a, z = memif_nodes(sandbox, provision(4096, services=False, wait_to_restore="0s"))
+        a.daemon = z.daemon = daemon
+        pin(a, z)
+        start_together(a, z)
+        return one_cut(a, z)
+
+
+def compare(quick: bool) -> Row:
+    return turns.report("4096 domains switched", "ms",
+                        turns.in_pairs(mass_switch, 2 if quick else 40))
 
 
 def run(quick: bool) -> Row:

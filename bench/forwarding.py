@@ -5,9 +5,10 @@ from __future__ import annotations
 import random
 import re
 import signal
+import statistics
 import time
-from pathlib import Path
 
+from bench import turns
 from bench.measure import CORES, builds, shown, spread
 from lab.frames import client_frame, data_frame, write_pcap
 from lab.network import provision
@@ -16,6 +17,7 @@ from lab.sandbox import Sandbox
 
 SERVICES = 4000
 SECONDS = 3
+SLICES, SLICE_SECONDS = 10, 0.15  # for each build in one round of a comparison
 
 
 def source(sandbox: Sandbox, direction: str) -> str:
@@ -36,17 +38,20 @@ def forwarding_node(sandbox: Sandbox, direction: str) -> Node:
         **provision(SERVICES, lsp={"cc_interval": "off"})})
 
 
-def of_pscd(direction: str, daemon: Path) -> float:
+def mpps(node: Node, direction: str, seconds: float) -> float:
+    out = "w" if direction == "ingress" else "c"
+    began, before = time.monotonic(), node.show("port", out)["tx_packets"]
+    time.sleep(seconds)
+    ended, after = time.monotonic(), node.show("port", out)["tx_packets"]
+    return float(after - before) / (ended - began) / 1e6
+
+
+def of_pscd(direction: str) -> float:
     with Sandbox() as sandbox:
         node = forwarding_node(sandbox, direction)
-        node.daemon = daemon
         node.start()
-        out = "w" if direction == "ingress" else "c"
         time.sleep(1)
-        began, before = time.monotonic(), node.show("port", out)["tx_packets"]
-        time.sleep(SECONDS)
-        ended, after = time.monotonic(), node.show("port", out)["tx_packets"]
-        return float(after - before) / (ended - began) / 1e6
+        return mpps(node, direction, SECONDS)
 
 
 def of_testpmd(direction: str) -> float:
@@ -65,15 +70,42 @@ def of_testpmd(direction: str) -> float:
         return sum(last) / len(last) / 1e6
 
 
+def one_round(direction: str, number: int) -> dict[str, float]:
+    """Starts both builds, and lets them run in alternating slices while the other is stopped.
+
+    Each round has new processes, because the layout of a process's memory affects its speed.
+    """
+    with Sandbox() as one, Sandbox() as other:
+        nodes = {name: forwarding_node(sandbox, direction)
+                 for name, sandbox in zip(turns.order(number), (one, other))}
+        for name, node in nodes.items():
+            node.daemon = builds()[name]
+            node.start()
+            node.pause()
+        rates: dict[str, list[float]] = {name: [] for name in nodes}
+        for pair in range(SLICES):
+            for name in turns.order(number + pair):
+                nodes[name].resume()
+                time.sleep(0.02)  # to fill the caches again
+                rates[name].append(mpps(nodes[name], direction, SLICE_SECONDS))
+                nodes[name].pause()
+        return {name: statistics.fmean(values) for name, values in rates.items()}
+
+
+def compare(quick: bool) -> Row:
+    results: Row = {}
+    for direction in ("ingress", "egress"):
+        rounds = [one_round(direction, number) for number in range(2 if quick else 24)]
+        results |= turns.report(direction, "Mpps", rounds)
+    return results
+
+
 def run(quick: bool) -> Row:
     results = {}
     for direction in ("ingress", "egress"):
-        turns = [{**{name: of_pscd(direction, daemon) for name, daemon in builds().items()},
-                  "testpmd": of_testpmd(direction)} for _ in range(2 if quick else 7)]
-        results[direction] = result = {
-            **{f"{name}_mpps": spread([turn[name] for turn in turns]) for name in turns[0]},
-            **{key: spread([turn["pscd"] / turn[name] for turn in turns])
-               for key, name in (("ratio", "testpmd"), ("ratio_to_baseline", "baseline"))
-               if name in turns[0]}}
+        runs = [(of_pscd(direction), of_testpmd(direction)) for _ in range(2 if quick else 7)]
+        results[direction] = result = {"pscd_mpps": spread([own for own, _ in runs]),
+                                       "testpmd_mpps": spread([peer for _, peer in runs]),
+                                       "ratio": spread([own / peer for own, peer in runs])}
         print(f"  {direction}: " + ", ".join(f"{name} {shown(result[name])}" for name in result))
     return results

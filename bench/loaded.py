@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import json
-from functools import partial
+import statistics
 from pathlib import Path
-from typing import Callable
 
-from bench.measure import builds, pin, shown, spread
+from bench import turns
+from bench.measure import pin, shown, spread
 from bench.pair import switch_all
 from lab.frames import client_frame
 from lab.network import ENDS, Network, provision, replay, start_together
-from lab.node import Row
+from lab.node import PSCD, Row
 from lab.sandbox import BUILD, Sandbox
 from lab.sandbox import run as output_of
 
@@ -39,7 +39,7 @@ def flooded(daemon: Path, domains: int, kind: str, size: int, cuts: int) -> list
 
 
 def hosted(daemon: Path, period_ms: int, cuts: int) -> list[Row]:
-    """With the library of the daemon's build."""
+    """Runs bench/host with the libpsc that was built beside `daemon`."""
     lines = output_of(["env", f"LD_PRELOAD={daemon.parents[1] / 'api/libpsc.so.0'}",
                        BUILD / "bench/host", f"--period-us={period_ms * 1000}", f"--cuts={cuts}"])
     return [{"ms": cut["switch_us"] / 1000,
@@ -47,29 +47,47 @@ def hosted(daemon: Path, period_ms: int, cuts: int) -> list[Row]:
             for cut in map(json.loads, lines.splitlines())]
 
 
-def in_turns(case: str, measure: Callable[[Path], list[Row]], turns: int) -> Row:
+def flood_case(domains: int, kind: str, size: int) -> str:
+    return f"{domains} domains, {kind}, {size} bytes"
+
+
+def host_case(period_ms: int) -> str:
+    return f"hosts that poll every {period_ms} ms"
+
+
+def summary(case: str, cuts: list[Row]) -> Row:
     """Every cut counts. Those in which a worker had a gap of over 5 ms are also listed."""
-    seen: dict[str, list[Row]] = {name: [] for name in builds()}
-    for _ in range(turns):
-        for name, daemon in builds().items():
-            seen[name] += measure(daemon)
-    results: Row = {name: {"switch_ms": spread([cut["ms"] for cut in cuts]),
-                           "paused": [cut for cut in cuts if "gap_ms" in cut]}
-                    for name, cuts in seen.items()}
-    for name, result in results.items():
-        print(f"  {case}, {name}: {shown(result['switch_ms'])} ms; "
-              f"cuts with a long gap: {len(result['paused'])}")
-    return {case: results}
+    times = spread([cut["ms"] for cut in cuts])
+    paused = [cut for cut in cuts if "gap_ms" in cut]
+    print(f"  {case}: {shown(times)} ms; cuts with a long gap: {len(paused)}")
+    return {case: {"pscd": {"switch_ms": times, "paused": paused}}}
+
+
+def compare(quick: bool) -> Row:
+    def median(cuts: list[Row]) -> float:
+        return float(statistics.median(cut["ms"] for cut in cuts))
+
+    results: Row = {}
+    all_floods = []
+    for flood in FLOODS:
+        pairs = turns.in_pairs(lambda daemon: median(flooded(daemon, *flood, cuts=1)),
+                               1 if quick else 16)
+        results |= turns.report(flood_case(*flood), "ms", pairs)
+        all_floods += pairs
+    results |= turns.report("all floods together", "ms", all_floods)
+    for period in HOST_PERIODS_MS:
+        results |= turns.report(host_case(period), "ms", turns.in_pairs(
+            lambda daemon: median(hosted(daemon, period, cuts=3)), 1 if quick else 6))
+    return results
 
 
 def run(quick: bool) -> Row:
-    cuts, turns = (3, 1) if quick else (7, 3)
+    cuts, starts = (3, 1) if quick else (7, 3)
     results: Row = {}
-    for domains, kind, size in FLOODS:
-        results |= in_turns(f"{domains} domains, {kind}, {size} bytes",
-                            partial(flooded, domains=domains, kind=kind, size=size, cuts=cuts),
-                            turns)
+    for flood in FLOODS:
+        results |= summary(flood_case(*flood), [cut for _ in range(starts)
+                                                for cut in flooded(PSCD, *flood, cuts=cuts)])
     for period in HOST_PERIODS_MS:
-        results |= in_turns(f"hosts that poll every {period} ms",
-                            partial(hosted, period_ms=period, cuts=cuts), turns)
+        results |= summary(host_case(period), [cut for _ in range(starts)
+                                               for cut in hosted(PSCD, period, cuts)])
     return results

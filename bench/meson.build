@@ -1,6 +1,7 @@
-# The demo and the system tests use these too.
-executable('probe', 'probe.cpp', dependencies: [engine, cli11])
-executable('flood', 'flood.cpp', dependencies: [engine, cli11])
+# The demo and the system tests use these too. They spend their time in the kernel or asleep, so
+# they are left unoptimised, which halves the time that they take to compile.
+executable('probe', 'probe.cpp', dependencies: [engine, cli11, dpdk], override_options: 'optimization=0')
+executable('flood', 'flood.cpp', dependencies: [engine, cli11], override_options: 'optimization=0')
 
 if get_option('benchmarks')
   executable('host', 'host.cpp', dependencies: [libpsc_dep, cli11])

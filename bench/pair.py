@@ -17,7 +17,7 @@ def settle(*nodes: Node) -> None:
 
 def watch(a: Node, z: Node, seconds: int) -> Row:
     settle(a, z)
-    # Pauses are counted over a span that holds that of the failures, so that none is missed.
+    # Pauses are read before and after the failures, so a pause that caused a failure is counted.
     gaps, stolen = long_gaps(a, z), stolen_ms()
     switches, failures = total("domain", "switchovers", a, z), total("lsp", "signal_failures", a, z)
     time.sleep(seconds)
@@ -41,7 +41,7 @@ def hold(a: Node, z: Node, seconds: int) -> Row:
 
 
 def switch_all(a: Node, z: Node, runs: int) -> Row:
-    """From the moment a's working port falls silent to the last selector at either end."""
+    """Times how long after muting a's working port the last selector at either end has moved."""
     times: list[float] = []
     paused: list[Row] = []
     for _ in range(runs):
@@ -60,3 +60,9 @@ def switch_all(a: Node, z: Node, runs: int) -> Row:
             times.append(taken)
         a.ctl("port", "w", "unmute")
     return {"switch_ms": spread(times), "paused": paused}
+
+
+def one_cut(a: Node, z: Node) -> float:
+    """The time of switch_all() for a single cut, whether or not a worker paused during it."""
+    seen = switch_all(a, z, 1)
+    return float(seen["paused"][0]["switch_ms"] if seen["paused"] else seen["switch_ms"]["median"])

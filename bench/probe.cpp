@@ -1,6 +1,5 @@
 // Measures what a client sees. It sends numbered frames both ways between two hosts, and answers
 // each line on standard input with what has arrived since the last, as JSON.
-#include <linux/if_ether.h>
 #include <poll.h>
 #include <sys/prctl.h>
 
@@ -9,7 +8,7 @@
 #include <thread>
 
 #include "base/time.hpp"
-#include "bench/raw_socket.hpp"
+#include "bench/probe_hosts.hpp"
 #include "engine/wire/mpls.hpp"
 
 namespace pscd::bench {
@@ -18,16 +17,15 @@ namespace {
 using Clock = std::chrono::steady_clock;
 constexpr Duration longest_run = 2h;
 
-// One direction. An outage is the time between two arrivals with frames missing between them, by
-// the kernel's receive timestamps, less the interval that would have passed anyway.
+// One direction. An outage is the time between two arrivals with frames missing between them, less
+// the interval that would have passed anyway.
 class Stream {
  public:
-  Stream(const Descriptor& from, const Descriptor& to, std::uint8_t host, Duration interval)
-      : from_(from.get()), to_(to.get()), host_(host), interval_(interval) {}
+  Stream(Host& from, Host& to, std::uint8_t host, Duration interval)
+      : from_(from), to_(to), host_(host), interval_(interval) {}
 
   void send(unsigned vlans) {
-    std::array<std::uint8_t, 64> frame{2, 0, 0, 0, 0, host_,
-                                       2, 0, 0, 0, 0, std::uint8_t(3 - host_)};
+    ProbeFrame frame{2, 0, 0, 0, 0, host_, 2, 0, 0, 0, 0, std::uint8_t(3 - host_)};
     std::uint8_t* type = &frame[wire::ethertype_at];
     if (vlans > 0) {
       wire::store32(type, 0x8100'0001 + static_cast<std::uint32_t>(last_sent_ % vlans));
@@ -35,20 +33,14 @@ class Stream {
     }
     wire::store16(type, experimental_ethertype);
     wire::store64(type + 2, last_sent_ + 1);
-    if (::send(from_, frame.data(), frame.size(), 0) > 0) ++last_sent_;
+    if (from_.send(frame)) ++last_sent_;
   }
 
   void receive() {
-    std::array<std::uint8_t, 64> frame{};
-    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec))> control{};
-    iovec part{frame.data(), frame.size()};
-    msghdr message{nullptr, 0, &part, 1, control.data(), control.size(), 0};
-    while (recvmsg(to_, &message, 0) > 0) {
-      // The kernel has taken any VLAN tag off.
-      if (wire::load16(&frame[wire::ethertype_at]) != experimental_ethertype) continue;
-      timespec stamp{};
-      std::memcpy(&stamp, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof stamp);
-      count(wire::load64(&frame[wire::ethernet_size]), stamp.tv_sec * 1s + stamp.tv_nsec * 1ns);
+    ProbeFrame frame{};
+    while (const std::optional<Duration> at = to_.receive(frame)) {
+      if (wire::load16(&frame[wire::ethertype_at]) == experimental_ethertype)
+        count(wire::load64(&frame[wire::ethernet_size]), *at);
     }
   }
 
@@ -87,8 +79,8 @@ class Stream {
     last_arrival_ = at;
   }
 
-  int from_;
-  int to_;
+  Host& from_;
+  Host& to_;
   std::uint8_t host_;
   Duration interval_;
   std::uint64_t last_sent_ = 0;
@@ -98,12 +90,7 @@ class Stream {
   Tally tally_;
 };
 
-void run(const Descriptor& a, const Descriptor& z, Duration interval, unsigned vlans) {
-  for (const Descriptor* raw : {&a, &z}) {
-    set_option(*raw, SOL_SOCKET, SO_TIMESTAMPNS, 1);
-    set_option(*raw, SOL_SOCKET, SO_RCVBUFFORCE, 8 << 20);
-    set_option(*raw, SOL_PACKET, PACKET_IGNORE_OUTGOING, 1);
-  }
+void run(Host&& a, Host&& z, Duration interval, unsigned vlans) {
   // Real-time if allowed, so that being late means a pause of the machine.
   const sched_param priority{45};
   sched_setscheduler(0, SCHED_FIFO, &priority);
@@ -133,20 +120,28 @@ void run(const Descriptor& a, const Descriptor& z, Duration interval, unsigned v
 
 int main(int argc, char** argv) try {
   using namespace pscd::bench;
-  CLI::App app("Sends numbered frames both ways between two network namespaces.");
+  CLI::App app("Sends numbered frames both ways between two hosts.");
   std::string a;
   std::string z;
   std::string interface;
   unsigned interval_us = 1000;
   unsigned vlans = 0;
-  app.add_option("a", a, "The file of one namespace")->required();
-  app.add_option("z", z, "The file of the other")->required();
-  app.add_option("interface", interface, "Its name in both")->required();
+  app.add_option("a", a, "The file of one host's namespace, or its memif socket")->required();
+  app.add_option("z", z, "The same for the other")->required();
+  auto* kernel =
+      app.add_option("interface", interface, "Its name in both namespaces; none for memif");
   app.add_option("--interval-us", interval_us)->check(CLI::Range(20, 1'000'000));
-  app.add_option("--vlans", vlans, "Use VLANs 1 to this in turn")->check(CLI::Range(0, 4094));
+  app.add_option("--vlans", vlans, "Use VLANs 1 to this in turn")
+      ->check(CLI::Range(0, 4094))
+      ->needs(kernel);
   CLI11_PARSE(app, argc, argv);
-  run(open_raw(a, interface, ETH_P_ALL), open_raw(z, interface, ETH_P_ALL),
-      std::chrono::microseconds{interval_us}, vlans);
+  const std::chrono::microseconds interval{interval_us};
+  if (interface.empty()) {
+    rte_mempool* pool = start_memif({a, z});
+    run(MemifHost(0, pool), MemifHost(1, pool), interval, vlans);
+  } else {
+    run(KernelHost(a, interface), KernelHost(z, interface), interval, vlans);
+  }
   return 0;
 } catch (const std::exception& error) {
   std::cerr << "probe: " << error.what() << '\n';

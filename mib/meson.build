@@ -3,6 +3,7 @@ mib_dependencies = [control, dependency('netsnmp'), cpp.find_library('netsnmpage
 mib = declare_dependency(
   link_with: static_library('mib',
     'agent/agentx.cpp',
+    'agent/master_session.cpp',
     'agent/context.cpp',
     'interfaces.cpp',
     'ldp_entities.cpp',

@@ -4,7 +4,6 @@
 #include <thread>
 
 #include "control/logger.hpp"
-#include "mib/agent/channel.hpp"
 #include "mib/lmp.hpp"
 
 namespace pscd::mib {
@@ -17,7 +16,8 @@ constexpr std::size_t most_interfaces = 256;
 
 }  // namespace
 
-Subagent::Subagent(control::Node& node, asio::io_context& loop, const std::string& socket)
+Subagent::Subagent(control::Node& node, asio::io_context& loop, const std::string& socket,
+                   std::function<void(const std::shared_ptr<Channel>&)> session)
     : node_(node),
       tree_(std::make_unique<Tree>()),
       context_(std::make_unique<Context>(node)),
@@ -49,7 +49,8 @@ Subagent::Subagent(control::Node& node, asio::io_context& loop, const std::strin
   };
   list_interfaces();
   node.add_observer(*this);
-  std::packaged_task<void()> agentx([channel = channel_] { run_agentx(channel); });
+  std::packaged_task<void()> agentx(
+      [channel = channel_, run = std::move(session)] { run(channel); });
   ended_ = agentx.get_future();
   std::thread(std::move(agentx)).detach();
 }

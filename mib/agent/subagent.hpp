@@ -5,11 +5,10 @@
 
 #include "control/loop.hpp"
 #include "control/node.hpp"
+#include "mib/agent/channel.hpp"
 
 namespace pscd::mib {
 
-struct Channel;
-struct Request;
 class Context;
 class LmpTraps;
 struct Trap;
@@ -17,8 +16,10 @@ class Tree;
 
 class Subagent final : control::Observer {
  public:
-  // `loop` is the node's, and must have stopped before this is destroyed.
-  Subagent(control::Node& node, asio::io_context& loop, const std::string& socket);
+  // `loop` is the node's, and must have stopped before this is destroyed. `session` runs on a
+  // thread of its own; a test passes one that stands in for snmpd.
+  Subagent(control::Node& node, asio::io_context& loop, const std::string& socket,
+           std::function<void(const std::shared_ptr<Channel>&)> session = run_agentx);
   ~Subagent() override;
 
  private:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 import time
 from operator import itemgetter
 
-from lab.network import ENDS, Network, provision, start_together
+from lab.network import ENDS, MemifNetwork, Network, provision, start_together
 from lab.node import PSCCTL, Node
 from lab.probe import Probe
-from lab.sandbox import Sandbox, exit_on_signals
+from lab.sandbox import Sandbox, exit_on_signals, why_no_namespaces
 from lab.snmp import LPS, Snmp
 
 PICTURE = """
@@ -21,7 +22,7 @@ PICTURE = """
 
 
 def timeline(nodes: list[Node], since_ns: int) -> None:
-    time.sleep(0.1)  # for the far end's confirmation
+    time.sleep(0.1)  # A switchover is logged only once the far end has confirmed it.
     events = sorted(((entry["time_ns"], node.name, entry) for node in nodes
                      for entry in node.rows("log")
                      if entry["time_ns"] >= since_ns and entry["event"] != "continuity"),
@@ -44,39 +45,56 @@ def ask_snmpd(snmp: Snmp) -> None:
         print(f"  {name} is {snmp.run('snmpget', '-On', f'{LPS}.1.{column}').strip()}")
 
 
-def suggest(network: Network, nodes: list[Node], snmp: Snmp) -> None:
-    sandbox = network.sandbox
-    ctl = f"{PSCCTL} --socket {nodes[0].socket}"
-    nft = f"ip netns exec {network.middle.name} nft"
+def faults_to_try(network: Network | MemifNetwork, ctl: str) -> str:
+    if isinstance(network, MemifNetwork):
+        return (f"  {ctl} port w mute       # cut working, from a to z\n"
+                f"  {ctl} port w unmute     # heal it")
     for number, host in enumerate(network.hosts.values(), 1):
         host.ip(f"address add 198.51.100.{number}/24 dev eth")
+    nft = f"ip netns exec {network.middle.name} nft"
+    return (f"  ip netns exec {network.hosts['a'].name} ping -i 0.002 -q -c 5000 198.51.100.2\n"
+            f"  {nft} add rule netdev faults w-a drop     # cut working, from a to z\n"
+            f"  {nft} flush chain netdev faults w-a       # heal it")
+
+
+def suggest(network: Network | MemifNetwork, nodes: list[Node], snmp: Snmp) -> None:
+    sandbox = network.sandbox
+    ctl = f"{PSCCTL} --socket {nodes[0].socket}"
     remove = sandbox.folder / "remove"
     running = (process.pid for process in sandbox.processes if process.poll() is None)
     remove.write_text("".join([
         "#!/bin/sh\n",
-        # A number may have passed to another process by the time this is run.
+        # A process id may belong to another process by the time this script is run.
         *(f"grep -qs {sandbox.folder} /proc/{pid}/cmdline && kill {pid}\n" for pid in running),
         *(f"ip netns delete {namespace.name}\n" for namespace in sandbox.namespaces),
         f"rm -r {sandbox.folder}\n"]))
     remove.chmod(0o755)
     print(f"""
-The lab is still up. As root, try:
+The lab is still up. {"As root, try" if os.geteuid() == 0 else "Try"}:
 
   {ctl} show domain
   {ctl} top
   {" ".join(snmp.command("snmpwalk", LPS))}
   {ctl} domain d1 force
   {ctl} domain d1 clear
-  ip netns exec {network.hosts['a'].name} ping -i 0.002 -q -c 5000 198.51.100.2
-  {nft} add rule netdev faults w-a drop     # cut working, from a to z
-  {nft} flush chain netdev faults w-a       # heal it
+{faults_to_try(network, ctl)}
 
 To take it down: {remove}""")
 
 
-def demonstrate(network: Network, keep: bool) -> None:
+def lay_out(sandbox: Sandbox) -> tuple[Network | MemifNetwork, list[Node]]:
+    rows = provision(wait_to_restore="2s")
+    if reason := why_no_namespaces():
+        print(f"The links are shared memory (memif), because {reason}.")
+        shared = MemifNetwork(sandbox, rows)
+        return shared, list(shared.nodes)
+    network = Network(sandbox)
+    return network, [network.node(end, rows) for end in ENDS]
+
+
+def demonstrate(sandbox: Sandbox, keep: bool) -> None:
+    network, nodes = lay_out(sandbox)
     print(PICTURE)
-    nodes = [network.node(end, provision(wait_to_restore="2s")) for end in ENDS]
     snmp = Snmp(nodes[0])
     snmp.start()
     start_together(*nodes)
@@ -117,7 +135,7 @@ def main() -> None:
     exit_on_signals()
     try:
         with Sandbox() as sandbox:
-            demonstrate(Network(sandbox), keep)
+            demonstrate(sandbox, keep)
     except (RuntimeError, OSError) as error:
         sys.exit(f"demo: {error}")
 

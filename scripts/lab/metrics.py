@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import http.client
+import socket
 
 from lab.node import Node
+from lab.sandbox import free_port
 
-LISTEN = "127.0.0.1:9378"
+# A node without a namespace shares the loopback with the nodes of other test processes.
+LISTEN = f"127.0.0.1:{free_port(socket.SOCK_STREAM)}"
 
 
 def scrape(node: Node) -> str:

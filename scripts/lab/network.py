@@ -19,7 +19,10 @@ PATHS = {"working": "w", "protection": "p"}
 
 
 def provision(count: int = 1, lsp: Row | None = None, services: bool = True, **domain: Any) -> Row:
-    """Domains d1, d2... on the ports w and p. One has all of port c; several have a VLAN each."""
+    """Returns the rows of the domains d1, d2... on the ports w and p.
+
+    The service of a single domain takes all of port c. With more domains, each has its own VLAN.
+    """
     numbers = range(1, count + 1)
     return {
         "lsp": [{"name": f"{port}{n}", "port": port, "in_label": base + n, "out_label": base + n,
@@ -57,6 +60,9 @@ class Network:
     def node(self, end: str, rows: Row, driver: str | None = None) -> Node:
         ports = [{"name": name, "interface": name, "driver": driver} for name in "wpc"]
         return Node(self.sandbox, end, self.sites[end], {"port": ports, **rows})
+
+    def probe_arguments(self) -> list[str]:
+        return [*(self.hosts[end].path for end in ENDS), "eth"]
 
     def _each(self, command: str, path: str, sender: str | None, rule: str = "") -> None:
         self.middle.run("nft", "; ".join(f"{command} netdev faults {PATHS[path]}-{end} {rule}"
@@ -103,9 +109,32 @@ def memif_nodes(sandbox: Sandbox, rows: Row, options: str = "") -> tuple[Node, N
                   "device": f"net_memif{i},role={role},socket={sandbox.folder}/{port}.memif,"
                             f"socket-abstract=no{options}"} for i, port in enumerate("wp")]
         ports.append({"name": "c", "device": "net_null0,no-rx=1"})
-        return Node(sandbox, end, sandbox.namespace(end), {"port": ports, **rows})
+        return Node(sandbox, end, sandbox.namespace_if_possible(end), {"port": ports, **rows})
 
     return node("a", "server"), node("z", "client")
+
+
+class MemifNetwork:
+    """The same picture in shared memory, which needs no privilege. The probe is both hosts."""
+
+    def __init__(self, sandbox: Sandbox, rows: Row) -> None:
+        self.sandbox = sandbox
+        self.nodes = memif_nodes(sandbox, rows)
+        for node, socket in zip(self.nodes, self.probe_arguments()):
+            node.config["port"][2]["device"] = (f"net_memif2,role=server,socket={socket},"
+                                                "socket-abstract=no")
+
+    def probe_arguments(self) -> list[str]:
+        return [f"{self.sandbox.folder}/host-{end}.memif" for end in ENDS]
+
+    def cut(self, path: str) -> None:
+        """Has both nodes drop all that they send on a path. The carrier stays."""
+        for node in self.nodes:
+            node.ctl("port", PATHS[path], "mute")
+
+    def heal(self, path: str) -> None:
+        for node in self.nodes:
+            node.ctl("port", PATHS[path], "unmute")
 
 
 def replay(node: Node, *frames: bytes) -> None:

@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
-from lab.sandbox import BUILD, Namespace, Sandbox, stop, wait_for
+from lab.sandbox import BUILD, Namespace, Sandbox, require_namespaces, stop, wait_for
 
 PSCD = Path(os.environ.get("PSCD_DAEMON", BUILD / "apps/pscd"))
 PSCCTL = BUILD / "apps/pscctl"
@@ -48,6 +48,8 @@ class Node:
 
     def launch(self) -> None:
         """Starts the daemon on the file as last written, and does not wait for it."""
+        if any(section.startswith(("lmp", "ldp")) for section in self.config):
+            require_namespaces()  # or its Hellos would go out on the machine's own network
         self.process = self.sandbox.start(
             self.namespace.command(self.daemon, "--config", self.file), f"{self.name}.log")
 
@@ -85,7 +87,7 @@ class Node:
         self.process.send_signal(signal.SIGCONT)
 
     def memory(self, field: str) -> int:
-        """In bytes, by the kernel's name for it, such as VmRSS."""
+        """Returns a field of the daemon's /proc status, such as VmRSS, in bytes."""
         assert self.process
         words = Path(f"/proc/{self.process.pid}/status").read_text().split()
         return int(words[words.index(field + ":") + 1]) << 10

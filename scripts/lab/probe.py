@@ -1,4 +1,4 @@
-"""Numbered frames between the two hosts, both ways: bench/probe.cpp."""
+"""Runs bench/probe.cpp, which sends numbered frames both ways between the two hosts."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import json
 import subprocess
 from typing import Any
 
-from lab.network import Network
+from lab.network import MemifNetwork, Network
 from lab.node import Row
 from lab.sandbox import BUILD, wait_for
 
@@ -14,14 +14,15 @@ PROBE = BUILD / "bench/probe"
 
 
 class Probe:
-    def __init__(self, network: Network, interval_us: int = 1000, vlans: int = 0) -> None:
+    def __init__(self, network: Network | MemifNetwork, interval_us: int = 1000,
+                 vlans: int = 0) -> None:
         self.process = network.sandbox.start(
-            [PROBE, network.hosts["a"].path, network.hosts["z"].path, "eth",
-             f"--interval-us={interval_us}", f"--vlans={vlans}"],
+            [PROBE, *network.probe_arguments(), f"--interval-us={interval_us}",
+             *([f"--vlans={vlans}"] if vlans else [])],
             "probe.log", stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
     def read(self) -> dict[str, Row]:
-        """By the host that received: what arrived since the last reading."""
+        """Returns, for each host, what has arrived there since the last reading."""
         assert self.process.stdin and self.process.stdout
         self.process.stdin.write("\n")
         self.process.stdin.flush()

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import functools
 import itertools
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import tempfile
 import time
@@ -54,6 +56,33 @@ def stop(process: subprocess.Popen[Any]) -> int:
         return process.wait()
 
 
+def free_port(kind: socket.SocketKind) -> int:
+    """Returns a port that nobody uses on this machine's loopback."""
+    with socket.socket(type=kind) as taker:
+        taker.bind(("127.0.0.1", 0))
+        return int(taker.getsockname()[1])
+
+
+@functools.cache
+def why_no_namespaces() -> str:
+    """Returns why a network of namespaces cannot be made here, or "" if it can."""
+    name = f"pscd{os.getpid()}-trial"
+    try:
+        run(["ip", "netns", "add", name])
+        try:
+            run(["ip", "netns", "exec", name, "ip", "link", "add", "type", "veth"])
+        finally:
+            run(["ip", "netns", "delete", name])
+    except (RuntimeError, OSError) as error:
+        return f"network namespaces cannot be made here ({str(error).rpartition(': ')[2]})"
+    return ""
+
+
+def require_namespaces() -> None:
+    if reason := why_no_namespaces():
+        raise RuntimeError(reason)
+
+
 def _enter(descriptor: int) -> None:
     if _libc.setns(descriptor, 0) != 0:
         raise OSError(ctypes.get_errno(), "setns")
@@ -75,7 +104,7 @@ class Namespace:
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
-        """Sockets made inside belong to the namespace for good."""
+        """A socket that is made inside this block stays in the namespace afterwards."""
         with open("/proc/thread-self/ns/net") as home, open(self.path) as there:
             _enter(there.fileno())
             try:
@@ -91,6 +120,24 @@ class Namespace:
         other.ip(f"link set dev {other_name} up")
 
 
+class NoNamespace(Namespace):
+    """Stands in for a namespace where none can be made. It leaves the machine's network alone."""
+
+    def __init__(self) -> None:
+        super().__init__("")
+
+    def command(self, *words: str | Path) -> list[str | Path]:
+        return list(words)
+
+    def ip(self, *lines: str) -> str:
+        require_namespaces()
+        raise RuntimeError("only a namespace has interfaces that the lab may change")
+
+    @contextlib.contextmanager
+    def entered(self) -> Iterator[None]:
+        yield
+
+
 class Sandbox:
     def __init__(self) -> None:
         self.prefix = f"pscd{os.getpid()}-{next(_numbers)}"
@@ -99,7 +146,12 @@ class Sandbox:
         self.processes: list[subprocess.Popen[str]] = []
         self.kept = False
 
+    def namespace_if_possible(self, role: str) -> Namespace:
+        """For a node that needs only its loopback, files and shared memory."""
+        return NoNamespace() if why_no_namespaces() else self.namespace(role)
+
     def namespace(self, role: str) -> Namespace:
+        require_namespaces()
         made = Namespace(f"{self.prefix}-{role}")
         self.namespaces.append(made)
         run(["ip", "netns", "add", made.name])
@@ -123,7 +175,7 @@ class Sandbox:
     def __exit__(self, *failure: object) -> None:
         if self.kept:
             return
-        # A second Ctrl-C must not leave half of it behind.
+        # A second Ctrl-C must not interrupt the clearing up.
         before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
         for process in reversed(self.processes):
             stop(process)

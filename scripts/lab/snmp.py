@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
+import socket
 import subprocess
 from itertools import takewhile
 
 from lab.node import Node
-from lab.sandbox import stop, wait_for
+from lab.sandbox import free_port, stop, wait_for
 
-AGENT, RECEIVER = "127.0.0.1:16161", "127.0.0.1:16162"
 OAM_ID, LPS = ".1.3.6.1.2.1.10.166.21", ".1.3.6.1.2.1.10.166.22"
 TE_LINK, LMP = ".1.3.6.1.2.1.10.200", ".1.3.6.1.2.1.10.227"
 LDP, LDP_GENERIC = ".1.3.6.1.2.1.10.166.4", ".1.3.6.1.2.1.10.166.7"
@@ -27,20 +27,21 @@ class Refused(RuntimeError):
 
 
 class Snmp:
-    """Adds [snmp] to the node's configuration."""
+    """Making one adds [snmp] to the node's configuration. start() then runs snmpd."""
 
     def __init__(self, node: Node) -> None:
         self.node = node
         self.folder = node.sandbox.folder / f"{node.name}.snmp"
         self.folder.mkdir()
+        self.agent, self.receiver = (f"127.0.0.1:{free_port(socket.SOCK_DGRAM)}" for _ in range(2))
         self.env = ["env", "MIBS=", f"SNMP_PERSISTENT_DIR={self.folder}",
                     f"SNMPCONFPATH={self.folder}"]
         self.process: subprocess.Popen[str] | None = None
         node.config["snmp"] = {"agentx": str(self.folder / "agentx")}
         self.config = self.folder / "master"
         self.config.write_text(
-            f"agentaddress udp:{AGENT}\nmaster agentx\nagentXSocket {self.folder}/agentx\n"
-            f"rwcommunity lab 127.0.0.1\ntrap2sink {RECEIVER} lab\n")
+            f"agentaddress udp:{self.agent}\nmaster agentx\nagentXSocket {self.folder}/agentx\n"
+            f"rwcommunity lab 127.0.0.1\ntrap2sink {self.receiver} lab\n")
 
     def _daemon(self, name: str, *words: str) -> subprocess.Popen[str]:
         command = self.node.namespace.command(*self.env, name, "-f", "-Lo", "-C", *words)
@@ -58,10 +59,10 @@ class Snmp:
         self.node.expect("node", agentx_connected=True)
 
     def command(self, tool: str, *words: str) -> list[str]:
-        """Any options come first, each as one word."""
+        """The command line of an SNMP tool. Options come first in `words`, each as one word."""
         options = list(takewhile(lambda word: word.startswith("-"), words))
         command = self.node.namespace.command(*self.env, tool, "-v2c", "-clab", "-t10", "-r0",
-                                              *options, AGENT, *words[len(options):])
+                                              *options, self.agent, *words[len(options):])
         return [str(word) for word in command]
 
     def run(self, tool: str, *words: str) -> str:
@@ -82,7 +83,7 @@ class Snmp:
         return bytes.fromhex(self._values("snmpget", "-Ox", oid)[oid])
 
     def walk(self, oid: str) -> dict[str, str]:
-        """By the rest of each name."""
+        """Returns the values below `oid`, each under the part of its name that follows `oid`."""
         return {name[len(oid) + 1:]: value
                 for name, value in self._values("snmpbulkwalk", oid).items() if name != oid}
 
@@ -93,7 +94,7 @@ class Snmp:
         config = self.folder / "receiver"
         config.write_text("disableAuthorization yes\n[snmp] serverRecvBuf 4000000\n")
         self._daemon("snmptrapd", "-c", str(config), "-n", "-X", "-OnQx", "-F", "trap\t%v\n",
-                     f"udp:{RECEIVER}")
+                     f"udp:{self.receiver}")
         wait_for(lambda: "NET-SNMP" in self._received(), "snmptrapd")
 
     def _received(self) -> str:

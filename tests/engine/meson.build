@@ -40,6 +40,6 @@ search_tests = executable('search_tests',
     'search/search_test.cpp',
     'search/traces.cpp',
   ),
-  cpp_args: source_dir,
+  cpp_args: [source_dir, optimised],
   dependencies: [engine, gtest])
 test('search', search_tests, protocol: 'gtest', timeout: 1800)

@@ -17,5 +17,5 @@ sim_tests = executable('sim_tests',
   'sim/load_test.cpp',
   'sim/pauses_test.cpp',
   dependencies: [fastpath, gtest],
-  override_options: hot)
+  cpp_args: optimised)
 test('sim', sim_tests, protocol: 'gtest', timeout: 600)

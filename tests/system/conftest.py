@@ -1,16 +1,36 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
+import lab.node
 import lab.sandbox
 from lab.network import (ENDS, Network, join_for_signalling, null_ports, provision, signal_services,
                          start_together)
 from lab.node import Node
-from lab.sandbox import Sandbox
+from lab.sandbox import Sandbox, why_no_namespaces
 from lab.snmp import Snmp
 
 # These tests judge behaviour, on a machine that may be busy. The benchmarks run at 3.3 ms.
 INTERVAL = "100ms"
-# Each look runs pscctl, and the cores are shared with other tests.
-lab.sandbox.POLL_SECONDS = 0.15
+# Each look runs pscctl, but a long pause costs more: the daemons poll their ports all the while.
+lab.sandbox.POLL_SECONDS = 0.04
+
+
+def skip_without_namespaces():
+    if reason := why_no_namespaces():
+        pytest.skip(reason)
+
+
+@pytest.fixture(autouse=True)
+def skips_where_it_needs_a_namespace(monkeypatch):
+    for module in (lab.sandbox, lab.node):
+        monkeypatch.setattr(module, "require_namespaces", skip_without_namespaces)
+
+
+@pytest.fixture
+def privileged():
+    """For a test that mounts a file system, or must not see this machine's own interfaces."""
+    skip_without_namespaces()
 
 
 @pytest.fixture
@@ -26,7 +46,8 @@ def sandbox(monkeypatch):
     monkeypatch.setattr(Node, "launch", remember)
     with Sandbox() as made:
         yield made
-        statuses = [node.stop() for node in launched.values()]
+        with ThreadPoolExecutor() as pool:
+            statuses = list(pool.map(Node.stop, launched.values()))
         for node in launched.values():
             print(f"--- node {node.name}\n{node.output()[-8000:]}")
         assert not any(statuses)
@@ -62,7 +83,7 @@ def pair(network, rows):
 def lone(sandbox, rows):
     """A node that is not yet started, on ports that lead nowhere, with no continuity checks."""
     ports = null_ports()
-    return Node(sandbox, "a", sandbox.namespace("a"),
+    return Node(sandbox, "a", sandbox.namespace_if_possible("a"),
                 {"port": ports, **rows(2, lsp={"cc_interval": "off"})})
 
 

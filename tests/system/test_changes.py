@@ -126,6 +126,6 @@ def test_the_running_configuration_starts_a_like_node(lone, sandbox):
     assert config["service"][2]["domain"] == name
     assert config["te_link"][0]["name"] == "7" and config["te_link"][0]["srlgs"] == [1, 2]
     del config["node"]
-    other = Node(sandbox, "z", sandbox.namespace("z"), config)
+    other = Node(sandbox, "z", sandbox.namespace_if_possible("z"), config)
     other.start()
     assert other.ctl("config").split("\n\n")[1:] == text.split("\n\n")[1:]

@@ -1,3 +1,4 @@
+import os
 import re
 import signal
 import subprocess
@@ -5,21 +6,21 @@ import sys
 
 import pytest
 
-from lab.sandbox import ROOT, run
+from lab.sandbox import ROOT, run, why_no_namespaces
 
 pytestmark = pytest.mark.alone
 
 
-def start(*words):
-    return subprocess.Popen([sys.executable, "-B", "-u", "-m", "lab.demo", *words], text=True,
-                            cwd=ROOT / "scripts", stdout=subprocess.PIPE)
+def start(*words, launcher=()):
+    return subprocess.Popen([*launcher, sys.executable, "-B", "-u", "-m", "lab.demo", *words],
+                            text=True, cwd=ROOT / "scripts", stdout=subprocess.PIPE)
 
 
 def left_behind(demo):
     return f"pscd{demo.pid}-" in run(["ip", "netns"])
 
 
-def test_the_demo_reports_an_outage_and_can_be_kept():
+def test_the_demo_reports_an_outage_and_can_be_kept(privileged):
     demo = start("--keep")
     output = demo.communicate(timeout=120)[0]
     assert demo.returncode == 0 and left_behind(demo)
@@ -30,6 +31,24 @@ def test_the_demo_reports_an_outage_and_can_be_kept():
     assert not left_behind(demo)
     assert re.search(r"mplsLpsStatusState.1 is \S+ = INTEGER: 8\n", output)
     assert len(re.findall(r"host .: outage [\d.]+ ms", output)) == 4
+
+
+def test_without_namespaces_the_demo_fails_over_on_memif():
+    drop = ["setpriv", "--bounding-set=-sys_admin,-net_admin,-net_raw,-bpf"]
+    demo = start("--keep", launcher=() if why_no_namespaces() else drop)
+    output = demo.communicate(timeout=120)[0]
+    assert demo.returncode == 0
+    try:
+        assert "net_memif" in run([*re.search(r"\S+pscctl \S+ \S+", output)[0].split(), "--json",
+                                   "show", "port", "c"])
+    finally:
+        run([output.split()[-1]])
+    assert not os.path.exists(output.split()[-1])
+    assert "(memif), because network namespaces cannot be made here" in output
+    assert re.search(r"mplsLpsStatusState.1 is \S+ = INTEGER: 8\n", output)
+    readings = re.findall(r"host .: outage ([\d.]+) ms, (\d+) frames lost, 0 duplicated", output)
+    assert len(readings) == 4
+    assert any(float(outage) > 0 and int(lost) > 0 for outage, lost in readings[:2])
 
 
 def test_the_demo_cleans_up_on_ctrl_c():

@@ -97,7 +97,7 @@ def test_it_configures_as_a_meson_subproject(tmp_path):
 def test_a_host_can_have_the_subagent(prefix, sandbox):
     program = sandbox.folder / "host"
     run(["cc", ROOT / "tests/api/served.c", "-o", program, *flags(prefix)])
-    host = Node(sandbox, "a", sandbox.namespace("a"), {})
+    host = Node(sandbox, "a", sandbox.namespace_if_possible("a"), {})
     snmp = Snmp(host)
     snmp.start()
     process = sandbox.start([program, host.socket, host.config["snmp"]["agentx"]], "a.log",

@@ -54,14 +54,6 @@ def test_an_entity_and_its_range_are_used_and_kept(peers, managed):
     a.expect("service", up=True, in_label=900_000)
 
 
-def test_a_managers_range_shows_in_place_of_the_nodes(peers, managed):
-    snmp = managed(peers()[0])
-    status = f"{RANGE}.6.{IMPLIED}.900000.999999"
-    assert snmp.get(status) == "1"
-    snmp.set((status, "i", 5))
-    assert snmp.get(status) == "2"
-
-
 def test_an_entity_on_a_link_finds_its_peer(peers, managed):
     a, z = peers()
     del a.config["service"], z.config["service"]

@@ -61,26 +61,6 @@ def test_the_example_of_rfc_4631_runs_and_survives_a_kill(neighbors, managed):
     a.expect("te-link", state="degraded")
 
 
-def test_what_is_not_provided_is_refused(neighbors, managed):
-    a, _ = neighbors()
-    snmp = managed(a)
-    new = (f"{CHANNEL}.21.1", "i", 4)
-    assert refusal(snmp, new, (f"{CHANNEL}.9.1", "i", 1)) == "wrongValue"  # authentication
-    assert refusal(snmp, new, (f"{CHANNEL}.3.1", "i", 1)) == "wrongValue"
-    assert refusal(snmp, (f"{VERIFICATION}.3.110", "x", "10")) == "wrongValue"  # J0 trace
-    assert refusal(snmp, (f"{LINK}.4.110", "i", 1)) == "wrongValue"
-    assert refusal(snmp, new, (f"{CHANNEL}.10.1", "u", 600)) == "inconsistentValue"
-    assert refusal(snmp, new, (f"{CHANNEL}.4.1", "x", "c0000209")) == "inconsistentValue"
-    assert refusal(snmp, (f"{CHANNEL}.21.1000500", "i", 4)) == "noCreation"
-    assert refusal(snmp, (f"{NEIGHBOR}.7.192.0.2.256", "i", 4)) == "noCreation"
-    assert refusal(snmp, (f"{DATA_LINK}.9.999", "i", 4)) == "inconsistentName"
-    assert refusal(snmp, (f"{LINK}.2.110", "i", 2)) == "inconsistentValue"  # while it is active
-    assert refusal(snmp, (f"{LINK}.6.110", "i", 6)) == "wrongValue"  # it is permanent
-    snmp.set((f"{LMP}.1.4.0", "u", 200))
-    snmp.set(new)
-    assert snmp.walk(f"{CHANNEL}.10") == {"1": "200", str(IMPLIED): "150"}
-
-
 def test_all_eight_notifications_and_their_rate(neighbors, managed, network):
     a, z = neighbors()
     snmp = managed(a)

@@ -1,18 +1,19 @@
-"""MPLS-LPS-MIB and MPLS-OAM-ID-STD-MIB, through a real snmpd."""
+"""MPLS-LPS-MIB and MPLS-OAM-ID-STD-MIB, through a real snmpd. See also tests/mib."""
 
 import signal
 
 import pytest
 from mibs import check_module, needs_mibs, refusal
 
-from lab.network import ENDS, memif_nodes
+from lab.network import ENDS, memif_nodes, null_ports
+from lab.node import Node
 from lab.probe import Probe
 from lab.sandbox import wait_for
 from lab.snmp import LPS, OAM_ID, Refused, Snmp
 
 CONFIG, STATUS, ME, ME_STATUS = (f"{LPS}.1.{table}.1" for table in (2, 3, 4, 5))
 ENABLE = f"{LPS}.1.6.0"
-ACTIVE, NOT_IN_SERVICE, CREATE_AND_GO, CREATE_AND_WAIT, DESTROY = 1, 2, 4, 5, 6
+ACTIVE, CREATE_AND_GO, CREATE_AND_WAIT = 1, 4, 5
 
 
 def row_status(index, value):
@@ -62,35 +63,17 @@ def test_a_domain_made_by_snmpset_protects_traps_and_survives(network, rows, man
     probe.flowing()
 
 
-def test_each_error_is_the_one_that_the_rfcs_give(lone, managed):
+def test_a_refusal_reaches_the_manager_and_a_set_arrives_whole(lone, managed):
     snmp = managed(lone)
-    snmp.set(row_status(7, CREATE_AND_GO))
     before = lone.ctl("config")
-    for assignments, error in [
-            ([(f"{CONFIG}.6.1", "s", "x")], "wrongType"),
-            ([(f"{CONFIG}.2.7", "s", "x" * 33)], "wrongLength"),
-            ([(f"{CONFIG}.2.7", "x", "1b5b")], "wrongValue"),
-            ([(f"{CONFIG}.2.7", "s", "d1")], "inconsistentValue"),
-            ([(f"{CONFIG}.6.1", "u", 101)], "wrongValue"),
-            ([(f"{CONFIG}.3.1", "i", 2)], "inconsistentValue"),  # not while it is active
-            ([(f"{CONFIG}.6.9", "u", 5)], "inconsistentName"),
-            ([(f"{CONFIG}.13.1", "i", 1)], "wrongValue"),  # noCmd
-            ([(f"{CONFIG}.13.1", "i", 7)], "inconsistentValue"),  # no exercise in PSC mode
-            ([(f"{CONFIG}.14.1", "t", 1)], "notWritable"),
-            ([(f"{CONFIG}.16.1", "i", 3)], "wrongValue"),  # it is permanent
-            ([(f"{CONFIG}.16.7", "i", 4)], "wrongValue"),
-            ([(f"{OAM_ID}.1.2.1.2.1", "s", "x")], "notWritable"),
-            ([row_status(0, CREATE_AND_GO)], "noCreation"),
-            ([row_status("8.8", CREATE_AND_GO)], "noCreation"),
-            ([row_status(7, CREATE_AND_GO)], "inconsistentValue"),
-            ([row_status(9, ACTIVE)], "inconsistentValue"),
-            ([row_status(7, 3)], "wrongValue"),
-            ([row_status(1, DESTROY)], "wrongValue"),
-            ([(f"{ME}.1.99.1.1", "u", 1)], "noCreation"),
-            ([(f"{ME}.1.1.1.1", "u", 9)], "inconsistentValue"),
-            (associate(1, 2, 1), "inconsistentValue")]:
-        assert refusal(snmp, *assignments) == error, assignments
-    snmp.set(row_status(9, DESTROY))
+    for assignment, error in [((f"{CONFIG}.6.1", "s", "x"), "wrongType"),
+                              ((f"{CONFIG}.2.1", "s", "x" * 33), "wrongLength"),
+                              ((f"{CONFIG}.6.1", "u", 101), "wrongValue"),
+                              ((f"{CONFIG}.3.1", "i", 2), "inconsistentValue"),
+                              ((f"{CONFIG}.6.9", "u", 5), "inconsistentName"),
+                              ((f"{CONFIG}.14.1", "t", 1), "notWritable"),
+                              (row_status(0, CREATE_AND_GO), "noCreation")]:
+        assert refusal(snmp, assignment) == error, assignment
 
     with pytest.raises(Refused) as caught:
         snmp.set((f"{CONFIG}.6.1", "u", 5), row_status(8, CREATE_AND_GO),
@@ -100,38 +83,14 @@ def test_each_error_is_the_one_that_the_rfcs_give(lone, managed):
     lone.expect("domain", state="normal")
 
 
-def test_commands_and_columns_of_permanent_rows(lone, managed):
-    lone.config["domain"][0].update(mode="aps", wait_to_restore="2s")
+def test_a_subtree_that_another_subagent_has_is_reported(lone, sandbox, managed):
     snmp = managed(lone)
-    assert [snmp.get(f"{CONFIG}.{column}.1") for column in (9, 13, 16)] == ["5", "1", "4"]
-    for command, state in [(4, "switadmFSlocal"), (3, "unavLOlocal"), (2, "normal"),
-                           (6, "switadmMSPlocal"), (2, "normal"), (5, "switadmMSWlocal"),
-                           (2, "normal"), (7, "exerLocal")]:
-        snmp.set((f"{CONFIG}.13.1", "i", command))
-        assert lone.show("domain", "d1")["state"] == state
-        assert snmp.get(f"{CONFIG}.13.1") == str(command)
-    snmp.set((f"{CONFIG}.13.2", "i", 3))
-    assert refusal(snmp, (f"{CONFIG}.13.2", "i", 4)) == "inconsistentValue"
-
-    snmp.set((f"{CONFIG}.6.1", "u", 7))
-    snmp.set(row_status(1, NOT_IN_SERVICE), (f"{CONFIG}.10.1", "u", 3))
-    snmp.set(row_status(1, ACTIVE), *associate(1, 1, 2), *associate(2, 1, 1))
-    assert lone.show("domain", "d1")["working"] == "p1"
-    assert lone.ctl("reload") == ('change domain d1: working = "w1", protection = "p1", '
-                                  "hold_off unset, sd_threshold unset\n")
-
-
-def test_a_volatile_row_does_not_survive_and_a_destroyed_one_frees_its_lsps(lone, managed):
-    lone.config.update(domain=[], service=[])
-    snmp = managed(lone)
-    snmp.set(row_status(5, CREATE_AND_GO), *associate(1, 5, 1), *associate(2, 5, 2),
-             row_status(6, CREATE_AND_GO), (f"{CONFIG}.16.6", "i", 2))
-    lone.kill()
-    lone.start()
-    snmp.wait_ready()
-    assert snmp.walk(f"{CONFIG}.16") == {"5": "3"}
-    snmp.set(row_status(5, DESTROY))
-    assert set(snmp.walk(f"{ME}.1").values()) == {"0"}
+    second = Node(sandbox, "z", lone.namespace, {"port": null_ports(), "snmp": lone.config["snmp"]})
+    second.start()
+    second.expect("node", agentx_connected=True)
+    wait_for(lambda: f"snmpd has another subagent for {LPS[1:]}" in second.output(), "the warning")
+    assert "another subagent" not in lone.output()
+    assert snmp.get(f"{CONFIG}.2.1") == "d1"
 
 
 def test_every_alarm_has_its_trap_and_its_enable_bit(network, rows, managed):

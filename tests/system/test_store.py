@@ -1,5 +1,6 @@
 """What survives a restart, a crash and a full disk."""
 
+import os
 import random
 import shutil
 import sqlite3
@@ -124,7 +125,7 @@ def test_killed_at_random_moments_it_keeps_every_acknowledged_change(lone):
 
 
 @pytest.fixture
-def small_disk(lone):
+def small_disk(lone, privileged):
     lone.state_dir.mkdir()
     run(["mount", "-t", "tmpfs", "-o", "size=256k", "tmpfs", lone.state_dir])
     yield lone.state_dir / "filler"
@@ -171,6 +172,7 @@ def test_a_damaged_or_newer_store_is_reported_and_left_alone(lone, harm, reason)
     assert store.read_bytes() == before
 
 
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as another user")
 def test_a_user_who_may_not_read_the_store_can_check_the_file(lone, sandbox):
     lone.start()
     sandbox.folder.chmod(0o755)

@@ -1,4 +1,4 @@
-"""Two workers in each node. scripts/test runs this file under ThreadSanitizer."""
+"""Two workers in each node. scripts/check runs this file under ThreadSanitizer."""
 
 import os
 

@@ -1,0 +1,1 @@
+"""What scripts/test and scripts/check do in Python."""
