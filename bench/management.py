@@ -1,4 +1,4 @@
-"""4,096 domains under continuous walks, scrapes and reloads; and how a walk grows."""
+"""Protection during constant walks, scrapes and reloads, and the time that a walk takes."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def under_management(seconds: int, runs: int) -> Row:
 
 
 def walk_and_return(count: int) -> tuple[float, float]:
-    """The seconds for a walk of the status table, and for the subagent to follow a new snmpd."""
+    """Times a walk of the status table, and the subagent's connecting to a new snmpd."""
     with Sandbox() as sandbox:
         ports = null_ports("wp")
         node = Node(sandbox, "a", sandbox.namespace("a"),

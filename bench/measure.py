@@ -49,7 +49,7 @@ def long_gaps(*nodes: Node) -> int:
 
 
 def longest_gap_ms(*nodes: Node) -> float:
-    """Since the nodes started."""
+    """The longest time between two passes of a worker since the nodes started."""
     longest: int = max(core["max_stall_us"] for node in nodes for core in node.rows("show", "core"))
     return longest / 1000
 

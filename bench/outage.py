@@ -14,7 +14,7 @@ from lab.node import PSCD, Row
 from lab.probe import Probe
 from lab.sandbox import Sandbox, wait_for
 
-PAUSE_US = 5000  # the probe is real-time, so this much lateness is a pause of the machine
+PAUSE_US = 5000  # The probe has real-time priority, so only a pause makes it this late.
 
 
 def cuts(network: Network, count: int, restored: Callable[[], object],
@@ -38,7 +38,7 @@ def cuts(network: Network, count: int, restored: Callable[[], object],
 
 
 def summary(readings: list[Row]) -> Row:
-    # A cut that lost nothing found the traffic moved already, by a false switch.
+    # If a cut lost no frame, a false switch had moved the traffic before it.
     hit = [seen for seen in readings if seen["lost"] > 0]
     return {"outage_ms": spread([seen["longest_outage_us"] / 1000 for seen in hit]),
             "already_switched": len(readings) - len(hit),
@@ -68,7 +68,7 @@ def with_lags(readings: list[Row]) -> Row:
 
 
 def of_each_build(count: int) -> Row:
-    """At 3.3 ms, in turns of ten cuts."""
+    """Measures each build with checks every 3.3 ms, in turns of ten cuts."""
     readings: dict[str, list[Row]] = {name: [] for name in builds()}
     for _ in range(count // 10):
         for name, daemon in builds().items():
@@ -84,9 +84,9 @@ def of_open_vswitch(interval_ms: int, count: int) -> Row:
     with Sandbox() as sandbox:
         network = Network(sandbox)
         switches = [OpenVSwitch(network, end, interval_ms) for end in ENDS]
-        # Ten thousand frames a second keep it too busy to hold its sessions.
+        # At ten thousand frames a second, Open vSwitch is too busy to keep its BFD sessions up.
         readings = list(cuts(network, count, lambda: bring_up(switches, interval_ms), 500))
-        # A session that has just dropped by itself is back at one packet a second.
+        # A BFD session that has just dropped by itself is slow to detect a cut, so it is left out.
         at_rate = [seen for seen in readings if seen["longest_outage_us"] < 100_000]
         return {**summary(at_rate), "left_out": len(readings) - len(at_rate)}
 

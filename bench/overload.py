@@ -16,7 +16,7 @@ HOGS = 4
 
 def under_load(sandbox: Sandbox, a: Node, z: Node, seconds: int) -> Row:
     for node in (a, z):
-        replay(node, client_frame())  # always ready with more, so above any capacity
+        replay(node, client_frame())  # This offers more frames than any core can carry.
     pin(a, z)
     start_together(a, z)
     settle(a, z)
@@ -27,7 +27,7 @@ def under_load(sandbox: Sandbox, a: Node, z: Node, seconds: int) -> Row:
     result = hold(a, z, seconds)
     carried = z.show("service", "s1")["tx_packets"] - before
     taken = time.monotonic() - began
-    # This also counts the moments between the minutes.
+    # The totals also cover the moments between one watched minute and the next.
     whole = {"seconds": round(taken), "longest_pause_ms": longest_gap_ms(a, z),
              "false_switches": total("domain", "switchovers", a, z) - switches}
     return {**result, "whole_run": whole, "mpps_a_to_z": round(carried / taken / 1e6, 2)}

@@ -50,7 +50,7 @@ def stopped_at_random(daemon: Path, count: int) -> Row:
         failures = total("lsp", "signal_failures", a, z)
         chance = random.Random(1)
         for turn in range(count):
-            # Every other one is about as long as the detection time, which is the hardest case.
+            # Every other pause is about as long as the detection time, which is the hardest case.
             seconds = chance.uniform(0.005, 0.012) if turn % 2 else 0.005 * 60 ** chance.random()
             stop_for(chance.choice(nodes), seconds)
             time.sleep(chance.uniform(0.05, 0.25))

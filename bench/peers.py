@@ -11,7 +11,7 @@ from lab.sandbox import run, wait_for
 
 
 class OpenVSwitch:
-    """The userspace datapath, real-time, with BFD on both paths and one fast-failover group."""
+    """Its userspace datapath at real-time priority, with BFD and one fast-failover group."""
 
     def __init__(self, network: Network, end: str, interval_ms: int) -> None:
         site, sandbox = network.sites[end], network.sandbox
@@ -43,15 +43,17 @@ class OpenVSwitch:
             self.tool(f"ovs-vsctl set interface {port} bfd:min_rx={milliseconds}")
 
     def up(self, milliseconds: int) -> bool:
-        """Whether both sessions are, at this interval both ways."""
+        """Returns whether both BFD sessions are up and run at this interval both ways."""
         shown = self.tool("ovs-appctl bfd/show")
         return shown.count("Session State: up") == 4 == shown.count(
             f"X Interval: Approx {milliseconds}ms")
 
 
 def bring_up(switches: list[OpenVSwitch], interval_ms: int) -> bool:
-    """A session that comes up sends its next packet on the old, slow schedule, and a far end that
-    expects one within milliseconds takes it down again. So they come up slowly, and are hastened.
+    """Brings the BFD sessions up at a long interval, and then shortens it.
+
+    A session that has just come up sends its next packet on the old, slow schedule. A far end that
+    expects one within milliseconds would take the session down again.
     """
     if all(each.up(interval_ms) for each in switches):
         return True
@@ -65,7 +67,7 @@ def bring_up(switches: list[OpenVSwitch], interval_ms: int) -> bool:
 
 
 class Bird:
-    """Single-hop BFD at 3.3 ms x 3, half the sessions on each path, real-time on one core."""
+    """Runs single-hop BFD at 3.3 ms x 3 on one real-time core, half the sessions on each path."""
 
     def __init__(self, network: Network, end: str, sessions: int) -> None:
         site, sandbox = network.sites[end], network.sandbox

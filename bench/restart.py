@@ -13,7 +13,7 @@ from lab.probe import Probe
 from lab.sandbox import Sandbox
 
 DOMAINS = 500
-SETTLING_SECONDS = 4  # a node that has started judges its paths only after 3 s
+SETTLING_SECONDS = 4  # A node declares a silent path failed only 3 s after its start.
 WAYS = (signal.SIGTERM, signal.SIGKILL)
 
 
@@ -35,14 +35,14 @@ def restarts(daemon: Path) -> dict[str, Row]:
             moves_before = total("domain", "switchovers", z)
             assert a.process
             a.process.send_signal(way)
-            a.process.wait()  # with a timeout it would poll, and notice the end up to 50 ms late
+            a.process.wait()  # With a timeout this would poll, and return up to 50 ms late.
             a.launch()
-            time.sleep(SETTLING_SECONDS)  # asking whether it is ready would slow its start
+            time.sleep(SETTLING_SECONDS)  # Polling the node would slow its start.
             a.wait_ready()
             readings = probe.flowing().values()
             results[way.name] = {
                 "outage_ms": max(seen["longest_outage_us"] for seen in readings) / 1000,
-                # A frame is sent every millisecond, so this adds up all gaps, on every service.
+                # One frame is sent each millisecond, so the frames lost add up all the gaps.
                 "frames_lost": max(seen["lost"] for seen in readings),
                 "moves_at_a": total("domain", "switchovers", a),
                 "moves_at_z": total("domain", "switchovers", z) - moves_before}

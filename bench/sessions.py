@@ -12,8 +12,8 @@ from lab.node import Row
 from lab.sandbox import Sandbox, wait_for
 
 STEPS = [64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072]
-TRIES = 3  # a step holds if most of them have no failure
-SATURATED = 0.85  # a worker always sleeps an eighth of the time
+TRIES = 3  # A number of sessions is held if most of these tries have no failure.
+SATURATED = 0.85  # This load is the limit, since a worker sleeps an eighth of the time.
 
 
 def of_pscd(network: Network, sessions: int, seconds: int) -> Row:
@@ -48,7 +48,7 @@ def climb(trial: Callable[[Network, int, int], Row], steps: list[int], seconds: 
                 try:
                     runs.append(trial(Network(sandbox), sessions, seconds))
                 except TimeoutError:
-                    runs.append({"failures": None})  # they were never all up at once
+                    runs.append({"failures": None})  # The sessions were never all up at once.
             clean += runs[-1]["failures"] == 0
         tried[str(sessions)] = runs
         print(f"    {sessions}: {runs}")

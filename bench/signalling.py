@@ -24,7 +24,7 @@ def far_id(node: Node) -> str:
 
 
 def add_te_links(a: Node, z: Node, count: int) -> None:
-    """One for each of the first domains. LMP does not run yet."""
+    """Gives each of the first domains a TE link. The LMP neighbour is not yet enabled."""
     for node in (a, z):
         node.config["lmp.neighbor"] = [{"id": far_id(node), "address": far_id(node),
                                         "enabled": False}]

@@ -67,7 +67,7 @@ def suggest(network: Network | MemifNetwork, nodes: list[Node], snmp: Snmp) -> N
         # A process id may belong to another process by the time this script is run.
         *(f"grep -qs {sandbox.folder} /proc/{pid}/cmdline && kill {pid}\n" for pid in running),
         *(f"ip netns delete {namespace.name}\n" for namespace in sandbox.namespaces),
-        f"rm -r {sandbox.folder}\n"]))
+        f"rm -rf {sandbox.folder}\n"]))
     remove.chmod(0o755)
     print(f"""
 The lab is still up. {"As root, try" if os.geteuid() == 0 else "Try"}:

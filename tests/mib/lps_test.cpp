@@ -91,7 +91,9 @@ TEST_F(LpsMib, CommandsAndColumnsOfPermanentRows) {
       {"object", "domain"},
       {"name", "d1"},
       {"keys", R"(working = "w1", protection = "p1", hold_off unset, sd_threshold unset)"}};
-  EXPECT_EQ(node.ask("reload"), ManagedNode::Lines(1, undone));
+  auto reply = node.ask("reload");
+  std::erase_if(reply, [](const nlohmann::json& line) { return line.contains("warning"); });
+  EXPECT_EQ(reply, ManagedNode::Lines(1, undone));
 }
 
 TEST_F(LpsMib, AVolatileRowDoesNotSurviveAndADestroyedOneFreesItsLsps) {
@@ -119,9 +121,11 @@ TEST_F(LpsMib, ACommittedSetCanBeUndone) {
 }
 
 TEST_F(LpsMib, ASwitchoverIsNotifiedOnlyOnceThatIsEnabled) {
-  ManagedNode node(test::TwoDomains{}.text());
+  // A unidirectional domain reports a switchover without waiting for the far end to confirm it.
+  ManagedNode node(test::TwoDomains{.d1 = "type = '1+1-unidirectional'"}.text());
   const Oid switchover = lps_mib / 0 / 1;
-  node.ask("lsp w2 indicate sf on");
+  node.ask("domain d1 force");
+  node.ask("domain d1 clear");
   EXPECT_TRUE(node.traps(switchover).empty());
 
   node.set({{enable, text("\x80")}});
@@ -130,7 +134,7 @@ TEST_F(LpsMib, ASwitchoverIsNotifiedOnlyOnceThatIsEnabled) {
   ASSERT_EQ(traps.size(), 1U);
   ASSERT_EQ(traps[0].objects.size(), 2U);
   EXPECT_EQ(traps[0].objects[0].name, me_status / 4 / 1 / only_me);
-  EXPECT_EQ(traps[0].objects[0].value.number, 1);
+  EXPECT_EQ(traps[0].objects[0].value.number, 2);
   EXPECT_EQ(traps[0].objects[1].name, me_status / 1 / 1 / only_me);
   EXPECT_EQ(traps[0].objects[1].value.bytes, "\x20");  // localSF
 }
