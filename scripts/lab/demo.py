@@ -110,7 +110,7 @@ def demonstrate(sandbox: Sandbox, keep: bool) -> None:
     began = time.time_ns()
     network.cut("working")
     for node in nodes:
-        node.expect("domain", active="protection")
+        node.expect("domain", state="protfailSFWlocal", active="protection")
     timeline(nodes, began)
     report(probe)
     ask_snmpd(snmp)

@@ -43,7 +43,8 @@ def test_state_and_counters_follow_the_selector_and_the_ports(network, rows, man
     assert snmp.get(f"{LINK}.6.100") == "4" and snmp.get(f"{IF_X_ENTRY}.1.100") == "paths"
     Probe(network).flowing(100)
     assert int(snmp.get(f"{IF_X_ENTRY}.11.100")) >= 100
-    assert int(snmp.get(f"{IF_X_ENTRY}.6.101")) > int(snmp.get(f"{IF_X_ENTRY}.7.100")) * 60
+    packets = int(snmp.get(f"{IF_X_ENTRY}.7.100"))  # first, because both counters keep rising
+    assert int(snmp.get(f"{IF_X_ENTRY}.6.101")) > packets * 60
 
     network.set_carrier("working", "a", False)
     a.expect("te-link", "ports", state="up", members={"w": "down", "p": "primary"})

@@ -87,7 +87,8 @@ def test_capture_writes_what_tshark_reads(pair, network, sandbox, driver):
         return [(int(line.split()[0], 16), line.split()[1]) for line in lines]
 
     a.ctl("capture", "w", str(file), "count", "6", "oam")
-    assert len(read()) == 6 and set(read()) == {(1, "100001,13"), (2, "100001,13")}
+    frames = read()
+    assert len(frames) == 6 and set(frames) == {(1, "100001,13"), (2, "100001,13")}
 
     file.unlink()
     running = sandbox.start([PSCCTL, "--socket", a.socket, "capture", "w", file], "capture.log",
@@ -96,8 +97,9 @@ def test_capture_writes_what_tshark_reads(pair, network, sandbox, driver):
     assert "being captured already" in a.attempt("capture", "w", str(file)).stderr
     running.send_signal(signal.SIGINT)
     said = running.communicate(timeout=20)[1]
-    assert running.returncode == 0 and said.startswith(f"{len(read())} frames captured")
-    assert {(1, "100001,500001"), (2, "100001,500001")} <= set(read())
+    frames = read()
+    assert running.returncode == 0 and said.startswith(f"{len(frames)} frames captured")
+    assert {(1, "100001,500001"), (2, "100001,500001")} <= set(frames)
     assert [seen["lost"] for seen in probe.flowing().values()] == [0, 0]
     assert "cannot write" in a.attempt("capture", "w", "/no/such/folder").stderr
 
