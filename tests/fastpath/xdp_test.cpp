@@ -19,6 +19,7 @@ class Xdp : public BufferTest {
     const int value = xsk.get();
     const Descriptor map(
         bpf_map_create(BPF_MAP_TYPE_XSKMAP, "sockets", 4, 4, PSCD_MOST_QUEUES, nullptr));
+    if (map.get() < 0 && errno == EPERM) GTEST_SKIP() << "loading BPF is not permitted here";
     ASSERT_EQ(setsockopt(value, SOL_XDP, XDP_RX_RING, &entries, sizeof entries), 0);
     ASSERT_EQ(bpf_map_update_elem(map.get(), &queue, &value, BPF_ANY), 0);
     program.emplace();
