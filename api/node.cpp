@@ -112,7 +112,8 @@ void psc_node::serve(const char* socket, const char* agentx) {
   expect(agentx == nullptr || !agentx_taken, "this process has had its subagent", EALREADY);
   if (socket != nullptr)
     control::serve_control(running.loop, control_socket.emplace(socket).listen(), running.commands);
-  if (agentx != nullptr && !agentx_taken.exchange(true)) subagent.emplace(running, agentx);
+  if (agentx != nullptr && !agentx_taken.exchange(true))
+    subagent.emplace(running, running.loop, agentx);
   spawn(running.loop, control::keep_ticking(running.node));
   server = std::thread(run_server, std::ref(*this));
   turn.serving = &running.loop;

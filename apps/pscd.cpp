@@ -26,7 +26,7 @@ int run_daemon(const std::string& path, pscd::LogQueue& log) try {
   log.share_affinity();  // this thread has now left the workers' cores
   std::optional<pscd::mib::Subagent> subagent;
   if (const auto* snmp = daemon.assembly().node.model().find<pscd::config::Snmp>()) {
-    subagent.emplace(daemon.assembly(), snmp->agentx);
+    subagent.emplace(daemon.assembly(), daemon.assembly().loop, snmp->agentx);
   }
   daemon.run();
   return 0;

@@ -24,7 +24,8 @@ void Subagent::notify(const auto& make_traps) {
   if (!made) ++channel_->counts->dropped;
 }
 
-Subagent::Subagent(control::Assembly& assembly, const std::string& socket)
+Subagent::Subagent(control::Assembly& assembly, asio::io_context& loop, const std::string& socket,
+                   std::function<void(const std::shared_ptr<Channel>&)> session)
     : context_(assembly), channel_(std::make_shared<Channel>()) {
   for (const auto add : {add_lps, add_oam_id, add_te_links, add_interfaces, add_te_details})
     add(tree_);
@@ -46,8 +47,7 @@ Subagent::Subagent(control::Assembly& assembly, const std::string& socket)
   }
   channel_->counts = assembly.notifications;
   channel_->counts->wanted = true;
-  channel_->ask = [this, &loop = assembly.loop](std::shared_ptr<Request> request,
-                                                std::function<void()> done) {
+  channel_->ask = [this, &loop](std::shared_ptr<Request> request, std::function<void()> done) {
     asio::post(loop, [this, asked = std::move(request), then = std::move(done)] {
       if (!answering_.attempt([&] { answer(*asked); })) {
         asked->result = {asked->operation == Request::commit ? Error::commit_failed
@@ -59,7 +59,8 @@ Subagent::Subagent(control::Assembly& assembly, const std::string& socket)
   };
   list_interfaces();
   assembly.node.join(*this);
-  std::packaged_task<void()> agentx([channel = channel_] { run_agentx(channel); });
+  std::packaged_task<void()> agentx(
+      [channel = channel_, run = std::move(session)] { run(channel); });
   ended_ = agentx.get_future();
   std::thread(std::move(agentx)).detach();
 }

@@ -14,8 +14,10 @@ namespace pscd::mib {
 
 class Subagent final : control::Participant {
  public:
-  // The assembly's loop must have stopped before this is destroyed.
-  Subagent(control::Assembly& assembly, const std::string& socket);
+  // Requests are answered on `loop`, which must have stopped before this is destroyed. `session`
+  // runs on a thread of its own; a test passes one that stands in for snmpd.
+  Subagent(control::Assembly& assembly, asio::io_context& loop, const std::string& socket,
+           std::function<void(const std::shared_ptr<Channel>&)> session = run_agentx);
   ~Subagent() override;
 
  private:

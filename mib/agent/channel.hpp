@@ -11,6 +11,11 @@
 
 namespace pscd::mib {
 
+inline const Oid mib_2{1, 3, 6, 1, 2, 1};
+// snmpd has rows of its own in these two tables, so we register ours one by one.
+inline const Oid if_entry = join(mib_2, {2, 2, 1});
+inline const Oid if_x_entry = join(mib_2, {31, 1, 1, 1});
+
 struct Request {
   enum Operation : std::uint8_t { get, get_next, test, commit, undo };
   Operation operation = get;

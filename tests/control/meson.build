@@ -21,6 +21,7 @@ control_tests = executable('control_tests',
   'node/slots_test.cpp',
   'node/stuck_worker_test.cpp',
   'protection/orders_test.cpp',
+  'serve/commands_test.cpp',
   failing_new_source,
   cpp_args: source_dir,
   dependencies: [control, fastpath, gtest])
