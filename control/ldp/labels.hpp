@@ -2,6 +2,7 @@
 // agreed goes into the model as its pseudowire.
 #pragma once
 
+#include <bitset>
 #include <unordered_set>
 
 #include "control/digest.hpp"

@@ -2,6 +2,8 @@
 // runs on the slow path.
 #pragma once
 
+#include <bitset>
+
 #include "fastpath/ports/port.hpp"
 #include "fastpath/setup/dataplane.hpp"
 #include "fastpath/worker/routes.hpp"
