@@ -11,9 +11,14 @@
 #include <optional>
 #include <thread>
 
-#include "fastpath/ports/kernel/xdp/bind.skel.h"
 #include "fastpath/ports/kernel/xdp/shared.h"
+
+// bpftool generates these two, and its code mixes signed and unsigned sizes.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wsign-conversion"
+#include "fastpath/ports/kernel/xdp/bind.skel.h"
 #include "fastpath/ports/kernel/xdp/steer.skel.h"
+#pragma GCC diagnostic pop
 
 namespace pscd::fastpath::xdp {
 namespace {
