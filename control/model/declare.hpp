@@ -20,7 +20,7 @@ class Keys {
   template <typename Value, typename Base, typename Form>
   Keys& add(std::string_view name, Value Base::*in_base, Form form, Key::Use use = optional) {
     const Value R::*member = in_base;
-    const Value standard = R{}.*member;
+    const Value standard = defaults_.*member;
     const auto read = [=](Row& row, const toml::node& node) {
       auto value = form.read(node);
       if (value) static_cast<R&>(row).*in_base = std::move(*value);
@@ -58,13 +58,15 @@ class Keys {
 
  private:
   static RowPtr copy(const Row* from) {
-    return std::make_shared<R>(from != nullptr ? static_cast<const R&>(*from) : R{});
+    return from != nullptr ? std::make_shared<R>(static_cast<const R&>(*from))
+                           : std::make_shared<R>();
   }
   static bool equal(const Row& a, const Row& b) {
     return static_cast<const R&>(a) == static_cast<const R&>(b);
   }
 
   RowKind kind_;
+  R defaults_;
 };
 
 // A RowKind::fit_to_file for a row that a manager can take down.
