@@ -1,4 +1,5 @@
-// What every control call shares: its turn, its error and the log.
+// What all the control calls share: taking the node's lock, turning exceptions into errors, and the
+// host's log.
 #include <spdlog/sinks/base_sink.h>
 #include <syslog.h>
 
@@ -39,7 +40,7 @@ class HostSink final : public spdlog::sinks::base_sink<std::mutex> {
   void* context_ = nullptr;
 };
 
-// The first control call attaches it, before any other thread can be logging.
+// The first control call attaches this sink to the logger, before any other thread can be logging.
 HostSink& host_sink() {
   static HostSink& sink = []() -> HostSink& {
     logger().set_error_handler([](const std::string&) {});

@@ -5,8 +5,6 @@
 // These are what the handles of psc.h point to.
 #pragma once
 
-#include <mutex>
-
 #include "api/structs.hpp"
 #include "api/turn.hpp"
 #include "control/assembly.hpp"
@@ -24,7 +22,7 @@ struct psc_domain {
   psc_domain(psc_node& of, std::string called) : node(of), name(std::move(called)) {}
   psc_node& node;
   const std::string name;
-  std::atomic<pscd::fastpath::Action> place{};  // of no kind while it is on no worker
+  std::atomic<pscd::fastpath::Action> place{};  // its kind is `none` while it is on no worker
 };
 
 struct psc_node final : pscd::control::Participant {
@@ -32,7 +30,7 @@ struct psc_node final : pscd::control::Participant {
   void on_events(std::span<const pscd::Event> fresh) override;
   void commit(const pscd::control::Change& change) noexcept override;
 
-  // Throws unless it has started.
+  // Throws unless the node has been started.
   pscd::control::Assembly& started();
   void locate(psc_domain& domain) noexcept;
   void serve(const char* socket, const char* agentx);
@@ -63,7 +61,8 @@ struct psc_node final : pscd::control::Participant {
 
 namespace pscd::api {
 
-// A lambda by reference, since making a std::function could throw before anything catches it.
+// Refers to a lambda without copying it. Making a std::function could throw before anything is
+// ready to catch.
 class Work {
  public:
   template <typename F>
@@ -76,14 +75,20 @@ class Work {
   int (*call_)(const void*);
 };
 
-// Returns what `work` does, or the negated errno of what it throws.
+// Returns the result of `work`, or a negated errno if it throws.
 int guarded(const Work& work) noexcept;
-// The same, in the node's turn.
+// The same, while holding the node's lock.
 int in_turn(psc_node* node, const Work& work) noexcept;
 
 inline bool is_path(psc_path path) { return path == PSC_WORKING || path == PSC_PROTECTION; }
 inline psc::Path path_of(psc_path path) {
   return path == PSC_WORKING ? psc::Path::working : psc::Path::protection;
+}
+inline unsigned bit_of(psc::Path path) {
+  return path == psc::Path::working ? PSC_WORKING : PSC_PROTECTION;
+}
+inline bool is_defect(psc_defect defect) {
+  return defect == PSC_SIGNAL_FAIL || defect == PSC_SIGNAL_DEGRADE;
 }
 inline Defect defect_of(psc_defect defect) {
   return defect == PSC_SIGNAL_FAIL ? Defect::indicated_fail : Defect::indicated_degrade;

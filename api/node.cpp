@@ -1,5 +1,6 @@
-// A node's life, and its events.
+// The calls that create, start, serve and destroy a node, and that take its events.
 #include <csignal>
+#include <mutex>
 
 #include "api/handles.hpp"
 #include "base/logger.hpp"
@@ -41,10 +42,12 @@ void note_loss(psc_node& node) {
   node.events.push_back({0, PSC_EVENT_LOST, 0, unix_ns(std::chrono::steady_clock::now()), "", {}});
 }
 
-// The host's rows are to the node what the file is to the daemon's.
+// The node treats the host's rows as the daemon treats the rows of its file.
 void start(psc_node& node) {
-  std::vector<config::RowPtr> rows{std::make_shared<config::Node>(node.identity),
-                                   std::make_shared<config::Dataplane>()};
+  const auto identity = std::make_shared<config::Node>(node.identity);
+  // A file cannot say that there is no store, so `pscctl config` must leave the key out.
+  if (identity->state_dir.empty()) identity->state_dir = config::Node{}.state_dir;
+  std::vector<config::RowPtr> rows{identity, std::make_shared<config::Dataplane>()};
   for (const auto& [order, row] : node.given) rows.push_back(config::copy_of(row->kind, row.get()));
   const std::string& folder = node.identity.state_dir;
   if (!folder.empty()) node.state_lock.emplace(folder);
@@ -65,7 +68,8 @@ void start(psc_node& node) {
   node.given.clear();
 }
 
-// It has the turn, and gives it up between handlers to whoever is waiting.
+// The thread of psc_node_serve(). It holds the node's lock, and between handlers it lets any
+// waiting call of the host go first.
 void run_server(psc_node& node) {
   pthread_setname_np(pthread_self(), "psc-control");
   sigset_t signals;
@@ -114,7 +118,7 @@ void psc_node::serve(const char* socket, const char* agentx) {
     control::serve_control(running.loop, control_socket.emplace(socket).listen(), running.commands);
   if (agentx != nullptr && !agentx_taken.exchange(true))
     subagent.emplace(running, running.loop, agentx);
-  spawn(running.loop, control::keep_ticking(running.node));
+  spawn(running.loop, control::tick_periodically(running.node));
   server = std::thread(run_server, std::ref(*this));
   turn.serving = &running.loop;
 }

@@ -180,8 +180,7 @@ int psc_domain_command(psc_domain* domain, psc_command command) {
 
 int psc_domain_indicate(psc_domain* domain, psc_path path, psc_defect defect, bool on) {
   return with_domain(domain, [&](control::Assembly& running, const config::Domain& row) {
-    expect(api::is_path(path) && ordinal(defect) <= PSC_SIGNAL_DEGRADE,
-           "there is no such path or defect");
+    expect(api::is_path(path) && api::is_defect(defect), "there is no such path or defect");
     running.protection.placement().indicate(
         running.node.model().require<config::Lsp>(row.lsp(api::path_of(path))),
         api::defect_of(defect), on);
@@ -192,16 +191,15 @@ int psc_domain_get_status(psc_domain* domain, psc_domain_status* status) {
   return with_domain(domain, [&](control::Assembly& running, const config::Domain& row) {
     api::check_room(status);
     const psc::DomainStatus now = running.protection.placement().status_of(row);
-    psc_domain_status made{
-        0, 1U << ordinal(now.active), 0,
-        0, now.switchovers,           psc::state_names[ordinal(now.state)].data()};
+    psc_domain_status made{0, api::bit_of(now.active), 0,
+                           0, now.switchovers,         psc::state_names[ordinal(now.state)].data()};
     for (const psc::Path path : psc::both_paths) {
       const auto* lsp = running.node.model().find<config::Lsp>(row.lsp(path));
       const Defects defects = lsp != nullptr
                                   ? running.protection.placement().status_of(*lsp).defects
                                   : Defects{Defect::indicated_fail};
-      made.failed |= signal_fail(defects) ? 1U << ordinal(path) : 0;
-      made.degraded |= signal_degrade(defects) ? 1U << ordinal(path) : 0;
+      made.failed |= signal_fail(defects) ? api::bit_of(path) : 0;
+      made.degraded |= signal_degrade(defects) ? api::bit_of(path) : 0;
     }
     api::write_struct(status, made);
   });

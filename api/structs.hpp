@@ -1,4 +1,5 @@
-// How structs cross between the host and the library, when either may be of the later release.
+// Copies structs between the host and the library, either of which may be from a later release than
+// the other.
 #pragma once
 
 #include <algorithm>
@@ -32,7 +33,8 @@ template <>
 inline constexpr std::array released_sizes<psc_event>{PSCD_UP_TO(psc_event, name)};
 #undef PSCD_UP_TO
 
-// The size of the host's struct, which is that of a release or larger than ours.
+// Returns the size of the host's struct. It throws unless that is a released size, or larger than
+// ours.
 template <typename T>
 std::size_t check_room(const T* given) {
   static_assert(!released_sizes<T>.empty() && released_sizes<T>.back() == sizeof(T),

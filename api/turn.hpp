@@ -19,7 +19,7 @@ class Turn {
     if (asio::io_context* loop = serving) asio::post(*loop, [] {});
     fastpath::HostedWorker::wait_until([this] { return try_lock(); });
   }
-  // For that thread, which lets the host's calls go first.
+  // Only the thread of psc_node_serve() calls this. It lets the host's waiting calls go first.
   void lock_when_unwanted() {
     fastpath::HostedWorker::wait_until([this] { return waiting_ == 0 && try_lock(); });
   }

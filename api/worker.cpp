@@ -44,7 +44,7 @@ int psc_worker_push(psc_worker* worker, const psc_domain* domain, psc_path path,
 int psc_worker_indicate(psc_worker* worker, const psc_domain* domain, psc_path path,
                         psc_defect defect, bool on) {
   const Action place = domain->place;
-  if (!api::is_path(path) || ordinal(defect) > PSC_SIGNAL_DEGRADE) return -EINVAL;
+  if (!api::is_path(path) || !api::is_defect(defect)) return -EINVAL;
   if (!place.is(Action::terminate, worker->number)) return -EXDEV;
   Shard& shard = worker->hosted.worker().shard();
   if (!shard.has_domain(place.slot())) return -EXDEV;

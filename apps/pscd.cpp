@@ -18,7 +18,8 @@ int check_file(const std::string& path) {
   return 0;
 }
 
-// Its errors go through the queue too, which std::cerr does not.
+// Errors are written to the C stream `stderr`, which goes through the log's queue. std::cerr does
+// not.
 int run_daemon(const std::string& path, pscd::LogQueue& log) try {
   pscd::logger().sinks().push_back(std::make_shared<spdlog::sinks::stderr_sink_mt>());
   pscd::logger().set_pattern(pscd::log_pattern);

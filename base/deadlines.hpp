@@ -35,11 +35,11 @@ class Deadlines {
     earliest_ = std::min(earliest_, when);
   }
 
-  // As set(), for a time no earlier than the present one.
+  // A cheaper set(), for a time that is no earlier than the timer's present one.
   void extend(std::uint32_t index, Instant when) { due_[index] = when; }
 
   Instant at(std::uint32_t index) const { return due_[index]; }
-  // Nothing is due before this.
+  // No timer is due before this time.
   Instant earliest() const { return earliest_; }
 
   // Calls `fire(index)` for timers that are due; it returns the timer's next time. Stops at the

@@ -20,11 +20,11 @@ class FaultBarrier {
   static constexpr Duration between_reports = 10s;
   static constexpr Duration shortest_rest = 100ms;
 
-  // `job` begins a line of the log.
+  // `job` names the job in the log.
   explicit FaultBarrier(const char* job, Instant (*clock)() = std::chrono::steady_clock::now)
       : job_(job), clock_(clock) {}
 
-  // False if `work` threw.
+  // Returns false if `work` threw.
   bool attempt(const auto& work) {
     const Instant began = clock_();
     try {
@@ -37,8 +37,8 @@ class FaultBarrier {
     return true;
   }
 
-  // For a periodic job. A failure may be a long wait for a worker, so after one the job is left out
-  // for as long again, and the other jobs and the clients get that time.
+  // This is for a periodic job. A failure may have been a long wait for a worker, so the job is
+  // then skipped for as long again, which leaves time for the other jobs and the clients.
   bool attempt_if_rested(const auto& work) { return clock_() >= rested_ && attempt(work); }
 
  private:
@@ -61,7 +61,7 @@ class FaultBarrier {
   Instant rested_ = Instant::min();
   Instant next_report_ = Instant::min();
   std::uint64_t unreported_ = 0;
-  bool reported_ = false;  // the log's last word on the job is a failure
+  bool reported_ = false;  // a failure has been logged, and no recovery yet
 };
 
 }  // namespace pscd

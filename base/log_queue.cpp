@@ -96,8 +96,8 @@ void LogQueue::run() {
   }
 }
 
-// Returns how many were lost to an error, such as a full disk. Each write is of whole lines, and
-// small enough that a pipe does not mix it with another process's.
+// Returns how many lines were lost to an error, such as a full disk. Each write has whole lines,
+// and is small enough that a pipe does not mix it with another process's.
 std::uint64_t LogQueue::write_lines(std::string_view lines) {
   std::uint64_t lost = 0;
   while (!lines.empty()) {
@@ -126,7 +126,8 @@ bool LogQueue::write_all(std::string_view text) {
   return true;
 }
 
-// In the form of log_pattern. It cannot go through the logger, which leads back to this queue.
+// Writes a line in the form of log_pattern. It cannot use the logger, which leads back to this
+// queue.
 bool LogQueue::report_drops(std::uint64_t count) {
   timespec now{};
   clock_gettime(CLOCK_REALTIME, &now);
@@ -143,8 +144,8 @@ bool LogQueue::report_drops(std::uint64_t count) {
 // glibc lets a program assign to `stderr`. A pipe in place of descriptor 2 would also swallow the
 // last words of a crash, which the C library and the sanitizers write to it directly.
 LogQueue& queue_standard_error() {
-  // Never destroyed, since its thread may be blocked. If descriptor 2 is closed the copy is too,
-  // and the log cannot end up in whatever file is opened next.
+  // The queue is never destroyed, since its thread may be blocked. It writes to a copy of
+  // descriptor 2, so if that is closed, the log cannot end up in whatever file is opened next.
   static auto* const queue =
       new LogQueue(fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), log_lines_dropped);
   cookie_io_functions_t functions{};

@@ -28,8 +28,8 @@ class LogQueue {
 
   // A line may come in several pieces.
   void add(std::string_view text);
-  // For the last words of a process, which may be longer than the queue: they go at the reader's
-  // pace, for as long as flush() would wait for each part.
+  // Adds a process's final message, which may be longer than the queue. It goes at the reader's
+  // pace, and waits for each part as flush() does.
   void add_patiently(std::string_view text, Duration stall);
   // Waits until all is written, but gives up on a reader that takes nothing for `stall`, and on a
   // slow one after five times that.
@@ -47,9 +47,9 @@ class LogQueue {
   const int descriptor_;
   std::atomic<std::uint64_t>& dropped_;
   std::atomic<std::uint64_t> writes_ = 0;
-  std::string taken_;  // the writing thread's
+  std::string taken_;  // only the writing thread uses it
 
-  std::mutex mutex_;  // for the rest
+  std::mutex mutex_;  // guards the members below
   std::condition_variable work_;
   std::condition_variable written_;
   std::string queued_;

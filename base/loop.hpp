@@ -23,7 +23,7 @@ inline Task pause_for(Duration time) {
   co_await timer.async_wait(asio::use_awaitable);
 }
 
-// For a task whose failure is the loop's.
+// Starts a task on the loop. An exception from the task is thrown out of the loop's run().
 inline void spawn(asio::io_context& loop, Task task) {
   asio::co_spawn(loop, std::move(task), [](const std::exception_ptr& failure) {
     if (failure) std::rethrow_exception(failure);

@@ -57,7 +57,7 @@ class Spsc {
     return count;
   }
 
-  // Takes the page faults now. Only before the ring is in use.
+  // Faults the ring's pages in now. Call it only before the ring is in use.
   void touch() { std::uninitialized_value_construct_n(slots_, capacity_); }
 
  private:

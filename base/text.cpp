@@ -16,7 +16,8 @@ struct Unit {
   std::string_view name;
   Duration size;
 };
-// The first four are the ones written, largest first.
+// All these units are read. Only the first four are written, and they are in order from the
+// largest.
 constexpr auto units = std::to_array<Unit>({{"min", 1min},
                                             {"s", 1s},
                                             {"ms", 1ms},
@@ -30,7 +31,8 @@ std::string_view trimmed(std::string_view text) {
   return text.substr(0, text.find_last_not_of(white_space) + 1);
 }
 
-// The number that `text` starts with, or -1, and the rest in lower case.
+// Returns the number that `text` starts with, or -1 if there is none, and the rest of it in lower
+// case.
 std::pair<double, std::string> split_number(std::string_view text) {
   text = trimmed(text);
   double number = -1;
@@ -179,7 +181,7 @@ std::optional<std::uint64_t> parse_rate(std::string_view text) {
   // "MB/s" and "MBps" would be bytes.
   const bool in_bits = unit.empty() || unit == "bit/s" || unit == "bit" ||
                        ((unit == "b/s" || unit == "bps") && text.find('B') == text.npos);
-  if (!in_bits || !(rate >= 0 && rate <= 1e15)) return std::nullopt;
+  if (!in_bits || !(rate >= 0 && rate <= highest_rate)) return std::nullopt;
   return std::llround(rate);
 }
 

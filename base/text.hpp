@@ -56,6 +56,7 @@ std::optional<Duration> parse_duration(std::string_view text);
 std::string format_duration(Duration duration);
 
 // Bits a second, up to 10^15: "2.5Gbit/s", "100 Mbps", "64k", "9600".
+inline constexpr double highest_rate = 1e15;
 std::optional<std::uint64_t> parse_rate(std::string_view text);
 std::string format_rate(std::uint64_t rate);
 

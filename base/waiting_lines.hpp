@@ -25,10 +25,10 @@ class WaitingLines {
   Set occupied() const { return occupied_; }
   bool occupied(std::uint16_t line) const { return (occupied_ >> line & 1) != 0; }
   bool has(std::uint32_t index) const { return places_[index].line != no_line; }
-  // For a line that is occupied.
+  // The line must not be empty.
   std::uint32_t first(std::uint16_t line) const { return ends_[line].first; }
 
-  // Of the lines in `among`, the one whose first has waited longest.
+  // Returns the line in `among` whose first index has waited longest.
   std::optional<std::uint16_t> oldest(Set among) const {
     std::optional<std::uint16_t> found;
     std::uint32_t longest = 0;
@@ -42,7 +42,7 @@ class WaitingLines {
     return found;
   }
 
-  // For an index that is in no line.
+  // The index must not be in a line already.
   void join(std::uint16_t line, std::uint32_t index) {
     Ends& ends = ends_[line];
     places_[index] = {.ahead = ends.last, .ticket = tickets_++, .line = line};

@@ -14,13 +14,15 @@ inline std::int64_t unix_ns(Instant instant) {
   const Duration before = wall();
   const Duration steady = std::chrono::steady_clock::now().time_since_epoch();
   const Duration after = wall();
-  // The true offset lies between these two, however long the thread was held up in between.
+  // The true offset between the clocks lies between the two readings, however long the thread was
+  // held up. The offset is kept unless it falls outside them.
   thread_local Duration offset = before - steady;
   if (offset < before - steady - 10us || offset > after - steady + 10us) offset = before - steady;
   return (instant.time_since_epoch() + offset).count();
 }
 
-// For a counter that rises by far less than one a millisecond: a start above any earlier run's.
+// Returns a starting value above any that an earlier run reached, for a counter that rises far less
+// often than once a millisecond.
 inline std::uint32_t rising_number() {
   return static_cast<std::uint32_t>(std::chrono::system_clock::now().time_since_epoch() / 1ms);
 }

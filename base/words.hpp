@@ -28,7 +28,7 @@ class Words {
     return read("a name", [](const std::string& word) { return std::optional(word); });
   }
 
-  // `parse` returns an optional.
+  // Reads the next word with `parse`, which returns an empty optional if the word does not suit.
   template <typename Parse>
   auto read(const std::string& expected, Parse parse, Names known = {}) ->
       typename std::invoke_result_t<Parse, std::string>::value_type {
@@ -56,7 +56,7 @@ class Words {
   void expect_word(std::string_view word) { one_of<int>(std::array{word}); }
   bool maybe_word(std::string_view word) { return maybe_one_of<int>(std::array{word}).has_value(); }
 
-  // True for the second.
+  // Reads one of two words, and returns true if it is the second.
   bool either(std::string_view first, std::string_view second) {
     return one_of<int>(std::array{first, second}) == 1;
   }

@@ -57,7 +57,7 @@ void settle_memory() {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
 }
 
-// It is fed only if every worker has begun a pass since the last look.
+// systemd's watchdog is fed only if every worker has begun a pass since the last check.
 Task feed_watchdog(fastpath::Dataplane& dataplane, Duration timeout) {
   for (std::vector<std::uint64_t> seen(dataplane.workers());;) {
     bool running = true;
@@ -157,7 +157,7 @@ void Daemon::run() {
                 model.count<config::Service>(), dataplane_->workers(), identity.socket);
 
   serve_control(assembly_->loop, socket_->listen(), assembly_->commands);
-  spawn(assembly_->loop, keep_ticking(assembly_->node));
+  spawn(assembly_->loop, tick_periodically(assembly_->node));
   spawn(assembly_->loop, repeat("keeping the lock on the state_dir", [this] {
           state_lock_->renew();
           return Duration{100ms};

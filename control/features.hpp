@@ -8,6 +8,8 @@
 
 namespace pscd::control {
 
+// Neither of these is ever destroyed, because a node of libpsc may run while its host exits.
+
 // Every kind of row, with its rules. It is in schema.cpp.
 const Schema& schema();
 // Every request. It is in grammar.cpp, so that pscctl can link it without the model or DPDK.

@@ -8,14 +8,14 @@
 namespace pscd::control {
 
 const Grammar& grammar() {
-  static const struct Whole : Grammar {
-    Whole() {
-      for (const auto add : {protection::add_requests, service::add_requests, te::add_requests,
-                             lmp::add_requests, ldp::add_requests, add_node_requests})
-        add(*this);
-    }
-  } whole;
-  return whole;
+  static const Grammar* const whole = [] {
+    auto* made = new Grammar;
+    for (const auto add : {protection::add_requests, service::add_requests, te::add_requests,
+                           lmp::add_requests, ldp::add_requests, add_node_requests})
+      add(*made);
+    return made;
+  }();
+  return *whole;
 }
 
 }  // namespace pscd::control

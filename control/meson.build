@@ -51,14 +51,14 @@ model = declare_dependency(
 lmp = declare_dependency(
   link_with: static_library('lmp',
     'lmp/channel.cpp',
+    'lmp/correlator.cpp',
+    'lmp/fault_manager.cpp',
     'lmp/link.cpp',
-    'lmp/link_faults.cpp',
-    'lmp/link_summary.cpp',
-    'lmp/link_verify.cpp',
-    'lmp/listener.cpp',
+    'lmp/listeners.cpp',
     'lmp/message.cpp',
     'lmp/neighbor.cpp',
     'lmp/plan.cpp',
+    'lmp/verifier.cpp',
     dependencies: model),
   dependencies: model)
 ldp = declare_dependency(

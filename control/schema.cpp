@@ -22,14 +22,14 @@ std::vector<Kind> row_kinds() {
 }  // namespace
 
 const Schema& schema() {
-  static const Schema whole = [] {
-    Schema made(row_kinds());
+  static const Schema* const whole = [] {
+    auto* made = new Schema(row_kinds());
     for (const auto add : {add_node_rules, protection::add_rules, service::add_rules, te::add_rules,
                            lmp::add_rules, ldp::add_rules})
-      add(made);
+      add(*made);
     return made;
   }();
-  return whole;
+  return *whole;
 }
 
 }  // namespace pscd::control

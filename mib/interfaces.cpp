@@ -7,7 +7,7 @@ namespace {
 
 struct Interface {
   const Row* row;
-  std::optional<bool> admin_down{};  // these two as a manager sets them
+  std::optional<bool> admin_down{};  // these two hold what a SET has written
   std::optional<std::string> alias{};
 };
 
@@ -26,7 +26,7 @@ auto of_link(auto member) {
   };
 }
 
-// RFC 4631: "testing" starts a verification.
+// RFC 4631: setting ifAdminStatus to testing(3) starts a link verification.
 void set_admin_status(Context& context, Interface& interface, std::uint8_t status) {
   constexpr std::uint8_t down = 2, testing = 3;
   of_link (&Interface::admin_down)(context, interface, status == down);
@@ -63,7 +63,7 @@ Value oper_status(Context& context, const Interface& interface) {
   if (context.te.state(*interface.row).up) return integer(up);
   const TeLink* link = config::as<TeLink>(interface.row);
   const bool beneath = link != nullptr && link->enabled && !link->admin_down &&
-                       !te::lowers(context.model, *link).empty();
+                       !te::lower_layers(context.model, *link).empty();
   return integer(beneath ? lower_layer_down : down);
 }
 
@@ -139,7 +139,7 @@ void add_interface_tables(Tree& tree) {
           [=](Context&, Of interface) {
             return octets(link(interface) != nullptr ? link(interface)->alias : std::string());
           },
-          Label{{0, 64}}, of_link(&Interface::alias))
+          Label{{0, config::longest_link_alias}}, of_link(&Interface::alias))
       .column(19, [](Context& context, Of interface) {
         return context.stamp(context.te.counted_since(*interface.row));
       });
@@ -163,25 +163,26 @@ std::optional<Table<Layering>::Entry> seek_layering(Context& context, const Oid&
   if (from.empty() || from[0] == 0) {
     for (auto top = next(from.size() < 2 ? 0 : from[1]); top.second != nullptr;
          top = next(top.first + 1)) {
-      if (te::upper(context.model, *top.second) == nullptr && entry(0, top.first).first >= from)
+      if (te::higher_layer(context.model, *top.second) == nullptr &&
+          entry(0, top.first).first >= from)
         return entry(0, top.first);
     }
   }
   for (auto higher = next(from.empty() ? 0 : from[0]); higher.second != nullptr;
        higher = next(higher.first + 1)) {
-    std::set<std::uint32_t> lowers;
-    for (const Row* lower : te::lowers(context.model, *higher.second))
-      lowers.insert(te::if_index(*lower));
-    if (lowers.empty()) lowers.insert(0);
-    for (const std::uint32_t lower : lowers) {
+    std::set<std::uint32_t> lower_layers;
+    for (const Row* lower : te::lower_layers(context.model, *higher.second))
+      lower_layers.insert(te::if_index(*lower));
+    if (lower_layers.empty()) lower_layers.insert(0);
+    for (const std::uint32_t lower : lower_layers) {
       if (entry(higher.first, lower).first >= from) return entry(higher.first, lower);
     }
   }
   return std::nullopt;
 }
 
-// The rows for the top and the bottom of a stack come and go by themselves. Creating one that is
-// there is no error, since RFC 4220 section 7 does so.
+// The rows of ifStackTable for the top and the bottom of a stack come and go by themselves.
+// Creating a row that exists is not an error, because the example in RFC 4220 section 7 does so.
 void set_layering(Context&, Layering& row, std::uint8_t status) {
   constexpr std::uint8_t create_and_go = 4, destroy = 6;
   row.wanted = status != destroy;
@@ -201,7 +202,8 @@ void store_layering(Context& context, const Layering*, const Layering* row) {
   auto& members = is<config::Port>(*lower) ? link.components : link.bundle;
   std::erase(members, lower->name);
   if (row->wanted) {
-    // The rules would say so too, but the rest of this SET must not meet a loop.
+    // The model's rules would refuse a bundle of bundles too, but only later, and the rest of this
+    // SET must not meet a loop.
     require(is<config::Port>(*lower) || config::as<TeLink>(lower)->bundle.empty(),
             Error::inconsistent_value);
     require(members.size() < config::most_link_members, Error::resource_unavailable);

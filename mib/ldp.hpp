@@ -15,7 +15,7 @@ inline Oid identifier_index(const ldp::Identifier& id) {
               {std::uint32_t{id.label_space} >> 8, id.label_space & 0xffU});
 }
 
-// There is one label space, the platform's.
+// An entity's index starts with our LDP identifier, whose label space is always the platform's.
 inline Oid entity_index(const Context& context, std::uint32_t entity) {
   return join(identifier_index({context.node.identity().node_id}), {entity});
 }

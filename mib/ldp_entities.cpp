@@ -26,7 +26,7 @@ std::optional<Table<EntityRow>::Entry> seek_entity(Context& context, const Oid& 
   return {{entity_index(context, entity->index), *entity}};
 }
 
-// Returns the entity's number, from an index that has `more` after it.
+// Returns the entity's number from a row's index, in which `more` subidentifiers follow it.
 std::uint32_t entity_in(const Context& context, const Oid& index, std::size_t more) {
   require(index.size() == 7 + more && index[6] != 0 &&
               Oid(index.begin(), index.begin() + 7) == entity_index(context, index[6]),
@@ -56,7 +56,8 @@ void put_entity(Context& context, const EntityRow& entity, std::string name) {
   context.change->put(row);
 }
 
-// One that a service implies gets a row of its own when it is changed, and cannot be destroyed.
+// An entity that a service implies gets a row of its own when it is changed, and cannot be
+// destroyed.
 void store_entity(Context& context, const EntityRow* before, const EntityRow* after) {
   if (after == nullptr) {
     require(before->row != nullptr, Error::inconsistent_value);
@@ -79,7 +80,8 @@ void store_entity(Context& context, const EntityRow* before, const EntityRow* af
                                        : "entity-" + std::to_string(after->index));
 }
 
-// A column of the running entity; `otherwise` while it is disabled.
+// Makes a column that reads the running entity. Its value is `otherwise` while the entity is
+// disabled.
 auto of_entity(auto pick, const Value& otherwise) {
   return [=](Context& context, const EntityRow& row) -> Value {
     const auto& running = context.ldp->speaker().entities;
@@ -129,8 +131,8 @@ void add_entity_table(Tree& tree) {
           .fixed(6, gauge(ldp::port))
           .fixed(7, gauge(ldp::port))
           .field(8, &EntityRow::pdu_length, Unsigned<std::uint16_t>{256, UINT16_MAX}, any_time)
-          .field(9, &EntityRow::keepalive, Time{1s, {1, UINT16_MAX}}, any_time)
-          .field(10, &EntityRow::hello_hold, Time{1s, {0, UINT16_MAX}}, any_time)
+          .field(9, &EntityRow::keepalive, within(config::ldp_keepalive_range), any_time)
+          .field(10, &EntityRow::hello_hold, within(config::ldp_hello_hold_range), any_time)
           .field(11, &EntityRow::threshold, Integer<std::uint8_t>{0, 100}, any_time)
           .fixed(12, integer(2))  // downstream unsolicited
           .fixed(13, integer(2))  // liberal retention
@@ -152,7 +154,7 @@ struct Range : LdpRange {
   bool derived = false;
 };
 
-// An entity with no range of its own has the node's.
+// An entity that has no label range of its own is shown with the node's.
 std::optional<Table<Range>::Entry> seek_range(Context& context, const Oid& from) {
   std::optional<Table<Range>::Entry> best;
   const auto consider = [&](const Range& range) {
@@ -174,7 +176,7 @@ std::optional<Table<Range>::Entry> seek_range(Context& context, const Oid& from)
     range.first = context.model.find<config::Ldp>()->label_range[0];
     range.last = context.model.find<config::Ldp>()->label_range[1];
     range.if_index = entity->targeted ? 0 : if_nametoindex(entity->row->name.c_str());
-    // A SET does not see it, so that a manager may give an entity that very range.
+    // A SET does not see this implied row, so that a manager can create a row with the same range.
     if (context.change != nullptr || consider(range)) break;
   }
   return best;

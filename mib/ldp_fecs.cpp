@@ -26,7 +26,7 @@ std::optional<Table<FecRow>::Entry> seek_fec(Context& context, const Oid& from) 
 
 FecRow new_fec(Context& context, const Oid& index) {
   FecRow row;
-  row.index = single_index(index, UINT16_MAX);
+  row.index = single_index(index, space::fec_index.highest);
   require(context.model.count<config::Ldp>() > 0, Error::inconsistent_name);
   row.name = std::to_string(row.index);
   row.storage = config::Storage::store;

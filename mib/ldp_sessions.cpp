@@ -11,7 +11,8 @@ const Oid peer_entry = join(ldp_mib, {1, 3, 2, 1});
 const Oid session_entry = join(ldp_mib, {1, 3, 3, 1});
 const Oid session_statistics = join(ldp_mib, {1, 3, 4, 1});
 
-// Rows beneath the sessions. `expand` calls `row(rest of the index, V)` for each of one session's.
+// Finds the rows of a table whose index starts with a session's. `expand` calls `row(rest of the
+// index, V)` for each row of one session.
 template <typename V>
 auto by_session(auto expand) {
   return [=](Context& context, const Oid& from) {
@@ -60,7 +61,7 @@ struct Adjacency : Session::Adjacency {
   bool targeted;
 };
 
-// Each is numbered by the entity that found it.
+// A Hello adjacency's index is that of the entity that discovered it.
 void add_adjacencies(Tree& tree) {
   tree.add<Table<Adjacency>>()
       .under(join(ldp_mib, {1, 3, 5, 1, 1}))

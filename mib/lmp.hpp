@@ -10,20 +10,22 @@ namespace pscd::mib {
 
 inline Oid lmp_entry(std::uint32_t table) { return join(lmp_mib, {1, table, 1}); }
 
-// The switches of the notifications, from lmpLinkPropertyNotificationsEnabled on.
+// The settings that enable the notifications, in order from lmpLinkPropertyNotificationsEnabled.
 inline constexpr std::array lmp_trap_settings{"lmp_property_traps", "lmp_unprotected_traps",
                                               "lmp_channel_traps", "lmp_link_traps",
                                               "lmp_data_link_traps"};
 inline constexpr const char* lmp_trap_rate_setting = "lmp_traps_a_minute";
 
-// RFC 4631 section 7 makes rows that name no neighbour. They can mean only the one there is.
+// The example in RFC 4631 section 7 creates rows that name no neighbour. If the node has only one
+// neighbour, such rows get that one.
 inline std::string only_neighbor(const Context& context) {
   const auto all = context.model.all<config::LmpNeighbor>();
   return all.size() == 1 ? all.front()->name : "";
 }
 
-// From column `number` on: for each type of message from `first` on, how many were received, sent,
-// and if it has an id, sent again. `of` gives a row's lmp::Counters, or null.
+// Adds the message counters, starting at column `number` with the message type `first`. Each type
+// has a column for those received and one for those sent, and a third for retransmissions if it has
+// a message id. `of` gives a row's lmp::Counters, or null.
 template <typename V>
 void add_message_counters(Table<V>& table, std::uint32_t number, lmp::Type first, auto of) {
   using enum lmp::Type;
@@ -54,7 +56,7 @@ auto lmp_counter(auto of, std::uint32_t lmp::Counters::*member) {
   };
 }
 
-// Makes the notifications, as far as their switches and lmpNotificationMaxRate allow.
+// Makes LMP's notifications, if they are enabled and within lmpNotificationMaxRate.
 class LmpTraps {
  public:
   void add(const Tree& tree, Context& context, const lmp::Notice& notice, std::vector<Trap>& traps);

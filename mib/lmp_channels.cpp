@@ -7,10 +7,9 @@ namespace {
 using config::LmpChannel;
 using config::LmpNeighbor;
 
-constexpr Unsigned<std::uint16_t> interval{1, UINT16_MAX};
 constexpr Either is_down{2, 1};
 
-// What a new channel starts with, from lmpCcHelloIntervalDefault on.
+// The scalars that give a new channel its intervals, in order from lmpCcHelloIntervalDefault.
 struct Default {
   const char* setting;
   std::uint16_t LmpChannel::*member;
@@ -65,7 +64,7 @@ void add_neighbors(Tree& tree) {
       .rows(seek_neighbor)
       .creates(new_neighbor)
       .stores(put_or_remove<LmpNeighbor>)
-      .field(2, &LmpNeighbor::retransmit_interval, Time{1ms, {1, UINT32_MAX}})
+      .field(2, &LmpNeighbor::retransmit_interval, within(config::lmp_retransmit_range))
       .field(3, &LmpNeighbor::retry_limit, Unsigned<>{})
       .field(4, &LmpNeighbor::retransmit_delta, Unsigned<>{})
       .field(5, &LmpNeighbor::admin_down, is_down, When::any_time)
@@ -101,7 +100,8 @@ LmpChannel new_channel(Context& context, const Oid& index) {
   return channel;
 }
 
-// Of the channel to a neighbour's address, only the administrative status is a manager's to set.
+// In a channel that a neighbour's address implies, a manager may set only the administrative
+// status.
 void store_channel(Context& context, const LmpChannel* before, const LmpChannel* after) {
   if (before == nullptr || !before->name.empty()) return put_or_remove(context, before, after);
   LmpChannel allowed = *before;
@@ -115,7 +115,8 @@ void store_channel(Context& context, const LmpChannel* before, const LmpChannel*
   context.change->put(neighbor);
 }
 
-// A column of the running channel, which has `otherwise` if there is none.
+// Makes a column that reads the running channel. Its value is `otherwise` if the channel is not
+// running.
 auto of_running(auto pick, const Value& otherwise) {
   return [=](Context& context, const LmpChannel& row) -> Value {
     const lmp::Channel* running = context.lmp->channel(row.index);
@@ -123,7 +124,8 @@ auto of_running(auto pick, const Value& otherwise) {
   };
 }
 
-// Until there has been a negotiation, what would be proposed.
+// Makes a column for a negotiated interval. Before any negotiation it shows the value that we would
+// propose.
 auto negotiated(std::uint16_t lmp::Intervals::*agreed, std::uint16_t LmpChannel::*wanted) {
   return [=](Context& context, const LmpChannel& row) {
     const lmp::Channel* running = context.lmp->channel(row.index);
@@ -156,13 +158,13 @@ void add_channels(Tree& tree) {
           .field(7, &LmpChannel::address, InetAddress{})
           .field(8, &LmpChannel::passive, Either{2, 1})
           .fixed(9, truth(false))  // authentication is IPsec's job
-          .field(10, &LmpChannel::hello, interval)
-          .field(11, &LmpChannel::least_hello, interval)
-          .field(12, &LmpChannel::most_hello, interval)
+          .field(10, &LmpChannel::hello, nonzero_short)
+          .field(11, &LmpChannel::least_hello, nonzero_short)
+          .field(12, &LmpChannel::most_hello, nonzero_short)
           .column(13, negotiated(&lmp::Intervals::hello_ms, &LmpChannel::hello))
-          .field(14, &LmpChannel::dead, interval)
-          .field(15, &LmpChannel::least_dead, interval)
-          .field(16, &LmpChannel::most_dead, interval)
+          .field(14, &LmpChannel::dead, nonzero_short)
+          .field(15, &LmpChannel::least_dead, nonzero_short)
+          .field(16, &LmpChannel::most_dead, nonzero_short)
           .column(17, negotiated(&lmp::Intervals::dead_ms, &LmpChannel::dead))
           .column(18,
                   of_running([](Context& context, Running it) { return context.stamp(it.since()); },

@@ -80,8 +80,8 @@ void add_lmp_te_links(Tree& tree) {
 
 void add_verification(Tree& tree) {
   link_table<LmpVerification>(tree, 14, space::link_index, [](Context&, LmpVerification&) {})
-      .field(1, &LmpVerification::verify_ms, Unsigned<std::uint16_t>{1, UINT16_MAX})
-      .field(2, &LmpVerification::verify_dead_ms, Unsigned<std::uint16_t>{1, UINT16_MAX})
+      .field(1, &LmpVerification::verify_ms, nonzero_short)
+      .field(2, &LmpVerification::verify_dead_ms, nonzero_short)
       .fixed(3, bits({true}))  // in the payload, since Ethernet has no overhead bytes
       .field(4, &LmpVerification::verify_all, Either{})
       .field(5, &LmpVerification::verify_rate, Unsigned<>{})
@@ -90,7 +90,8 @@ void add_verification(Tree& tree) {
       .storage(8);
 }
 
-// A column of the running data link. One that is not running has a blank one's values.
+// Makes a column that reads the running data link. A data link that is not running reads as down,
+// with no counts.
 auto of_data_link(auto pick) {
   return [=](Context& context, const LmpDataLink& entry) -> Value {
     const lmp::DataLink* running = context.lmp->data_link(if_index_of(context, entry));
@@ -139,13 +140,13 @@ void add_data_links(Tree& tree) {
           .column(1, of_data_link([](Context&, It it) { return counter(it.tests_received); }))
           .column(2, of_data_link([](Context&, It it) { return counter(it.tests_sent); }))
           .column(7, of_data_link([](Context& context, It it) { return context.stamp(it.since); }));
-  for (const std::uint32_t role : {lmp::DataLink::active, lmp::DataLink::passive}) {
-    table
-        .column(3 + 2 * role,
-                of_data_link([=](Context&, It it) { return counter(it.passes[role]); }))
-        .column(4 + 2 * role,
+  const auto add_results = [&](std::uint32_t number, lmp::DataLink::Role role) {
+    table.column(number, of_data_link([=](Context&, It it) { return counter(it.passes[role]); }))
+        .column(number + 1,
                 of_data_link([=](Context&, It it) { return counter(it.failures[role]); }));
-  }
+  };
+  add_results(3, lmp::DataLink::active);
+  add_results(5, lmp::DataLink::passive);
 }
 
 }  // namespace

@@ -30,14 +30,29 @@ std::vector<Binding> objects_of(const Tree& tree, Context& context, const lmp::N
   }
 }
 
+// Returns null for a notice that the MIB has no notification for.
+const char* enabling_setting(lmp::Notice::Kind kind) {
+  const auto [properties, unprotected_link, channels, links, data_links] = lmp_trap_settings;
+  switch (kind) {
+    using enum lmp::Notice::Kind;
+    case link_mismatch:
+    case data_link_mismatch: return properties;
+    case unprotected: return unprotected_link;
+    case channel_up:
+    case channel_down: return channels;
+    case degraded:
+    case not_degraded: return links;
+    case test_failed: return data_links;
+    default: return nullptr;
+  }
+}
+
 }  // namespace
 
 void LmpTraps::add(const Tree& tree, Context& context, const lmp::Notice& notice,
                    std::vector<Trap>& traps) {
-  constexpr std::array<std::size_t, 8> switches{0, 0, 1, 2, 2, 3, 3, 4};
-  if (notice.kind > switches.size() ||
-      context.setting(lmp_trap_settings[switches[notice.kind - 1U]]) == 0)
-    return;
+  const char* const enable = enabling_setting(notice.kind);
+  if (enable == nullptr || context.setting(enable) == 0) return;
   const Instant now = std::chrono::steady_clock::now();
   while (!sent_.empty() && sent_.front() + 1min <= now) sent_.pop_front();
   if (const std::uint32_t most = context.setting(lmp_trap_rate_setting); most != 0) {

@@ -14,19 +14,27 @@ constexpr const char* lps_enables = "mplsLpsNotificationEnable";
 
 Oid lps_object(const Oid& rest) { return join(join(lps_mib, {1}), rest); }
 
-// By MplsLpsCommand, from clear(2).
+// MplsLpsCommand, from clear(2).
 constexpr std::array lps_commands{psc::Command::clear,  psc::Command::lockout,
                                   psc::Command::force,  psc::Command::manual_working,
                                   psc::Command::manual, psc::Command::exercise,
                                   psc::Command::freeze, psc::Command::clear_freeze};
+constexpr Enumerated<psc::Command> lps_command{2, lps_commands};
+
+// MplsLpsState, from normal(1).
+constexpr auto lps_states = [] {
+  using enum psc::State;
+  return std::array{N,      UA_LO_L, UA_P_L,  UA_DP_L, UA_LO_R, UA_P_R,  UA_DP_R,
+                    PF_W_L, PF_DW_L, PF_W_R,  PF_DW_R, SA_F_L,  SA_MW_L, SA_MP_L,
+                    SA_F_R, SA_MW_R, SA_MP_R, WTR,     DNR,     E_L,     E_R};
+}();
+static_assert(lps_states.size() == psc::state_names.size());
+constexpr Enumerated<psc::State> lps_state{1, lps_states};
+constexpr std::array lps_modes{psc::Mode::psc, psc::Mode::aps};
+constexpr std::array lps_paths{Path::working, Path::protection};
 
 // The MIB does not allow the shorter waits that the file does.
 constexpr Duration shortest_wait_to_restore = 5min;
-
-Unsigned<std::uint8_t> within(limits::Range<std::uint8_t> range) { return {range.min, range.max}; }
-Time within(limits::Range<Duration> range, Duration unit) {
-  return {unit, {range.min / unit, range.max / unit}};
-}
 
 // For each alarm: its notification, which is also its enable bit plus one, and the column of
 // mplsLpsStatusTable that goes with it. A mismatch is notified when it clears as well.
@@ -57,8 +65,7 @@ struct EnableBits {
   }
 };
 
-void give_command(Context& context, const Domain& domain, std::size_t which) {
-  const psc::Command command = lps_commands[which];
+void give_command(Context& context, const Domain& domain, psc::Command command) {
   const bool running = context.model.holder(space::domain_index, domain.index) != nullptr;
   require(running && context.protection.placement().rehearse(domain, command).accepted(),
           Error::inconsistent_value);
@@ -96,7 +103,7 @@ void add_domains(Tree& tree) {
       })
       .stores(store_domain)
       .field(2, &Domain::name, Label{{0, config::longest_domain_name}}, When::any_time)
-      .field(3, &Domain::mode, Integer<psc::Mode>{1, 2, 1})
+      .field(3, &Domain::mode, Enumerated<psc::Mode>{1, lps_modes})
       .field(4, &Domain::type, Integer<psc::ProtectionType>{1, 3})
       .field(5, &Domain::revertive, Either{2, 1})
       .field(6, &Domain::sd_threshold, within(limits::sd_threshold), When::any_time)
@@ -104,17 +111,16 @@ void add_domains(Tree& tree) {
       .field(8, &Domain::sd_good_seconds, within(limits::sd_good_seconds), When::any_time)
       .field(9, &Domain::wait_to_restore,
              within({shortest_wait_to_restore, limits::wait_to_restore.max}, 1min))
-      .field(10, &Domain::hold_off, within(limits::hold_off, 100ms))
+      .field(10, &Domain::hold_off, within(limits::hold_off))
       .field(11, &Domain::continual_interval, within(limits::continual_interval, 1s))
       .field(12, &Domain::rapid_interval, within(limits::rapid_interval, 1us))
       .column(
           13,
           [](Context& context, const Domain& domain) {
             const auto last = context.protection.tracker().of(domain).last_command;
-            return integer(last ? std::ranges::find(lps_commands, *last) - lps_commands.begin() + 2
-                                : 1);
+            return last ? lps_command.encode(*last) : integer(1);
           },
-          Integer<std::size_t>{2, 9, 2}, give_command, When::any_time)
+          lps_command, give_command, When::any_time)
       .column(14,
               [](Context& context, const Domain& domain) {
                 return context.stamp(context.protection.tracker().of(domain).created);
@@ -131,7 +137,7 @@ void add_domains(Tree& tree) {
   const auto heard = [](const psc::DomainStatus& now) {
     return now.received.value_or(wire::Message{});
   };
-  status(1, [](const auto& now) { return integer(ordinal(now.state) + 1); });
+  status(1, [](const auto& now) { return lps_state.encode(now.state); });
   status(2, [=](const auto& now) { return integer(heard(now).request); });
   status(3, [](const auto& now) { return integer(now.sent.request); });
   status(4, [=](const auto& now) { return fpath_and_path(heard(now)); });
@@ -190,7 +196,7 @@ void store_membership(Context& context, const Membership*, const Membership* mem
 
 void add_entities(Tree& tree) {
   auto& table = tree.add<Table<Membership>>();
-  const Integer<Path> path{1, 2, 1};
+  const Enumerated<Path> path{1, lps_paths};
   table.under(lps_object({4, 1}))
       .rows(space::lsp_index, membership_of)
       .vacates(leave_domain)
@@ -206,7 +212,8 @@ void add_entities(Tree& tree) {
   const auto lsp_status = [](Context& context, const Membership& member) -> const oam::LspStatus& {
     return context.status(*context.model.find<Lsp>(member.lsp));
   };
-  // `get` has the status of its domain, which is null unless that runs, and its path.
+  // `get` is given the LSP's path and the status of its domain, which is null unless the domain has
+  // both paths.
   const auto in_domain = [&](std::uint32_t number, auto get) {
     table.column(number, [get](Context& context, const Membership& member) {
       const Domain* domain = domain_of(context, member);
@@ -287,7 +294,7 @@ void lps_traps(const Tree& tree, Context& context, std::span<const Event> events
         trap.objects.push_back({join(lps_object({5, 1, column, lsps.back()->index}), only_me)});
       }
     } else {
-      // The event's own value, since the mismatch may be over by now.
+      // The value comes from the event, because the mismatch may be over by now.
       trap.objects.push_back({lps_object({3, 1, objects->column, domain->index}),
                               mismatch ? truth(alarm->raised) : Value{}});
     }

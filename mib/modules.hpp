@@ -31,7 +31,7 @@ void oam_id_traps(Context& context, std::span<const Event> events, std::vector<T
 void ldp_traps(const Tree& tree, Context& context, const ldp::Notice& notice,
                std::vector<Trap>& traps);
 
-// The rest of the index of an LSP's one ME, after that of its MEG.
+// Each LSP is a MEG with one ME. This is the part of the ME's index that follows the MEG's.
 inline const Oid only_me{1, 1};
 
 }  // namespace pscd::mib

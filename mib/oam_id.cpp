@@ -30,7 +30,7 @@ Table<Entity>& add_entity_table(Tree& tree, std::uint32_t number, const Oid& res
 }  // namespace
 
 void add_oam_id(Tree& tree) {
-  // Nothing can be created here, and 0 says so.
+  // The scalars that give the next free index read 0, which says that no row can be created.
   tree.add<Scalars>()
       .scalars()
       .under(oam_id_object({}))
@@ -39,7 +39,7 @@ void add_oam_id(Tree& tree) {
       .constant(4, gauge(0));
 
   const auto name = [](Context&, Entity lsp) { return octets(lsp->name); };
-  const auto storage = [](Context&, Entity lsp) { return integer(ordinal(lsp->storage) + 2); };
+  const auto storage = [](Context&, Entity lsp) { return storage_type.encode(lsp->storage); };
   const Value nothing = octets(std::string());
   const Value active = integer(1);
   add_entity_table(tree, 2, {})

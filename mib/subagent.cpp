@@ -8,9 +8,11 @@
 namespace pscd::mib {
 namespace {
 
-// A failure of 4,096 domains and its repair, with an LSP's trap and a domain's for each.
+// This is enough for 4,096 domains to fail and recover, with a trap for the LSP and one for the
+// domain each time.
 constexpr std::size_t most_queued_traps = 16'384;
-// snmpd keeps its registrations in a list, 39 for each interface, and searches it for each request.
+// The interfaces are limited because each needs 39 registrations, and snmpd searches its list of
+// them for every request.
 constexpr std::size_t most_interfaces = 256;
 
 }  // namespace
@@ -65,7 +67,8 @@ Subagent::Subagent(control::Assembly& assembly, asio::io_context& loop, const st
   std::thread(std::move(agentx)).detach();
 }
 
-// A thread that a frozen snmpd holds is left behind. It owns all that it can still touch.
+// If a frozen snmpd blocks the AgentX thread, the thread is left running. It shares ownership of
+// all that it can still touch.
 Subagent::~Subagent() {
   context_.node.leave(*this);
   if (context_.lmp != nullptr) context_.lmp->set_listener(nullptr);

@@ -33,7 +33,8 @@ class Subagent final : control::Participant {
   LmpTraps lmp_traps_;
   std::shared_ptr<Channel> channel_;
   std::future<void> ended_;
-  // What fails here must not end the loop, nor the transaction or the event that we are told of.
+  // A failure in the subagent must not end the loop, or fail the change or the event that it was
+  // told of.
   FaultBarrier answering_{"answering snmpd"};
   FaultBarrier notifying_{"making SNMP notifications"};
   FaultBarrier listing_{"listing the interfaces for snmpd"};

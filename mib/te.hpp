@@ -28,16 +28,16 @@ void put_managed(Context& context, auto detail) {
 
 // A port or LSP that is in a TE link, or that a manager has made ready for one.
 inline bool is_component(const Context& context, const Row& row) {
-  return te::upper(context.model, row) != nullptr ||
+  return te::higher_layer(context.model, row) != nullptr ||
          te::detail<config::Component>(context.model, row) != nullptr;
 }
 
 // Takes a port or a link out of the link or bundle that has it, if any.
 inline void unstack(Context& context, const Row& lower) {
-  const TeLink* upper = te::upper(context.model, lower);
-  if (upper == nullptr) return;
+  const TeLink* higher = te::higher_layer(context.model, lower);
+  if (higher == nullptr) return;
   require(!is<config::Lsp>(lower), Error::inconsistent_value);
-  TeLink changed = *upper;
+  TeLink changed = *higher;
   std::erase(is<config::Port>(lower) ? changed.components : changed.bundle, lower.name);
   context.change->put(changed);
 }

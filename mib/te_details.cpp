@@ -34,7 +34,7 @@ bool has_details(const Context& context, const Row& owner) {
   return is<config::TeLink>(owner) || is_component(context, owner);
 }
 
-// Derived ones take the lowest identifiers that a manager has not.
+// The derived descriptors take the lowest identifiers that a manager has not used.
 Table<Shown<LinkDescriptor>>::Entries descriptors_of(Context& context, const Row& owner) {
   if (!has_details(context, owner)) return {};
   auto rows = managed<LinkDescriptor>(context, owner);
@@ -104,7 +104,7 @@ void add_descriptors(Tree& tree, std::uint32_t number, const Space& owners) {
                     .field(2, &Detail::switching, OneOf{{1, 2, 3, 4, 51, 100, 150, 200}})
                     .field(3, &Detail::encoding, encodings())
                     .field(4, &Detail::smallest_lsp, FloatRate{})
-                    .field(13, &Detail::mtu, Unsigned<std::uint16_t>{1, UINT16_MAX})
+                    .field(13, &Detail::mtu, nonzero_short)
                     .field(14, &Detail::arbitrary_sonet, Either{1, 0})
                     .status(15)
                     .storage(16);
@@ -117,7 +117,7 @@ void add_descriptors(Tree& tree, std::uint32_t number, const Space& owners) {
   }
 }
 
-// All eight rows are there for as long as their link is.
+// The rows for all eight priorities exist for as long as their link does, so none can be created.
 void add_bandwidth(Tree& tree, std::uint32_t number, const Space& owners) {
   using Detail = Shown<Component>;
   tree.add<Table<Detail>>()

@@ -31,7 +31,7 @@ void store_link(Context& context, const TeLink* before, const TeLink* after) {
   context.change->put(link);
 }
 
-// As provisioned, or as LMP has learnt it.
+// Returns the far end's id for the link, as it is provisioned or as LMP has learnt it.
 lmp::Id far_id(Context& context, const TeLink& link) {
   const lmp::Link* managed = context.lmp != nullptr ? context.lmp->link(link.index) : nullptr;
   return managed != nullptr ? managed->remote() : lmp::Id::of(0, link.remote_address);
@@ -70,7 +70,7 @@ void add_link_table(Tree& tree) {
             return integer(te::protection(context.model, link));
           },
           Integer<config::LinkProtection>{1, 6}, put(&TeLink::protection))
-      .field(7, &TeLink::working_priority, Unsigned<std::uint8_t>{0, 7})
+      .field(7, &TeLink::working_priority, Unsigned<std::uint8_t>{0, config::priorities - 1})
       .column(
           8,
           [](Context& context, const TeLink& link) {
@@ -94,11 +94,11 @@ void add_link_table(Tree& tree) {
       .storage(12);
 }
 
-// A component that no manager has touched is kept as its link is.
+// A component that no manager has changed has the storage type of its link.
 Table<Component>::Entries component_of(Context& context, const Row& row) {
   if (const Component* managed = te::detail<Component>(context.model, row))
     return {{Oid{}, *managed}};
-  const TeLink* link = te::upper(context.model, row);
+  const TeLink* link = te::higher_layer(context.model, row);
   if (link == nullptr) return {};
   Component implied = detail_of<Component>(row);
   implied.storage = link->storage;
@@ -108,7 +108,7 @@ Table<Component>::Entries component_of(Context& context, const Row& row) {
 void store_component(Context& context, const Component* before, const Component* after) {
   if (after != nullptr) return put_managed(context, *after);
   const Row& owner = owner_of(context, *before);
-  const TeLink* link = te::upper(context.model, owner);
+  const TeLink* link = te::higher_layer(context.model, owner);
   const Row* managed = context.model.find(kind_of<Component>, before->name);
   if (managed == nullptr ||
       (link != nullptr && is<config::Port>(owner) && link->storage != config::Storage::file))

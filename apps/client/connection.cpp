@@ -24,7 +24,8 @@ Connection::Connection(const std::string& path)
                                          : "; is it running, and is --socket right?"));
 }
 
-// A failure shows at the next receive(), which may first find the daemon's reason.
+// A failed send is left for the next receive() to report, because the daemon may have sent a reason
+// before it closed.
 void Connection::send(const std::string& line) {
   ::send(socket_.get(), line.data(), line.size(), MSG_NOSIGNAL);
 }

@@ -17,7 +17,7 @@ class Connection {
   explicit Connection(const std::string& path);
 
   void send(const std::string& line);
-  // The next line of the reply. Only a `patient` call waits without limit.
+  // Returns the next line of the reply. The wait has a time limit unless the call is `patient`.
   std::string receive(bool patient);
   // Whether receive() would have to wait.
   bool drained() const { return buffer_.find('\n', consumed_) == std::string::npos; }

@@ -1,4 +1,4 @@
-// Rows of JSON from the daemon, as text for people.
+// Prints the daemon's rows of JSON as text for people.
 #pragma once
 
 #include <ostream>
@@ -13,7 +13,7 @@ void print_table(const std::string& heading, std::span<const std::string> rows, 
 void print_fields(const std::string& row, std::ostream& out);
 void print_log_entry(const std::string& row, std::ostream& out);
 void print_difference(const std::string& row, std::ostream& out);
-// The totals, and then a table.
+// Prints the reply to `top`, which is a line of totals and then a table.
 void print_top(std::span<const std::string> rows, std::ostream& out);
 
 }  // namespace pscd::pscctl

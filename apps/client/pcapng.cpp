@@ -10,7 +10,7 @@
 namespace pscd::pscctl {
 namespace {
 
-// The file is in the writer's byte order.
+// A pcapng file is in its writer's byte order, so values are copied as they are.
 template <typename... T>
 std::string packed(T... values) {
   return (std::string(reinterpret_cast<const char*>(&values), sizeof values) + ...);
@@ -25,7 +25,8 @@ std::string option(std::uint16_t code, const std::string& value) {
   return packed(code, static_cast<std::uint16_t>(value.size())) + padded(value);
 }
 
-// A pipe or a device keeps its mode. A file that cannot be made private keeps its contents.
+// Opens a file that only its owner can read. A pipe or a device keeps its mode, and a file whose
+// mode cannot be changed is not truncated.
 Descriptor open_private(const std::string& path) {
   const std::string doing = "cannot write " + in_quotes(path);
   if (path == "-") return Descriptor(check_errno(dup(STDOUT_FILENO), doing));

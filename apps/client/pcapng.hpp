@@ -10,8 +10,8 @@ namespace pscd::pscctl {
 
 class Pcapng {
  public:
-  // "-" is standard output. A file is for its owner alone, since it holds clients' traffic. All
-  // throw std::system_error.
+  // The path "-" is standard output. Only its owner can read the file, since it holds clients'
+  // traffic. Every call may throw std::system_error.
   Pcapng(const std::string& path, const std::string& interface);
   void add(std::int64_t unix_ns, bool outgoing, const std::string& hex);
   void flush();

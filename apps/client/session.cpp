@@ -23,7 +23,8 @@ bool is(const control::Request& request) {
 
 volatile std::sig_atomic_t capture_socket = -1;
 
-// The daemon then sends what it still has, and the file ends whole.
+// A signal closes only our side of the socket. The daemon then sends the frames that it still has,
+// so the file is complete.
 void end_capture(int) { shutdown(capture_socket, SHUT_WR); }
 
 void print_json_array(std::span<const std::string> rows) {
@@ -34,10 +35,11 @@ void print_json_array(std::span<const std::string> rows) {
 
 }  // namespace
 
-// Empty at the end of the reply.
+// Returns nothing at the end of the reply.
 std::optional<std::string> Session::next_row(bool patient) {
   std::string line = connection_.value().receive(patient);
-  // A batch that has waited long for its next line, for one, may have lost its place.
+  // The daemon may have given an idle connection's place to another client, as when a batch waits
+  // long for its next line.
   for (int tries = 0; line == control::place_lost && tries < 10; ++tries) {
     connection_.emplace(path_).send(request_);
     line = connection_.value().receive(patient);
@@ -106,7 +108,7 @@ void Session::print(const control::Request& request, std::span<const std::string
   }
 }
 
-// Anywhere but on a terminal, it prints once.
+// On a terminal the table is redrawn each second. Anywhere else it is printed once.
 void Session::top(const control::protection::Top& request) {
   for (;; std::this_thread::sleep_for(1s)) {
     winsize window{};
@@ -146,7 +148,8 @@ void Session::capture(const control::Capture& request) {
   file.flush();
 }
 
-// False if the daemon is of a release that stores no commands.
+// Waits until the batch's commands are stored. Returns false if the daemon is from a release that
+// does not store commands.
 bool Session::end_batch() try {
   send(std::array{std::string(control::batch_word)});
   all_rows();
@@ -157,7 +160,8 @@ bool Session::end_batch() try {
   return false;
 }
 
-// Thousands of commands share a few writes of the store.
+// A domain's command in a batch does not wait for the disk, so thousands of them share a few writes
+// of the store.
 void Session::run_in_batch(std::vector<std::string> words) {
   if (!is<control::protection::DomainCommand>(control::grammar().parse(words))) return run(words);
   if (!daemon_knows_batches_) daemon_knows_batches_ = end_batch();

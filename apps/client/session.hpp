@@ -15,7 +15,7 @@ class Session {
 
   // Throws UsageError, ConnectionError, or std::runtime_error with the reason for a refusal.
   void run(std::span<const std::string> words);
-  // One command a line. False if any was refused.
+  // Runs one command for each line of the input. Returns false if any was refused.
   bool run_batch(std::istream& input);
 
  private:

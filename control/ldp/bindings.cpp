@@ -40,7 +40,7 @@ void Bindings::receive(const Message& message, Instant now) {
   }
 }
 
-// Appendix A.1.2, LMp.10: a new label takes the place of the old, which is given back.
+// RFC 5036 appendix A.1.2, step LMp.10: a new label replaces the old one, which is released.
 void Bindings::map(const Fec& fec, const Message& message, Instant now) {
   const auto known = prefixes_.find(fec.prefix);
   if (known == prefixes_.end()) {

@@ -1,5 +1,5 @@
-// A session's addresses and prefix bindings. All that a peer maps is kept (liberal retention), and
-// none is forwarded on.
+// The addresses and prefix bindings of one session. Every label that the peer maps is kept (liberal
+// retention), but no traffic is forwarded with these labels.
 #pragma once
 
 #include "control/ldp/terms.hpp"
@@ -8,7 +8,8 @@ namespace pscd::ldp {
 
 class Session;
 
-// The prefixes that any peer has mapped, each under a number that it keeps meanwhile.
+// The prefixes that any peer has mapped. Each has a number for the MIB, which stays the same for as
+// long as it is mapped.
 class Fecs {
  public:
   static constexpr std::uint32_t first_number = 1'000'000;
@@ -33,12 +34,12 @@ class Bindings {
   explicit Bindings(Session& session) : session_(session) {}
 
   void receive(const Message& message, Instant now);
-  // Brings the peer up to date with our addresses.
+  // Tells the peer which of our addresses have come and gone since it was last told.
   void advertise();
   void clear(Instant now);
 
   const std::map<Prefix, std::uint32_t>& prefixes() const { return prefixes_; }
-  // Each with a number that it keeps.
+  // The peer's addresses, each with the number that the MIB knows it by.
   const std::map<config::Address, std::uint32_t>& addresses() const { return addresses_; }
 
  private:

@@ -19,22 +19,19 @@ Instance::Instance(control::Node& node, asio::io_context& loop)
     : node_(node),
       sockets_(loop),
       speaker_(node.identity().node_id, *this, rising_number()),
-      digest_(node.log(), node.identity(), "ldp"),
-      labels_(node, speaker_, digest_) {
+      log_(node.log(), node.identity(), "ldp"),
+      labels_(node, speaker_, log_) {
   node.join(*this);
-  spawn(loop, run());
+  spawn(loop, repeat("LDP", [this] {
+          tick(std::chrono::steady_clock::now());
+          return speaker_.entities.empty() ? 100ms : 10ms;
+        }));
 }
 
 Instance::~Instance() { node_.leave(*this); }
 
-Task Instance::run() {
-  return repeat("LDP", [this] {
-    tick(std::chrono::steady_clock::now());
-    return speaker_.entities.empty() ? 100ms : 10ms;
-  });
-}
-
-// Labels reach the workers before the peer hears of them.
+// The order matters: a label reaches the workers before the message that gives it to the peer is
+// sent.
 void Instance::tick(Instant now) {
   speaker();
   if (now >= next_opening_) open_sockets(now);
@@ -46,11 +43,11 @@ void Instance::tick(Instant now) {
 
   const std::vector<Notice> notices = std::exchange(notices_, {});
   for (const Notice& notice : notices) {
-    digest_.note({.kind = config::kind_of<config::LdpPeer>, .name = to_string(notice.peer.lsr)},
-                 notice.text, notice.kind != Notice::session_up);
+    log_.note({.kind = config::kind_of<config::LdpPeer>, .name = to_string(notice.peer.lsr)},
+              notice.text, notice.kind != Notice::session_up);
     if (listener_) listener_(notice);
   }
-  digest_.tick(now);
+  log_.tick(now);
 }
 
 void Instance::commit(const control::Change& change) noexcept {
@@ -78,7 +75,7 @@ const Speaker& Instance::speaker() {
   return speaker_;
 }
 
-// Each second, since an address or an interface may yet appear.
+// This runs each second, because a missing address or interface may yet appear.
 void Instance::open_sockets(Instant now) {
   next_opening_ = now + 1s;
   sockets_.open(speaker_);
@@ -87,7 +84,7 @@ void Instance::open_sockets(Instant now) {
     troubles.insert(sockets_.trouble(entity.config));
   for (const std::string& trouble : troubles) {
     if (!trouble.empty() && !troubles_.contains(trouble))
-      digest_.note(node_.identity(), "LDP " + trouble, true);
+      log_.note(node_.identity(), "LDP " + trouble, true);
   }
   troubles_ = std::move(troubles);
 }

@@ -17,11 +17,12 @@ class Instance final : control::Participant, Outputs {
   // Tells the peers that we are shutting down.
   void stop() { speaker_.configure({}, std::chrono::steady_clock::now()); }
 
-  // Up to date with the model. It may not be called within a transaction.
+  // Returns the speaker, brought up to date with the model. It may not be called within a
+  // transaction.
   const Speaker& speaker();
   const Fecs& fecs() const { return speaker_.fecs; }
   const Sockets& sockets() const { return sockets_; }
-  // When a row of that kind last changed.
+  // When an entity, or a manager's FEC, last changed.
   Instant entities_changed() const { return entities_changed_; }
   Instant fecs_changed() const { return fecs_changed_; }
 
@@ -44,20 +45,19 @@ class Instance final : control::Participant, Outputs {
   }
   void report(const Notice& notice) override { notices_.push_back(notice); }
 
-  Task run();
   void tick(Instant now);
   void open_sockets(Instant now);
 
   control::Node& node_;
   Sockets sockets_;
   Speaker speaker_;
-  control::Digest digest_;
+  control::RateLimitedLog log_;
   Labels labels_;
   // Sessions are kept alive while labels cannot be installed.
   FaultBarrier installing_{"installing the labels of LDP"};
   std::vector<Notice> notices_;
   std::function<void(const Notice&)> listener_;
-  std::set<std::string> troubles_;  // that have been logged
+  std::set<std::string> troubles_;  // the socket errors that have been logged
   bool stale_ = true;
   Instant next_opening_;
   Instant entities_changed_ = never;

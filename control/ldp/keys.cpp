@@ -13,8 +13,8 @@ RowKind entity_kind(std::string_view name, std::size_t most_rows, std::string_vi
                   .fit_to_file = disable_if_admin_down<R>})
       .add(naming_key, &Row::name, form, required)
       .add("password", &LdpSettings::password, Text{80}, secret)  // all that the kernel takes
-      .add("keepalive", &LdpSettings::keepalive, Period{1s, 65'535s, 1s})
-      .add("hello_hold", &LdpSettings::hello_hold, Period{0s, 65'535s, 1s})
+      .add("keepalive", &LdpSettings::keepalive, within(ldp_keepalive_range))
+      .add("hello_hold", &LdpSettings::hello_hold, within(ldp_hello_hold_range))
       .add("enabled", &LdpSettings::enabled, Boolean{})
       .add("index", &Row::index, any_number, store_only)
       .add("admin_down", &LdpSettings::admin_down, Boolean{}, store_only)

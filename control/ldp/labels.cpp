@@ -6,27 +6,28 @@ namespace pscd::ldp {
 
 using config::is;
 using config::Row;
-using Signalled = config::Service;
+using config::Service;
 
-void Labels::doubt(const std::vector<const Signalled*>& services) {
-  for (const Signalled* service : services) {
-    if (service->signalled()) doubtful_.insert(service->name);
+void Labels::mark_stale(const std::vector<const Service*>& services) {
+  for (const Service* service : services) {
+    if (service->signalled()) stale_.insert(service->name);
   }
 }
 
 void Labels::follow(const std::vector<control::Edit>& edits) {
   for (const auto& edit : edits) {
     const Row& row = edit.row();
-    doubt_all_ |= is<config::Ldp>(row) || is<config::LdpRange>(row) || is<config::LdpPeer>(row);
+    all_stale_ |= is<config::Ldp>(row) || is<config::LdpRange>(row) || is<config::LdpPeer>(row);
     if (is<config::Domain>(row) && edit.after != nullptr)
-      doubt(node_.model().users<Signalled>(row));
-    if (const auto* service = config::as<Signalled>(&row);
+      mark_stale(node_.model().users<Service>(row));
+    if (const auto* service = config::as<Service>(&row);
         service != nullptr && (service->signalled() || held_.contains(row.name)))
-      doubtful_.insert(row.name);
+      stale_.insert(row.name);
   }
 }
 
-// It goes round the range, so that a label rests as long as may be (RFC 8077 section 7.4.1).
+// Labels are taken in rotation, so that a freed one stays unused for as long as possible (RFC 8077
+// section 7.4.1). Returns 0 if none is free.
 std::uint32_t Labels::allocate(const Ranges& ranges) {
   for (const auto& range : ranges) {
     const auto [first, last] = range;
@@ -42,7 +43,7 @@ std::uint32_t Labels::allocate(const Ranges& ranges) {
 }
 
 // A failed path is not signalled: both ends know of it by OAM, and a repair must not wait for LDP.
-Offer Labels::offer_of(const Signalled& service, std::uint32_t label) {
+Offer Labels::offer_of(const Service& service, std::uint32_t label) {
   const Row& client = *node_.model().find<config::Port>(service.port);
   const bool has_paths = node_.model().find<config::Domain>(service.domain)->complete();
   return {
@@ -55,18 +56,19 @@ void Labels::make_offers() {
   const Model& model = node_.model();
   for (const Row* client : model.all<config::Port>()) {
     if (ports_up_[client->id] == node_.dataplane().link_up(client->id)) continue;
-    doubt(model.users<Signalled>(*client));
+    mark_stale(model.users<Service>(*client));
     ports_up_.flip(client->id);
   }
-  if (doubt_all_) doubt(model.all<Signalled>());
-  doubt_all_ = false;
-  if (doubtful_.empty()) return;
+  if (all_stale_) mark_stale(model.all<Service>());
+  all_stale_ = false;
+  if (stale_.empty()) return;
 
-  // All let go first, so that services can trade places.
-  for (const std::string& name : doubtful_) {
+  // Every outdated offer is withdrawn before any is made, so that two services can swap their PW
+  // ids.
+  for (const std::string& name : stale_) {
     const auto held = held_.find(name);
     if (held == held_.end()) continue;
-    const Signalled* service = model.find<Signalled>(name);
+    const Service* service = model.find<Service>(name);
     const auto [key, label] = held->second;
     const auto in_range = [at = label](const auto& range) {
       return at >= range.first && at <= range.second;
@@ -81,23 +83,23 @@ void Labels::make_offers() {
     held_.erase(held);
     if (in_use_.erase(label) > 0) exhausted_.clear();
   }
-  doubtful_.merge(std::exchange(starved_, {}));
-  for (const std::string& name : doubtful_) {
-    const Signalled* service = model.find<Signalled>(name);
+  stale_.merge(std::exchange(without_label_, {}));
+  for (const std::string& name : stale_) {
+    const Service* service = model.find<Service>(name);
     if (service == nullptr || !service->signalled()) continue;
     Held& held =
         held_
             .try_emplace(name, Held{{config::parse_ipv4(service->peer).value(), service->pw_id}, 0})
             .first->second;
     if (held.label == 0) held.label = allocate(label_ranges(model, service->peer));
-    if (held.label == 0) starved_.insert(name);
+    if (held.label == 0) without_label_.insert(name);
     names_[held.key] = name;
     speaker_.offer(held.key, offer_of(*service, held.label));
   }
-  doubtful_.clear();
+  stale_.clear();
 }
 
-// If it throws, the same pseudowires are tried again, and nothing has been said of them.
+// If this throws, nothing has been logged, and the next call tries the same pseudowires again.
 void Labels::record_agreements() {
   if (speaker_.changed.empty()) return;
   control::Transaction change = node_.begin();
@@ -123,9 +125,8 @@ void Labels::record_agreements() {
   if (!change.edits().empty()) node_.commit(change, "LDP");
   speaker_.changed.clear();
   for (const auto& [name, trouble] : news) {
-    digest_.note(*node_.model().find<config::Service>(name),
-                 trouble.empty() ? "pseudowire up" : "pseudowire down: " + trouble,
-                 !trouble.empty());
+    log_.note(*node_.model().find<config::Service>(name),
+              trouble.empty() ? "pseudowire up" : "pseudowire down: " + trouble, !trouble.empty());
   }
 }
 

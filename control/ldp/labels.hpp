@@ -1,5 +1,5 @@
-// Between the signalled services and the speaker: each gets a label and makes an offer, and what is
-// agreed goes into the model as its pseudowire.
+// Connects the signalled services to the speaker. Each service is given a label and offered to its
+// peer, and what is agreed goes into the model as the service's Pseudowire row.
 #pragma once
 
 #include <bitset>
@@ -7,17 +7,18 @@
 
 #include "control/ldp/rows.hpp"
 #include "control/ldp/speaker.hpp"
-#include "control/node/digest.hpp"
 #include "control/node/node.hpp"
+#include "control/node/rate_limited_log.hpp"
 
 namespace pscd::ldp {
 
 class Labels {
  public:
-  Labels(control::Node& node, Speaker& speaker, control::Digest& digest)
-      : node_(node), speaker_(speaker), digest_(digest) {}
+  Labels(control::Node& node, Speaker& speaker, control::RateLimitedLog& log)
+      : node_(node), speaker_(speaker), log_(log) {}
 
-  // Notes which services the edits may bear on. That does no harm if they are then undone.
+  // Marks the services whose offers the edits may change. That does no harm if the edits are then
+  // undone.
   void follow(const std::vector<control::Edit>& edits);
   void make_offers();
   void record_agreements();
@@ -29,16 +30,16 @@ class Labels {
     std::uint32_t label;
   };
 
-  void doubt(const std::vector<const config::Service*>& services);
+  void mark_stale(const std::vector<const config::Service*>& services);
   std::uint32_t allocate(const Ranges& ranges);
   Offer offer_of(const config::Service& service, std::uint32_t label);
 
   control::Node& node_;
   Speaker& speaker_;
-  control::Digest& digest_;
-  bool doubt_all_ = true;
-  std::set<std::string> doubtful_;  // these three by the service's name
-  std::set<std::string> starved_;
+  control::RateLimitedLog& log_;
+  bool all_stale_ = true;
+  std::set<std::string> stale_;  // these three are keyed by the service's name
+  std::set<std::string> without_label_;
   std::unordered_map<std::string, Held> held_;
   std::map<PseudowireKey, std::string> names_;
   std::unordered_set<std::uint32_t> in_use_;

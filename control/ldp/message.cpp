@@ -16,20 +16,21 @@ enum Tlv : std::uint16_t {
   generic_label = 0x0200,
   status_tlv = 0x0300,
   hello_tlv = 0x0400,
-  transport_tlv,
-  sequence_tlv,
+  transport_tlv = 0x0401,
+  sequence_tlv = 0x0402,
   session_tlv = 0x0500,
   request_id_tlv = 0x0600,
   pw_status_tlv = 0x096a,
 };
-// Known, and of no use to a speaker that detects no loops and has only generic labels over IPv4.
-constexpr auto passed_over =
+// These TLVs are accepted and ignored, because we detect no loops and use only generic labels over
+// IPv4.
+constexpr auto ignored_tlvs =
     std::to_array<std::uint16_t>({0x0103, 0x0104, 0x0201, 0x0202, 0x0301, 0x0302, 0x0303, 0x0403,
                                   0x0501, 0x0502, 0x096b, 0x096c});
 constexpr std::uint16_t u_bit = 0x8000, tlv_type_bits = 0x3fff;
 constexpr std::uint8_t mtu_parameter = 1;
 
-// 0 for a family that is neither IPv4 nor IPv6.
+// Returns 0 for an address family that is neither IPv4 nor IPv6.
 std::uint8_t address_size(std::uint16_t family) { return family == 1 ? 4 : family == 2 ? 16 : 0; }
 
 Status read_prefix(OctetReader& in, Prefix& prefix) {
@@ -86,7 +87,7 @@ std::optional<std::uint32_t> Message::*number_in(std::uint16_t type) {
   }
 }
 
-// The F bit is for messages that are passed on, and none is.
+// The F bit is ignored, because it applies to messages that are forwarded, and we forward none.
 Status read_tlv(Message& message, std::uint16_t type_and_flags, OctetReader in) {
   const std::uint16_t type = type_and_flags & tlv_type_bits;
   if (const auto number = number_in(type)) {
@@ -113,14 +114,14 @@ Status read_tlv(Message& message, std::uint16_t type_and_flags, OctetReader in) 
     message.parameters = {version, keep_alive, (flags & 0x80) != 0,       (flags & 0x40) != 0,
                           in.u8(), in.u16(),   {Ipv4{in.u32()}, in.u16()}};
   } else {
-    return (type_and_flags & u_bit) != 0 || std::ranges::count(passed_over, type) > 0
+    return (type_and_flags & u_bit) != 0 || std::ranges::count(ignored_tlvs, type) > 0
                ? Status::success
                : Status::unknown_tlv;
   }
   return in.finished() ? Status::success : Status::malformed_value;
 }
 
-// Whether it has its mandatory parameters; nothing for a type that is unknown.
+// Returns whether the message has its mandatory parameters, or nothing if its type is unknown.
 std::optional<bool> is_complete(const Message& message) {
   switch (message.type) {
     case Type::notification: return message.report.has_value();

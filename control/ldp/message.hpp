@@ -1,7 +1,4 @@
-// ldp/ is the Label Distribution Protocol, RFC 5036, with the pseudowires of RFC 8077. The speaker
-// and all beneath it are plain logic, as in lmp/.
-//
-// These are its PDUs (section 3).
+// The PDUs of LDP and their codec: RFC 5036 section 3, with the pseudowires of RFC 8077.
 #pragma once
 
 #include <optional>
@@ -21,44 +18,44 @@ enum class Type : std::uint16_t {
   notification = 0x0001,
   hello = 0x0100,
   initialization = 0x0200,
-  keep_alive,
+  keep_alive = 0x0201,
   address = 0x0300,
-  address_withdraw,
+  address_withdraw = 0x0301,
   mapping = 0x0400,
-  request,
-  withdraw,
-  release,
-  abort,
+  request = 0x0401,
+  withdraw = 0x0402,
+  release = 0x0403,
+  abort = 0x0404,
 };
 
-// Section 3.9.
+// The status codes of RFC 5036 section 3.9.
 enum class Status : std::uint32_t {
-  success,
-  bad_identifier,
-  bad_version,
-  bad_pdu_length,
-  unknown_message,
-  bad_message_length,
-  unknown_tlv,
-  bad_tlv_length,
-  malformed_value,
-  hold_expired,
-  shutdown,
-  loop_detected,
-  unknown_fec,
-  no_route,
-  no_labels,
-  labels_available,
-  no_hello,
-  rejected_mode,
-  rejected_pdu_length,
-  rejected_range,
-  keep_alive_expired,
-  request_aborted,
-  missing_parameters,
-  unsupported_family,
-  bad_keep_alive,
-  internal_error,
+  success = 0x00,
+  bad_identifier = 0x01,
+  bad_version = 0x02,
+  bad_pdu_length = 0x03,
+  unknown_message = 0x04,
+  bad_message_length = 0x05,
+  unknown_tlv = 0x06,
+  bad_tlv_length = 0x07,
+  malformed_value = 0x08,
+  hold_expired = 0x09,
+  shutdown = 0x0a,
+  loop_detected = 0x0b,
+  unknown_fec = 0x0c,
+  no_route = 0x0d,
+  no_labels = 0x0e,
+  labels_available = 0x0f,
+  no_hello = 0x10,
+  rejected_mode = 0x11,
+  rejected_pdu_length = 0x12,
+  rejected_range = 0x13,
+  keep_alive_expired = 0x14,
+  request_aborted = 0x15,
+  missing_parameters = 0x16,
+  unsupported_family = 0x17,
+  bad_keep_alive = 0x18,
+  internal_error = 0x19,
   wrong_c_bit = 0x25,
   pw_status = 0x28,
 };
@@ -78,7 +75,7 @@ struct Prefix {
 };
 
 struct Fec {
-  enum Kind : std::uint8_t { wildcard = 1, of_prefix, pseudowire = 0x80 };
+  enum Kind : std::uint8_t { wildcard = 0x01, of_prefix = 0x02, pseudowire = 0x80 };
   static constexpr std::uint16_t ethernet = 5;
 
   Kind kind = wildcard;
@@ -86,7 +83,7 @@ struct Fec {
   bool control_word = false;
   std::uint16_t pw_type = 0;
   std::uint32_t group = 0;
-  std::optional<std::uint32_t> pw_id{};  // none: all of the group
+  std::optional<std::uint32_t> pw_id{};  // empty for every pseudowire of the group
   std::optional<std::uint16_t> mtu{};
 
   bool names_many() const { return kind != of_prefix && !pw_id; }
@@ -130,7 +127,8 @@ struct Message {
   std::vector<Fec> fecs{};
   std::optional<std::uint32_t> label{}, request_id{}, pw_status{}, transport{}, sequence{};
 
-  // Of one received: what is wrong with it, and whether its U bit says to keep quiet about that.
+  // For a received message, these say what is wrong with it, and whether its U bit forbids telling
+  // the peer so.
   Status fault = Status::success;
   bool ignorable = false;
 
@@ -140,10 +138,10 @@ struct Message {
 
 struct Pdu {
   Identifier sender;
-  std::vector<Message> messages{};  // up to the first whose fault is fatal
+  std::vector<Message> messages{};  // decoding stops at the first message with a fatal fault
 };
 
-// The version and the length, which says how many bytes follow them.
+// A PDU's preamble is its version and its length, which counts the bytes after the preamble.
 inline constexpr std::size_t preamble_size = 4;
 inline constexpr std::size_t header_size = 10;
 Status check_preamble(wire::Bytes preamble, std::size_t longest);

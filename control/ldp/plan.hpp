@@ -1,4 +1,4 @@
-// What the model asks of LDP.
+// Works out the speaker's settings from the model.
 #pragma once
 
 #include "control/ldp/rows.hpp"
@@ -9,8 +9,8 @@ namespace pscd::ldp {
 
 using control::Model;
 
-// A peer or an interface of the model. A service's `peer` implies one that has no row, whose index
-// is its address.
+// An entity as the model describes it: a peer or an interface. A service's `peer` implies an entity
+// that has no row, and whose index is its address.
 struct EntityRow : config::LdpSettings {
   std::uint32_t index = 0;
   config::Storage storage = config::Storage::store;
@@ -20,10 +20,11 @@ struct EntityRow : config::LdpSettings {
   config::Address target;
 };
 
-// The one with the lowest index from `index` on.
+// Returns the entity with the lowest index that is at least `index`.
 std::optional<EntityRow> entity_from(const Model& model, std::uint64_t index);
 
-// First and last labels: a manager's ranges for that peer, or failing those the node's.
+// Returns the first and last label of each range that a manager has given the peer, or else of the
+// node's range.
 std::vector<std::pair<std::uint32_t, std::uint32_t>> label_ranges(const Model& model,
                                                                   const std::string& peer);
 

@@ -82,7 +82,8 @@ void Pseudowires::withdraw(std::uint32_t pw_id, Progress& progress, std::optiona
   if (!why) ++progress.releases_due;
 }
 
-// Section 7.3.
+// RFC 8077 section 7.3: when our preference for the control word changes, both labels are given up,
+// and we ask the peer for a new mapping.
 void Pseudowires::renegotiate(std::uint32_t pw_id, Progress& progress, const Offer& offer) {
   withdraw(pw_id, progress);
   const auto theirs = theirs_.extract(pw_id);
@@ -94,7 +95,7 @@ void Pseudowires::renegotiate(std::uint32_t pw_id, Progress& progress, const Off
   requests_[progress.request] = pw_id;
 }
 
-// Makes what the peer has been told agree with the offer.
+// Sends the withdrawal, mapping or notification that brings the peer up to date with our offer.
 void Pseudowires::settle(std::uint32_t pw_id, std::optional<std::uint32_t> asked_by) {
   const Offer* offer = offer_for(pw_id);
   const auto entry = ours_.try_emplace(pw_id).first;
@@ -115,7 +116,7 @@ void Pseudowires::settle(std::uint32_t pw_id, std::optional<std::uint32_t> asked
   if (std::exchange(progress.prefers_control_word, offer->control_word) == !offer->control_word)
     renegotiate(pw_id, progress, *offer);
 
-  // Section 7.2: once either end has done without the control word, both do.
+  // RFC 8077 section 7.2: once either end has declined the control word, neither uses it.
   Offer wanted = *offer;
   const auto theirs = theirs_.find(pw_id);
   if (theirs != theirs_.end() && theirs->second.fec.pw_type == Fec::ethernet) {
@@ -150,7 +151,7 @@ void Pseudowires::settle(std::uint32_t pw_id, std::optional<std::uint32_t> asked
   progress.sent = wanted;
 }
 
-// Those of the peer's mappings that an element names.
+// Returns the PW ids of the peer's mappings that a FEC element names.
 std::vector<std::uint32_t> Pseudowires::matching(const Fec& fec) const {
   std::vector<std::uint32_t> ids;
   if (fec.kind == Fec::of_prefix) return ids;
@@ -190,7 +191,8 @@ void Pseudowires::receive(const Message& message, Instant now) {
   }
 }
 
-// One of another type is another pseudowire. It is kept only to explain why ours is down.
+// A mapping whose PW type is not Ethernet is for another pseudowire. It is kept only to explain why
+// ours is down.
 void Pseudowires::take_mapping(const Fec& fec, const Message& message) {
   if (!fec.pw_id) return session_.notify(Status::unknown_fec, message);
   const auto known = theirs_.find(*fec.pw_id);
@@ -207,7 +209,8 @@ void Pseudowires::take_mapping(const Fec& fec, const Message& message) {
   reconsider(*fec.pw_id);
 }
 
-// It is answered at once, so a Label Abort Request always comes too late, and is ignored.
+// A Label Request is answered at once, so a Label Abort Request always comes too late and is
+// ignored.
 void Pseudowires::take_request(const Fec& fec, const Message& message) {
   if (!fec.pw_id || fec.pw_type != Fec::ethernet || offer_for(*fec.pw_id) == nullptr)
     return session_.notify(Status::no_route, message);
@@ -217,8 +220,8 @@ void Pseudowires::take_request(const Fec& fec, const Message& message) {
   if (!ours_.at(*fec.pw_id).sent) session_.notify(Status::no_route, message);
 }
 
-// A release that answers a withdrawal of ours says nothing of the mapping that came after. One for
-// a wrong C bit should get no answer, but some peers give one.
+// A release that answers a withdrawal of ours does not apply to a mapping that we sent afterwards.
+// A withdrawal for a wrong C bit should get no release, but some peers send one.
 void Pseudowires::take_release(const Fec& fec, const Message& message) {
   if (fec.kind == Fec::of_prefix || (fec.pw_id && fec.pw_type != Fec::ethernet) ||
       (!fec.pw_id && fec.group != 0))

@@ -13,13 +13,13 @@ class Pseudowires {
  public:
   explicit Pseudowires(Session& session) : session_(session) {}
 
-  // The address by which offers name this peer, or none.
+  // Sets the address by which our offers name this peer. It is zero if they do not name it.
   void serve(Ipv4 target);
   Ipv4 target() const { return target_; }
-  // After an offer has changed.
+  // Call it when the offer for a pseudowire has changed.
   void reconsider(std::uint32_t pw_id);
   void reconsider_all();
-  // Sends what the offers call for, as far as the session has room.
+  // Sends the messages that the offers call for, for as long as the session has room for them.
   void advertise(Instant now);
   void receive(const Message& message, Instant now);
   void clear();
@@ -33,14 +33,16 @@ class Pseudowires {
     std::uint32_t label;
     std::optional<std::uint32_t> status;
   };
-  // Of a pseudowire that we offer.
+  // How far the signalling of a pseudowire that we offer has come.
   struct Progress {
     std::optional<Offer> sent{};
     std::optional<bool> prefers_control_word{};
-    bool by_withdrawal = false;  // the peer has no status TLV: section 6.3.3
-    Instant lenient_until{};     // a release until then answers a withdrawal for a wrong C bit
+    // The peer has no status TLV, so a fault withdraws the label (section 6.3.3).
+    bool by_withdrawal = false;
+    // Until then, a release is taken to answer our withdrawal for a wrong C bit.
+    Instant lenient_until{};
     std::uint32_t releases_due = 0;
-    std::uint32_t request = 0;  // ours, while it is unanswered
+    std::uint32_t request = 0;  // the id of our Label Request, while it is unanswered
   };
 
   const Offer* offer_for(std::uint32_t pw_id) const;
@@ -58,11 +60,12 @@ class Pseudowires {
   std::map<std::uint32_t, Progress> ours_;
   std::map<std::uint32_t, std::uint32_t> requests_;  // PW ids, by the id of our message
   std::set<std::uint32_t> unsettled_;
-  std::set<std::uint32_t> released_;  // unasked
+  std::set<std::uint32_t> released_;  // PW ids whose label the peer released without being asked
   Instant next_retry_;
   Instant now_;
-  // Section 7.2 has no answer to a withdrawal for a wrong C bit, but FRR holds its next mapping
-  // back until it gets one. So one is sent at these times, unless that mapping has come.
+  // Section 7.2 sends no release for a withdrawal for a wrong C bit, but FRR holds back its next
+  // mapping until it gets one. So each of these is released at its time, unless that mapping has
+  // come.
   std::deque<std::pair<Instant, Mapping>> unanswered_;
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/service/rows.hpp"
+#include "engine/psc/limits.hpp"
 
 namespace pscd::config {
 
@@ -12,7 +13,7 @@ struct Ldp : RowOf<Ldp> {
   bool operator==(const Ldp&) const = default;
 };
 
-// What a peer and an interface share, each being an entity in the MIB's words.
+// The settings that a peer and an interface share. The MIB calls both of them entities.
 struct LdpSettings {
   std::string password;
   Duration keepalive = 40s;
@@ -26,15 +27,18 @@ struct LdpSettings {
   std::uint8_t hop_count_limit = 0;
   bool operator==(const LdpSettings&) const = default;
 };
+inline constexpr limits::Range<Duration> ldp_keepalive_range{1s, 65'535s, 1s};
+inline constexpr limits::Range<Duration> ldp_hello_hold_range{0s, 65'535s, 1s};
 inline constexpr std::uint32_t highest_entity_index = UINT16_MAX;
 
-// Its name is its address.
+// A targeted peer. The row's name is the peer's address.
 struct LdpPeer : RowOf<LdpPeer>, LdpSettings {
   static const RowKind row_kind;
   bool operator==(const LdpPeer&) const = default;
 };
 
-// Its name is the kernel's, unless a manager has made it and named the interface in a range.
+// An interface on which peers are discovered. The row's name is the kernel's name for it, unless a
+// manager made the row and gave the interface in an LdpRange.
 struct LdpInterface : RowOf<LdpInterface>, LdpSettings {
   static const RowKind row_kind;
   bool operator==(const LdpInterface&) const = default;

@@ -4,14 +4,16 @@ namespace pscd::ldp {
 namespace {
 
 constexpr Duration connect_time = 10s;
-// Only answers can add up to this, for a peer that keeps asking and does not read.
+// We send unasked only while there is room, so only a peer that keeps asking and never reads can
+// make this much wait.
 constexpr std::size_t most_unsent = 16U << 20;
 
 }  // namespace
 
 bool Session::active() const { return speaker.transport() > transport; }
 
-// Once made, it holds for the session, though another entity may take that over.
+// Once our parameters have been proposed they hold for the session, even if another entity takes it
+// over.
 Parameters Session::proposal() const {
   const EntityConfig& config = speaker.entities.at(entity).config;
   return ours_.value_or(Parameters{
@@ -95,7 +97,7 @@ void Session::expire(Instant now) {
   if (state_ == State::nonexistent && active() && !connecting_ && next_attempt_ <= now) {
     connecting_ = true;
     timeout_ = now + connect_time;
-    speaker.greet(*this, now);
+    speaker.send_hellos_now(*this, now);
     speaker.outputs.connect(peer, transport, speaker.entities.at(entity).config.password);
   }
   if (state_ != State::operational) return;
@@ -210,7 +212,7 @@ void Session::send_initialization() {
   send({.type = Type::initialization, .parameters = ours_});
 }
 
-// Whatever the peer proposes, labels are sent unsolicited: section 3.5.3.
+// RFC 5036 section 3.5.3: labels are sent downstream unsolicited, whatever the peer proposes.
 void Session::initialize(const Message& message, Instant now) {
   const Type expected = state_ == State::open_received ? Type::keep_alive : Type::initialization;
   if (message.type != expected) return end(Status::shutdown, now, message);

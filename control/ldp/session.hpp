@@ -13,10 +13,10 @@ class Session {
   // Numbered as mplsLdpSessionState.
   enum class State : std::uint8_t {
     nonexistent = 1,
-    initialized,
-    open_received,
-    open_sent,
-    operational
+    initialized = 2,
+    open_received = 3,
+    open_sent = 4,
+    operational = 5
   };
   static constexpr auto state_names = std::to_array<std::string_view>(
       {"", "nonexistent", "initialized", "openrec", "opensent", "operational"});
@@ -33,15 +33,16 @@ class Session {
   void connected(Instant now);
   void lost(const std::string& why, Instant now);
   void receive(wire::Bytes bytes, Instant now);
-  // Wildcards are slow, so after some it leaves the rest for the next call, which should bring no
-  // more.
+  // A wildcard FEC searches every binding, so receive() stops after a bounded amount of searching.
+  // While this is true, call receive() again with no new bytes.
   bool behind() const { return searched_ > most_bindings; }
   void expire(Instant now);
-  // Sends the notification, and closes.
+  // Sends a Notification with this status, and closes the session.
   void end(Status status, Instant now, const Message& about = {});
   void try_at_once() { next_attempt_ = {}, failures_ = 0; }
 
-  // What waits to be written, and how much of it has been.
+  // unsent() gives the bytes that wait for the socket, and wrote() is told how many of them it
+  // took.
   wire::Bytes unsent() const { return wire::Bytes(outbox_).subspan(written_); }
   void wrote(std::size_t size);
 
@@ -49,12 +50,12 @@ class Session {
   std::uint32_t send(Message message);
   void notify(Status status, const Message& about);
   void release(Fec fec, std::optional<std::uint32_t> label, std::optional<Report> why = {});
-  // While it has, more may be sent unasked.
+  // Messages that are not answers are sent only while this is true.
   bool has_room() const { return unsent().size() < 64U << 10; }
   bool is_full() const {
     return bindings.prefixes().size() + pseudowires.mapped() >= most_bindings;
   }
-  // Gives back a mapping that there is no room for.
+  // Releases a mapping from the peer that there is no room to keep.
   void refuse(const Fec& fec, const Message& mapping);
 
   bool active() const;
@@ -69,7 +70,7 @@ class Session {
   Speaker& speaker;
   const Identifier peer;
   const Ipv4 transport;
-  std::uint32_t entity = 0;                        // whose settings it has
+  std::uint32_t entity = 0;                        // the entity whose settings the session uses
   std::map<std::uint32_t, Adjacency> adjacencies;  // by entity
   std::optional<std::uint32_t> their_sequence;
   Bindings bindings{*this};
@@ -99,16 +100,17 @@ class Session {
   Instant timeout_ = never;
   Instant next_keep_alive_ = never;
   Instant next_attempt_;
-  std::uint32_t failures_ = 0;    // in a row
+  std::uint32_t failures_ = 0;    // attempts that have failed in a row
   std::uint32_t rejections_ = 0;  // since it was last operational
   std::optional<Parameters> ours_;
   std::optional<Parameters> theirs_;
   std::uint32_t last_id_ = 0;
-  std::size_t searched_ = 0;  // bindings, in one call
+  std::size_t searched_ = 0;  // bindings searched in this call of receive()
   Buffer inbox_;
   Buffer outbox_;
   std::size_t written_ = 0;
-  std::optional<std::size_t> open_pdu_;  // where the last begins, while it can take more
+  // Where the last PDU of the outbox begins, while more messages may be added to it.
+  std::optional<std::size_t> open_pdu_;
   std::string trouble_;
 };
 

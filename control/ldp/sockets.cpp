@@ -25,7 +25,7 @@ void set_option(auto& socket, int level, int name, const auto& value) {
     throw std::system_error(errno, std::generic_category());
 }
 
-// RFC 2385. An empty password removes the key.
+// Sets the TCP MD5 key for a peer (RFC 2385). An empty password removes the key.
 void set_password(auto& socket, Ipv4 peer, const std::string& password) {
   tcp_md5sig key{};
   const tcp::endpoint far(host(peer), 0);
@@ -82,7 +82,7 @@ void Sockets::open(Speaker& speaker) {
     passwords_.clear();
     early_.clear();
   }
-  // An interface that has been made again has another index.
+  // An interface that was deleted and made again has a new index, so its socket is reopened.
   std::erase_if(discovery_, [&](const auto& each) {
     return !wanted.contains(each.first) ||
            (!each.first.empty() && if_indexes_[each.first] != if_nametoindex(each.first.c_str()));
@@ -115,7 +115,8 @@ void Sockets::send_hello(const EntityConfig& by, const Buffer& pdu) {
                            0, lost);
 }
 
-// A connection that was made before its password was known has not been checked, and is dropped.
+// Gives the listener the peers' TCP MD5 keys. A connection that came before its key was set has not
+// been authenticated, so it is dropped.
 void Sockets::follow_passwords(const Speaker& speaker, Instant now) {
   md5_trouble_.clear();
   std::map<Ipv4, std::string> wanted;
@@ -187,7 +188,7 @@ void Sockets::connect(const Identifier& peer, Ipv4 address, const std::string& p
     socket.set_option(tcp::no_delay(true));
     socket.bind({host(transport_), 0});
     if (!password.empty()) set_password(socket, address, password);
-    // Asio's own connect would wait.
+    // The system call is made directly, because Asio's connect() would block.
     const tcp::endpoint far(host(address), port);
     if (::connect(socket.native_handle(), far.data(), static_cast<socklen_t>(far.size())) != 0 &&
         errno != EINPROGRESS) {
@@ -198,7 +199,8 @@ void Sockets::connect(const Identifier& peer, Ipv4 address, const std::string& p
   }
 }
 
-// What is unread would turn the close into a reset, which may overtake the last bytes.
+// Unread input is drained first. Otherwise the close would send a reset, which may overtake our
+// last bytes.
 void Sockets::disconnect(const Identifier& peer, wire::Bytes last_bytes) {
   auto connection = connections_.extract(peer);
   if (!connection || connection.mapped().connecting) return;

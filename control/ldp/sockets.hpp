@@ -1,4 +1,4 @@
-// LDP's sockets. None blocks, and each turn takes a bounded amount from each.
+// LDP's sockets. None of them blocks, and each call reads only a bounded amount from each.
 #pragma once
 
 #include <asio/ip/tcp.hpp>
@@ -14,9 +14,11 @@ class Sockets {
  public:
   explicit Sockets(asio::io_context& loop) : loop_(loop), listener_(loop) {}
 
-  // Opens what the speaker's entities need and closes the rest, and tells it its addresses.
+  // Opens the sockets that the speaker's entities need and closes the rest. It also tells the
+  // speaker this host's addresses.
   void open(Speaker& speaker);
-  // Why an entity's Hellos cannot go or its password cannot be used, or nothing.
+  // Says why an entity's Hellos cannot be sent or its password cannot be used. It is empty if all
+  // is well.
   std::string trouble(const EntityConfig& entity) const;
   void receive(Speaker& speaker, Instant now);
   void transmit(Speaker& speaker, Instant now);
@@ -25,7 +27,7 @@ class Sockets {
   void connect(const Identifier& peer, Ipv4 address, const std::string& password);
   void disconnect(const Identifier& peer, wire::Bytes last_bytes);
 
-  // Hellos and connections that were not wanted.
+  // Counts the Hellos and connections that were not from a wanted peer.
   std::uint64_t strangers() const { return strangers_; }
 
  private:
@@ -36,7 +38,7 @@ class Sockets {
     bool connecting = false;
     asio::error_code failure{};
   };
-  // One that has come before its Hello.
+  // A connection that has arrived before the peer's Hello.
   struct Early {
     Stream socket;
     Ipv4 source;
@@ -56,7 +58,7 @@ class Sockets {
   std::map<std::string, unsigned> if_indexes_;
   std::map<std::string, std::string> troubles_;
   std::string md5_trouble_;
-  std::map<Ipv4, std::string> passwords_;  // that the listener has
+  std::map<Ipv4, std::string> passwords_;  // the keys that are set on the listener
   std::deque<Early> early_;
   std::map<Identifier, Connection> connections_;
   Buffer buffer_ = Buffer(128U << 10);

@@ -14,8 +14,8 @@ std::uint16_t hold_or_default(std::uint16_t hold_s, bool targeted) {
 
 }  // namespace
 
-// Calls `doomed(entity, adjacency)`. A session ends with its last adjacency, or with the one whose
-// password it has.
+// Drops each adjacency for which `doomed(entity, adjacency)` is true. A session ends when it loses
+// its last adjacency, or the one whose password it uses.
 void Speaker::drop_adjacencies(auto doomed, Status status, Instant now) {
   for (auto each = sessions.begin(); each != sessions.end();) {
     Session& session = each->second;
@@ -34,7 +34,8 @@ void Speaker::drop_adjacencies(auto doomed, Status status, Instant now) {
   }
 }
 
-// A targeted entity comes before one on a link.
+// Chooses the entity whose settings the session uses. A targeted entity is preferred to one on a
+// link.
 void Speaker::choose_entity(Session& session, Instant now) {
   const auto targeted = [&](const auto& adjacency) {
     return entities.at(adjacency.first).config.targeted();
@@ -78,9 +79,11 @@ void Speaker::offer(const PseudowireKey& key, const std::optional<Offer>& offer)
   }
 }
 
-// A target is one LSR, so what it was before, under another id or address, has gone. But a datagram
-// is easily forged, and does not end a session that works.
-bool Speaker::supplant(std::uint32_t entity, const Identifier& by, Ipv4 transport, Instant now) {
+// A target is one LSR, so a Hello from it with a new id or transport address expires the old
+// adjacency. A Hello is easily forged, so this returns false instead if the old session is
+// operational.
+bool Speaker::replace_old_adjacency(std::uint32_t entity, const Identifier& by, Ipv4 transport,
+                                    Instant now) {
   for (auto& [peer, other] : sessions) {
     if (!other.adjacencies.contains(entity) || (peer == by && other.transport == transport))
       continue;
@@ -90,7 +93,8 @@ bool Speaker::supplant(std::uint32_t entity, const Identifier& by, Ipv4 transpor
   return true;
 }
 
-// Section 2.9.2: a link is no way round a peer's password.
+// RFC 5036 section 2.9.2: a peer that has a password may not avoid it by being discovered on a
+// link.
 bool Speaker::admits_on_link(const EntityConfig& link, const Identifier& peer,
                              Ipv4 transport) const {
   const auto guarded = [&](const auto& each) {
@@ -125,7 +129,7 @@ bool Speaker::receive_hello(Ipv4 source, const std::string& interface, wire::Byt
       !to_address(transport).is_unicast())
     return false;
   const bool targeted = interface.empty();
-  if (!(targeted ? supplant(entity->first, pdu.sender, transport, now)
+  if (!(targeted ? replace_old_adjacency(entity->first, pdu.sender, transport, now)
                  : admits_on_link(entity->second.config, pdu.sender, transport)))
     return false;
 
@@ -190,7 +194,7 @@ void Speaker::send_hello(std::uint32_t index, Instant now) {
   entity.next_hello = now + std::min(longest_hello_interval, Duration(shortest * 1s) / 3);
 }
 
-void Speaker::greet(const Session& session, Instant now) {
+void Speaker::send_hellos_now(const Session& session, Instant now) {
   for (const auto& [index, adjacency] : session.adjacencies) {
     if (entities.at(index).last_hello != now) send_hello(index, now);
   }

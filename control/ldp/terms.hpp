@@ -1,4 +1,4 @@
-// What LDP is told, and what it tells.
+// The settings that the LDP speaker is given, and the notices and outputs that it gives back.
 #pragma once
 
 #include <algorithm>
@@ -14,11 +14,12 @@
 namespace pscd::ldp {
 
 inline constexpr std::size_t most_peers = 256;  // with that many sessions, none is added on a link
-// From one peer. A mapping beyond that is released, and an address is not kept.
+// These limit what one peer may send. A further mapping is released, and a further address is
+// ignored.
 inline constexpr std::size_t most_bindings = 131'072;
 inline constexpr std::size_t most_addresses = 1024;
 
-// One way of finding peers: Hellos to a target, or on an interface.
+// An entity is one way of discovering peers: by Hellos to a target, or by Hellos on an interface.
 struct EntityConfig {
   Ipv4 target{};
   std::string interface {};
@@ -26,7 +27,7 @@ struct EntityConfig {
   std::uint16_t keep_alive_s = 40;
   std::uint16_t hold_s = 0;  // 0: the default of section 3.5.2
   std::uint16_t pdu_length = default_pdu_length;
-  std::uint8_t threshold = 8;  // of failed initialisations, for a notice
+  std::uint8_t threshold = 8;  // this many failed initialisations make a notice
   std::uint8_t path_vector_limit = 0;
 
   bool targeted() const { return target != Ipv4{}; }
@@ -47,11 +48,11 @@ struct Entity {
   std::map<Status, std::uint32_t> sent{}, received{};  // fatal notifications
 };
 
-// Our end of a pseudowire.
+// What this end signals for one pseudowire.
 struct Offer {
   // Bits of its status (RFC 4446 section 3.5).
   static constexpr std::uint32_t not_forwarding = 0x01, client_faults = 0x06, network_faults = 0x18;
-  std::uint32_t label = 0;  // 0: there is none to be had
+  std::uint32_t label = 0;  // 0 if no label is free
   bool control_word = true;
   std::uint16_t mtu = 1500;
   std::uint32_t status = 0;
@@ -59,7 +60,7 @@ struct Offer {
 };
 using PseudowireKey = std::pair<Ipv4, std::uint32_t>;  // the target, and the PW id
 
-// What has come of an offer.
+// What has been agreed with the peer about an offer.
 struct Agreement {
   std::uint32_t out_label = 0;
   bool control_word = false;
@@ -70,16 +71,16 @@ struct Notice {
   // Numbered as MPLS-LDP-STD-MIB's notifications.
   enum Kind : std::uint8_t {
     threshold_exceeded = 1,
-    path_vector_mismatch,
-    session_up,
-    session_down,
-    trouble
+    path_vector_mismatch = 2,
+    session_up = 3,
+    session_down = 4,
+    trouble = 5
   };
   Kind kind;
   std::uint32_t entity;
   Identifier peer;
   std::string text;
-  // The session may have gone by the time that this is read.
+  // These are copied from the session, which may have gone by the time that the notice is read.
   Instant counted_since{};
   std::uint32_t unknown_messages = 0;
   std::uint32_t unknown_tlvs = 0;
@@ -88,7 +89,7 @@ struct Notice {
 class Outputs {
  public:
   virtual void send_hello(const EntityConfig& by, const Buffer& pdu) = 0;
-  // The outcome goes to Session::connected or Session::lost.
+  // Begins to connect. The outcome is reported to Session::connected() or Session::lost().
   virtual void connect(const Identifier& peer, Ipv4 address, const std::string& password) = 0;
   virtual void disconnect(const Identifier& peer, wire::Bytes last_bytes) = 0;
   virtual void report(const Notice& notice) = 0;

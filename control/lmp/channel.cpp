@@ -9,10 +9,11 @@ namespace {
 
 using std::chrono::milliseconds;
 
-// After the far end took the channel down, or turned us down and fell silent.
+// How long we wait before a new Config, after the far end took the channel down, or refused our
+// Config and fell silent.
 constexpr Duration try_again = 1s;
 
-// Section 3.2.2: 0 and 1 are not used again.
+// RFC 4204 section 3.2.2: when the sequence number wraps, it skips 0 and 1.
 std::uint32_t after(std::uint32_t sequence) { return sequence == UINT32_MAX ? 2 : sequence + 1; }
 
 }  // namespace
@@ -28,7 +29,7 @@ Channel::Channel(Neighbor& neighbor, std::uint32_t id, const ChannelConfig& conf
 void Channel::reconfigure(const ChannelConfig& config, Instant now) {
   if (std::exchange(config_, config) == config) return;
   if (config.admin_up) return negotiate(now);
-  if (!greeting()) return enter(State::down, now);
+  if (!sends_hellos()) return enter(State::down, now);
   enter(State::going_down, now);
   timeout_ = now + milliseconds(intervals_.dead_ms);
   send_hello(now);
@@ -67,7 +68,7 @@ void Channel::send_config(Instant now) {
   next_sending_ = now + neighbor_.backoff().after(++sendings_);
 }
 
-// A little early, since the interval is the most that may pass.
+// Each Hello is sent a little early, because the interval is the longest gap that is allowed.
 void Channel::send_hello(Instant now) {
   send({.type = Type::hello, .local_channel = id_, .hello = hello_});
   next_sending_ = now + Duration(milliseconds(intervals_.hello_ms)) * 9 / 10;
@@ -93,14 +94,14 @@ void Channel::expire(Instant now) {
 }
 
 bool Channel::receive(const Message& message, Instant now) {
-  // It is of another channel between the same addresses.
-  if (greeting() && message.local_channel.value_or(remote_id_) != remote_id_ &&
+  // A message with another CC_Id belongs to another channel between the same two addresses.
+  if (sends_hellos() && message.local_channel.value_or(remote_id_) != remote_id_ &&
       !(message.type == Type::config && message.restart))
     return false;
   if (message.channel_down) {  // section 3.2.3
-    if (greeting())
+    if (sends_hellos())
       send({.type = Type::hello, .channel_down = true, .local_channel = id_, .hello = hello_});
-    if (!greeting() && state_ != State::going_down) return false;
+    if (!sends_hellos() && state_ != State::going_down) return false;
     enter(State::down, now);
     if (config_.admin_up) timeout_ = now + try_again;
     return true;
@@ -115,7 +116,7 @@ bool Channel::receive(const Message& message, Instant now) {
     case Type::config_ack:
     case Type::config_nack: return receive_answer(message, now);
     case Type::hello: return receive_hello(message, now);
-    default: return greeting();
+    default: return sends_hellos();
   }
 }
 
@@ -131,8 +132,8 @@ Intervals Channel::nearest_acceptable(Intervals to) const {
 }
 
 bool Channel::receive_config(const Message& message, Instant now) {
-  // Section 3.1: the higher node id wins a contention. It need not wait out its back-off, since the
-  // far end is evidently there.
+  // Section 3.1: when both ends send a Config, the higher node id wins. The winner need not wait
+  // out its back-off, since the far end is evidently there.
   if (state_ == State::config_sent && neighbor_.local.node_id >= neighbor_.node_id) {
     if (sendings_ > 1 && neighbor_.local.node_id != neighbor_.node_id) propose(now);
     return true;
@@ -148,7 +149,7 @@ bool Channel::receive_config(const Message& message, Instant now) {
                  .ack = message.id};
   if (message.config && nearest_acceptable(*message.config) == message.config) {
     send(answer);
-    if (repeated && greeting() && !(message.restart && state_ == State::up)) return true;
+    if (repeated && sends_hellos() && !(message.restart && state_ == State::up)) return true;
     intervals_ = *message.config;
     activate(message, now);
     return true;
@@ -176,7 +177,7 @@ bool Channel::receive_answer(const Message& message, Instant now) {
     const Intervals theirs = message.config.value_or(Intervals{});
     complain(fmt::format("the far end wants a hello interval of {} ms and a dead interval of {} ms",
                          theirs.hello_ms, theirs.dead_ms));
-    sendings_ = std::max(sendings_, neighbor_.backoff().most_sendings);  // the next is a new one
+    sendings_ = std::max(sendings_, neighbor_.backoff().most_sendings);  // a new Config comes next
   }
   return true;
 }
@@ -196,7 +197,7 @@ bool Channel::receive_hello(const Message& message, Instant now) {
       theirs.sent == 1 || hello_.received == 0 || !older(theirs.sent, hello_.received);
   const bool echoes_ours = theirs.received == 0 || theirs.received == hello_.sent ||
                            after(theirs.received) == hello_.sent;
-  if (!greeting() || message.local_channel != remote_id_ || theirs.sent == 0 || !in_order ||
+  if (!sends_hellos() || message.local_channel != remote_id_ || theirs.sent == 0 || !in_order ||
       !echoes_ours)
     return false;
   hello_.received = theirs.sent;

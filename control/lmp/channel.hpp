@@ -10,17 +10,25 @@ class Neighbor;
 class Channel {
  public:
   // Numbered as lmpCcOperStatus.
-  enum class State : std::uint8_t { up = 1, down, config_sent, config_awaited, active, going_down };
+  enum class State : std::uint8_t {
+    up = 1,
+    down = 2,
+    config_sent = 3,
+    config_awaited = 4,
+    active = 5,
+    going_down = 6
+  };
   static constexpr auto state_names = std::to_array<std::string_view>(
       {"", "up", "down", "configSnd", "configRcv", "active", "goingDown"});
 
   Channel(Neighbor& neighbor, std::uint32_t id, const ChannelConfig& config, Instant now);
 
   void reconfigure(const ChannelConfig& config, Instant now);
-  // Takes any complete message that came on this channel. False if it is to go no further.
+  // Takes each complete message that came on this channel. Returns false if the message is to be
+  // discarded.
   bool receive(const Message& message, Instant now);
   void expire(Instant now);
-  // Returns its size.
+  // Returns the size of the encoded message.
   std::size_t send(Message message, Counters::Way way = Counters::sent);
 
   std::uint32_t id() const { return id_; }
@@ -45,7 +53,7 @@ class Channel {
   bool receive_hello(const Message& message, Instant now);
   Intervals nearest_acceptable(Intervals to) const;
   void complain(std::string trouble);
-  bool greeting() const { return state_ == State::up || state_ == State::active; }
+  bool sends_hellos() const { return state_ == State::up || state_ == State::active; }
 
   Neighbor& neighbor_;
   std::uint32_t id_;

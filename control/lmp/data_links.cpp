@@ -11,7 +11,7 @@ using config::Lsp;
 using config::Row;
 namespace space = control::space;
 
-// A port that faces clients carries their frames alone.
+// No Test is sent on a port that faces clients, because such a port carries only their frames.
 void DataLinks::queue_test(std::uint32_t if_index, const Buffer& message) {
   const control::Model& model = node_.model();
   const Row* link = model.holder(space::if_index, if_index);
@@ -48,7 +48,7 @@ void DataLinks::follow(const std::vector<control::Edit>& edits) noexcept {
   for (const auto& [before, after] : edits) {
     if (after != nullptr || !is<Lsp>(*before)) continue;
     indicated_.erase(before->id);
-    in_doubt_.erase(before->id);
+    unconfirmed_.erase(before->id);
   }
   stale_ |= !failed_.empty();
 }
@@ -64,23 +64,24 @@ void DataLinks::flush() {
     for (const Row* lsp : is<Lsp>(*link) ? std::vector{link} : model.users(*link, kind_of<Lsp>))
       wanted.insert(lsp->id);
   }
-  // If a worker does not answer, some of a set may have been changed. So all of it is then in
-  // doubt, and the next flush gives each of those LSPs its state again.
+  // If a worker does not answer, only some of the LSPs may have been changed. So all of them count
+  // as unconfirmed, and the next flush gives each its state again.
   const auto change = [&](const std::set<control::Id>& these, bool on) {
     std::vector<const Lsp*> lsps;
     for (const control::Id id : these) {
-      if (wanted.contains(id) == on && (indicated_.contains(id) != on || in_doubt_.contains(id)))
+      if (wanted.contains(id) == on && (indicated_.contains(id) != on || unconfirmed_.contains(id)))
         lsps.push_back(model.get<Lsp>(id));
     }
-    for (const Lsp* lsp : lsps) in_doubt_.insert(lsp->id);
+    for (const Lsp* lsp : lsps) unconfirmed_.insert(lsp->id);
     placement_.indicate(lsps, Defect::data_link_failure, on);
   };
   std::set<control::Id> concerned = wanted;
-  for (const auto* more : {&indicated_, &in_doubt_}) concerned.insert(more->begin(), more->end());
+  for (const auto* more : {&indicated_, &unconfirmed_})
+    concerned.insert(more->begin(), more->end());
   change(concerned, true);
   change(concerned, false);
   indicated_ = std::move(wanted);
-  in_doubt_.clear();
+  unconfirmed_.clear();
   stale_ = false;
 }
 

@@ -16,11 +16,11 @@ class DataLinks {
   void queue_test(std::uint32_t if_index, const Buffer& message);
   void receive_tests(
       const std::function<void(std::uint32_t if_index, wire::Bytes message)>& receiver);
-  // What the far end has found.
+  // Records that the far end has found a data link failed, or working again.
   void indicate(std::uint32_t if_index, bool failed);
-  // Carries out what has been queued and indicated.
+  // Hands the queued Test messages and the recorded failures to the workers.
   void flush();
-  // After the model has changed.
+  // Call it after the model has changed.
   void follow(const std::vector<control::Edit>& edits) noexcept;
 
   // Whether this end finds an LSP failed. What LMP itself has indicated does not count, or the two
@@ -35,8 +35,8 @@ class DataLinks {
   control::protection::Placement& placement_;
   std::vector<fastpath::Dataplane::Outgoing> tests_;
   std::set<std::uint32_t> failed_;
-  std::set<control::Id> indicated_;  // LSPs
-  std::set<control::Id> in_doubt_;
+  std::set<control::Id> indicated_;  // the LSPs that have been given the defect
+  std::set<control::Id> unconfirmed_;
   bool stale_ = false;
 };
 

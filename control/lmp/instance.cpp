@@ -16,9 +16,12 @@ Instance::Instance(control::Node& node, control::protection::Placement& placemen
       local_{static_cast<std::uint32_t>(node.identity().node_id), *this, rising_number()},
       sockets_(loop, node.identity().node_id),
       data_links_(node, placement),
-      digest_(node.log(), node.identity(), "lmp") {
+      log_(node.log(), node.identity(), "lmp") {
   node.join(*this);
-  spawn(loop, run());
+  spawn(loop, repeat("LMP", [this] {
+          tick(std::chrono::steady_clock::now());
+          return neighbors_.empty() ? 100ms : 5ms;
+        }));
 }
 
 Instance::~Instance() { node_.leave(*this); }
@@ -27,19 +30,12 @@ void Instance::stop() {
   for (auto& [id, neighbor] : neighbors_) neighbor.configure({}, std::chrono::steady_clock::now());
 }
 
-Task Instance::run() {
-  return repeat("LMP", [this] {
-    tick(std::chrono::steady_clock::now());
-    return neighbors_.empty() ? 100ms : 5ms;
-  });
-}
-
-// All that has come is read before any timer runs, so a stall of our own fails no channel.
+// The sockets are read before any timer runs, so that a stall of this thread cannot fail a channel.
 void Instance::tick(Instant now) {
   follow_model();
   if (now >= next_opening_) open_sockets(now);
   sockets_.receive([&](const Sockets::Path& path, wire::Bytes bytes) {
-    neighbors_.at(path.neighbor).receive(sharers_.at(path), bytes, now);
+    neighbors_.at(path.neighbor).receive(channels_by_path_.at(path), bytes, now);
   });
   data_links_.receive_tests([&](std::uint32_t if_index, wire::Bytes bytes) {
     Neighbor* neighbor = owner(if_index);
@@ -49,7 +45,7 @@ void Instance::tick(Instant now) {
   for (auto& [id, neighbor] : neighbors_) neighbor.expire(now);
   writing_workers_.attempt_if_rested([&] { data_links_.flush(); });
   publish();
-  digest_.tick(now);
+  log_.tick(now);
 }
 
 void Instance::follow_workers() {
@@ -68,7 +64,7 @@ void Instance::commit(const control::Change& change) noexcept {
 }
 
 void Instance::on_events(std::span<const Event> events) {
-  for (const Event& event : owners_.empty() ? events.first(0) : events) {
+  for (const Event& event : neighbor_ids_.empty() ? events.first(0) : events) {
     if (const auto* change = std::get_if<DefectChanged>(&event.what)) {
       set_failed(control::te::if_index(*node_.model().get<config::Lsp>(event.subject)),
                  DataLinks::failed_here(change->standing));
@@ -76,7 +72,8 @@ void Instance::on_events(std::span<const Event> events) {
   }
 }
 
-// Put off until it is needed, so that a run of changes costs one plan.
+// Brings the neighbours up to date with the model. This is put off until it is needed, so that a
+// run of changes costs one plan.
 void Instance::follow_model() {
   if (!stale_) return;
   const Instant now = std::chrono::steady_clock::now();
@@ -86,35 +83,37 @@ void Instance::follow_model() {
   }
   std::erase_if(neighbors_, [&](const auto& each) { return !plan.contains(each.first); });
 
-  sharers_.clear();
-  owners_.clear();
+  channels_by_path_.clear();
+  neighbor_ids_.clear();
   for (const auto& [id, config] : plan) {
     for (const auto& [channel_id, channel] : config.channels) {
-      sharers_[paths_[channel_id] = {id, channel.address, channel.local_address}].push_back(
-          channel_id);
+      channels_by_path_[paths_[channel_id] = {id, channel.address, channel.local_address}]
+          .push_back(channel_id);
     }
     for (const auto& [index, link] : config.links) {
-      owners_[index] = id;
-      for (const DataLinkConfig& each : link.data_links) owners_[each.if_index] = id;
+      neighbor_ids_[index] = id;
+      for (const DataLinkConfig& each : link.data_links) neighbor_ids_[each.if_index] = id;
     }
     neighbors_.try_emplace(id, local_, id).first->second.configure(config, now);
   }
   std::erase_if(paths_, [&](const auto& each) {
-    return !sharers_.contains(each.second) ||
-           std::ranges::count(sharers_[each.second], each.first) == 0;
+    return !channels_by_path_.contains(each.second) ||
+           std::ranges::count(channels_by_path_[each.second], each.first) == 0;
   });
-  std::erase_if(socket_troubles_, [&](const auto& each) { return !sharers_.contains(each.first); });
+  std::erase_if(socket_troubles_,
+                [&](const auto& each) { return !channels_by_path_.contains(each.first); });
   stale_ = false;
   faults_stale_ = true;
   open_sockets(now);
   reading_workers_.attempt_if_rested([&] { read_lsp_faults(); });
 }
 
-// One that cannot be opened is tried again each second, since its address may yet appear.
+// A socket that cannot be opened is tried again each second, because its address may yet appear.
 void Instance::open_sockets(Instant now) {
   next_opening_ = now + 1s;
-  sockets_.close_unless([&](const Sockets::Path& path) { return sharers_.contains(path); });
-  for (const auto& [path, channels] : sharers_) {
+  sockets_.close_unless(
+      [&](const Sockets::Path& path) { return channels_by_path_.contains(path); });
+  for (const auto& [path, channels] : channels_by_path_) {
     const std::string trouble = sockets_.open(path);
     if (std::exchange(socket_troubles_[path], trouble) != trouble && !trouble.empty())
       report({Notice::channel_trouble, channels.front(), trouble});
@@ -123,7 +122,7 @@ void Instance::open_sockets(Instant now) {
 
 void Instance::read_lsp_faults() {
   std::vector<const config::Lsp*> lsps;
-  for (const auto& [if_index, neighbor] : owners_) {
+  for (const auto& [if_index, neighbor] : neighbor_ids_) {
     if (const auto* lsp = config::as<config::Lsp>(node_.model().holder(space::if_index, if_index)))
       lsps.push_back(lsp);
   }
@@ -134,14 +133,14 @@ void Instance::read_lsp_faults() {
 }
 
 Neighbor* Instance::owner(std::uint32_t if_index) {
-  const auto found = owners_.find(if_index);
-  return found == owners_.end() ? nullptr : &neighbors_.at(found->second);
+  const auto found = neighbor_ids_.find(if_index);
+  return found == neighbor_ids_.end() ? nullptr : &neighbors_.at(found->second);
 }
 
 void Instance::set_failed(std::uint32_t if_index, bool failed) {
   Neighbor* neighbor = owner(if_index);
   if (Link* link = neighbor != nullptr ? neighbor->link_with(if_index) : nullptr)
-    link->set_failed(*link->find(if_index), failed);
+    link->fault_manager.set_failed(*link->find(if_index), failed);
 }
 
 Outputs::Sent Instance::send(std::uint32_t channel, const Buffer& message) {
@@ -156,7 +155,7 @@ void Instance::publish() {
         notice.is_about_channel() ? space::channel_id : space::if_index, notice.subject);
     if (const auto* channel = config::as<config::LmpChannel>(about))
       about = node_.model().find<config::LmpNeighbor>(channel->neighbor);
-    if (about != nullptr) digest_.note(*about, notice.text, !notice.is_good());
+    if (about != nullptr) log_.note(*about, notice.text, !notice.is_good());
     if (listener_) listener_(notice);
   }
 }

@@ -7,7 +7,7 @@
 #include "control/lmp/data_links.hpp"
 #include "control/lmp/neighbor.hpp"
 #include "control/lmp/sockets.hpp"
-#include "control/node/digest.hpp"
+#include "control/node/rate_limited_log.hpp"
 #include "control/te/instance.hpp"
 
 namespace pscd::lmp {
@@ -19,7 +19,7 @@ class Instance final : control::Participant, Outputs {
   // Tells the neighbours that the channels are going down.
   void stop();
 
-  // These give null for what is not running. None may be called within a transaction.
+  // These return null for what is not running. None of them may be called within a transaction.
   const Neighbor* neighbor(config::Ipv4 id);
   const Channel* channel(std::uint32_t id);
   Link* link(std::uint32_t if_index);
@@ -50,7 +50,6 @@ class Instance final : control::Participant, Outputs {
   }
   void report(const Notice& notice) override { notices_.push_back(notice); }
 
-  Task run();
   void tick(Instant now);
   void follow_workers();
   void follow_model();
@@ -65,15 +64,17 @@ class Instance final : control::Participant, Outputs {
   Local local_;
   Sockets sockets_;
   DataLinks data_links_;
-  control::Digest digest_;
+  control::RateLimitedLog log_;
   std::map<std::uint32_t, Neighbor> neighbors_;
   std::map<std::uint32_t, Sockets::Path> paths_;  // by CC_Id
-  std::map<Sockets::Path, std::vector<std::uint32_t>> sharers_;
+  std::map<Sockets::Path, std::vector<std::uint32_t>> channels_by_path_;
   std::map<Sockets::Path, std::string> socket_troubles_;
-  std::unordered_map<std::uint32_t, std::uint32_t> owners_;  // node ids, by the ifIndex of a link
+  std::unordered_map<std::uint32_t, std::uint32_t>
+      neighbor_ids_;  // node ids, by the ifIndex of a link
   std::vector<Notice> notices_;
   std::function<void(const Notice&)> listener_;
-  // Hellos go on while a worker does not answer.
+  // The steps that need a worker are guarded separately, so that Hellos go on while a worker does
+  // not answer.
   FaultBarrier reading_workers_{"reading the data links for LMP"};
   FaultBarrier writing_workers_{"updating the data links for LMP"};
   bool stale_ = true;
@@ -87,7 +88,7 @@ class Instance final : control::Participant, Outputs {
 void add_commands(control::Commands& commands, Instance* instance);
 void add_listings(control::Commands& commands, Instance* instance);
 control::te::LinkManagement link_management(Instance* instance);
-// Writes a row for each data link. Returns all that the verification leaves in doubt.
+// Writes a row for each data link, and returns the reasons why the verification did not pass.
 std::vector<std::string> list_verification(Instance& instance, std::uint32_t if_index,
                                            control::Listing& out);
 

@@ -21,8 +21,7 @@ const RowKind LmpNeighbor::row_kind =
         .add("passive", &LmpNeighbor::passive, Boolean{})
         .add("hello_interval", &LmpNeighbor::hello_interval, Period{10ms, 10s, 1ms})
         .add("dead_interval", &LmpNeighbor::dead_interval, Period{30ms, 60s, 1ms})
-        .add("retransmit_interval", &LmpNeighbor::retransmit_interval,
-             Period{1ms, UINT32_MAX * 1ms, 1ms})
+        .add("retransmit_interval", &LmpNeighbor::retransmit_interval, within(lmp_retransmit_range))
         .add("retry_limit", &LmpNeighbor::retry_limit, any_number)
         .add("retransmit_delta", &LmpNeighbor::retransmit_delta, any_number, store_only)
         .add("index", &Row::index, Integer<std::uint32_t>{1, UINT16_MAX}, store_only)

@@ -4,15 +4,6 @@
 
 namespace pscd::lmp {
 
-// Figures 5 and 6, as what their events leave behind. Our Test messages share a data link with its
-// traffic, so one that is allocated can be tested too.
-DataLink::State DataLink::state(Role role) const {
-  if (tests[role] == Test::running) return State::testing;
-  if (tests[role] == Test::failed || mismatched || failed_here || failed_there || !remote().known())
-    return State::down;
-  return config.allocated ? State::allocated : State::free;
-}
-
 DataLink* Link::find(std::uint32_t if_index) {
   const auto found = std::ranges::find_if(
       data_links, [&](const DataLink& each) { return each.config.if_index == if_index; });
@@ -35,10 +26,10 @@ void Link::reconfigure(const LinkConfig& config, Instant now) {
   for (DataLink& old : kept) {
     DataLink* still = find(old.config.if_index);
     if (still == nullptr || !config.fault_management)
-      withdraw_indication(still != nullptr ? *still : old);
+      fault_manager.withdraw_indication(still != nullptr ? *still : old);
   }
-  if (run_) {
-    end_run("", now);
+  if (verifier.running()) {
+    verifier.end_run("", now);
     rewired = true;
   }
   if (data_links.empty() || state_ == State::down)
@@ -51,11 +42,11 @@ void Link::reconfigure(const LinkConfig& config, Instant now) {
 
 void Link::want(Due work) {
   due_.set(work, true);
-  work == Due::status ? neighbor_.hurry(*this) : neighbor_.wake(*this);
+  neighbor.wake(*this);
 }
 
 void Link::want_later(Due work, Instant now) {
-  not_before_ = now + rest;
+  not_before_ = now + retry_delay;
   want(work);
 }
 
@@ -67,7 +58,7 @@ void Link::request_verification() {
 void Link::enter(State state) {
   const State before = std::exchange(state_, state);
   const auto report = [&](Notice::Kind kind, const char* text) {
-    neighbor_.local.outputs.report({kind, index_, text});
+    neighbor.local.outputs.report({kind, index_, text});
   };
   if (before == state) return;
   if (state == State::degraded) report(Notice::degraded, "degraded: no control channel is up");
@@ -79,17 +70,15 @@ void Link::enter(State state) {
 // again. What was learnt is kept meanwhile, and so is each indication, so no traffic moves.
 void Link::adjacency_changed(bool up) {
   if (state_ == (up ? State::degraded : State::up)) enter(up ? State::up : State::degraded);
-  if (run_) due_.set(Due::verification, true);
-  run_.reset();
-  for (DataLink& each : data_links)
-    std::ranges::replace(each.tests, DataLink::Test::running, DataLink::Test::never);
-  awaiting_summary_answer_ = false;
+  if (verifier.running()) due_.set(Due::verification, true);
+  verifier.abandon();
+  correlator.adjacency_changed();
   not_before_ = {};
   if (up) want(Due::summary);
 }
 
 void Link::far_end_restarted() {
-  if (their_summary_) their_summary_->id.reset();
+  correlator.far_end_restarted();
   for (DataLink& each : data_links) each.status_id.reset();
 }
 
@@ -100,63 +89,33 @@ bool Link::advance(Instant now) {
     return was_due;
   };
   if (data_links.empty()) due_ = {};
-  tell_status(now);
-  if (run_) continue_run(now);
-  if (!run_ && !awaiting_summary_answer_ && now >= not_before_) {
+  const auto busy = [&] { return verifier.running() || correlator.awaiting_answer(); };
+  fault_manager.send_due(now);
+  if (verifier.running()) verifier.continue_run(now);
+  if (!busy() && now >= not_before_) {
     if (take(Due::verification) && config_.verification) {
-      begin_run(now);
+      verifier.begin_run(now);
     } else if (take(Due::summary)) {
-      send_summary(now);
-    } else if (take(Due::request) && manages_faults()) {
-      for (DataLink& each : data_links) each.told_since_asked = false;
-      neighbor_.send_reliably(*this, {.type = Type::status_request, .local_link = config_.local},
-                              now);
+      correlator.send_summary(now);
+    } else if (take(Due::request) && fault_manager.enabled()) {
+      fault_manager.request_status(now);
     }
   }
-  const bool busy = run_ || awaiting_summary_answer_;
-  if (!busy && !due_.empty()) neighbor_.wake(*this, not_before_);
-  return busy;
+  if (!busy() && !due_.empty()) neighbor.wake(*this, not_before_);
+  return busy();
 }
 
 void Link::answered(const Message& ours, const Message* answer, Instant now) {
-  if (ours.type == Type::begin_verify && run_ && ours.id == run_->begun_by) {
-    if (answer != nullptr && answer->verify_ack && answer->verify_id) {
-      run_->id = answer->verify_id;
-      run_->dead = answer->verify_ack->dead_ms * 1ms;
-      return test_next(now);
-    }
-    const std::uint32_t error = answer != nullptr ? answer->verify_error.value_or(0) : 0;
-    // One that does not verify at all is no trouble.
-    end_run(answer == nullptr  ? "the far end does not answer a request to verify"
-            : (error & 1) != 0 ? ""
-            : (error & 8) != 0
-                ? "the far end has no TE link " + to_string(remote())
-                : "the far end refuses to verify (error " + std::to_string(error) + ')',
-            now);
-    if (answer == nullptr || error == 2) want_later(Due::verification, now);
+  if (ours.type == Type::begin_verify) {
+    verifier.begin_answered(ours, answer, now);
   } else if (ours.type == Type::summary) {
-    awaiting_summary_answer_ = false;
-    if (answer == nullptr) return want_later(Due::summary, now);
-    rejection_.clear();
-    if (answer->type == Type::summary_ack) {
-      enter(State::up);
-    } else {
-      rejection_ = "the far end rejects " +
-                   std::string(answer->data_links.empty() ? "the link's ids" : "the properties of");
-      for (const DataLink& each : data_links) {
-        if (std::ranges::count(answer->data_links, each.config.local, &DataLinkObject::local) > 0)
-          rejection_ += ' ' + each.config.name;
-      }
-    }
-    want(Due::status);
-    want(Due::request);
-    review();
+    correlator.summary_answered(answer, now);
   } else if (ours.type == Type::status && answer == nullptr) {
-    want(Due::status);
+    fault_manager.want_status();
   } else if (ours.type == Type::status_request && answer == nullptr) {
     want(Due::request);
   } else if (answer != nullptr && answer->statuses) {
-    take_statuses(*answer->statuses, std::nullopt);
+    fault_manager.take_statuses(*answer->statuses, std::nullopt);
   }
 }
 
@@ -164,21 +123,11 @@ void Link::learn(Id& known, const Id& heard) {
   if (std::exchange(known, heard) != heard) want(Due::summary);
 }
 
-// Works out afresh all that is wrong, and reports what is new.
 void Link::review() {
-  std::vector<Notice> faults;
-  for (DataLink& each : data_links) each.mismatched = false;
-  if (their_summary_) compare(*their_summary_, faults);
-  if (faults.empty() && !rejection_.empty())
-    faults.push_back({Notice::link_mismatch, index_, rejection_, 0, remote()});
-  find_miswiring(faults);
-  if (!run_trouble_.empty())
-    faults.push_back({Notice::link_mismatch, index_, run_trouble_, 0, remote()});
-  if (faults.empty() && !lack_.empty())
-    faults.push_back({Notice::link_mismatch, index_, lack_, 0, remote()});
+  std::vector<Notice> faults = correlator.find_faults();
   for (const Notice& fault : faults) {
     if (std::ranges::count(faults_, fault.text, &Notice::text) == 0)
-      neighbor_.local.outputs.report(fault);
+      neighbor.local.outputs.report(fault);
   }
   faults_ = std::move(faults);
 }

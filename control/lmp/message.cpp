@@ -9,19 +9,19 @@ namespace {
 
 enum Class : std::uint8_t {
   ccid = 1,
-  node_id,
-  link_id,
-  interface_id,
-  message_id,
+  node_id = 2,
+  link_id = 3,
+  interface_id = 4,
+  message_id = 5,
   config_class = UnknownObject::config,
-  hello_class,
-  begin_verify_class,
-  verify_ack_class,
-  verify_id_class,
-  te_link_class,
+  hello_class = 7,
+  begin_verify_class = 8,
+  verify_ack_class = 9,
+  verify_id_class = 10,
+  te_link_class = 11,
   data_link_class = UnknownObject::data_link,
-  status_class,
-  request_class,
+  status_class = 13,
+  request_class = 14,
   error_class = 20,
 };
 constexpr std::uint8_t negotiable = 0x80;
@@ -45,7 +45,7 @@ bool read_subobjects(OctetReader& in, DataLinkObject& link) {
   return true;
 }
 
-// The objects that are one number, by class and C-Type.
+// Gives the member of Message for an object that holds a single number, by its class and C-Type.
 std::optional<std::uint32_t> Message::*number_in(std::uint8_t of_class, unsigned type) {
   const auto either = [=](auto first, auto second) {
     return type == 1 ? first : type == 2 ? second : nullptr;
@@ -60,7 +60,7 @@ std::optional<std::uint32_t> Message::*number_in(std::uint8_t of_class, unsigned
   }
 }
 
-// False if it is malformed.
+// Returns false if the object is malformed.
 bool read_object(Message& message, std::uint8_t type_and_flag, std::uint8_t of_class,
                  OctetReader in) {
   const unsigned type = type_and_flag & ~negotiable;
@@ -127,7 +127,7 @@ class Encoder : public OctetWriter {
     id(link.local);
     id(link.remote);
   }
-  // One object for each run of items whose ids have one form.
+  // Writes one object for each run of items whose ids have the same form.
   template <typename Item>
   void list(Class of_class, const std::vector<Item>& items, auto id_of, auto write_rest) {
     for (auto next = items.begin(); next != items.end();) {
@@ -236,7 +236,8 @@ std::optional<Message> decode(wire::Bytes bytes) {
   return message;
 }
 
-// This one order of the objects is the recommended one for every type.
+// One order of the objects serves, because it matches the order that the RFC recommends for every
+// type of message.
 Buffer encode(const Message& message) {
   Encoder out;
   out.u16(0x1000)

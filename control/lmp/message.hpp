@@ -1,7 +1,4 @@
-// lmp/ is the Link Management Protocol, RFC 4204. All but the service, its sockets and its data
-// links is plain logic, as the engine is: time is an argument, and messages are outputs.
-//
-// These are its messages (sections 12 and 13).
+// The messages of LMP and their codec: RFC 4204 sections 12 and 13.
 #pragma once
 
 #include <optional>
@@ -15,36 +12,36 @@ using Buffer = std::vector<std::uint8_t>;
 
 enum class Type : std::uint8_t {
   config = 1,
-  config_ack,
-  config_nack,
-  hello,
-  begin_verify,
-  begin_verify_ack,
-  begin_verify_nack,
-  end_verify,
-  end_verify_ack,
-  test,
-  test_success,
-  test_failure,
-  test_status_ack,
-  summary,
-  summary_ack,
-  summary_nack,
-  status,
-  status_ack,
-  status_request,
-  status_response,
+  config_ack = 2,
+  config_nack = 3,
+  hello = 4,
+  begin_verify = 5,
+  begin_verify_ack = 6,
+  begin_verify_nack = 7,
+  end_verify = 8,
+  end_verify_ack = 9,
+  test = 10,
+  test_success = 11,
+  test_failure = 12,
+  test_status_ack = 13,
+  summary = 14,
+  summary_ack = 15,
+  summary_nack = 16,
+  status = 17,
+  status_ack = 18,
+  status_request = 19,
+  status_response = 20,
 };
 inline constexpr std::size_t type_count = 21;
 
-// Of a link or an interface: an address, or a number.
+// The id of a link or of an interface, which is an address or a number.
 struct Id {
   // Numbered as the C-Type of a TE_LINK.
-  enum Form : std::uint8_t { ipv4 = 1, ipv6, unnumbered };
+  enum Form : std::uint8_t { ipv4 = 1, ipv6 = 2, unnumbered = 3 };
   Form form = unnumbered;
   std::array<std::uint8_t, 16> octets{};
 
-  // The address, if there is one.
+  // Makes an id from the address if there is one, and otherwise from the number.
   static Id of(std::uint32_t number, const config::Address& address = {});
   std::size_t size() const { return form == ipv6 ? 16 : 4; }
   bool known() const { return octets != decltype(octets){}; }
@@ -68,7 +65,7 @@ struct Hello {
   bool operator==(const Hello&) const = default;
 };
 
-// Rates stay in their form on the wire, the bits of a float of bytes a second.
+// The rate is kept as it is on the wire: the bits of a float that counts bytes a second.
 struct BeginVerify {
   static constexpr std::uint16_t all_links = 1, ports = 2;
   static constexpr std::uint16_t payload = 0x8000;
@@ -129,7 +126,7 @@ struct SummaryError {
                                  unknown_te_link = 0x10, unknown_data_link = 0x20;
 };
 
-// Of a class or C-Type that we do not know.
+// An object of a class or a C-Type that we do not know.
 struct UnknownObject {
   static constexpr std::uint8_t config = 6, data_link = 12;
   std::uint8_t type;  // with the N bit
@@ -157,7 +154,7 @@ struct Message {
   std::vector<UnknownObject> unknown{};
 
   bool has_unknown(std::uint8_t of_class) const;
-  // Whether it has the objects that its type needs.
+  // Whether the message has all the objects that its type requires.
   bool complete() const;
   bool operator==(const Message&) const = default;
 };

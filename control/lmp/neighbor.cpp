@@ -3,19 +3,26 @@
 namespace pscd::lmp {
 namespace {
 
-// More at once would overflow the far end's socket.
+// These limit the messages in flight, since more at once would overflow the far end's socket.
 constexpr std::size_t most_busy_links = 64;
 constexpr std::size_t most_pending = 256;
 
 bool answers(Type answer, Type ours) {
+  using enum Type;
   switch (ours) {
-    case Type::begin_verify:
-    case Type::summary:
-      return ordinal(answer) == ordinal(ours) + 1 || ordinal(answer) == ordinal(ours) + 2;
-    case Type::test_success: return answer == Type::test_status_ack;
-    default: return ordinal(answer) == ordinal(ours) + 1;
+    case begin_verify: return answer == begin_verify_ack || answer == begin_verify_nack;
+    case end_verify: return answer == end_verify_ack;
+    case test_success:
+    case test_failure: return answer == test_status_ack;
+    case summary: return answer == summary_ack || answer == summary_nack;
+    case status: return answer == status_ack;
+    case status_request: return answer == status_response;
+    default: return false;
   }
 }
+
+constexpr std::array channel_messages{Type::config, Type::config_ack, Type::config_nack,
+                                      Type::hello};
 
 }  // namespace
 
@@ -70,8 +77,6 @@ Link* Neighbor::find_by_remote(const Id& id) {
   return link != nullptr && link->remote() == id ? link : nullptr;
 }
 
-void Neighbor::far_end_restarted() { far_end_restarted_ = true; }
-
 void Neighbor::channel_changed(Channel& channel) {
   const bool came_up = channel.state() == Channel::State::up;
   const std::size_t count = channels_up();
@@ -112,6 +117,13 @@ void Neighbor::await(std::uint32_t link, Message message, Instant now) {
   pending_.insert({local.next_id, {link, std::move(message), 1, now + backoff_.after(1)}});
 }
 
+void Neighbor::cancel_test_reports(std::uint32_t verify_id) {
+  std::erase_if(pending_, [&](const auto& each) {
+    return each.second.message.verify_id == verify_id &&
+           each.second.message.type != Type::end_verify;
+  });
+}
+
 void Neighbor::retransmit(Instant now) {
   std::vector<std::uint32_t> given_up;
   for (auto& [id, pending] : pending_) {
@@ -150,50 +162,51 @@ void Neighbor::receive(std::span<const std::uint32_t> on, wire::Bytes bytes, Ins
   Channel& channel = channel_for(*message, on);
   channel.counters.count(message->type, Counters::received, bytes.size());
   if (!channel.receive(*message, now)) return void(++channel.counters.in_discards);
-  if (message->type <= Type::hello || !up()) return;
+  if (std::ranges::count(channel_messages, message->type) > 0 || !up()) return;
   if (Link* link = dispatch(*message, now)) {
     link->counters.count(message->type, Counters::received, bytes.size());
-    if (link->remote().known()) by_remote_[link->remote()] = link->index();
-    // A far end that keeps changing its ids must not grow this.
+    if (link->remote().known()) note_remote_id(*link);
+    // Old entries are dropped, so that a far end that keeps changing its ids cannot grow the map.
     if (by_remote_.size() > 2 * links.size())
       std::erase_if(by_remote_,
                     [&](const auto& each) { return find(each.second)->remote() != each.first; });
   }
 }
 
-// Returns the link that it was about, if any.
+// Returns the link that the message was about, if any.
 Link* Neighbor::dispatch(const Message& message, Instant now) {
   Link* link = nullptr;
   switch (message.type) {
-    case Type::begin_verify: return begin_listening(message, now);
+    case Type::begin_verify: return listeners_.begin(message, now);
     case Type::end_verify:
-      link = stop_listening(*message.verify_id);
+      link = listeners_.stop(*message.verify_id);
       send(link, {.type = Type::end_verify_ack, .ack = message.id, .verify_id = message.verify_id});
       return link;
     case Type::test_success:
     case Type::test_failure:
       for (const std::uint32_t index : busy_) {
-        if (Link* each = find(index); each != nullptr && each->verifies(*message.verify_id))
+        if (Link* each = find(index); each != nullptr && each->verifier.runs(*message.verify_id))
           link = each;
       }
-      // It may have overtaken the BeginVerifyAck, and will then come again.
+      // The report may have overtaken the BeginVerifyAck. Left unacknowledged, it will be sent
+      // again.
       if (link == nullptr && std::ranges::any_of(pending_, [](const auto& each) {
             return each.second.message.type == Type::begin_verify;
           }))
         return nullptr;
       send(link,
            {.type = Type::test_status_ack, .ack = message.id, .verify_id = message.verify_id});
-      if (link != nullptr) link->receive_test_status(message, now);
+      if (link != nullptr) link->verifier.receive_test_status(message, now);
       return link;
     case Type::summary: return receive_summary(message);
     case Type::status:
       link = find_by_remote(*message.local_link);
       send(link, {.type = Type::status_ack, .ack = message.id});
-      if (link != nullptr) link->receive_status(message);
+      if (link != nullptr) link->fault_manager.receive_status(message);
       return link;
     case Type::status_request:
       link = find_by_remote(*message.local_link);
-      link != nullptr ? link->receive_status_request(message)
+      link != nullptr ? link->fault_manager.receive_status_request(message)
                       : send(link, {.type = Type::status_response,
                                     .ack = message.id,
                                     .statuses = std::vector<ChannelStatus>()});
@@ -214,7 +227,7 @@ Link* Neighbor::receive_summary(const Message& message) {
     if (link == nullptr || link->data_links.empty() || !message.te_link->local.known())
       error = SummaryError::bad_te_link;
   }
-  error == 0 ? link->receive_summary(message)
+  error == 0 ? link->correlator.receive_summary(message)
              : send(link, {.type = Type::summary_nack, .ack = message.id, .summary_error = error});
   return link;
 }
@@ -223,10 +236,8 @@ Link* Neighbor::receive_answer(const Message& message, Instant now) {
   const auto found = pending_.find(*message.ack);
   if (found == pending_.end() || !answers(message.type, found->second.message.type)) return nullptr;
   const Pending pending = std::move(pending_.extract(found).mapped());
-  if (message.type == Type::test_status_ack) {
-    const auto listener = listeners_.find(*pending.message.verify_id);
-    if (listener != listeners_.end()) listener->second.deadline = now + listener->second.dead;
-  }
+  if (message.type == Type::test_status_ack)
+    listeners_.report_acknowledged(*pending.message.verify_id, now);
   Link* link = find(pending.link);
   if (link != nullptr) link->answered(pending.message, &message, now);
   return link;
@@ -238,7 +249,8 @@ void Neighbor::work_through_agenda(Instant now) {
     return link != nullptr && link->advance(now);
   };
   while (!urgent_.empty() && pending_.size() < most_pending) {
-    if (Link* link = find(urgent_.extract(urgent_.begin()).value())) link->tell_status(now);
+    if (Link* link = find(urgent_.extract(urgent_.begin()).value()))
+      link->fault_manager.send_due(now);
   }
   std::erase_if(busy_, [&](std::uint32_t index) { return !advance(index); });
   while (!agenda_.empty() && agenda_.begin()->first <= now && busy_.size() < most_busy_links &&
@@ -256,7 +268,7 @@ void Neighbor::expire(Instant now) {
     for (auto& [index, link] : links) link.request_verification();
   }
   retransmit(now);
-  expire_listeners(now);
+  listeners_.expire(now);
   work_through_agenda(now);
 }
 

@@ -39,7 +39,7 @@ ChannelConfig channel_config(const LmpChannel& channel, const LmpNeighbor& neigh
 
 void add_data_links(const Model& model, const TeLink& link, LinkConfig& config) {
   constexpr std::uint8_t packet_switching = 1;
-  for (const Row* lower : te::lowers(model, link)) {
+  for (const Row* lower : te::lower_layers(model, link)) {
     if (const auto* member = config::as<TeLink>(lower)) {
       if (member->enabled && !member->admin_down && !is_managed(model, *member))
         add_data_links(model, *member, config);
@@ -84,8 +84,8 @@ LinkConfig link_config(const Model& model, const TeLink& link, const LmpLink& en
 }  // namespace
 
 const TeLink* link_over(const Model& model, const Row& component) {
-  const TeLink* link = te::upper(model, component);
-  while (link != nullptr && !is_managed(model, *link)) link = te::upper(model, *link);
+  const TeLink* link = te::higher_layer(model, component);
+  while (link != nullptr && !is_managed(model, *link)) link = te::higher_layer(model, *link);
   return link;
 }
 
@@ -102,8 +102,8 @@ std::optional<R> entry_of(const Model& model, const Row& owner) {
     implied.verification = link->verification;
     implied.fault_management = link->fault_management;
   } else if constexpr (std::is_same_v<R, LmpDataLink>) {
-    const TeLink& direct = *te::upper(model, owner);
-    const auto members = te::lowers(model, direct);
+    const TeLink& direct = *te::higher_layer(model, owner);
+    const auto members = te::lower_layers(model, direct);
     const auto position =
         static_cast<std::size_t>(std::ranges::find(members, &owner) - members.begin());
     if (position < direct.remote_interfaces.size())

@@ -1,4 +1,4 @@
-// What the model asks of LMP.
+// Works out the settings of LMP's neighbours from the model.
 #pragma once
 
 #include "control/lmp/rows.hpp"
@@ -20,7 +20,7 @@ std::optional<R> entry_of(const Model& model, const config::Row& owner);
 // The TE link that LMP would run a component under, or null.
 const config::TeLink* link_over(const Model& model, const config::Row& component);
 
-// By node id.
+// The settings of each neighbour, by its node id.
 using Plan = std::map<std::uint32_t, NeighborConfig>;
 Plan plan_for(const Model& model);
 

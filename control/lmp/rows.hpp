@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "control/te/rows.hpp"
+#include "engine/psc/limits.hpp"
 
 namespace pscd::config {
 
@@ -11,8 +12,9 @@ namespace pscd::config {
 inline constexpr std::uint32_t first_implied_channel = 1'000'000;
 inline constexpr std::uint32_t last_implied_channel = 1'999'999;
 inline constexpr std::size_t most_neighbor_addresses = 8;
+inline constexpr limits::Range<Duration> lmp_retransmit_range{1ms, UINT32_MAX * 1ms, 1ms};
 
-// Its name is its node id.
+// The row's name is the neighbour's node id.
 struct LmpNeighbor : RowOf<LmpNeighbor> {
   static const RowKind row_kind;
   std::vector<Address> addresses;
@@ -52,7 +54,7 @@ struct LmpChannel : RowOf<LmpChannel> {
   bool admin_down = false;
   bool enabled = true;
 
-  // The one to a neighbour's address.
+  // Returns the channel that one of a neighbour's addresses implies.
   static LmpChannel implied(const LmpNeighbor& neighbor, std::size_t position);
   bool operator==(const LmpChannel&) const = default;
 };

@@ -10,7 +10,7 @@ using asio::ip::udp;
 using control::from_asio;
 using control::to_asio;
 
-// A neighbour that is reached by its node id will expect ours.
+// A neighbour that we reach at its node id will expect our messages to come from our node id.
 config::Address Sockets::local_address_for(const Path& path) {
   if (!path.local.empty()) return path.local;
   const udp::endpoint far(to_asio(path.far), wire::lmp_port);
@@ -27,8 +27,8 @@ std::string Sockets::open(const Path& path) try {
   const config::Address local = local_address_for(path);
   const udp::endpoint own(to_asio(local), wire::lmp_port);
   if (!listeners_.contains(local)) {
-    Socket listener(loop_,
-                    own);  // not yet shared, so that it fails if another program has the port
+    // It binds before it allows reuse, so that it fails if another program has the port.
+    Socket listener(loop_, own);
     listener.set_option(Socket::reuse_address(true));
     listener.non_blocking(true);
     listeners_.emplace(local, std::move(listener));
@@ -57,14 +57,15 @@ Outputs::Sent Sockets::send(const Path& path, const Buffer& message) {
   const auto found = paths_.find(path);
   if (found == paths_.end()) return Outputs::Sent::failed;
   asio::error_code error;
-  // The first try may only collect the ICMP error that an earlier message met.
+  // A send may fail only because an earlier message met an ICMP error, so it is tried twice.
   for (int tries = 0; tries < 2; ++tries) {
     if (found->second.socket.send(asio::buffer(message), 0, error) > 0) return Outputs::Sent::done;
   }
   return error == asio::error::would_block ? Outputs::Sent::no_room : Outputs::Sent::failed;
 }
 
-// A neighbour that sends from another port than 701 is heard on the listener.
+// A neighbour whose source port is not 701 misses its connected socket, and is heard on the
+// listener.
 void Sockets::drain(Socket& socket, const config::Address& local, const Receiver& receiver) {
   for (int left = 256; left > 0; --left) {
     udp::endpoint source;

@@ -15,14 +15,15 @@ class Sockets {
   struct Path {
     std::uint32_t neighbor;
     config::Address far;
-    config::Address local;                          // none: whichever suits
+    config::Address local;                          // if it is empty, one is chosen
     auto operator<=>(const Path&) const = default;  // NOLINT(modernize-use-nullptr)
   };
   using Receiver = std::function<void(const Path& path, wire::Bytes bytes)>;
 
   Sockets(asio::io_context& loop, config::Ipv4 node_id) : loop_(loop), node_id_(node_id) {}
 
-  // Opens the path unless it is open. Returns why it cannot, or nothing.
+  // Opens the path's socket unless it is open. Returns the reason for a failure, or an empty
+  // string.
   std::string open(const Path& path);
   void close_unless(const std::function<bool(const Path&)>& wanted);
   Outputs::Sent send(const Path& path, const Buffer& message);

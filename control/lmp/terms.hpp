@@ -1,4 +1,4 @@
-// What LMP is told, and what it tells.
+// The settings that LMP's logic is given, and the notices and outputs that it gives back.
 #pragma once
 
 #include <algorithm>
@@ -40,7 +40,7 @@ struct DataLinkConfig {
   bool operator==(const DataLinkConfig&) const = default;
 };
 
-// In one TE link, whose LinkSummary must fit in a datagram.
+// The limit for one TE link, whose LinkSummary must fit in a datagram.
 inline constexpr std::size_t most_data_links = 1024;
 
 struct LinkConfig {
@@ -54,13 +54,14 @@ struct LinkConfig {
   bool operator==(const LinkConfig&) const = default;
 };
 
-// Section 10.
+// The exponential back-off of retransmissions: RFC 4204 section 10.
 struct Backoff {
   Duration first = 500ms;
   std::uint32_t most_sendings = 3;  // 0: no limit
   std::uint32_t delta = 1;
 
-  // The wait after a sending, counted from 1. It stops growing at a minute.
+  // Returns how long to wait after a message's nth sending, counted from 1. The wait stops growing
+  // at a minute.
   Duration after(std::uint32_t sending) const {
     Duration wait = first;
     for (; sending > 1 && wait < 1min && delta > 0; --sending) wait *= std::min(delta, 60'000U) + 1;
@@ -73,13 +74,14 @@ struct Backoff {
 
 struct NeighborConfig {
   Backoff backoff{};
-  Duration verify_every{};                            // 0: only when there is cause
+  Duration verify_every{};                            // 0: no periodic verification
   std::map<std::uint32_t, ChannelConfig> channels{};  // by CC_Id
   std::map<std::uint32_t, LinkConfig> links{};        // by ifIndex
 };
 
 struct Counters {
-  enum Way : std::uint8_t { received, sent, resent };
+  // LMP-MIB has the counters of each type of message in the order of these numbers.
+  enum Way : std::uint8_t { received = 0, sent = 1, resent = 2 };
   std::array<std::array<std::uint32_t, 3>, type_count> messages{};
   std::uint32_t in_octets = 0;
   std::uint32_t out_octets = 0;
@@ -99,15 +101,15 @@ struct Notice {
   // The first eight are numbered as LMP-MIB's notifications.
   enum Kind : std::uint8_t {
     link_mismatch = 1,
-    data_link_mismatch,
-    unprotected,
-    channel_up,
-    channel_down,
-    degraded,
-    not_degraded,
-    test_failed,
-    link_up,
-    channel_trouble,
+    data_link_mismatch = 2,
+    unprotected = 3,
+    channel_up = 4,
+    channel_down = 5,
+    degraded = 6,
+    not_degraded = 7,
+    test_failed = 8,
+    link_up = 9,
+    channel_trouble = 10,
   };
   Kind kind;
   std::uint32_t subject;  // a CC_Id, or the ifIndex of a TE link
@@ -116,7 +118,8 @@ struct Notice {
   Id theirs{};  // in a mismatch, the id that the far end gave
 
   bool is_about_channel() const {
-    return (kind >= unprotected && kind <= channel_down) || kind == channel_trouble;
+    return kind == unprotected || kind == channel_up || kind == channel_down ||
+           kind == channel_trouble;
   }
   bool is_good() const { return kind == channel_up || kind == not_degraded || kind == link_up; }
 };
@@ -126,7 +129,7 @@ class Outputs {
   enum class Sent : std::uint8_t { done, no_room, failed };
   virtual Sent send(std::uint32_t channel, const Buffer& message) = 0;
   virtual void send_test(std::uint32_t if_index, const Buffer& message) = 0;
-  // The far end has found a data link failed, or sound again.
+  // Reports that the far end has found a data link failed, or working again.
   virtual void indicate(std::uint32_t if_index, bool failed) = 0;
   virtual void report(const Notice& notice) = 0;
 
@@ -138,7 +141,8 @@ class Outputs {
 struct Local {
   std::uint32_t node_id;
   Outputs& outputs;
-  // For messages and verifications. It should start above any that was used before a restart.
+  // The source of message ids and Verify_Ids. It should start above any that was used before a
+  // restart.
   std::uint32_t next_id;
 };
 

@@ -3,6 +3,7 @@
 
 #include "control/model/row_kind.hpp"
 #include "control/model/values.hpp"
+#include "engine/psc/limits.hpp"
 
 namespace pscd::config {
 
@@ -12,7 +13,7 @@ using enum Key::Use;
 template <typename R>
 class Keys {
  public:
-  explicit Keys(RowKind kind) : kind_(std::move(kind)) {
+  explicit Keys(RowKind kind) : kind_(kind) {
     kind_.copy = copy;
     kind_.equal = equal;
   }
@@ -39,7 +40,7 @@ class Keys {
       }
     };
     const auto reset = [=](Row& row) { static_cast<R&>(row).*in_base = standard; };
-    kind_.keys.push_back({name, use, form.expected(), read, write, reset});
+    keys_.push_back({name, use, form.expected(), read, write, reset});
     return *this;
   }
 
@@ -50,11 +51,15 @@ class Keys {
       return node.value_exact<std::string_view>() == word;
     };
     const auto write = [=](const Row&) { return toml_string(word); };
-    kind_.keys.push_back({name, store_only, toml_string(word), read, write, [](Row&) {}});
+    keys_.push_back({name, store_only, toml_string(word), read, write, [](Row&) {}});
     return *this;
   }
 
-  RowKind done() { return std::move(kind_); }
+  RowKind done() {
+    Key* const kept = new Key[keys_.size()];  // never freed, because a RowKind is never destroyed
+    kind_.keys = {kept, std::ranges::move(keys_, kept).out};
+    return kind_;
+  }
 
  private:
   static RowPtr copy(const Row* from) {
@@ -66,6 +71,7 @@ class Keys {
   }
 
   RowKind kind_;
+  std::vector<Key> keys_;
   R defaults_;
 };
 
@@ -73,6 +79,13 @@ class Keys {
 template <typename R>
 void disable_if_admin_down(const control::Model&, Row& row) {
   static_cast<R&>(row).enabled &= !static_cast<R&>(row).admin_down;
+}
+
+constexpr Period within(limits::Range<Duration> range) {
+  return {range.min, range.max, std::max<Duration>(range.step, 1us)};
+}
+constexpr Integer<std::uint8_t> within(limits::Range<std::uint8_t> range) {
+  return {range.min, range.max};
 }
 
 inline constexpr Text any_name{48};

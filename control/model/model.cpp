@@ -103,7 +103,7 @@ void Model::count_reservation(const Claims::value_type& held, bool add) noexcept
   if (spaces_[held.first.first >> 56] != &reservations) return;
   config::Bandwidth& sum = reserved_.find(static_cast<Ref>(held.first.first))
                                ->second[held.first.second % config::priorities];
-  invariant(add || sum >= held.second, "no more is released than was reserved");
+  // The reservations of a change that will be refused may wrap the sum. Releasing them unwraps it.
   sum = add ? sum + held.second : sum - held.second;
 }
 

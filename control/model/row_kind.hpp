@@ -5,6 +5,7 @@
 #include <toml++/toml.h>
 
 #include <functional>
+#include <span>
 
 #include "control/model/row.hpp"
 #include "engine/common/event.hpp"
@@ -70,7 +71,7 @@ struct RowKind {
   // The class Keys fills in these three.
   RowPtr (*copy)(const Row* from) = nullptr;  // of null, a row with the defaults
   bool (*equal)(const Row&, const Row&) = nullptr;
-  std::vector<Key> keys{};  // the first names the row
+  std::span<const Key> keys{};  // the first names the row
 
   bool in_file() const { return source != Source::manager && source != Source::signalling; }
   bool goes_with_its_owner() const { return owner != nullptr || is_orphan != nullptr; }
@@ -81,5 +82,7 @@ struct RowKind {
   // Whether a row from a user must have the key.
   bool needs(const Row& row, const Key& key) const;
 };
+// A host program may go on using a node of libpsc while static objects are destroyed at exit.
+static_assert(std::is_trivially_destructible_v<RowKind>);
 
 }  // namespace pscd::config

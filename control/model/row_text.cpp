@@ -78,7 +78,11 @@ RowPtr from_store_text(Kind kind, const std::string& text) try {
     const Key* key = kind->find(name, true);
     if (key == nullptr || !key->read(*row, value)) return nullptr;
   }
-  return row;
+  // The rules rely on the required keys. Only a kind with `fit_to_file` may be stored unfinished.
+  const auto missing = [&](const Key& key) {
+    return kind->needs(*row, key) && key.write(*row).empty();
+  };
+  return kind->fit_to_file == nullptr && std::ranges::any_of(kind->keys, missing) ? nullptr : row;
 } catch (const toml::parse_error&) {
   return nullptr;
 }

@@ -187,9 +187,9 @@ void EventLog::write_about(const std::string& name, std::string& reply) const {
   std::ranges::copy_if(entries_, std::back_inserter(found),
                        [&](const Entry& entry) { return entry.name == name; });
   for (const Event& event : folded_switchovers_) {
-    const Row* domain = subject_of(event, model_);
-    if (domain != nullptr && domain->name == name)
-      found.push_back(entry_for(event, {domain->kind, name}));
+    const Row* subject = subject_of(event, model_);
+    if (subject != nullptr && subject->name == name)
+      found.push_back(entry_for(event, {subject->kind, name}));
   }
   std::ranges::stable_sort(found, {}, &Entry::at);
   for (const Entry& entry : found) write(entry, reply);

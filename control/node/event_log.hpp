@@ -59,7 +59,7 @@ class EventLog {
   std::uint64_t first_sequence_ = 0;
   // Events wait for one period, to see whether they begin a flood.
   std::vector<std::pair<Event, RowName>> held_;
-  std::size_t ripe_ = 0;  // how many of them have waited that long
+  std::size_t ripe_ = 0;  // how many of them have waited a whole period
   bool fresh_ = false;    // whether any event has come in this period
   std::deque<Event> folded_switchovers_;
   Summary summary_;

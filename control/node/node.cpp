@@ -204,11 +204,11 @@ void Node::catch_up() {
     log_.note(*port, "link", link.up ? "link up" : "link down", !link.up);
   }
   const std::uint64_t dropped = dataplane_.events_dropped();  // first: see events_lost()
-  const bool interrupted = std::exchange(events_in_doubt_, true);
+  const bool interrupted = std::exchange(events_interrupted_, true);
   for (std::size_t worker = 0; worker < dataplane_.workers(); ++worker) take_events(worker);
   const bool lost = std::exchange(events_lost_, dropped) != dropped || interrupted;
   for (Participant* participant : participants_) participant->refresh(lost);
-  events_in_doubt_ = false;
+  events_interrupted_ = false;
 }
 
 void Node::tick(bool flush) {

@@ -85,7 +85,7 @@ class Node {
   std::vector<LinkState> links_;  // by port
   FaultBarrier reporting_{"reporting a change"};
   std::uint64_t events_lost_ = 0;
-  bool events_in_doubt_ = false;  // an exception may have kept some from a participant
+  bool events_interrupted_ = false;  // an exception may have kept some from a participant
   struct Health {
     bool stuck = false;
     bool overloaded = false;

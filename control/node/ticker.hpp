@@ -7,7 +7,7 @@
 namespace pscd::control {
 
 // In a storm of events each tick is long, and clients get as much time again.
-inline Task keep_ticking(Node& node) {
+inline Task tick_periodically(Node& node) {
   return repeat("following the workers", [&node] {
     const Instant began = std::chrono::steady_clock::now();
     node.tick();

@@ -9,13 +9,6 @@ namespace {
 constexpr Formed<wire::MepId> any_mep_id{
     parse_mep_id, "global id, node id, tunnel and LSP number, such as \"0::192.0.2.1::7::1\""};
 
-constexpr Period within(limits::Range<Duration> range) {
-  return {range.min, range.max, std::max<Duration>(range.step, 1us)};
-}
-constexpr Integer<std::uint8_t> within(limits::Range<std::uint8_t> range) {
-  return {range.min, range.max};
-}
-
 bool is_about_lsp(const Event& event) { return !is_about_domain(event); }
 
 bool disabled_needs_only_a_name(const Row& domain, const Key& key) {

@@ -13,9 +13,15 @@ void Tracker::prepare(Change& change, const std::vector<const Lsp*>& moving) {
   // All old names leave the store before any new one enters, since domains may trade names.
   std::vector<const Domain*> renamed;
   for (const Edit& edit : change.edits) {
-    if (is<Lsp>(edit.row())) grow_to(lsps_, edit.row().id);
+    // A worker that was stuck may have left events about the last row that had a new row's id.
+    const auto make_record = [&](auto& records, std::vector<Id>& stale) {
+      if (edit.before == nullptr && edit.after->id < records.size())
+        stale.push_back(edit.after->id);
+      grow_to(records, edit.row().id);
+    };
+    if (is<Lsp>(edit.row())) make_record(lsps_, stale_lsps_);
     if (!is<Domain>(edit.row())) continue;
-    grow_to(domains_, edit.row().id);
+    make_record(domains_, stale_domains_);
     const Domain* before = as<Domain>(edit.before);
     const Domain* after = as<Domain>(edit.after);
     if (before == nullptr) continue;
@@ -69,6 +75,8 @@ void Tracker::resume(const Remembered& remembered) {
 }
 
 void Tracker::set_state(Id domain, RestartState state) {
+  // A worker that was stuck may still report on a domain that has since lost a path and left it.
+  if (!placement_.place(*model_.get<Domain>(domain))) state = {};
   if (state != domains_[domain].stored) unsaved_.insert(domain);
   domains_[domain].now = state;
 }

@@ -31,14 +31,15 @@ class Tracker {
   void prepare(Change& change, const std::vector<const config::Lsp*>& moving);
   void commit(const Change& change) noexcept;
   void take(std::span<const Event> events);
-  // What is on a stuck worker waits for a later call.
+  // Reads from the workers whatever the events may not have told. Rows on a stuck worker wait for a
+  // later call.
   void refresh(bool events_lost);
   // After a failure it tries only once a second, unless it is `urgent`.
   void save(bool urgent);
   // Why the last attempt to save failed, or nothing.
   const std::string& save_error() const { return save_error_; }
 
-  // Once the domains have been started as they were remembered.
+  // Call it once the domains have been started as they were remembered.
   void resume(const Remembered& remembered);
   void note_command(const config::Domain& domain, psc::Command command) {
     domains_[domain.id].last_command = command;

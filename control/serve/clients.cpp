@@ -33,14 +33,14 @@ Task Clients::accept(std::shared_ptr<Clients> self) {
     co_await self->acceptor_.async_wait(Acceptor::wait_read, asio::use_awaitable);
     for (bool more = true; more;) {
       const bool sound = self->accepting_.attempt([&] { more = self->accept_some(); });
-      // Those just accepted get to say what they want before the next can take their places.
+      // The pause lets the new clients send their requests before later ones can take their places.
       if (more) co_await pause_for(sound ? 1ms : 100ms);
     }
   }
 }
 
-// Several in a turn, or a client at the end of the backlog would wait for a request of each one
-// before it. False once there are no more.
+// Accepts several clients in one turn. Otherwise the last in the backlog would wait for a request
+// from each of those before it. Returns false once no more are waiting.
 bool Clients::accept_some() {
   for (std::size_t accepted = 0; accepted < spare_places(); ++accepted) {
     asio::error_code error;
@@ -75,12 +75,14 @@ void Clients::admit(Client::Socket socket) {
   }
 }
 
-// A crowd that has never asked for anything goes before a client that is between two requests.
+// Disconnects the client that has been quiet longest. If many clients have never sent a request, it
+// is one of those, and not a client that is between two requests.
 bool Clients::free_a_place() {
   const bool crowd = count(Stage::silent) > spare_places();
   Client* quietest = nullptr;
   for (Client& each : clients_) {
-    if (crowd ? each.stage != Stage::silent : each.stage >= Stage::streaming) continue;
+    if (each.stage == Stage::streaming || each.stage == Stage::closed) continue;
+    if (crowd && each.stage != Stage::silent) continue;
     if (quietest == nullptr || each.last_active < quietest->last_active) quietest = &each;
   }
   if (quietest == nullptr) return false;
@@ -90,7 +92,7 @@ bool Clients::free_a_place() {
   return true;
 }
 
-// True if there is room for another listing.
+// Disconnects stalled readers until there is memory for another listing. Returns whether there is.
 bool Clients::free_memory() {
   const Instant stalled_since = std::chrono::steady_clock::now() - longest_stall;
   for (;;) {
@@ -104,7 +106,8 @@ bool Clients::free_memory() {
     }
     if (unsent < most_unsent) return true;
     if (largest == nullptr) return false;
-    // The time may have been lost by this thread, in a long reload.
+    // The client is not to blame if its socket has room: this thread may have lost the time, as in
+    // a long reload.
     pollfd writable{largest->socket.native_handle(), POLLOUT, 0};
     if (poll(&writable, 1, 0) > 0) return false;
     disconnect(*largest);
@@ -113,7 +116,7 @@ bool Clients::free_memory() {
 
 void Clients::disconnect(Client& client) {
   client.stage = Stage::closed;
-  for (Line& line : lines_) std::erase(line.waiting, &client);
+  for (Queue& queue : queues_) std::erase(queue.waiting, &client);
   asio::error_code ignored;
   client.socket.close(ignored);
   client.served.cancel();
@@ -128,7 +131,7 @@ Task Clients::carry_out(Client& client, RequestClass kind, const std::function<v
   client.stage = Stage::waiting;
   client.last_active = std::chrono::steady_clock::now();
   client.request = &request;
-  lines_[ordinal(kind)].waiting.push_back(&client);
+  queues_[ordinal(kind)].waiting.push_back(&client);
   requested_.cancel();
   asio::error_code woken;
   client.served.expires_at(asio::steady_timer::time_point::max());
@@ -137,13 +140,13 @@ Task Clients::carry_out(Client& client, RequestClass kind, const std::function<v
   if (client.failure) std::rethrow_exception(client.failure);
 }
 
-// A line is served from its two ends in turn: the oldest is never starved, and one who comes after
-// a burst does not wait for the whole of it.
+// Each queue is served from its two ends in turn. So the oldest request is never starved, and one
+// that comes after a burst does not wait for the whole burst.
 Client* Clients::next_in_turn() {
-  for (std::size_t tried = 0; tried < lines_.size(); ++tried) {
-    last_line_ = (last_line_ + 1) % lines_.size();
-    auto& [waiting, newest_next] = lines_[last_line_];
-    if (waiting.empty() || (last_line_ == ordinal(RequestClass::listing) && !free_memory()))
+  for (std::size_t tried = 0; tried < queues_.size(); ++tried) {
+    last_queue_ = (last_queue_ + 1) % queues_.size();
+    auto& [waiting, newest_next] = queues_[last_queue_];
+    if (waiting.empty() || (last_queue_ == ordinal(RequestClass::listing) && !free_memory()))
       continue;
     const auto chosen = newest_next ? std::prev(waiting.end()) : waiting.begin();
     Client* client = *chosen;
@@ -158,7 +161,7 @@ Task Clients::dispatch(std::shared_ptr<Clients> self) {
   for (;;) {
     Client* client = self->next_in_turn();
     if (client == nullptr) {
-      const bool short_of_memory = !self->lines_[ordinal(RequestClass::listing)].waiting.empty();
+      const bool short_of_memory = !self->queues_[ordinal(RequestClass::listing)].waiting.empty();
       asio::error_code woken;
       self->requested_.expires_after(short_of_memory ? Duration(10ms) : Duration(1h));
       co_await self->requested_.async_wait(asio::redirect_error(asio::use_awaitable, woken));
@@ -173,10 +176,11 @@ Task Clients::dispatch(std::shared_ptr<Clients> self) {
     }
     client->last_active = std::chrono::steady_clock::now();
     client->served.cancel();
-    // A new client needs several turns of the loop to be accepted and read. After a long request
-    // it gets them all before the next. A lone batch of short changes is not slowed for that.
+    // A new client needs several turns of the loop to be accepted and read, so a long request is
+    // followed by a pause. The threshold is higher when nobody else waits, so that a batch of short
+    // changes is not slowed.
     const Duration taken = client->last_active - began;
-    if (taken > (std::ranges::all_of(self->lines_, &Line::empty) ? 20ms : 2ms)) {
+    if (taken > (std::ranges::all_of(self->queues_, &Queue::empty) ? 20ms : 2ms)) {
       co_await pause_for(std::min<Duration>(taken / 4, 10ms));
     } else {
       co_await asio::post(self->acceptor_.get_executor(), asio::use_awaitable);
@@ -185,7 +189,8 @@ Task Clients::dispatch(std::shared_ptr<Clients> self) {
 }
 
 Task Clients::send(Client& client) {
-  if (client.stage < Stage::sending) client.stage = Stage::sending;
+  if (client.stage == Stage::silent || client.stage == Stage::waiting)
+    client.stage = Stage::sending;
   for (std::size_t sent = 0; sent < client.output.size();) {
     client.last_active = std::chrono::steady_clock::now();
     sent += co_await client.socket.async_write_some(asio::buffer(client.output) + sent,

@@ -26,7 +26,7 @@ struct Client {
 
   Socket socket;
   std::string output;  // for Clients::send
-  // The rest is for Clients.
+  // Only the class Clients uses the members below.
   Stage stage = Stage::silent;
   Instant last_active = std::chrono::steady_clock::now();
   const std::function<void()>* request = nullptr;
@@ -37,28 +37,30 @@ struct Client {
 class Clients : public std::enable_shared_from_this<Clients> {
  public:
   using Acceptor = asio::basic_socket_acceptor<asio::generic::stream_protocol>;
-  // It may end by an exception, as it does when its client is disconnected.
+  // The coroutine that serves one client. It may end by an exception, as it does when the client is
+  // disconnected.
   using Conversation = std::function<Task(Clients&, Client&)>;
 
   static constexpr std::size_t most_unsent = 32U << 20;
   // How long a client may take nothing of its reply while others wait for the memory.
   static constexpr Duration longest_stall = 1s;
 
-  // `farewell` is sent to a client that loses its place with no reply under way.
+  // `farewell` is sent to a client that loses its place, unless a reply to it is half sent.
   static void serve(asio::io_context& loop, Acceptor acceptor, std::size_t places,
                     std::string farewell, Conversation conversation);
   Clients(Acceptor acceptor, std::size_t places, std::string farewell, Conversation conversation);
 
-  // Calls `request` in its turn. It leaves the reply in the client's output.
+  // Waits for the client's turn and then calls `request`, which leaves the reply in the client's
+  // output.
   Task carry_out(Client& client, RequestClass kind, const std::function<void()>& request);
   Task send(Client& client);
-  // For a reply with no end in sight: the client keeps its place until end_stream(), whether it
-  // reads or not. False if that would leave too few places for the others.
+  // Call it for a reply of no set length. The client then keeps its place until end_stream(),
+  // whether it reads or not. Returns false if that would leave too few places for other clients.
   bool start_stream(Client& client);
   static void end_stream(Client& client);
 
  private:
-  struct Line {
+  struct Queue {
     std::deque<Client*> waiting;
     bool newest_next = false;
 
@@ -74,7 +76,8 @@ class Clients : public std::enable_shared_from_this<Clients> {
   Client* next_in_turn();
   void disconnect(Client& client);
   std::size_t count(Client::Stage stage) const;
-  // The places that streams may not take, and the most newcomers in one turn of the loop.
+  // The number of places that streams may not take. It also limits how many clients are accepted in
+  // one turn of the loop.
   std::size_t spare_places() const { return places_ / 8; }
 
   Acceptor acceptor_;
@@ -82,8 +85,8 @@ class Clients : public std::enable_shared_from_this<Clients> {
   std::string farewell_;
   Conversation conversation_;
   std::list<Client> clients_;
-  std::array<Line, 3> lines_;  // by RequestClass, but for streams
-  std::size_t last_line_ = 0;
+  std::array<Queue, 4> queues_;  // by RequestClass
+  std::size_t last_queue_ = 0;
   asio::steady_timer requested_;
   FaultBarrier accepting_{"accepting a client"};
 };

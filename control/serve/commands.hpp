@@ -16,7 +16,7 @@ struct Reply {
   bool watch = false;                // the client now follows the log
   std::optional<Capture> capture{};  // or the frames of `port`
   Id port = 0;
-  // For a command that takes time: it is called until it gives the reply.
+  // A command that takes time sets this, and it is polled until it returns the reply.
   std::function<std::optional<std::string>()> later{};
 
   void add(const Outcome& outcome);
@@ -32,7 +32,7 @@ struct Histogram {
 
 class Commands {
  public:
-  // It writes the rows that a request asks for, and throws a Refusal for an unknown name.
+  // A lister writes the rows that a request asks for, and throws a Refusal for an unknown name.
   using Lister = std::function<void(const Show&, Listing&)>;
   struct HistogramFamily {
     const char* name;
@@ -57,7 +57,7 @@ class Commands {
   }
   void add_histograms(HistogramFamily family) { histograms_.push_back(std::move(family)); }
 
-  // Whatever goes wrong, the reply says so.
+  // Carries out a request. If that fails, the reply gives the reason.
   Reply execute(const Request& request) const;
   void show(const Show& request, Listing& out) const;
   void list_node_fields(Listing& out) const;

@@ -1,4 +1,5 @@
-// The one display layer: a field is declared once, and reaches the table, the JSON and the metrics.
+// A listing declares each field once, and the field then appears in pscctl's table, in the JSON and
+// in the metrics.
 #pragma once
 
 #include "base/json.hpp"
@@ -8,10 +9,12 @@ namespace pscd::control {
 
 // How a field is exported, as pscd_OBJECT_name.
 struct Metric {
-  const char* name = nullptr;  // null: it is not. A counter's ends in "_total".
+  // It is null for a field that is not exported. A counter's name ends in "_total".
+  const char* name = nullptr;
   const char* help = "";
   double scale = 1;
-  // For a field that is a word, a list of words or a map: the label that takes the word.
+  // If the field is a word, a list of words or a map, this is the Prometheus label that takes each
+  // word.
   const char* label = nullptr;
 };
 
@@ -22,7 +25,7 @@ inline Json microseconds(Duration duration) { return duration / 1us; }
 
 class Listing {
  public:
-  // A field that the table of many rows shows. The first of a row names it.
+  // Adds a field that the table of many rows shows. A row's first field is its name.
   Listing& column(const char* name, Json value, const Metric& metric = {}) {
     field(name, std::move(value), metric, true);
     return *this;

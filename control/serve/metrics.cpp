@@ -82,7 +82,8 @@ std::string metrics_text(const Commands& commands) {
     try {
       commands.show({object, std::nullopt}, listing);
     } catch (const fastpath::WorkerStuck&) {
-      families.resize(complete);  // the metrics that need no worker are wanted all the more
+      // The other metrics are still served, since they help to explain a stuck worker.
+      families.resize(complete);
     }
   }
 

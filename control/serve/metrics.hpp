@@ -4,7 +4,7 @@
 
 namespace pscd::control {
 
-// Everything, in Prometheus's text format.
+// Returns all the node's metrics, in Prometheus's text format.
 std::string metrics_text(const Commands& commands);
 
 }  // namespace pscd::control

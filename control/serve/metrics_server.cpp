@@ -35,7 +35,7 @@ std::string answer(std::string_view head, const Commands& commands) try {
 }
 
 Task scrape(Clients& clients, Client& client, const Commands& commands) {
-  // The timer may have run out just as this task ends, so its handler asks whether it has.
+  // The timer may expire just as this task ends, so its handler holds the socket by a weak pointer.
   const auto socket = std::make_shared<Client::Socket*>(&client.socket);
   asio::steady_timer patience(client.socket.get_executor());
   const auto allow = [&](Duration time) {

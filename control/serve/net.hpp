@@ -1,4 +1,4 @@
-// Between our addresses and those of sockets.
+// Converts between the model's addresses and Asio's.
 #pragma once
 
 #include <asio/ip/udp.hpp>

@@ -15,7 +15,7 @@ enum class RequestClass : std::uint8_t {
   command,  // it moves traffic
   ordinary,
   listing,  // its time or its reply grows with the node
-  stream,   // its reply has no end in sight. It waits with the ordinary ones.
+  stream,   // its reply has no set length; it waits in the ordinary queue
 };
 
 struct Request {
@@ -63,7 +63,7 @@ struct Capture {
 
 class Grammar {
  public:
-  // It reads the words after its verb.
+  // A parser reads the words that follow its verb.
   using Parser = std::function<Request(Words&)>;
 
   Grammar();
@@ -110,8 +110,8 @@ inline constexpr std::size_t longest_request = 8192;
 // Before a domain's command, this word has the reply come without waiting for the disk. By itself
 // it waits for all such commands to be stored.
 inline constexpr std::string_view batch_word = "batch";
-// In place of a reply, from a daemon that has given the client's place to another and closed the
-// connection. Whatever request has had no reply was not carried out, and may be sent again.
+// The daemon sends this in place of a reply when it gives the client's place to another and closes
+// the connection. A request that has had no reply was not carried out, and may be sent again.
 inline constexpr std::string_view place_lost = R"({"error":"too many clients","retry":true})";
 
 }  // namespace pscd::control

@@ -19,7 +19,8 @@ bool has_hung_up(Client& client) {
   return poll(&state, 1, 0) > 0;
 }
 
-// A client that falls further behind than the log is long misses the entries in between.
+// Sends new log entries as they come. A client that falls behind by more than the log holds misses
+// some.
 Task follow(Clients& clients, Client& client, const EventLog& log) {
   for (std::uint64_t next = log.next_sequence(); !has_hung_up(client);) {
     log.write_since(std::exchange(next, log.next_sequence()), client.output);
@@ -65,7 +66,8 @@ Task capture(Clients& clients, Client& client, fastpath::Dataplane& dataplane, I
   }
 }
 
-// Leaves the reply, or the end of it, in the client's output. False if the conversation is over.
+// Leaves the reply, or its last part, in the client's output. Returns false if the connection is to
+// be closed.
 asio::awaitable<bool> reply_to(Request request, Clients& clients, Client& client,
                                const Commands& commands) {
   Reply reply;

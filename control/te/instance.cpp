@@ -105,9 +105,10 @@ State Instance::state(const Row& interface) const {
   if (link == nullptr) return of_component(interface);
   const bool admitted = link->enabled && !link->admin_down;
   State result;
-  for (const Row* lower : lowers(node_.model(), *link)) {
+  for (const Row* lower : lower_layers(node_.model(), *link)) {
     const State its = state(*lower);
-    // Up since the first of those that are up, or down since the last went.
+    // A link has been up since the first of its working members came up, or down since the last
+    // member went down.
     if (its.up != result.up ? its.up : its.up == (its.since < result.since))
       result.since = its.since;
     result.up |= its.up;
@@ -127,7 +128,7 @@ State Instance::state(const Row& interface) const {
 Instant Instance::counted_since(const Row& interface) const {
   Instant latest =
       is<TeLink>(interface) ? regrouped_[interface.id] : link_of(interface).counted_since;
-  for (const Row* lower : lowers(node_.model(), interface))
+  for (const Row* lower : lower_layers(node_.model(), interface))
     latest = std::max(latest, counted_since(*lower));
   return latest;
 }
@@ -139,7 +140,7 @@ Traffic Instance::traffic(const Row& interface) const {
   }
   if (is<config::Port>(interface)) return traffic_of(node_.dataplane().port(interface.id).counters);
   Traffic sum;
-  for (const Row* lower : lowers(node_.model(), interface)) sum += traffic(*lower);
+  for (const Row* lower : lower_layers(node_.model(), interface)) sum += traffic(*lower);
   return sum;
 }
 

@@ -48,7 +48,7 @@ const RowKind TeLink::row_kind =
         .add("remote_interfaces", &TeLink::remote_interfaces,
              List<decltype(link_id)>{link_id, most_link_members})
         .add("admin_down", &TeLink::admin_down, Boolean{}, store_only)
-        .add("alias", &TeLink::alias, Text{64}, store_only)
+        .add("alias", &TeLink::alias, Text{longest_link_alias}, store_only)
         .add("address_type", &TeLink::address_type, any_octet, store_only)
         .done();
 

@@ -9,7 +9,7 @@ void show_te_links(const Model& model, const Instance& instance, const LinkManag
   for (const config::TeLink* link : rows_for<config::TeLink>(model, request)) {
     const State state = instance.state(*link);
     Json members = Json::object();
-    for (const Row* lower : lowers(model, *link)) {
+    for (const Row* lower : lower_layers(model, *link)) {
       const State its = instance.state(*lower);
       const char* role = its.secondary ? "secondary" : "primary";
       members[lower->name] = !its.up ? "down" : is<config::TeLink>(*lower) ? "up" : role;

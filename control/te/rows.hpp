@@ -8,16 +8,17 @@ namespace pscd::config {
 // Numbered as teLinkProtectionType.
 enum class LinkProtection : std::uint8_t {
   extra_traffic = 1,
-  unprotected,
-  shared,
-  one_for_one,
-  one_plus_one,
-  enhanced,
+  unprotected = 2,
+  shared = 3,
+  one_for_one = 4,
+  one_plus_one = 5,
+  enhanced = 6,
 };
 inline constexpr auto link_protection_names = std::to_array<std::string_view>(
     {"", "extra-traffic", "unprotected", "shared", "1:1", "1+1", "enhanced"});
 
 inline constexpr std::size_t most_link_members = 64;
+inline constexpr std::size_t longest_link_alias = 64;  // as ifAlias allows
 
 struct TeLink : RowOf<TeLink> {
   static const RowKind row_kind;

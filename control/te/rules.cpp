@@ -67,7 +67,7 @@ void admit(Admission& in, const TeLink& link) {
   for (const std::string& port : link.components)
     in.take(kind_of<config::Port>, port, "components");
   if (in.take(kind_of<Domain>, link.domain, "domain") != nullptr) {
-    for (const Row* lsp : lowers(in.model, link)) {
+    for (const Row* lsp : lower_layers(in.model, link)) {
       in.list(space::if_index, if_index(*lsp), *lsp);
       in.list(space::component_index, if_index(*lsp), *lsp);
     }

@@ -21,7 +21,7 @@ std::uint32_t if_index(const Row& interface) {
   return interface.index + (is<Lsp>(interface) ? config::lsp_if_index_base : 0);
 }
 
-std::vector<const Row*> lowers(const Model& model, const Row& interface) {
+std::vector<const Row*> lower_layers(const Model& model, const Row& interface) {
   std::vector<const Row*> rows;
   const TeLink* link = as<TeLink>(&interface);
   if (link == nullptr) return rows;
@@ -34,7 +34,7 @@ std::vector<const Row*> lowers(const Model& model, const Row& interface) {
   return rows;
 }
 
-const TeLink* upper(const Model& model, const Row& interface) {
+const TeLink* higher_layer(const Model& model, const Row& interface) {
   const Row* member = is<Lsp>(interface) ? model.first_user<Domain>(interface) : &interface;
   return member != nullptr ? model.first_user<TeLink>(*member) : nullptr;
 }
@@ -88,17 +88,17 @@ std::set<std::uint32_t> own_srlgs(const Model& model, const TeLink& link) {
 std::set<std::uint32_t> srlgs(const Model& model, const Row& interface) {
   if (const Lsp* lsp = as<Lsp>(&interface)) {
     const Port* port = model.find<Port>(lsp->port);
-    const TeLink* link = port != nullptr ? upper(model, *port) : nullptr;
+    const TeLink* link = port != nullptr ? higher_layer(model, *port) : nullptr;
     if (link == nullptr) return {};
     std::set<std::uint32_t> groups = srlgs(model, *link);
     // What is said of a whole bundle holds for each of its links.
-    if (const TeLink* bundle = upper(model, *link)) groups.merge(own_srlgs(model, *bundle));
+    if (const TeLink* bundle = higher_layer(model, *link)) groups.merge(own_srlgs(model, *bundle));
     return groups;
   }
   const TeLink* link = as<TeLink>(&interface);
   if (link == nullptr) return {};
   std::set<std::uint32_t> groups = own_srlgs(model, *link);
-  for (const Row* lower : lowers(model, *link)) groups.merge(srlgs(model, *lower));
+  for (const Row* lower : lower_layers(model, *link)) groups.merge(srlgs(model, *lower));
   return groups;
 }
 

@@ -11,10 +11,10 @@ namespace pscd::control::te {
 using config::TeLink;
 
 std::uint32_t if_index(const Row& interface);
-// What a link or bundle is made of.
-std::vector<const Row*> lowers(const Model& model, const Row& interface);
-// The link or bundle that this is part of, or null.
-const TeLink* upper(const Model& model, const Row& interface);
+// Returns the interfaces that a link or a bundle is made of, which IF-MIB calls its lower layers.
+std::vector<const Row*> lower_layers(const Model& model, const Row& interface);
+// Returns the link or bundle that this interface is part of, or null.
+const TeLink* higher_layer(const Model& model, const Row& interface);
 
 // The detail of kind R that a manager has given `owner`, or null.
 template <typename R>
@@ -29,16 +29,17 @@ std::vector<const R*> details(const Model& model, const Row& owner) {
   return found;
 }
 
-// Of a component.
+// These two take a component.
 config::Bandwidth reservable(const Model& model, const Row& component);
 bool prefers_secondary(const Model& model, const Row& component);
 
 std::uint32_t metric(const Model& model, const TeLink& link);
 std::uint32_t resource_class(const Model& model, const TeLink& link);
 config::LinkProtection protection(const Model& model, const TeLink& link);
-// Those of its key, and those that a manager has added.
+// The SRLGs in the link's `srlgs` key, and those that a manager has added.
 std::set<std::uint32_t> own_srlgs(const Model& model, const TeLink& link);
-// With those of whatever it runs over: a bundle's links, and an LSP's port.
+// The same, with the SRLGs of all that the interface runs over: a bundle's links, and an LSP's
+// port.
 std::set<std::uint32_t> srlgs(const Model& model, const Row& interface);
 
 }  // namespace pscd::control::te

@@ -24,10 +24,11 @@ class Context {
         ldp(of.ldp.get()),
         notifications(*of.notifications) {}
 
-  // The start of a request. A walk may be served from what was read for its last few steps.
+  // Call it at the start of each request. A `walk` may be answered from statuses that were read for
+  // its last few steps.
   void begin(bool walk);
   void forget();
-  // Reads them all in one go.
+  // These read the status of many rows with one job for each worker.
   void fetch(const std::vector<const config::Domain*>& domains);
   void fetch(const std::vector<const config::Lsp*>& lsps);
   const psc::DomainStatus& status(const config::Domain& domain);
@@ -42,7 +43,7 @@ class Context {
 
   // These two are for use during a SET.
   void set_scalar(const char* name, std::uint32_t value) const;
-  // `wanted`, changed if need be so that no row of the kind has it.
+  // Returns `wanted`, changed if need be so that no row of the kind has that name.
   std::string unused_name(Kind kind, std::string wanted) const;
 
   control::Node& node;

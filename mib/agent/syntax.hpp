@@ -9,28 +9,49 @@
 #include "base/text.hpp"
 #include "control/model/addresses.hpp"
 #include "control/model/row.hpp"
+#include "engine/psc/limits.hpp"
 #include "mib/agent/value.hpp"
 
 namespace pscd::mib {
 
-// A T is `offset` less than the number.
 template <typename T, Value::Type Type>
 struct Number {
   std::int64_t lowest = 0;
   std::int64_t highest = Type == Value::integer ? INT32_MAX : UINT32_MAX;
-  std::int64_t offset = 0;
 
-  Value encode(T value) const { return {Type, static_cast<std::int64_t>(value) + offset}; }
+  Value encode(T value) const { return {Type, static_cast<std::int64_t>(value)}; }
   T decode(const Value& value) const {
     require(value.type == Type, Error::wrong_type);
     require(value.number >= lowest && value.number <= highest, Error::wrong_value);
-    return static_cast<T>(value.number - offset);
+    return static_cast<T>(value.number);
   }
 };
 template <typename T = std::uint32_t>
 using Integer = Number<T, Value::integer>;
 template <typename T = std::uint32_t>
 using Unsigned = Number<T, Value::gauge>;
+inline constexpr Unsigned<std::uint16_t> nonzero_short{1, UINT16_MAX};
+
+// An enumeration that the MIB numbers consecutively from `first`, in the order of `values`.
+template <typename T>
+struct Enumerated {
+  std::int64_t first;
+  std::span<const T> values;
+
+  Value encode(T value) const {
+    return integer(first + (std::ranges::find(values, value) - values.begin()));
+  }
+  T decode(const Value& value) const {
+    const std::size_t number =
+        Integer<std::size_t>{first, first + std::ssize(values) - 1}.decode(value);
+    return values[number - static_cast<std::size_t>(first)];
+  }
+};
+
+// StorageType (RFC 2579): volatile(2), nonVolatile(3) and permanent(4).
+inline constexpr std::array storage_types{config::Storage::memory, config::Storage::store,
+                                          config::Storage::file};
+inline constexpr Enumerated<config::Storage> storage_type{2, storage_types};
 
 struct OneOf {
   std::vector<std::int64_t> values;
@@ -52,7 +73,7 @@ struct Either {
   bool decode(const Value& value) const { return OneOf{{yes, no}}.decode(value) == yes; }
 };
 
-// A time between two legal values, or outside them, reads as the nearest.
+// A time that the MIB cannot express reads as the nearest one that it can.
 struct Time {
   Duration unit;
   Unsigned<std::int64_t> range;
@@ -62,6 +83,14 @@ struct Time {
   }
   Duration decode(const Value& value) const { return range.decode(value) * unit; }
 };
+
+inline Unsigned<std::uint8_t> within(limits::Range<std::uint8_t> range) {
+  return {range.min, range.max};
+}
+inline Time within(limits::Range<Duration> range, Duration unit) {
+  return {unit, {range.min / unit, range.max / unit}};
+}
+inline Time within(limits::Range<Duration> range) { return within(range, range.step); }
 
 struct Octets {
   std::size_t shortest;
@@ -116,8 +145,9 @@ struct FloatRate {
   }
   static config::Bandwidth decode(const Value& value) {
     Octets{4, 4}.decode(value);
-    const auto rate = std::bit_cast<float>(wire::load32(bytes_in(value).data()));
-    require(rate >= 0 && rate <= 1e15F, Error::wrong_value);
+    const auto rate =
+        static_cast<double>(std::bit_cast<float>(wire::load32(bytes_in(value).data())));
+    require(rate >= 0 && rate <= highest_rate, Error::wrong_value);
     return static_cast<config::Bandwidth>(std::llround(rate));
   }
 };

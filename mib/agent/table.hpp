@@ -20,15 +20,16 @@ class Table final : public AnyTable {
 
   explicit Table(Tree& tree) : tree_(tree) {}
 
-  // The entry that the columns which follow are under. A table that AUGMENTS this has another.
+  // Sets the entry that the following columns belong to. Call it again for a table that AUGMENTS
+  // this one.
   Table& under(Oid entry) { return set(entry_, std::move(entry)); }
 
-  // `seek` gives the first row at an index from the one given on.
+  // `seek` returns the first row whose index is at least the one that it is given.
   Table& rows(std::function<std::optional<Entry>(Context&, const Oid&)> seek) {
     return set(seek_, std::move(seek));
   }
-  // Rows whose index starts with a number in one of the model's spaces. `expand` gives those of
-  // the number's holder, in order, each with the rest of its index.
+  // This is for rows whose index starts with a number in one of the model's spaces. `expand`
+  // returns the rows of the number's holder in order, each with the rest of its index.
   Table& rows(const Space& within, std::function<Entries(Context&, const Row&)> expand) {
     return rows([expand, &within](Context& context, const Oid& from) -> std::optional<Entry> {
       for (std::uint64_t number = from.empty() ? 0 : from[0];;) {
@@ -42,13 +43,14 @@ class Table final : public AnyTable {
       }
     });
   }
-  // One row, at the index 0.
+  // Makes the table a group of scalars, which is one row with the index 0.
   Table& scalars() {
     return rows([](Context&, const Oid& from) {
       return from <= Oid{0} ? std::optional(Entry{{0}, V{}}) : std::nullopt;
     });
   }
-  // The row that an index would have if it were created. Throws noCreation or inconsistentName.
+  // `blank` returns the row that creating an index would make, or throws noCreation or
+  // inconsistentName.
   Table& creates(std::function<V(Context&, const Oid&)> blank) {
     return set(blank_, std::move(blank));
   }
@@ -58,7 +60,7 @@ class Table final : public AnyTable {
   Table& stores(std::function<void(Context&, const V* before, const V* after)> store) {
     return set(store_, std::move(store));
   }
-  // Is called for every row of a SET before any is stored, so that rows can trade places.
+  // `vacate` is called for every row of a SET before any is stored, so that rows can trade places.
   Table& vacates(std::function<void(Context&, const V&)> vacate) {
     return set(vacate_, std::move(vacate));
   }
@@ -69,13 +71,13 @@ class Table final : public AnyTable {
   }
   // A column that can be set, but only to the value that it has.
   Table& fixed(std::uint32_t number, const Value& value) {
-    const auto vet = [value](const Value& given) {
+    const auto validate = [value](const Value& given) {
       require(given.type == value.type, Error::wrong_type);
       require(given.number == value.number && given.bytes == value.bytes, Error::wrong_value);
     };
-    return add(number, {[value](Context&, const V&) { return value; }, vet, [](auto&&...) {}});
+    return add(number, {[value](Context&, const V&) { return value; }, validate, [](auto&&...) {}});
   }
-  // A writable one. `put(context, row, value)` takes what the syntax has decoded.
+  // Adds a writable column. `put(context, row, value)` takes the value that the syntax has decoded.
   Table& column(std::uint32_t number, Getter get, auto syntax, auto put,
                 When when = When::out_of_service) {
     return add(number, {std::move(get), [syntax](const Value& value) { syntax.decode(value); },
@@ -84,7 +86,7 @@ class Table final : public AnyTable {
                         },
                         when});
   }
-  // A writable one that is a member of the row.
+  // Adds a writable column that is a member of the row.
   Table& field(std::uint32_t number, auto member, auto syntax, When when = When::out_of_service) {
     return column(
         number, [=](Context&, const V& row) { return syntax.encode(row.*member); }, syntax,
@@ -99,7 +101,8 @@ class Table final : public AnyTable {
         syntax, [name](Context& context, V&, auto value) { context.set_scalar(name, value); });
   }
 
-  // For a V with `enabled` and `storage`. If it also has `derived`, such a row is readOnly.
+  // Adds the RowStatus column, for a V that has `enabled` and `storage`. If V also has `derived`, a
+  // derived row is readOnly.
   Table& status(std::uint32_t number) {
     status_column_ = columns_.size();
     enabled_ = [](V& row) -> bool& { return row.enabled; };
@@ -107,7 +110,7 @@ class Table final : public AnyTable {
       if constexpr (requires { row.derived; }) {
         if (row.derived) return read_only;
       }
-      return static_cast<std::int64_t>(row.storage) + kept_in_memory;
+      return storage_type.encode(row.storage).number;
     };
     const auto get = [this](Context&, const V& row) {
       return integer(row.enabled ? active : ready_(row) ? not_in_service : not_ready);
@@ -120,18 +123,19 @@ class Table final : public AnyTable {
     storage_column_ = columns_.size();
     return column(
         number, [this](Context&, const V& row) { return integer(storage_(row)); },
-        Integer<config::Storage>{kept_in_memory, kept_in_store, kept_in_memory},
+        Enumerated<config::Storage>{storage_type.first,
+                                    storage_type.values.first(2)},  // not permanent
         [](Context&, V& row, config::Storage value) { row.storage = value; }, when);
   }
 
  private:
   static constexpr std::int64_t active = 1, not_in_service = 2, not_ready = 3, create_and_go = 4,
                                 create_and_wait = 5, destroy = 6;
-  static constexpr std::int64_t kept_in_memory = 2, kept_in_store = 3, permanent = 4, read_only = 5;
+  static constexpr std::int64_t kept_in_store = 3, permanent = 4, read_only = 5;
 
   struct Column {
     Getter get;
-    std::function<void(const Value&)> vet{};
+    std::function<void(const Value&)> validate{};
     std::function<void(Context&, V&, const Value&)> put{};
     When when = When::any_time;
   };
@@ -164,9 +168,9 @@ class Table final : public AnyTable {
     return std::nullopt;
   }
 
-  void vet(std::size_t column, const Value& value) const override {
-    require(columns_[column].vet != nullptr, Error::not_writable);
-    columns_[column].vet(value);
+  void validate(std::size_t column, const Value& value) const override {
+    require(columns_[column].validate != nullptr, Error::not_writable);
+    columns_[column].validate(value);
   }
 
   void write(Context& context, const std::map<Oid, std::vector<Write>>& rows, std::size_t& blame,
@@ -185,7 +189,7 @@ class Table final : public AnyTable {
     }
   }
 
-  // The state table of RowStatus.
+  // Works out what a SET does to one row, by the state table of RowStatus (RFC 2579).
   Change plan(Context& context, const Oid& index, const std::vector<Write>& writes,
               std::size_t& blame) const {
     Change change{std::nullopt, std::nullopt, writes.front().position};

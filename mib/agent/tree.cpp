@@ -53,11 +53,12 @@ void Tree::stage(Context& context, const std::vector<Binding>& bindings, std::si
     const auto found = at_or_after(name);
     require(found != columns_.end() && is_under(name, found->first), Error::not_writable);
     const auto [table, column] = found->second;
-    table->vet(column, value);
+    table->validate(column, value);
     writes[table][tail_of(name, found->first)].push_back({blame, column, &value});
   }
 
-  // One row may break a rule that a later one mends. If none does, the first is to blame.
+  // One row may break a rule that a later row mends. If the SET ends with a rule broken, the row
+  // that first broke one is blamed.
   std::optional<std::size_t> broken;
   const auto edited = [&] {
     broken = context.change->check().empty() ? std::nullopt : std::optional(broken.value_or(blame));
@@ -92,7 +93,7 @@ SetResult Tree::set(Context& context, const std::vector<Binding>& bindings, bool
   } catch (const SetError& refusal) {
     result.error = refusal.code;
   } catch (const control::Refusal& refusal) {
-    // SNMP has no room for the reason.
+    // An SNMP error cannot carry the reason, so the reason is logged.
     const std::string_view reasons = refusal.what();
     logger().warn("SNMP SET refused: {}", reasons.substr(0, reasons.find('\n')));
     result.error = Error::inconsistent_value;

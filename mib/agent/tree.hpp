@@ -19,11 +19,12 @@ struct Write {
 class AnyTable {
  public:
   virtual ~AnyTable() = default;
-  // The column's first value at an index from `from` on. With `exact`, only at `from`.
+  // Returns the column's first value whose index is at least `from`. With `exact`, the index must
+  // equal `from`.
   virtual std::optional<Binding> read(Context& context, std::size_t column, Oid from,
                                       bool exact) const = 0;
   // Throws if the column can never have the value.
-  virtual void vet(std::size_t column, const Value& value) const = 0;
+  virtual void validate(std::size_t column, const Value& value) const = 0;
   // Edits context.change, calling `edited` after each row. `blame` is kept at the variable that a
   // SetError would be about.
   virtual void write(Context& context, const std::map<Oid, std::vector<Write>>& rows,
@@ -47,7 +48,8 @@ class Tree {
   }
 
   Value get(Context& context, const Oid& name) const;
-  // The first after `name`, or with `inclusive` at it; failing that, end_of_view.
+  // Returns the first object after `name`, or at `name` if `inclusive`. If there is none, the value
+  // is end_of_view.
   Binding next(Context& context, const Oid& name, bool inclusive) const;
   // A SET is tested, and then committed, all or nothing. The last one can be undone.
   SetResult set(Context& context, const std::vector<Binding>& bindings, bool commit);

@@ -1,7 +1,4 @@
-// mib/ is the AgentX subagent: a view of the model, with no state of its own. Its tables are read
-// and written on the slow path's thread. Only agentx.cpp, which may block, runs on another.
-//
-// These are SNMP's values and errors, free of net-snmp.
+// SNMP's values and errors, in a form that needs no header of net-snmp.
 #pragma once
 
 #include <cstdint>
@@ -17,7 +14,7 @@ inline Oid join(Oid head, const Oid& tail) {
   return head;
 }
 
-// Octets as an index has them, one to a number.
+// Turns octets into an index, which has one subidentifier for each.
 inline Oid octet_index(const auto& bytes) { return {bytes.begin(), bytes.end()}; }
 
 // The lowest index of one number that is not before `from`.
@@ -25,7 +22,8 @@ inline std::uint64_t lowest_index(const Oid& from) {
   return from.empty() ? 0 : from[0] + (from.size() > 1 ? 1ULL : 0);
 }
 
-// The lowest number whose `size` octets, as an index, are not before `from`, or are its start.
+// For an index that starts with a number in `size` octets: returns the lowest number that such an
+// index can have if it is not before `from`.
 inline std::uint64_t number_from(const Oid& from, std::size_t size) {
   std::uint64_t number = 0;
   for (std::size_t i = 0; i < size; ++i) {
@@ -55,7 +53,9 @@ struct Value {
   std::string bytes{};
   Oid oid{};
 
-  bool exists() const { return type < no_such_object; }
+  bool exists() const {
+    return type != no_such_object && type != no_such_instance && type != end_of_view;
+  }
 };
 
 inline Value integer(auto number) { return {Value::integer, static_cast<std::int64_t>(number)}; }
@@ -70,7 +70,7 @@ inline Value octets(const auto& bytes) {
 }
 inline Value null_pointer() { return {Value::object, 0, {}, {0, 0}}; }
 
-// Up to eight, from bit 0.
+// Makes a BITS value of up to eight flags, the first of which is bit 0.
 inline Value bits(std::initializer_list<bool> flags) {
   unsigned octet = 0;
   for (unsigned bit = 0x80; const bool flag : flags) {

@@ -11,6 +11,8 @@
 #include <span>
 #include <thread>
 
+#include "base/unix_socket.hpp"
+
 namespace {
 
 using namespace std::chrono_literals;
@@ -272,6 +274,46 @@ TEST_F(Library, WorkersMayMakeControlCallsWhileTheNodeIsServed) {
   psc_set_log(nullptr, nullptr);
   EXPECT_GE(lines, 300);
   std::filesystem::remove_all(folder);
+}
+
+// The handler is registered before the library has made anything, so it runs after the destructors
+// of whatever static objects the library makes on first use.
+TEST(LibraryDeathTest, ANodeCanBeUsedAndDestroyedWhileTheHostExits) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  static psc_node* node = nullptr;
+  static const auto serve = [] {
+    const psc_node_config config{sizeof config, 1, "n", "192.0.2.1", nullptr};
+    if (psc_node_create(&config, &node) < 0 || psc_node_start(node) < 0 ||
+        psc_node_serve(node, nullptr, nullptr) < 0)
+      std::_Exit(1);
+  };
+  const auto host = [] {
+    std::atexit([] {
+      psc_node_destroy(node);
+      serve();  // this one is still running when the library's own objects are destroyed
+    });
+    serve();
+    std::exit(0);  // NOLINT(concurrency-mt-unsafe): that is what is tested
+  };
+  EXPECT_EXIT(host(), testing::ExitedWithCode(0), "");
+}
+
+TEST_F(Library, TheConfigurationOfANodeWithNoStoreNamesNoStateFolder) {
+  const std::string folder = testing::TempDir() + "psc-config-" + std::to_string(getpid());
+  const std::string path = folder + "/socket";
+  std::string reply;
+  {
+    const End a;
+    ASSERT_EQ(psc_node_serve(a.node, path.c_str(), nullptr), 0);
+    const pscd::Descriptor client(socket(AF_UNIX, SOCK_STREAM, 0));
+    ASSERT_EQ(pscd::with_path(connect, client.get(), path), 0);
+    const std::string_view request = "[\"config\"]\n";
+    ASSERT_EQ(write(client.get(), request.data(), request.size()), std::ssize(request));
+    for (char byte = 0; byte != '\n' && read(client.get(), &byte, 1) == 1;) reply += byte;
+  }
+  std::filesystem::remove_all(folder);
+  EXPECT_THAT(reply, HasSubstr("[node]"));
+  EXPECT_THAT(reply, testing::Not(HasSubstr("state_dir")));
 }
 
 }  // namespace

@@ -111,7 +111,7 @@ TEST(LdpCodec, TsharkReadsEveryTypeThatWeSend) {
   net.z.reads = false;
   step(Offer{100, false});
   step(std::nullopt);
-  net.a.speaker->greet(net.a.session(), net.now);
+  net.a.speaker->send_hellos_now(net.a.session(), net.now);
   net.a.session().end(Status::shutdown, net.now);
   net.a.pdus.push_back(net.a.hellos.at(0));
   EXPECT_EQ(expect_ldp_agreement(pscd::test::tshark_on(net.a.pdus, port)).size(), 11);

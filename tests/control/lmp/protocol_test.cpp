@@ -24,7 +24,7 @@ struct Lmp : testing::Test, Network {
   }
   void add_channel() { a.config.channels[2] = z.config.channels[2] = {}; }
   static void fail(End& end, std::uint32_t if_index, bool failed) {
-    end.link().set_failed(*end.link().find(if_index), failed);
+    end.link().fault_manager.set_failed(*end.link().find(if_index), failed);
   }
   static std::uint32_t sent(End& end, Type type, Counters::Way way = Counters::sent) {
     return end.channel().counters.messages[ordinal(type)][way];

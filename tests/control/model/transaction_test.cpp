@@ -111,6 +111,22 @@ TEST(Transaction, TouchesOnlyWhatRefersToTheEdit) {
   EXPECT_EQ(change.edits().size(), 1U);
 }
 
+TEST(Transaction, ReservationsThatOverflowTheirSumAreRefusedAndUndone) {
+  const auto running = test::loaded_from(test::valid);
+  {
+    Transaction change(running->model);
+    config::Service service = *running->model.find<config::Service>("customer");
+    service.bandwidth = 1'000'000'000'000'000;  // the most that the key takes
+    for (std::uint64_t count = 0; count <= UINT64_MAX / service.bandwidth; ++count) {
+      service.name = "s" + std::to_string(count);
+      change.put(service);
+    }
+    EXPECT_THAT(change.check(),
+                testing::Contains(testing::Field(&config::Problem::key, "bandwidth")));
+  }
+  EXPECT_EQ(running->model.reserved(running->model.require<config::Port>("w")), 0U);
+}
+
 TEST(Model, AFreeIndexIsFoundWhenTheHighestIsTaken) {
   const auto running = test::loaded_from(
       test::valid + "[[domain]]\nname = 'top'\nenabled = false\nindex = 4294967295");

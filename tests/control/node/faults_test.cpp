@@ -32,13 +32,14 @@ class FaultyNode : public test::CapturedLog, public Participant {
   void run_with_events() {
     spawn(running->loop, repeat("flapping", [this, failed = false]() mutable {
             running->protection.placement().indicate(node->model().require<config::Lsp>("w1"),
-                                        Defect::indicated_fail, failed = !failed);
+                                                     Defect::indicated_fail, failed = !failed);
             return 10ms;
           }));
     running->loop.run_for(60s);
   }
 
-  fastpath::Hosted* backend = new fastpath::Hosted(std::vector<fastpath::HostPort>(3, {.mac = {}, .mtu = 1500, .pool = test::pool()}), 1);
+  fastpath::Hosted* backend = new fastpath::Hosted(
+      std::vector<fastpath::HostPort>(3, {.mac = {}, .mtu = 1500, .pool = test::pool()}), 1);
   fastpath::Dataplane dataplane{std::unique_ptr<fastpath::Backend>(backend)};
   std::optional<Assembly> running;
   Node* node = nullptr;
@@ -47,7 +48,7 @@ class FaultyNode : public test::CapturedLog, public Participant {
 
 TEST_F(FaultyNode, GoesOnTicking) {
   start(test::valid);
-  spawn(running->loop, keep_ticking(*node));
+  spawn(running->loop, tick_periodically(*node));
   run_with_events();
   EXPECT_THAT(log.str(), testing::HasSubstr("following the workers failed: a fault\n"));
   EXPECT_THAT(log.str(), testing::HasSubstr("following the workers works again\n"));
@@ -81,8 +82,10 @@ TEST_F(FaultySignallingNode, InstallsTheLabelsOfLdpAtALaterTurn) {
 
 TEST_F(FaultyNode, TellsTheClientWhy) {
   start(test::valid);
-  EXPECT_EQ(running->commands.execute(grammar().parse_line(R"(["change", "lsp", "w1", "out_label=99"])")).lines,
-            refusal("a fault"));
+  EXPECT_EQ(
+      running->commands.execute(grammar().parse_line(R"(["change", "lsp", "w1", "out_label=99"])"))
+          .lines,
+      refusal("a fault"));
 }
 
 }  // namespace

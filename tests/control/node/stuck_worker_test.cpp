@@ -89,6 +89,44 @@ TEST_F(StuckWorker, TheOthersAreStillServedAndItsLostNewsIsReadLater) {
   EXPECT_EQ(tracker.active(domain("gold")), psc::Path::protection);
 }
 
+// Makes a change to "silver" that its worker sticks before taking. The worker then fails the
+// domain's working path, as it may in the pass in which it recovers, and takes the change.
+void change_silver_too_late(NodeOnRations& rig, const std::function<void(Transaction&)>& edit) {
+  const fastpath::Place working = *rig.placement.place(rig.node.model().require<config::Lsp>("w2"));
+  rig.parts->passes_left[working.worker] = 1;  // for the check that every worker runs
+  Transaction change = rig.node.begin();
+  edit(change);
+  rig.node.commit(change, "a test");
+  ASSERT_FALSE(rig.dataplane.resume());
+  rig.parts->workers[working.worker]->shard().indicate(working.slot, Defect::indicated_fail, true,
+                                                       std::chrono::steady_clock::now());
+  rig.parts->wake(working.worker);
+}
+
+TEST_F(StuckWorker, ItsLateEventsDoNotGiveAStateToADomainThatHasLostAPath) {
+  change_silver_too_late(*this, [&](Transaction& change) {
+    config::Domain partial = domain("silver");
+    partial.protection.clear();
+    change.put(partial);
+  });
+  node.tick();
+  EXPECT_EQ(tracker.of(domain("silver")).now, RestartState{});
+}
+
+TEST_F(StuckWorker, ItsLateEventsDoNotGiveAStateToADomainThatReusesAnId) {
+  config::Domain stored = domain("silver");
+  stored.storage = config::Storage::store;  // so that a manager may remove it
+  Transaction release = node.begin();
+  release.put(stored);
+  node.commit(release, "a test", Origin::file);
+
+  change_silver_too_late(*this, [&](Transaction& change) { change.remove(domain("silver")); });
+  add_bronze();
+  ASSERT_EQ(domain("bronze").id, stored.id);
+  node.tick();
+  EXPECT_EQ(tracker.of(domain("bronze")).now, RestartState{});
+}
+
 TEST_F(StuckWorker, ACaptureEndsOnceItRunsAgain) {
   ASSERT_TRUE(dataplane.start_capture(0, false));
   parts->passes_left[1] = 0;

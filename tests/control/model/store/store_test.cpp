@@ -140,6 +140,14 @@ TEST_F(StoreTest, ARowThatCannotBeReadIsDamage) {
                                        testing::HasSubstr("damaged at lsp \"spare\"")));
 }
 
+TEST_F(StoreTest, ARowThatLacksARequiredKeyIsDamage) {
+  restore_version_1();
+  execute(
+      "INSERT INTO rows VALUES ('lsp', 'x', 'name = \"x\"\nin_label = 77\nout_label = 77', NULL)");
+  EXPECT_THAT([&] { contents(); }, testing::ThrowsMessage<std::runtime_error>(
+                                       testing::HasSubstr("damaged at lsp \"x\"")));
+}
+
 TEST_F(StoreTest, AnotherProgramsDatabaseIsRefused) {
   execute("CREATE TABLE theirs (x)");
   EXPECT_THROW(contents(), std::runtime_error);

@@ -1,5 +1,5 @@
-// The receiving end of verification: RFC 4204 section 5. It belongs to the adjacency, since only
-// the Test messages may show which of our TE links the far end means.
+#include "control/lmp/listeners.hpp"
+
 #include "control/lmp/neighbor.hpp"
 
 namespace pscd::lmp {
@@ -11,15 +11,15 @@ constexpr Duration forget_after = 30s;
 
 }  // namespace
 
-Link* Neighbor::begin_listening(const Message& message, Instant now) {
+Link* Listeners::begin(const Message& message, Instant now) {
   constexpr std::uint32_t unsupported = 0x01, unwilling = 0x02, no_transport = 0x04,
                           no_such_link = 0x08, unknown_type = 0x10;
-  Link* link = message.remote_link ? find_by_local(*message.remote_link)
-                                   : find_by_remote(*message.local_link);
+  Link* link = message.remote_link ? neighbor_.find_by_local(*message.remote_link)
+                                   : neighbor_.find_by_remote(*message.local_link);
   auto earlier = std::ranges::find_if(
       listeners_, [&](const auto& each) { return each.second.their_link == message.local_link; });
   if (earlier != listeners_.end() && earlier->second.begun_by != message.id) {
-    stop_listening(earlier->first);
+    stop(earlier->first);
     earlier = listeners_.end();
   }
 
@@ -47,47 +47,44 @@ Link* Neighbor::begin_listening(const Message& message, Instant now) {
         std::min(std::max(wanted_ms, 3 * message.begin_verify->interval_ms), UINT16_MAX));
     if (earlier == listeners_.end()) {
       earlier = listeners_
-                    .insert({++local.next_id,
+                    .insert({++neighbor_.local.next_id,
                              {*message.local_link, *message.id, link != nullptr ? link->index() : 0,
                               std::min(message.begin_verify->data_links, most_tests), dead_ms * 1ms,
                               never, never}})
                     .first;
-      if (link != nullptr) link->begin_listening();
+      if (link != nullptr) link->verifier.begin_listening();
     }
     earlier->second.deadline = now + earlier->second.dead;
     earlier->second.forget = earlier->second.deadline + forget_after;
     answer.verify_id = earlier->first;
     answer.verify_ack = {dead_ms};
   }
-  send(link, answer);
+  neighbor_.send(link, answer);
   return link;
 }
 
-Link* Neighbor::stop_listening(std::uint32_t verify_id) {
+Link* Listeners::stop(std::uint32_t verify_id) {
   const auto listener = listeners_.extract(verify_id);
   if (!listener) return nullptr;
-  std::erase_if(pending_, [&](const auto& each) {
-    return each.second.message.verify_id == verify_id &&
-           each.second.message.type != Type::end_verify;
-  });
-  Link* link = find(listener.mapped().link);
-  if (link != nullptr) link->end_listening(listener.mapped().any_failed);
+  neighbor_.cancel_test_reports(verify_id);
+  Link* link = neighbor_.find(listener.mapped().link);
+  if (link != nullptr) link->verifier.end_listening(listener.mapped().any_failed);
   return link;
 }
 
-void Neighbor::report_test(std::uint32_t verify_id, Message status, Instant now) {
+void Listeners::report_test(std::uint32_t verify_id, Message status, Instant now) {
   Listener& listener = listeners_.at(verify_id);
   listener.unreported -= std::min(listener.unreported, 1U);
   listener.any_failed |= status.type == Type::test_failure;
   listener.deadline = never;
   listener.forget = now + listener.dead + forget_after;
   status.verify_id = verify_id;
-  await(listener.link, std::move(status), now);
+  neighbor_.await(listener.link, std::move(status), now);
 }
 
-bool Neighbor::receive_test(std::uint32_t if_index, wire::Bytes bytes, Instant now) {
+bool Listeners::receive_test(std::uint32_t if_index, wire::Bytes bytes, Instant now) {
   const auto test = decode(bytes);
-  Link* link = link_with(if_index);
+  Link* link = neighbor_.link_with(if_index);
   if (!test || test->type != Type::test || !test->complete() || link == nullptr) return false;
   DataLink& data_link = *link->find(if_index);
   ++data_link.tests_received;
@@ -99,10 +96,10 @@ bool Neighbor::receive_test(std::uint32_t if_index, wire::Bytes bytes, Instant n
 
   if (listener.link == 0) {
     listener.link = link->index();
-    link->begin_listening();
+    link->verifier.begin_listening();
   }
-  link->heard_test(data_link, listener.their_link, *test->local_interface);
-  by_remote_[link->remote()] = link->index();
+  link->verifier.heard_test(data_link, listener.their_link, *test->local_interface);
+  neighbor_.note_remote_id(*link);
   report_test(found->first,
               {.type = Type::test_success,
                .local_link = link->config().local,
@@ -112,11 +109,16 @@ bool Neighbor::receive_test(std::uint32_t if_index, wire::Bytes bytes, Instant n
   return true;
 }
 
-void Neighbor::expire_listeners(Instant now) {
+void Listeners::report_acknowledged(std::uint32_t verify_id, Instant now) {
+  const auto found = listeners_.find(verify_id);
+  if (found != listeners_.end()) found->second.deadline = now + found->second.dead;
+}
+
+void Listeners::expire(Instant now) {
   for (auto each = listeners_.begin(); each != listeners_.end();) {
     const auto& [verify_id, listener] = *each++;
     if (listener.forget <= now) {
-      stop_listening(verify_id);
+      stop(verify_id);
     } else if (listener.deadline <= now && listener.unreported > 0) {
       report_test(verify_id, {.type = Type::test_failure}, now);
     }

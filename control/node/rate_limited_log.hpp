@@ -1,4 +1,4 @@
-// Passes a protocol's news to the log, and turns a flood of it into one line a second.
+// Logs a protocol's notices up to a limit each second, and sums up the rest in one line.
 #pragma once
 
 #include <fmt/format.h>
@@ -7,9 +7,9 @@
 
 namespace pscd::control {
 
-class Digest {
+class RateLimitedLog {
  public:
-  Digest(EventLog& log, const Row& node, const char* protocol)
+  RateLimitedLog(EventLog& log, const Row& node, const char* protocol)
       : log_(log), node_(node), protocol_(protocol) {}
 
   void note(const Row& about, std::string text, bool trouble) {
