@@ -128,12 +128,9 @@ int main(int argc, char** argv) try {
   unsigned vlans = 0;
   app.add_option("a", a, "The file of one host's namespace, or its memif socket")->required();
   app.add_option("z", z, "The same for the other")->required();
-  auto* kernel =
-      app.add_option("interface", interface, "Its name in both namespaces; none for memif");
+  app.add_option("interface", interface, "Its name in both namespaces; none for memif");
   app.add_option("--interval-us", interval_us)->check(CLI::Range(20, 1'000'000));
-  app.add_option("--vlans", vlans, "Use VLANs 1 to this in turn")
-      ->check(CLI::Range(0, 4094))
-      ->needs(kernel);
+  app.add_option("--vlans", vlans, "Use VLANs 1 to this in turn")->check(CLI::Range(0, 4094));
   CLI11_PARSE(app, argc, argv);
   const std::chrono::microseconds interval{interval_us};
   if (interface.empty()) {

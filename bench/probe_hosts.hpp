@@ -21,11 +21,11 @@ class Host {
  public:
   virtual ~Host() = default;
   virtual bool send(const ProbeFrame& frame) = 0;
-  // Takes the next frame if there is one, and returns the Unix time of its arrival.
+  // Takes the next frame if there is one, without its VLAN tag, and returns its Unix time.
   virtual std::optional<Duration> receive(ProbeFrame& frame) = 0;
 };
 
-// An interface in a network namespace. The kernel stamps each arrival, and takes any VLAN tag off.
+// An interface in a network namespace. The kernel stamps each arrival.
 class KernelHost final : public Host {
  public:
   KernelHost(const std::string& netns, const std::string& interface)
@@ -100,6 +100,7 @@ class MemifHost final : public Host {
   std::optional<Duration> receive(ProbeFrame& frame) override {
     rte_mbuf* buffer = nullptr;
     if (rte_eth_rx_burst(port_, 0, &buffer, 1) == 0) return std::nullopt;
+    rte_vlan_strip(buffer);
     std::memcpy(frame.data(), rte_pktmbuf_mtod(buffer, void*),
                 std::min<std::size_t>(buffer->data_len, sizeof frame));
     rte_pktmbuf_free(buffer);

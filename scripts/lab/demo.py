@@ -82,19 +82,12 @@ The lab is still up. {"As root, try" if os.geteuid() == 0 else "Try"}:
 To take it down: {remove}""")
 
 
-def lay_out(sandbox: Sandbox) -> tuple[Network | MemifNetwork, list[Node]]:
-    rows = provision(wait_to_restore="2s")
+def demonstrate(sandbox: Sandbox, keep: bool) -> None:
     if reason := why_no_namespaces():
         print(f"The links are shared memory (memif), because {reason}.")
-        shared = MemifNetwork(sandbox, rows)
-        return shared, list(shared.nodes)
-    network = Network(sandbox)
-    return network, [network.node(end, rows) for end in ENDS]
-
-
-def demonstrate(sandbox: Sandbox, keep: bool) -> None:
-    network, nodes = lay_out(sandbox)
+    network: Network | MemifNetwork = MemifNetwork(sandbox) if reason else Network(sandbox)
     print(PICTURE)
+    nodes = [network.node(end, provision(wait_to_restore="2s")) for end in ENDS]
     snmp = Snmp(nodes[0])
     snmp.start()
     start_together(*nodes)

@@ -102,38 +102,46 @@ def null_ports(names: str = "wpc") -> list[Row]:
     return [{"name": name, "device": f"net_null{i},no-rx=1"} for i, name in enumerate(names)]
 
 
-def memif_nodes(sandbox: Sandbox, rows: Row, options: str = "") -> tuple[Node, Node]:
-    """Two nodes joined by shared memory. The client port sends and receives nothing."""
-    def node(end: str, role: str) -> Node:
-        ports = [{"name": port,
-                  "device": f"net_memif{i},role={role},socket={sandbox.folder}/{port}.memif,"
-                            f"socket-abstract=no{options}"} for i, port in enumerate("wp")]
-        ports.append({"name": "c", "device": "net_null0,no-rx=1"})
-        return Node(sandbox, end, sandbox.namespace_if_possible(end), {"port": ports, **rows})
+def memif_node(sandbox: Sandbox, end: str, rows: Row, options: str = "") -> Node:
+    """One of two nodes that are joined by shared memory. Its client port leads nowhere."""
+    role = "server" if end == "a" else "client"
+    ports = [{"name": port,
+              "device": f"net_memif{i},role={role},socket={sandbox.folder}/{port}.memif,"
+                        f"socket-abstract=no{options}"} for i, port in enumerate("wp")]
+    ports.append({"name": "c", "device": "net_null0,no-rx=1"})
+    return Node(sandbox, end, sandbox.namespace_if_possible(end), {"port": ports, **rows})
 
-    return node("a", "server"), node("z", "client")
+
+def memif_nodes(sandbox: Sandbox, rows: Row, options: str = "") -> tuple[Node, Node]:
+    return memif_node(sandbox, "a", rows, options), memif_node(sandbox, "z", rows, options)
 
 
 class MemifNetwork:
     """The same picture in shared memory, which needs no privilege. The probe is both hosts."""
 
-    def __init__(self, sandbox: Sandbox, rows: Row) -> None:
+    def __init__(self, sandbox: Sandbox) -> None:
         self.sandbox = sandbox
-        self.nodes = memif_nodes(sandbox, rows)
-        for node, socket in zip(self.nodes, self.probe_arguments()):
-            node.config["port"][2]["device"] = (f"net_memif2,role=server,socket={socket},"
-                                                "socket-abstract=no")
+        self.nodes: dict[str, Node] = {}
+
+    def _host_socket(self, end: str) -> str:
+        return f"{self.sandbox.folder}/host-{end}.memif"
+
+    def node(self, end: str, rows: Row) -> Node:
+        self.nodes[end] = node = memif_node(self.sandbox, end, rows)
+        node.config["port"][2]["device"] = (
+            f"net_memif2,role=server,socket={self._host_socket(end)},socket-abstract=no")
+        return node
 
     def probe_arguments(self) -> list[str]:
-        return [f"{self.sandbox.folder}/host-{end}.memif" for end in ENDS]
+        return [self._host_socket(end) for end in ENDS]
 
-    def cut(self, path: str) -> None:
-        """Has both nodes drop all that they send on a path. The carrier stays."""
-        for node in self.nodes:
-            node.ctl("port", PATHS[path], "mute")
+    def cut(self, path: str, sender: str | None = None) -> None:
+        """Has `sender`, or both nodes, drop all that they send on a path, until they restart."""
+        for end in [sender] if sender else ENDS:
+            self.nodes[end].ctl("port", PATHS[path], "mute")
 
     def heal(self, path: str) -> None:
-        for node in self.nodes:
+        for node in self.nodes.values():
             node.ctl("port", PATHS[path], "unmute")
 
 

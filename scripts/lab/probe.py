@@ -17,8 +17,7 @@ class Probe:
     def __init__(self, network: Network | MemifNetwork, interval_us: int = 1000,
                  vlans: int = 0) -> None:
         self.process = network.sandbox.start(
-            [PROBE, *network.probe_arguments(), f"--interval-us={interval_us}",
-             *([f"--vlans={vlans}"] if vlans else [])],
+            [PROBE, *network.probe_arguments(), f"--interval-us={interval_us}", f"--vlans={vlans}"],
             "probe.log", stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
     def read(self) -> dict[str, Row]:

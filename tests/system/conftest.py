@@ -4,8 +4,8 @@ import pytest
 
 import lab.node
 import lab.sandbox
-from lab.network import (ENDS, Network, join_for_signalling, null_ports, provision, signal_services,
-                         start_together)
+from lab.network import (ENDS, MemifNetwork, Network, join_for_signalling, null_ports, provision,
+                         signal_services, start_together)
 from lab.node import Node
 from lab.sandbox import Sandbox, why_no_namespaces
 from lab.snmp import Snmp
@@ -54,7 +54,9 @@ def sandbox(monkeypatch):
 
 
 @pytest.fixture
-def network(sandbox):
+def network(sandbox, request):
+    if why_no_namespaces() and request.node.get_closest_marker("any_links"):
+        return MemifNetwork(sandbox)
     return Network(sandbox)
 
 
@@ -70,7 +72,8 @@ def rows():
 def pair(network, rows):
     """Starts two like nodes, and returns once their sessions run at the configured rate."""
     def start(count=1, driver=None, **settings):
-        nodes = [network.node(end, rows(count, **settings), driver) for end in ENDS]
+        ports = {"driver": driver} if driver else {}
+        nodes = [network.node(end, rows(count, **settings), **ports) for end in ENDS]
         start_together(*nodes)
         for node in nodes:
             node.expect("lsp", detection_us=300_000)

@@ -60,6 +60,7 @@ def test_untouched_domains_lose_no_frame_and_no_session(pair, network):
     probe.flowing()
 
 
+@pytest.mark.any_links
 def test_a_domain_keeps_its_traffic_while_its_protection_path_is_replaced(network, rows):
     nodes = [network.node(end, {**rows(2), "dataplane": {"cores": [0, 1]}}) for end in ENDS]
     start_together(*nodes)

@@ -115,6 +115,7 @@ def test_a_client_that_stops_reading_blocks_nobody(node):
         node.expect("domain", "d1", active="protection")
 
 
+@pytest.mark.any_links
 def test_mute_is_a_silent_cut(network, pair):
     a, z = pair()
     a.ctl("port", "w", "mute")

@@ -4,9 +4,9 @@ import subprocess
 
 import pytest
 
-from lab.network import ENDS, MemifNetwork, Network, start_together
+from lab.network import ENDS, start_together
 from lab.probe import Probe
-from lab.sandbox import BUILD, ROOT, why_no_namespaces
+from lab.sandbox import BUILD, ROOT
 
 RELEASE = "f170825"
 OLD_PSCD = BUILD / RELEASE / "build/apps/pscd"
@@ -22,20 +22,12 @@ def needs_the_old_build():
                 if history.returncode == 0 else f"this checkout has no history with {RELEASE}")
 
 
-def lay_out(sandbox, config):
-    if why_no_namespaces():
-        network = MemifNetwork(sandbox, config)
-        return network, network.nodes
-    network = Network(sandbox)
-    return network, [network.node(end, config) for end in ENDS]
-
-
+@pytest.mark.any_links
 @pytest.mark.parametrize("mode", ["psc", "aps"])
 @pytest.mark.parametrize("old", ENDS)
-def test_traffic_is_protected_between_the_two_builds(sandbox, rows, mode, old):
+def test_traffic_is_protected_between_the_two_builds(network, rows, mode, old):
     """Node a is the one that is given the commands, and the one that sees the one-way cut."""
-    network, nodes = lay_out(sandbox, rows(mode=mode, wait_to_restore="1s"))
-    a, z = nodes
+    a, z = nodes = [network.node(end, rows(mode=mode, wait_to_restore="1s")) for end in ENDS]
     nodes[ENDS.index(old)].daemon = OLD_PSCD
     start_together(a, z)
     for node in nodes:

@@ -26,6 +26,7 @@ def switchovers(node):
     return [entry for entry in node.rows("log") if entry["event"] == "switchover"]
 
 
+@pytest.mark.any_links
 def test_two_way_cut_and_reversion(network, pair, kind):
     nodes = pair(type=kind, wait_to_restore="1s")
     probe = Probe(network)
@@ -48,6 +49,7 @@ def test_two_way_cut_and_reversion(network, pair, kind):
 
 
 @pytest.mark.parametrize("sender", ["a", "z"])
+@pytest.mark.any_links
 def test_one_way_cut(network, pair, kind, sender):
     nodes = pair(type=kind)
     near, far = nodes if sender == "a" else reversed(nodes)
@@ -85,6 +87,7 @@ def test_carrier_loss(network, rows, kind):
     both(nodes, active="protection")
 
 
+@pytest.mark.any_links
 def test_protection_cut_loses_nothing(network, pair, kind):
     nodes = pair(type=kind)
     probe = Probe(network)
@@ -96,6 +99,7 @@ def test_protection_cut_loses_nothing(network, pair, kind):
     assert all(seen["lost"] == 0 for seen in probe.flowing().values())
 
 
+@pytest.mark.any_links
 def test_hold_off(network, pair, kind):
     a, _ = pair(type=kind, hold_off="2s")
     a.ctl("batch", text="lsp w1 indicate sf on\nlsp w1 indicate sf off\n")
@@ -108,6 +112,7 @@ def test_hold_off(network, pair, kind):
     assert entry["switched_ns"] - entry["detected_ns"] >= 2e9
 
 
+@pytest.mark.any_links
 def test_no_reversion_when_not_revertive(network, pair, kind):
     a, _ = pair(type=kind, revertive=False, wait_to_restore="0s")
     a.ctl("lsp", "w1", "indicate", "sf", "on")
@@ -116,6 +121,7 @@ def test_no_reversion_when_not_revertive(network, pair, kind):
     a.expect("domain", "d1", state="dnr", active="protection", sent="DNR(0,1)", switchovers=1)
 
 
+@pytest.mark.any_links
 def test_forced_switch_and_lockout(network, pair, kind):
     a, z = pair(type=kind)
     probe = Probe(network)

@@ -37,6 +37,7 @@ def test_a_path_dead_from_the_start_fails(network, rows):
         node.expect("lsp", "w1", cc="down", sf=True)
 
 
+@pytest.mark.any_links
 def test_the_slower_end_sets_the_rate(network):
     a = network.node("a", provision())
     z = network.node("z", provision(lsp={"cc_interval": "200ms"}))
@@ -94,6 +95,7 @@ def test_a_missing_device_is_named(network, rows):
     assert a.stop() == 1
 
 
+@pytest.mark.any_links
 def test_a_pause_of_both_nodes_is_no_failure(pair):
     nodes = pair()
     for number in (signal.SIGSTOP, signal.SIGCONT):
@@ -105,6 +107,7 @@ def test_a_pause_of_both_nodes_is_no_failure(pair):
         assert node.rows("show", "core")[0]["max_stall_us"] > 900_000
 
 
+@pytest.mark.any_links
 def test_a_paused_node_is_blamed_and_does_not_blame(pair):
     a, z = pair()
     a.process.send_signal(signal.SIGSTOP)
@@ -115,6 +118,7 @@ def test_a_paused_node_is_blamed_and_does_not_blame(pair):
 
 
 @pytest.mark.alone
+@pytest.mark.any_links
 def test_busy_polling(network, rows):
     a, z = (network.node(end, rows(lsp={"cc_interval": "500ms"})) for end in ENDS)
     a.config["dataplane"] = {"poll": "busy"}

@@ -104,6 +104,7 @@ def test_switchovers_and_a_restart_are_not_loss(network, pair):
     a.expect("lsp", lost_packets=0, loss_ratio=0, sd=False)
 
 
+@pytest.mark.any_links
 def test_swapped_labels_are_misconnectivity(network, rows):
     a, z = (network.node(end, with_mep_ids(rows(2), end)) for end in ENDS)
     first, second = z.config["lsp"][0], z.config["lsp"][2]
@@ -128,6 +129,7 @@ def test_a_fault_report_is_signal_fail(network, pair, kind, flags, defect):
     a.expect("lsp", "w1", sf=False)  # it is not refreshed
 
 
+@pytest.mark.any_links
 def test_psc_facing_aps_alarms_and_does_not_switch(network, rows):
     a, z = network.node("a", rows(mode="psc")), network.node("z", rows(mode="aps"))
     start_together(a, z)
@@ -144,6 +146,7 @@ def test_psc_facing_aps_alarms_and_does_not_switch(network, rows):
     assert "alarm capabilitiesMismatch cleared" in z.ctl("log")
 
 
+@pytest.mark.any_links
 def test_aps_commands(pair):
     a, z = pair(mode="aps", revertive=False)
     for command, state, far_state, active in [
@@ -161,6 +164,7 @@ def test_aps_commands(pair):
     z.expect("domain", state="protfailSDWremote")
 
 
+@pytest.mark.any_links
 def test_the_default_interval_is_negotiated(network):
     a, z = (network.node(end, provision()) for end in ENDS)
     start_together(a, z)

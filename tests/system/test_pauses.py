@@ -26,6 +26,7 @@ def sessions_are_back(*nodes):
 
 
 @pytest.mark.parametrize("mode", ["psc", "aps"])
+@pytest.mark.any_links
 def test_a_pause_moves_no_selector(pair, mode):
     a, z = nodes = pair(4, mode=mode)
     spread_over_both_paths(a, z)
@@ -69,6 +70,7 @@ def test_a_restart_does_not_return_to_a_path_that_is_cut_one_way(network, pair):
     z.expect("domain", "d1", active="protection", switchovers=1)
 
 
+@pytest.mark.any_links
 def test_a_stopped_far_end_confirms_nothing(pair):
     a, z = pair()
     z.stop()

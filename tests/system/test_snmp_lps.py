@@ -93,6 +93,7 @@ def test_a_subtree_that_another_subagent_has_is_reported(lone, sandbox, managed)
     assert snmp.get(f"{CONFIG}.2.1") == "d1"
 
 
+@pytest.mark.any_links
 def test_every_alarm_has_its_trap_and_its_enable_bit(network, rows, managed):
     a, z = (network.node(end, rows(6, continual_interval="1s")) for end in ENDS)
     snmp = managed(a, z)

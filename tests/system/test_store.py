@@ -214,6 +214,7 @@ def test_commands_survive_a_kill_right_after_the_reply(lone, managed):
     assert [snmp.get(f"{command_of}.{index}") for index in (1, 2)] == ["3", "8"]
 
 
+@pytest.mark.any_links
 def test_a_command_that_the_far_end_cancels_leaves_the_store(network, rows):
     a, z = (network.node(end, rows(2, {"cc_interval": "off"})) for end in ENDS)
     for node in (a, z):
