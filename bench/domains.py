@@ -39,7 +39,7 @@ def mass_switch(daemon: Path) -> float:
 
 def compare(quick: bool) -> Row:
     return turns.report("4096 domains switched", "ms",
-                        turns.in_pairs(mass_switch, 2 if quick else 40))
+                        turns.in_pairs(mass_switch, 2 if quick else 32))
 
 
 def run(quick: bool) -> Row:

@@ -95,7 +95,7 @@ def one_round(direction: str, number: int) -> dict[str, float]:
 def compare(quick: bool) -> Row:
     results: Row = {}
     for direction in ("ingress", "egress"):
-        rounds = [one_round(direction, number) for number in range(2 if quick else 24)]
+        rounds = [one_round(direction, number) for number in range(2 if quick else 20)]
         results |= turns.report(direction, "Mpps", rounds)
     return results
 

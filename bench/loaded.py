@@ -71,7 +71,7 @@ def compare(quick: bool) -> Row:
     all_floods = []
     for flood in FLOODS:
         pairs = turns.in_pairs(lambda daemon: median(flooded(daemon, *flood, cuts=1)),
-                               1 if quick else 16)
+                               1 if quick else 10)
         results |= turns.report(flood_case(*flood), "ms", pairs)
         all_floods += pairs
     results |= turns.report("all floods together", "ms", all_floods)
