@@ -9,7 +9,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 [[ ! -d ../shared/captures ]] || export PSCD_CAPTURES=${PSCD_CAPTURES:-$(realpath ../shared/captures)}
 
 results=$(mktemp -d)
-trap 'rm -rf "$results"' EXIT
+trap 'jobs -p | xargs -r kill 2>/dev/null; rm -rf "$results"' EXIT
 
 install_for_tests() {
   install_for_lab libgtest-dev libgmock-dev librapidcheck-dev python3-pytest python3-pytest-xdist \
@@ -44,8 +44,9 @@ unit_tests() {
   while read -r -u 3 name seconds program; do
     # shellcheck disable=SC2053
     [[ $name == $pattern ]] || continue
-    step "$name" as_root "$@" timeout --foreground "$seconds" "$program" --gtest_brief=1 \
-      "--gtest_output=xml:$results/$name.xml"
+    # In the background a program would ignore Ctrl-C, unless the signal is reset.
+    step "$name" as_root "$@" env --default-signal=INT timeout --foreground "$seconds" "$program" \
+      --gtest_brief=1 "--gtest_output=xml:$results/$name.xml"
   done 3<<<"$suites"
 }
 

@@ -41,7 +41,7 @@ class ManagedNode : public test::OperatedNode {
   }
 
   Value get(const Oid& name) {
-    const Value value = pass(Request::get, {{name}}).bindings[0].value;
+    Value value = pass(Request::get, {{name}}).bindings[0].value;
     EXPECT_TRUE(value.exists()) << fmt::format("{}", fmt::join(name, "."));
     return value;
   }
