@@ -1,19 +1,16 @@
 // The MIB modules, each declared in a file of its own.
 #pragma once
 
-#include "mib/agent/tree.hpp"
+#include "mib/agent/channel.hpp"
 
 namespace pscd::mib {
 
-inline const Oid mib_2{1, 3, 6, 1, 2, 1};
 inline const Oid ldp_mib = join(mib_2, {10, 166, 4});
 inline const Oid ldp_generic_mib = join(mib_2, {10, 166, 7});
 inline const Oid oam_id_mib = join(mib_2, {10, 166, 21});
 inline const Oid lps_mib = join(mib_2, {10, 166, 22});
 inline const Oid te_link_mib = join(mib_2, {10, 200});
 inline const Oid lmp_mib = join(mib_2, {10, 227});
-inline const Oid if_entry = join(mib_2, {2, 2, 1});
-inline const Oid if_x_entry = join(mib_2, {31, 1, 1, 1});
 inline const Oid if_stack_table = join(mib_2, {31, 1, 2});
 
 void add_lps(Tree& tree);

@@ -6,6 +6,7 @@ gtest = declare_dependency(
 optimised = get_option('b_sanitize') == 'none' ? '-O2' : '-O1'
 rapidcheck = cpp.find_library('rapidcheck')
 
+subdir('base')
 subdir('engine')
 subdir('fastpath')
 subdir('control')

@@ -1,7 +1,7 @@
 // Requests: their priority, their form in a message, and the states that they hold.
 #pragma once
 
-#include "engine/psc/terms.hpp"
+#include "engine/common/terms.hpp"
 
 namespace pscd::psc {
 
@@ -22,6 +22,11 @@ constexpr int rank(Mode mode, Input input) {
     case Input::DNR: return 1;
     default: return 0;
   }
+}
+
+constexpr bool is_degrade(Input input) { return input == Input::SD_W || input == Input::SD_P; }
+constexpr bool is_defect(Input input) {
+  return input == Input::SF_W || input == Input::SF_P || is_degrade(input);
 }
 
 constexpr Input input_of(Mode mode, Message message) {
@@ -61,16 +66,17 @@ constexpr Message message_of(Input input, Path path) {
   }
 }
 
-// The request that keeps a domain in `state`.
-constexpr Cause holder(State state) {
+// The request that keeps a domain in each state, in the order of State.
+inline constexpr auto holders = [] {
   using enum Input;
-  constexpr bool R = true;
-  constexpr std::array<Cause, state_names.size()> holders{
+  constexpr bool R = true;  // remote
+  return std::array<Cause, state_names.size()>{
       {{NR},    {LO},      {SF_P},    {SD_P},    {LO, R}, {SF_P, R}, {SD_P, R},
        {SF_W},  {SD_W},    {SF_W, R}, {SD_W, R}, {FS},    {MS_W},    {MS_P},
        {FS, R}, {MS_W, R}, {MS_P, R}, {WTR},     {DNR},   {EXER},    {EXER, R}}};
-  return holders[ordinal(state)];
-}
+}();
+
+constexpr Cause holder(State state) { return holders[ordinal(state)]; }
 
 // Where a request wants the traffic. An exercise leaves it on `current`.
 constexpr Path path_for(Input input, Path current) {

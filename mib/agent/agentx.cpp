@@ -5,12 +5,11 @@
 #include <csignal>
 #include <future>
 
+#include "base/fault_barrier.hpp"
+#include "base/logger.hpp"
 #include "base/text.hpp"
-#include "control/fault_barrier.hpp"
-#include "control/logger.hpp"
 #include "mib/agent/channel.hpp"
 #include "mib/agent/master_session.hpp"
-#include "mib/modules.hpp"
 
 namespace pscd::mib {
 namespace {
@@ -43,15 +42,15 @@ class AgentxThread {
  private:
   void reconnect() {
     if (std::exchange(joined_, false))
-      control::logger().warn("SNMP: snmpd has gone; trying again every second");
+      logger().warn("SNMP: snmpd has gone; trying again every second");
     channel_.counts->connected = false;
     const Instant now = std::chrono::steady_clock::now();
     if (now < next_attempt_) return;
     next_attempt_ = now + 1s;
     if (!master_.open()) {
       if (!std::exchange(complained_, true))
-        control::logger().warn("SNMP: no snmpd at {}; trying again every second",
-                               in_quotes(channel_.socket));
+        logger().warn("SNMP: no snmpd at {}; trying again every second",
+                      in_quotes(channel_.socket));
       return;
     }
     complained_ = true;
@@ -60,11 +59,10 @@ class AgentxThread {
     follow_interfaces();
     for (const Oid& subtree : channel_.subtrees) {
       if (!master_.register_region({subtree}) && master_.is_open())
-        control::logger().warn("SNMP: snmpd has another subagent for {}", fmt::join(subtree, "."));
+        logger().warn("SNMP: snmpd has another subagent for {}", fmt::join(subtree, "."));
     }
     channel_.counts->connected = joined_ = master_.is_open();
-    if (joined_)
-      control::logger().info("SNMP: connected to snmpd at {}", in_quotes(channel_.socket));
+    if (joined_) logger().info("SNMP: connected to snmpd at {}", in_quotes(channel_.socket));
   }
 
   // snmpd has rows of its own in these two tables, so ours are registered one by one (RFC 2741
@@ -164,8 +162,8 @@ class AgentxThread {
   }
 
   Channel& channel_;
-  control::FaultBarrier running_{"the session with snmpd"};
-  control::FaultBarrier handling_{"passing on a request of snmpd"};
+  FaultBarrier running_{"the session with snmpd"};
+  FaultBarrier handling_{"passing on a request of snmpd"};
   bool joined_ = false;  // the session is open, and our subtrees have been registered on it
   bool complained_ = false;
   bool setting_ = false;  // a SET is between its first and its last phase

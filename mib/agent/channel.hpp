@@ -6,10 +6,15 @@
 #include <mutex>
 #include <set>
 
-#include "control/node.hpp"
+#include "control/notification_counts.hpp"
 #include "mib/agent/tree.hpp"
 
 namespace pscd::mib {
+
+inline const Oid mib_2{1, 3, 6, 1, 2, 1};
+// snmpd has rows of its own in these two tables, so we register ours one by one.
+inline const Oid if_entry = join(mib_2, {2, 2, 1});
+inline const Oid if_x_entry = join(mib_2, {31, 1, 1, 1});
 
 struct Request {
   enum Operation : std::uint8_t { get, get_next, test, commit, undo };
@@ -23,7 +28,7 @@ struct Request {
 struct Channel {
   std::string socket;
   std::vector<Oid> subtrees;
-  std::shared_ptr<control::Node::Notifications> counts;
+  std::shared_ptr<control::NotificationCounts> counts;
   std::atomic<bool> stopping = false;
 
   std::mutex mutex;  // for the rest

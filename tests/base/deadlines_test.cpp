@@ -4,10 +4,10 @@
 
 #include <random>
 
-#include "tests/engine/support.hpp"
-
-namespace pscd::test {
+namespace pscd {
 namespace {
+
+constexpr Instant start{1h};
 
 using Indexes = std::vector<std::uint32_t>;
 
@@ -92,4 +92,4 @@ TEST(Deadlines, AgreeWithAPlainListWhileTimersSetEachOther) {
 }
 
 }  // namespace
-}  // namespace pscd::test
+}  // namespace pscd

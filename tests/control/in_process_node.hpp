@@ -11,10 +11,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "control/commands.hpp"
-#include "control/ldp/service.hpp"
-#include "control/lmp/service.hpp"
-#include "control/logger.hpp"
+#include "control/assembly.hpp"
 #include "fastpath/setup/hosted.hpp"
 #include "tests/fastpath/pool.hpp"
 
@@ -31,11 +28,11 @@ class InProcessNode {
         << "[node]\nname = 'a'\nid = '192.0.2.1'\nstate_dir = '" << folder_ << "'\n"
         << rows;
     restart();
-    control::logger().sinks().push_back(std::make_shared<spdlog::sinks::ostream_sink_mt>(log_));
+    logger().sinks().push_back(std::make_shared<spdlog::sinks::ostream_sink_mt>(log_));
   }
   ~InProcessNode() {
     running_.reset();
-    control::logger().sinks().pop_back();
+    logger().sinks().pop_back();
     std::error_code ignored;
     std::filesystem::remove_all(folder_, ignored);
   }
@@ -49,7 +46,7 @@ class InProcessNode {
   // The reply to one line of the control socket. Wrong usage is thrown as a UsageError.
   Lines reply_to(std::string_view line) {
     std::istringstream text(
-        control::execute(control::parse_request_line(line), running_->node).lines);
+        running_->assembly.commands.execute(control::grammar().parse_line(line)).lines);
     Lines lines;
     for (std::string each; std::getline(text, each);) lines.push_back(nlohmann::json::parse(each));
     return lines;
@@ -58,14 +55,14 @@ class InProcessNode {
   // Makes something that runs beside the node, such as the subagent. It must go before a restart.
   template <typename Part>
   std::unique_ptr<Part> attach(auto... arguments) {
-    return std::make_unique<Part>(running_->node, running_->loop, arguments...);
+    return std::make_unique<Part>(running_->assembly, running_->loop, arguments...);
   }
 
   // Runs what has been posted to the node's loop, and takes the workers' events.
   void catch_up() {
     running_->loop.restart();
     running_->loop.poll();
-    running_->node.tick(true);
+    running_->assembly.node.tick(true);
   }
 
   // What the daemon would have written to standard error.
@@ -77,16 +74,14 @@ class InProcessNode {
  private:
   struct Running {
     explicit Running(const std::string& folder)
-        : Running(folder + "/a.toml", control::Store(folder)) {}
-    Running(const std::string& file, control::Store store) : node(start(file, store, dataplane)) {}
+        : assembly(start(folder), dataplane, folder + "/a.toml") {}
 
-    static control::Node start(const std::string& file, control::Store& store,
-                               fastpath::Dataplane& on) {
-      auto reading = config::Reading::of_file(file);
-      auto loaded = control::load(reading, store.read());
-      if (!loaded->errors.empty()) throw std::runtime_error(loaded->errors.front());
-      store.write_or_owe(loaded->upkeep);
-      return {std::move(loaded), std::move(store), on, file};
+    static control::Startup start(const std::string& folder) {
+      auto reading = config::Reading::of_file(control::schema(), folder + "/a.toml");
+      control::Startup startup(reading, folder);
+      if (!startup.loaded->errors.empty()) throw std::runtime_error(startup.loaded->errors.front());
+      startup.accept();
+      return startup;
     }
 
     // The worker runs on the caller's thread, as a host's does, but may have services.
@@ -99,11 +94,9 @@ class InProcessNode {
     }
 
     fastpath::Dataplane dataplane{worker()};
-    control::Node node;
+    control::Assembly
+        assembly;  // its own loop is never run, so the timers of LMP and LDP stand still
     asio::io_context loop;
-    asio::io_context never_run;  // so that the timers of LMP and LDP stand still
-    lmp::Service lmp{node, never_run};
-    ldp::Service ldp{node, never_run};
   };
 
   std::string folder_ = testing::TempDir() + "pscd-XXXXXX";

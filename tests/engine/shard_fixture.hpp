@@ -117,6 +117,14 @@ class ShardTest : public testing::Test, public Outputs {
     return found;
   }
 
+  void hear(wire::Message message) {
+    const psc::DomainConfig& domain = config.domains[0].config;
+    wire::Psc packet{message, domain.type, domain.revertive};
+    if (domain.mode == psc::Mode::aps) packet.capabilities = wire::aps_capabilities;
+    deliver(protection, wire::Channel::psc, packet);
+  }
+
+  psc::DomainStatus status() const { return shard->domain_status(0); }
   Defects defects(std::uint16_t lsp) const { return shard->lsp_status(lsp).defects; }
   psc::State state() const { return shard->domain_status(0).state; }
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
+#include <deque>
 #include <string>
 #include <vector>
 
-#include "engine/event.hpp"
+#include "engine/common/outputs.hpp"
 
 namespace pscd::test {
 
@@ -20,6 +22,27 @@ inline Buffer hex(std::string digits) {
   }
   return bytes;
 }
+
+// Keeps all that a table puts out.
+struct Recorder final : Outputs {
+  struct Frame {
+    std::uint16_t port;
+    Buffer bytes;
+
+    wire::Bytes message() const { return wire::Bytes(bytes).subspan(wire::header_size); }
+  };
+
+  std::uint8_t* frame(std::uint16_t port, std::size_t size, bool) override {
+    if (full) return nullptr;
+    frames.push_back({port, Buffer(std::max<std::size_t>(size, 64))});
+    return frames.back().bytes.data();
+  }
+  void report(const Event& event) override { events.push_back(event); }
+
+  bool full = false;
+  std::deque<Frame> frames;
+  std::vector<Event> events;
+};
 
 // The events of one kind, in order.
 template <typename Kind>

@@ -6,8 +6,8 @@
 
 #include <future>
 
-#include "mib/agent/subagent.hpp"
 #include "mib/modules.hpp"
+#include "mib/subagent.hpp"
 #include "tests/control/operator.hpp"
 
 namespace pscd::mib {

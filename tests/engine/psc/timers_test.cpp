@@ -1,6 +1,8 @@
 // A domain's timers, and the events that it reports.
 #include <gtest/gtest.h>
 
+#include <random>
+
 #include "tests/engine/psc/end.hpp"
 
 namespace pscd::test {
@@ -206,6 +208,27 @@ TEST(Switchover, NamesItsCause) {
     EXPECT_EQ(switches.back().cause, cause) << script;
     EXPECT_EQ(switches.back().defects, defects) << script;
     EXPECT_EQ(switches.back().to, end.selector()) << script;
+  }
+}
+
+TEST(Events, TellEveryChangeOfTheRestartStateAndNoneTwice) {
+  const std::array inputs{"LO",      "FS",      "MS-P",    "MS-W",    "EXER",  "OC",    "freeze",
+                          "thaw",    "+SF-W",   "-SF-W",   "+SF-P",   "-SF-P", "+SD-W", "-SD-W",
+                          "NR(0,0)", "NR(0,1)", "SF(1,1)", "LO(0,0)", "60ms"};
+  std::mt19937 random(1);
+  for (const Mode mode : {Mode::psc, Mode::aps}) {
+    End end(config(mode));
+    RestartState told;
+    for (int turn = 0; turn < 5000; ++turn) {
+      end.run(inputs[random() % inputs.size()]);
+      for (const Event& event : std::exchange(end.events, {})) {
+        if (const auto* state = std::get_if<StateChanged>(&event.what)) told = state->restart;
+        if (const auto* change = std::get_if<RestartStateChanged>(&event.what)) {
+          ASSERT_NE(std::exchange(told, change->restart), change->restart);
+        }
+      }
+      ASSERT_EQ(told, (RestartState{end.domain.status().active, end.domain.status().orders()}));
+    }
   }
 }
 

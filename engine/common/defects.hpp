@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+#include "base/enums.hpp"
+
+namespace pscd {
+
+// What can be wrong with an LSP, as seen from its receiving end.
+enum class Defect : std::uint16_t {
+  loss_of_continuity,
+  carrier_loss,
+  misconnectivity,
+  link_down_indication,
+  lock_report,
+  indicated_fail,
+  packet_loss,
+  indicated_degrade,
+  data_link_failure,
+};
+using Defects = Flags<Defect>;
+
+inline constexpr auto defect_names = std::to_array<std::string_view>(
+    {"loss-of-continuity", "carrier-loss", "mis-connectivity", "link-down-indication",
+     "lock-report", "indicated-sf", "packet-loss", "indicated-sd", "data-link-failure"});
+
+// The defects that the engine is told of, and does not detect itself.
+inline constexpr std::array indications{Defect::indicated_fail, Defect::indicated_degrade,
+                                        Defect::data_link_failure};
+
+// The defects that a far end also causes by stopping, when nothing is wrong with the path itself.
+inline constexpr Defects silences{Defect::loss_of_continuity, Defect::carrier_loss};
+
+constexpr bool signal_fail(Defects defects) {
+  return defects.has_any({Defect::loss_of_continuity, Defect::carrier_loss, Defect::misconnectivity,
+                          Defect::link_down_indication, Defect::lock_report, Defect::indicated_fail,
+                          Defect::data_link_failure});
+}
+
+constexpr bool signal_degrade(Defects defects) {
+  return defects.has_any({Defect::packet_loss, Defect::indicated_degrade});
+}
+
+}  // namespace pscd
