@@ -1,14 +1,13 @@
 #include "fastpath/ports/memif/memif_port.hpp"
 
 #include "fastpath/ports/dpdk/device_port.hpp"
+#include "fastpath/ports/memif/reconnect_schedule.hpp"
 #include "fastpath/ports/memif/workarounds.hpp"
 
 namespace pscd::fastpath {
 
 namespace {
 
-constexpr Duration reconnect_interval = 50ms;
-constexpr Duration longest_handshake = 3s;
 constexpr std::size_t deepest_memif_ring = 1U << 14;
 
 class MemifPort final : public DevicePort {
@@ -32,21 +31,21 @@ class MemifPort final : public DevicePort {
 
   void check_link(Instant now, const Quiesce& quiesce) override {
     const bool up = has_link();
-    if (up && !state.up()) memif::touch_rings();
+    if (up && !state.up()) {
+      memif::touch_rings();
+      last_link_up_ = now;
+    }
     state.set_link(up);
-    if (up) backoff_ = reconnect_interval;
-    if (up || server_ || now < next_attempt_ || !quiesce()) return;
-    // A refusal looks the same as a slow handshake, so each attempt is given longer than the last.
-    const bool reached = memif::reconnect(device_.id());
-    backoff_ = reached ? std::min(2 * backoff_, longest_handshake) : reconnect_interval;
-    next_attempt_ = now + backoff_;
+    if (up) return schedule_.connected();
+    if (server_ || !schedule_.due(now, last_link_up_) || !quiesce()) return;
+    schedule_.attempted(now, memif::reconnect(device_.id()));
   }
 
  private:
   std::string name_;
   bool server_ = memif::is_server(name_);
-  Duration backoff_ = reconnect_interval;
-  Instant next_attempt_;
+  memif::ReconnectSchedule schedule_;
+  static inline Instant last_link_up_ = Instant::min();  // of any port; one thread checks them all
 };
 
 }  // namespace
