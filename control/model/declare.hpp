@@ -43,13 +43,16 @@ class Keys {
     return *this;
   }
 
-  // A key that always has one value. It tells apart kinds that share a name in the store, where
-  // a row without the key is of the first of them.
-  Keys& constant(std::string_view name, std::string_view word) {
+  // A key that always has one value. It tells apart kinds that share a name in the store. A stored
+  // row without the key is of the first of those kinds, so that kind's word is `implied`.
+  Keys& constant(std::string_view name, std::string_view word, bool implied) {
     const auto read = [=](Row&, const toml::node& node) {
       return node.value_exact<std::string_view>() == word;
     };
-    const auto write = [=](const Row&) { return toml_string(word); };
+    const auto write = [=](const Row& row) {
+      // The row with no name holds the defaults, with which the log compares a new row.
+      return implied || row.name.empty() ? "" : toml_string(word);
+    };
     kind_.keys.push_back({name, store_only, toml_string(word), read, write, [](Row&) {}});
     return *this;
   }

@@ -29,7 +29,7 @@ Keys<R> detail_keys(bool changes_its_owner = false) {
                   .changes_its_owner = changes_its_owner,
                   .owner = owner})
       .add("name", &Row::name, Text{128})
-      .constant("what", R::what)
+      .constant("what", R::what, std::is_same_v<R, Srlg>)
       .add("owner_kind", &R::owner_kind, OwnerKind{})
       .add("owner", &R::owner, any_name)
       .add("number", &R::number, any_number)

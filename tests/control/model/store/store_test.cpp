@@ -3,6 +3,7 @@
 
 #include <fstream>
 
+#include "control/model/row_text.hpp"
 #include "control/model/store/tables.hpp"
 #include "control/te/topology.hpp"
 #include "tests/control/store_support.hpp"
@@ -124,6 +125,10 @@ TEST_F(StoreTest, EachKindOfLinkDetailIsReadFromTheKindThatTheyShare) {
   const Model& model = loaded->model;
   const Row& link = model.require<config::TeLink>("east");
   const Row& port = model.require<config::Port>("w");
+  const Database database(file, true);
+  std::size_t position = 0;
+  for (Statement row(database, "SELECT keys FROM rows ORDER BY rowid"); row.next();)
+    EXPECT_EQ(to_store_text(*contents().rows.at(position++).row), row.text(0));
   EXPECT_EQ(te::details<config::Srlg>(model, link).at(0)->number, 10U);
   EXPECT_EQ(te::details<config::LinkDescriptor>(model, link).at(0)->mtu, 9000);
   EXPECT_EQ(te::details<config::Component>(model, port).at(0)->secondary, true);
