@@ -52,7 +52,7 @@ TEST_F(ShardTest, VerificationCountsAsContinuity) {
   EXPECT_EQ(defects(working), Defects{Defect::loss_of_continuity});
 }
 
-TEST_F(ShardTest, VerificationAloneDoesNotExcuseASessionThatIsDown) {
+TEST_F(ShardTest, VerificationAloneDoesNotKeepAliveASessionThatIsDown) {
   const wire::MepId far_end{1, 2, 3, 4};
   config.lsps[working].peer_mep_id = far_end;
   build();

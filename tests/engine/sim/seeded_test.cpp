@@ -166,9 +166,9 @@ class Trial {
     bool nothing_wrong = true;
     for (const End end : both_ends) {
       const psc::DomainStatus& here = ends[ordinal(end)];
-      const Input excuse = here.active == Path::working ? Input::LO : Input::FS;
-      const bool commanded = here.command == excuse ||
-                             (bidirectional() && ends[ordinal(other(end))].command == excuse);
+      const Input holding = here.active == Path::working ? Input::LO : Input::FS;
+      const bool commanded = here.command == holding ||
+                             (bidirectional() && ends[ordinal(other(end))].command == holding);
       if (damage(end, here.active) > damage(end, other(here.active)) && !commanded)
         return "worse path";
       nothing_wrong &= here.command == Input::NR &&

@@ -97,9 +97,9 @@ TEST(WorkerSimulation, AWorkerThatPollsSeldomAddsTwoPeriodsAtMost) {
       const ClusterSettings settings{.domains = mixed_domains(2, psc::ProtectionType::one_to_one),
                                      .poll_period = period};
       // At 3 ms the far end's heartbeats may be 6 ms apart, which looks like a pause of its own.
-      const Duration excused = period == 3ms ? detection : 0us;
+      const Duration deferral = period == 3ms ? detection : 0us;
       EXPECT_LE(slowest_repair(settings, seed, false)[A] / 1us,
-                (settings.delay + detection + excused + 2 * (period + 50us)) / 1us);
+                (settings.delay + detection + deferral + 2 * (period + 50us)) / 1us);
     }
   });
 }
