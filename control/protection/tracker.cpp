@@ -128,7 +128,7 @@ void Tracker::refresh(bool events_lost) {
     set_link(id, status.defects, std::chrono::steady_clock::now());
   });
   read_again<Domain>(stale_domains_, [&](Id id, const psc::DomainStatus& status) {
-    set_state(id, {status.active, status.orders()});
+    set_state(id, {status.active, status.orders});
   });
 }
 

@@ -18,8 +18,10 @@ void give_orders(Machine& machine, Orders orders) {
   if (orders.frozen) machine.command(Command::freeze);
 }
 
+// An exercise is only a test, so it is not given again after a restart.
 RestartState restart_state(const Machine& machine) {
-  return {machine.selector(), orders_of(machine.active_command(), machine.frozen())};
+  const Input command = machine.active_command();
+  return {machine.selector(), {command == Input::EXER ? Input::NR : command, machine.frozen()}};
 }
 
 Machine started(const DomainConfig& config, Path remembered, Orders orders) {
@@ -222,7 +224,8 @@ DomainStatus Domain::status() const {
           .switchovers = history_.switchovers(),
           .last_switch = history_.last_switch(),
           .wtr_ends = wtr_ends_,
-          .history = history};
+          .history = history,
+          .orders = restart_state(machine_).orders};
 }
 
 // Acts on whatever the last input changed. `trigger` is the cause of a switch to a state that no

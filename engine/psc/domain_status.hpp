@@ -28,11 +28,6 @@ struct History {
   Instant last_switch() const { return switchovers() == 0 ? never : since; }
 };
 
-// An exercise is only a test, so it is not given again after a restart.
-constexpr Orders orders_of(Input command, bool frozen) {
-  return {command == Input::EXER ? Input::NR : command, frozen};
-}
-
 struct DomainStatus {
   State state = State::N;
   Path active = Path::working;
@@ -46,8 +41,7 @@ struct DomainStatus {
   Instant last_switch = never;
   Instant wtr_ends = never;
   History history{};
-
-  Orders orders() const { return orders_of(command, frozen); }
+  Orders orders{};  // those of `command` and `frozen` that outlast a restart
 };
 
 }  // namespace pscd::psc

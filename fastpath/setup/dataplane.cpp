@@ -11,12 +11,6 @@ struct PreparedUpdate::Contents {
   std::uint64_t commits_before;
 };
 
-PreparedUpdate::PreparedUpdate(std::unique_ptr<Contents> contents)
-    : contents_(std::move(contents)) {}
-PreparedUpdate::PreparedUpdate(PreparedUpdate&&) noexcept = default;
-PreparedUpdate& PreparedUpdate::operator=(PreparedUpdate&&) noexcept = default;
-PreparedUpdate::~PreparedUpdate() = default;
-
 // A step may outlive the call that made it, so every step in this file captures by value.
 struct Dataplane::State {
   std::unique_ptr<Backend> backend;
@@ -86,16 +80,18 @@ bool Dataplane::resume() noexcept { return state_->jobs.flush(); }
 
 PreparedUpdate Dataplane::prepare(Update update) {
   const auto shared = std::make_shared<const Update>(std::move(update));
-  return PreparedUpdate(std::make_unique<PreparedUpdate::Contents>(PreparedUpdate::Contents{
-      shared, prepare_batch(shared, state_->writer, state_->backend->tables), state_->commits}));
+  using Contents = PreparedUpdate::Contents;
+  Batch batch = prepare_batch(shared, state_->writer, state_->backend->tables);
+  return {{new Contents{shared, std::move(batch), state_->commits},
+           [](Contents* contents) { delete contents; }}};
 }
 
 void Dataplane::commit(PreparedUpdate prepared) noexcept {
-  invariant(prepared.contents_ && prepared.contents_->commits_before == state_->commits,
+  invariant(prepared.contents && prepared.contents->commits_before == state_->commits,
             "an update is committed once, and before any other that was prepared with it");
   ++state_->commits;
-  state_->writer.record(*prepared.contents_->update);
-  state_->jobs.submit(std::move(prepared.contents_->batch));
+  state_->writer.record(*prepared.contents->update);
+  state_->jobs.submit(std::move(prepared.contents->batch));
 }
 
 psc::Verdict Dataplane::rehearse(Place domain, psc::Command command) {
@@ -104,10 +100,9 @@ psc::Verdict Dataplane::rehearse(Place domain, psc::Command command) {
   });
 }
 
-CommandResult Dataplane::command(Place domain, psc::Command command) {
-  return state_->ask<CommandResult>(domain.worker, [=](Worker& worker, Instant now) {
-    const psc::Verdict verdict = worker.shard().command(domain.slot, command, now);
-    return CommandResult{verdict, worker.shard().domain_status(domain.slot)};
+psc::Verdict Dataplane::command(Place domain, psc::Command command) {
+  return state_->ask<psc::Verdict>(domain.worker, [=](Worker& worker, Instant now) {
+    return worker.shard().command(domain.slot, command, now);
   });
 }
 

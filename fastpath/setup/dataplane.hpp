@@ -20,27 +20,14 @@ struct Backend;  // see backend.hpp, which needs DPDK's headers
 
 // An update for which everything that can fail has been done, and which no worker has seen.
 // Destroying it without a commit gives back what it reserved. It must not outlive its Dataplane.
-class PreparedUpdate {
- public:
-  PreparedUpdate(PreparedUpdate&&) noexcept;
-  PreparedUpdate& operator=(PreparedUpdate&&) noexcept;
-  ~PreparedUpdate();
-
- private:
-  friend class Dataplane;
+struct PreparedUpdate {
   struct Contents;
-  explicit PreparedUpdate(std::unique_ptr<Contents> contents);
-  std::unique_ptr<Contents> contents_;
+  std::unique_ptr<Contents, void (*)(Contents*)> contents;
 };
 
 // Its text names the core.
 struct WorkerStuck : std::runtime_error {
   using runtime_error::runtime_error;
-};
-
-// The answer to a command, and the domain just after it.
-struct CommandResult : psc::Verdict {
-  psc::DomainStatus status{};
 };
 
 class Dataplane {
@@ -69,7 +56,7 @@ class Dataplane {
   void commit(PreparedUpdate prepared) noexcept;  // queued
 
   // If the worker sticks in the middle of one of these, it takes effect when the worker runs again.
-  CommandResult command(Place domain, psc::Command command);
+  psc::Verdict command(Place domain, psc::Command command);
   void indicate(Place lsp, Defect defect, bool on);
   void indicate(std::span<const Place> lsps, Defect defect, bool on);  // queued
   psc::Verdict rehearse(Place domain, psc::Command command);

@@ -60,16 +60,11 @@ Wiring::Wiring(const Ports& ports, const LookupTables& tables, std::size_t worke
       workers_[to].peers.push_back({worker.handoffs[to], worker.progress});
     }
   }
-  for (PortId id = 0; const auto& port : ports) {
-    ports_.try_emplace(id, id, *port, workers);
-    ++id;
+  for (const auto& port : ports) {
+    const PortWiring& wired =
+        ports_.emplace_back(static_cast<PortId>(ports_.size()), *port, workers);
+    for (WorkerWiring& worker : workers_) worker.ports.push_back(wired.share(worker.number));
   }
-}
-
-WorkerWiring Wiring::of_worker(std::size_t number) const {
-  WorkerWiring wiring = workers_[number];
-  for (const auto& [id, port] : ports_) wiring.ports.push_back(port.share(number));
-  return wiring;
 }
 
 }  // namespace pscd::fastpath

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <deque>
-#include <map>
 
 #include "fastpath/ports/port.hpp"
 #include "fastpath/worker/wiring.hpp"
@@ -35,13 +34,13 @@ class Wiring {
  public:
   Wiring(const Ports& ports, const LookupTables& tables, std::size_t workers);
 
-  WorkerWiring of_worker(std::size_t number) const;
+  const WorkerWiring& of_worker(std::size_t number) const { return workers_[number]; }
 
  private:
-  std::vector<WorkerWiring> workers_;  // without their ports
+  std::vector<WorkerWiring> workers_;
   std::vector<WorkerProgress> progress_;
   std::deque<HandoffRings> handoffs_;
-  std::map<PortId, PortWiring> ports_;
+  std::deque<PortWiring> ports_;
 };
 
 }  // namespace pscd::fastpath

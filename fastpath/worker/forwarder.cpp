@@ -89,18 +89,20 @@ std::size_t Forwarder::apply_label_actions(std::span<Frame> frames, Instant now,
       // A bad control word is judged later, since only the service knows whether it has one.
       verdict = Verdict::drop(header.error);
     } else {
+      // clang-format off
       switch (const Action action = context_.tables.by_label(header.lsp); action.kind()) {
-        [[likely]] case Action::terminate : if (!action.is(Action::terminate, context_.worker))
-                                                [[unlikely]] {
-          verdict = hand_over(frame, header, action.worker());
+        [[likely]] case Action::terminate:
+          if (!action.is(Action::terminate, context_.worker)) [[unlikely]] {
+            verdict = hand_over(frame, header, action.worker());
+            break;
+          }
+          if (header.is_oam()) ++oam;
+          verdict = terminate(frame, header, action.slot(), now, egress);
           break;
-        }
-        if (header.is_oam()) ++oam;
-        verdict = terminate(frame, header, action.slot(), now, egress);
-        break;
         case Action::service:  // a pseudowire label is valid only below an LSP's
         case Action::none: break;
       }
+      // clang-format on
     }
     if (verdict.is_taken()) continue;
     Drop reason = verdict.reason();

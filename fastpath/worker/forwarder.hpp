@@ -40,7 +40,6 @@ class Forwarder {
 
   std::uint8_t worker() const { return context_.worker; }
   WorkerPorts& ports() { return context_.ports; }
-  const WorkerPorts& ports() const { return context_.ports; }
 
   // Both take at most burst_size frames, each with its `port` set. The caller flushes the ports.
   void from_client(std::span<Frame> frames);

@@ -4,17 +4,20 @@
 #include <algorithm>
 #include <atomic>
 
-#include "base/enums.hpp"
 #include "fastpath/worker/poll_mode.hpp"
 #include "fastpath/worker/status.hpp"
 
 namespace pscd::fastpath {
 
+// What the parts of a worker have found so far in one pass.
+struct PassLoad {
+  bool worked = false;
+  bool behind = false;     // work that was due has been left for the next pass
+  bool switching = false;  // a domain has changed its state, and thousands may be about to
+};
+
 class Pacer {
  public:
-  // What a pass found. A worker that is `switching` one domain may be about to switch thousands.
-  enum class Load : std::uint8_t { idle, caught_up, behind, switching };
-
   Pacer(PollMode mode, Instant now)
       : mode_(mode), pass_began_(now), awake_since_(now), second_began_(now) {}
 
@@ -35,15 +38,15 @@ class Pacer {
   }
 
   // Ends a pass. Returns how long to sleep.
-  Duration end(Instant now, Load load) {
-    if (load != Load::idle) worked_ += now - Instant(pass_began_);
+  Duration end(Instant now, PassLoad load) {
+    if (load.worked || load.behind || load.switching) worked_ += now - Instant(pass_began_);
     if (now - second_began_ >= 1s) {
       load_ = std::chrono::duration<float>(worked_) / (now - second_began_);
       worked_ = {};
       second_began_ = now;
     }
     const Duration awake = now - awake_since_;
-    napped_ = mode_ == PollMode::adaptive && awake >= longest_run[ordinal(load)];
+    napped_ = mode_ == PollMode::adaptive && awake >= longest_run(load);
     return napped_ ? std::clamp<Duration>(awake / 7, nap, 6 * nap) : Duration{};
   }
 
@@ -75,10 +78,12 @@ class Pacer {
   };
 
   static constexpr Duration nap = 100us;
-  // How long a worker may stay awake, by Load. The kernel stops real-time threads for 50 ms once
-  // they have used 95 % of a second. To stay clear of that, a worker sleeps for an eighth of the
-  // time however much it has to do.
-  static constexpr std::array<Duration, 4> longest_run{0us, 0us, 700us, 2800us};
+  // How long a worker may stay awake. The kernel stops real-time threads for 50 ms once they have
+  // used 95 % of a second. To stay clear of that, a worker sleeps for an eighth of the time however
+  // much it has to do.
+  static Duration longest_run(PassLoad load) {
+    return load.switching ? 2800us : load.behind ? 700us : 0us;
+  }
 
   PollMode mode_;
   bool napped_ = false;
@@ -90,19 +95,6 @@ class Pacer {
   Published<Duration> longest_gap_;
   Published<Duration> all_gaps_;
   std::array<Published<std::uint64_t>, CoreStatus::gap_bounds.size() + 1> gaps_;
-};
-
-// What the parts of a worker have found so far in one pass.
-struct PassLoad {
-  bool worked = false;
-  bool behind = false;     // work that was due has been left for the next pass
-  bool switching = false;  // a domain has changed its state
-
-  Pacer::Load level() const {
-    if (switching) return Pacer::Load::switching;
-    if (behind) return Pacer::Load::behind;
-    return worked ? Pacer::Load::caught_up : Pacer::Load::idle;
-  }
 };
 
 }  // namespace pscd::fastpath

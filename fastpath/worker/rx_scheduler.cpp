@@ -43,7 +43,7 @@ void RxScheduler::add(const PortShare& port) {
   }
   for (HandoffRing* ring : port.data_relays) sources_.push_back({Source::relay, ring, port.id});
   for (HandoffRing* ring : port.oam_relays) oam_relays_.push_back({ring, port.id});
-  if (port.id >= heard_until_.size()) heard_until_.resize(port.id + 1U);
+  if (port.id >= received_until_.size()) received_until_.resize(port.id + 1U);
 }
 
 // The shortest interval of any worker counts, since this one may read a port for another's
@@ -84,7 +84,7 @@ void RxScheduler::receive_from(OamQueue& queue) {
 }
 
 void RxScheduler::receive_from(Peer& peer) {
-  const Instant complete_until = peer.progress->heard_until.load(std::memory_order_acquire);
+  const Instant complete_until = peer.progress->received_until.load(std::memory_order_acquire);
   const Instant last_seen = peer.progress->last_seen.load(std::memory_order_relaxed);
   const Instant since = std::min(std::exchange(peer.looked_at, clock_.now()), clock_.now());
   const bool reads_a_network_port = complete_until != never;
@@ -103,25 +103,25 @@ void RxScheduler::receive_from(Peer& peer) {
 
 std::span<const Instant> RxScheduler::publish_progress() {
   // A host hands over all that it has received before each pass.
-  std::ranges::fill(heard_until_, hosted_ ? clock_.now() : never);
+  std::ranges::fill(received_until_, hosted_ ? clock_.now() : never);
   const auto note = [&](PortId port, const RxProgress& progress) {
     if (watcher_.is_client(port) || !watcher_.up(port)) return;
-    heard_until_[port] = std::min(heard_until_[port], progress.heard_until());
+    received_until_[port] = std::min(received_until_[port], progress.received_until());
   };
   for (const OamQueue& queue : oam_queues_) note(queue.port, queue.progress);
   for (const Source& source : sources_) {
     if (source.kind == Source::shared_queue) note(source.port, source.progress);
   }
-  if (peers_.empty()) return heard_until_;
+  if (peers_.empty()) return received_until_;
 
   Instant everywhere = never;
-  for (const Instant heard : heard_until_) everywhere = std::min(everywhere, heard);
+  for (const Instant heard : received_until_) everywhere = std::min(everywhere, heard);
   progress_.last_seen.store(clock_.now(), std::memory_order_relaxed);
-  progress_.heard_until.store(everywhere, std::memory_order_release);
+  progress_.received_until.store(everywhere, std::memory_order_release);
   Instant handed_over = never;
-  for (const Peer& peer : peers_) handed_over = std::min(handed_over, peer.oam.heard_until());
-  for (Instant& heard : heard_until_) heard = std::min(heard, handed_over);
-  return heard_until_;
+  for (const Peer& peer : peers_) handed_over = std::min(handed_over, peer.oam.received_until());
+  for (Instant& heard : received_until_) heard = std::min(heard, handed_over);
+  return received_until_;
 }
 
 bool RxScheduler::carries_checks(const Source& source) const {

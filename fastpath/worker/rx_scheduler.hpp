@@ -92,7 +92,7 @@ class RxScheduler {
   std::vector<Source> sources_;  // the ports' queues, then the peers' rings, then the relays
   std::size_t next_with_checks_ = 0;
   std::size_t next_without_checks_ = 0;
-  std::vector<Instant> heard_until_;  // by port
+  std::vector<Instant> received_until_;  // by port
   Duration longest_backlog_ = Duration::max();
 };
 

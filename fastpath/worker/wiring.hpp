@@ -32,8 +32,8 @@ struct PortShare {
 
 // What a worker publishes for its peers, the workers to which it hands frames.
 struct alignas(64) WorkerProgress {
-  std::atomic<Instant> heard_until{};  // it has read all its network ports up to this time
-  std::atomic<Instant> last_seen{};    // when it last ran
+  std::atomic<Instant> received_until{};  // it has read all its network ports up to this time
+  std::atomic<Instant> last_seen{};       // when it last ran
   std::atomic<Duration> shortest_interval{Duration::max()};  // of its continuity checks
 };
 

@@ -29,13 +29,11 @@ Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
       scheduler_(wiring, forwarder_, watcher_, clock_, load_, session_load_),
       events_(event_capacity) {
   events_.touch();  // fault the pages in now, so that a mass failure does not pay for it
-  for (const PortShare& share : wiring.ports) add_port(share);
-}
-
-void Worker::add_port(const PortShare& share) {
-  forwarder_.ports().add(share.id, share.tx);
-  watcher_.add(share.id, *share.state);
-  scheduler_.add(share);
+  for (const PortShare& share : wiring.ports) {
+    forwarder_.ports().add(share.id, share.tx);
+    watcher_.add(share.id, *share.state);
+    scheduler_.add(share);
+  }
 }
 
 CoreStatus Worker::status() const {
@@ -68,7 +66,7 @@ Duration Worker::run_pass() {
   scheduler_.receive_data();
 
   session_load_.update(shard_.heartbeat_demand(), clock_.now());
-  return pacer_.end(clock_.now(), load_.level());
+  return pacer_.end(clock_.now(), load_);
 }
 
 void Worker::end_grace_periods() {
@@ -91,11 +89,11 @@ void Worker::serve(Instant now) {
   }
 }
 
-void Worker::run_timers(std::span<const Instant> heard_until) {
+void Worker::run_timers(std::span<const Instant> received_until) {
   const Instant now = clock_.now();
   const bool due = shard_.next_deadline() <= now;
   if (due) {
-    shard_.poll(now, heard_until, session_load_.share_of_a_pass());
+    shard_.poll(now, received_until, session_load_.share_of_a_pass());
     load_.worked = true;
     if (shard_.behind(now)) load_.behind = true;
   }

@@ -73,10 +73,9 @@ class Worker final : Outputs {
   }
   void report(const Event& event) override;
 
-  void add_port(const PortShare& share);
   Duration run_pass();
   void end_grace_periods();
-  void run_timers(std::span<const Instant> heard_until);
+  void run_timers(std::span<const Instant> received_until);
 
   Shard shard_;
   Forwarder forwarder_;

@@ -142,10 +142,10 @@ TEST_F(Silence, AStoppedFarEndRaisesNoProtocolFailureAndCancelsNoCommand) {
     ASSERT_TRUE(shard->command(0, command, now).accepted());
     const Path path = status().active;
     hear({Request::NR, 0, static_cast<std::uint8_t>(path)});
-    const psc::Orders orders = status().orders();
+    const psc::Orders orders = status().orders;
     cut_both();
     run(60s);
-    EXPECT_EQ(status().orders(), orders);
+    EXPECT_EQ(status().orders, orders);
     EXPECT_EQ(status().active, path);
     EXPECT_TRUE(status().alarms.empty());
   }

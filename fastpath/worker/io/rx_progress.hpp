@@ -21,7 +21,7 @@ class RxProgress {
       // The pool must have had buffers last time too, because some may have been freed between the
       // burst and this question.
       const bool was_starved = std::exchange(starved_, queue_->starved());
-      if (!was_starved && !starved_) heard_until_ = complete_until;
+      if (!was_starved && !starved_) received_until_ = complete_until;
       unread_ = 0;
     } else if (unread_ == 0) {
       marked_ = complete_until;
@@ -29,13 +29,13 @@ class RxProgress {
     } else if (unread_ -= std::min(unread_, count); unread_ == 0) {
       // A flooded queue is never seen empty. But a whole ring of frames has been read since
       // `marked_`, so none from before that time is left.
-      heard_until_ = marked_;
+      received_until_ = marked_;
     }
     return count;
   }
 
   // Every frame that arrived before this has been received.
-  Instant heard_until() const { return heard_until_; }
+  Instant received_until() const { return received_until_; }
   std::size_t depth() const { return depth_; }
 
  private:
@@ -44,7 +44,7 @@ class RxProgress {
   std::size_t unread_ = 0;
   bool starved_ = false;
   Instant marked_;
-  Instant heard_until_;
+  Instant received_until_;
 };
 
 }  // namespace pscd::fastpath

@@ -227,7 +227,7 @@ TEST(Events, TellEveryChangeOfTheRestartStateAndNoneTwice) {
           ASSERT_NE(std::exchange(told, change->restart), change->restart);
         }
       }
-      ASSERT_EQ(told, (RestartState{end.domain.status().active, end.domain.status().orders()}));
+      ASSERT_EQ(told, (RestartState{end.domain.status().active, end.domain.status().orders}));
     }
   }
 }

@@ -145,7 +145,7 @@ void Cluster::stop(Side side) {
   Node& node = *nodes_[side];
   node.stored.clear();
   for (std::size_t index = 0; index < settings_.domains.size(); ++index)
-    node.stored.emplace_back(domain(side, index).active, domain(side, index).orders());
+    node.stored.emplace_back(domain(side, index).active, domain(side, index).orders);
   node.worker.reset();
   for (const Path path : psc::both_paths) {
     for (Inbox* inbox : {node.data[ordinal(path)], node.oam[ordinal(path)]}) {

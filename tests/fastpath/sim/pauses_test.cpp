@@ -75,8 +75,7 @@ class EveryKindOfDomain {
         }
         const psc::DomainStatus now = cluster.domain(side, n);
         EXPECT_TRUE(now.switchovers == before_[side][n].switchovers &&
-                    now.active == before_[side][n].active &&
-                    now.orders() == before_[side][n].orders())
+                    now.active == before_[side][n].active && now.orders == before_[side][n].orders)
             << name(n) << " at "
             << "AZ"[side] << " is " << psc::state_names[ordinal(now.state)] << " after " << after;
       }

@@ -216,7 +216,7 @@ TEST_F(Workers, APortIsFoundByItsIdWhateverItsPosition) {
 
 // The kernel throttles a real-time thread at 95 %.
 TEST(Pacer, ASaturatedWorkerStillSleepsATenthOfTheTime) {
-  for (const auto load : {Pacer::Load::behind, Pacer::Load::switching}) {
+  for (const auto load : {PassLoad{.behind = true}, PassLoad{.switching = true}}) {
     for (const Duration pass : {5us, 300us, 2000us}) {
       Instant now = start;
       Pacer pacer(PollMode::adaptive, now);
@@ -237,7 +237,7 @@ TEST(Pacer, ASaturatedWorkerStillSleepsATenthOfTheTime) {
 TEST(Pacer, ABusyWorkerNeverSleepsAndGapsAreCounted) {
   Pacer pacer(PollMode::busy, start);
   pacer.begin(start + 5us);
-  EXPECT_EQ(pacer.end(start + 6us, Pacer::Load::idle), 0s);
+  EXPECT_EQ(pacer.end(start + 6us, PassLoad{}), 0s);
   pacer.begin(start + 1s);
   EXPECT_EQ(pacer.status().longest_gap, 1s - 5us);
   EXPECT_EQ(pacer.status().gaps.front(), 1U);
