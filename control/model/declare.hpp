@@ -20,7 +20,7 @@ class Keys {
   template <typename Value, typename Base, typename Form>
   Keys& add(std::string_view name, Value Base::*in_base, Form form, Key::Use use = optional) {
     const Value R::*member = in_base;
-    const Value standard = R{}.*member;
+    const Value standard = defaults_.*member;
     const auto read = [=](Row& row, const toml::node& node) {
       auto value = form.read(node);
       if (value) static_cast<R&>(row).*in_base = std::move(*value);
@@ -43,13 +43,16 @@ class Keys {
     return *this;
   }
 
-  // A key that always has one value. It tells apart kinds that share a name in the store, where
-  // a row without the key is of the first of them.
-  Keys& constant(std::string_view name, std::string_view word) {
+  // A key that always has one value. It tells apart kinds that share a name in the store. A stored
+  // row without the key is of the first of those kinds, so that kind's word is `implied`.
+  Keys& constant(std::string_view name, std::string_view word, bool implied) {
     const auto read = [=](Row&, const toml::node& node) {
       return node.value_exact<std::string_view>() == word;
     };
-    const auto write = [=](const Row&) { return toml_string(word); };
+    const auto write = [=](const Row& row) {
+      // The row with no name holds the defaults, with which the log compares a new row.
+      return implied || row.name.empty() ? "" : toml_string(word);
+    };
     kind_.keys.push_back({name, store_only, toml_string(word), read, write, [](Row&) {}});
     return *this;
   }
@@ -58,13 +61,15 @@ class Keys {
 
  private:
   static RowPtr copy(const Row* from) {
-    return std::make_shared<R>(from != nullptr ? static_cast<const R&>(*from) : R{});
+    return from != nullptr ? std::make_shared<R>(static_cast<const R&>(*from))
+                           : std::make_shared<R>();
   }
   static bool equal(const Row& a, const Row& b) {
     return static_cast<const R&>(a) == static_cast<const R&>(b);
   }
 
   RowKind kind_;
+  R defaults_;
 };
 
 // A RowKind::fit_to_file for a row that a manager can take down.
