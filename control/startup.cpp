@@ -25,7 +25,7 @@ void Startup::accept() {
   store.write_or_defer(std::exchange(loaded->upkeep, {}));
 }
 
-std::unique_ptr<Loaded> check_file(Reading& reading) {
+std::unique_ptr<Loaded> check_file(config::Reading& reading) {
   const auto* node =
       reading.rows().empty() ? nullptr : config::as<config::Node>(reading.rows().front().get());
   Stored stored;

@@ -122,7 +122,8 @@ std::vector<Problem> assign(Row& row, std::vector<Assignment> assignments, bool 
   std::vector<const Key*> given;
   // Whether a key may be left empty depends on the values of the others.
   const auto unsets = [](const auto& value) { return value == Assignment::second_type(); };
-  std::ranges::stable_partition(assignments, std::not_fn(unsets), &Assignment::second);
+  std::stable_partition(assignments.begin(), assignments.end(),
+                        [&](const Assignment& each) { return !unsets(each.second); });
   for (const auto& [key_name, value] : assignments) {
     const Key* key = keys.find(key_name);
     const auto suits = [&](const toml::node& reading) { return key->read(row, reading); };

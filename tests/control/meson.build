@@ -23,6 +23,7 @@ control_tests = executable('control_tests',
   'protection/orders_test.cpp',
   'serve/commands_test.cpp',
   failing_new_source,
+  link_args: '-Wl,--wrap=fsync',
   cpp_args: source_dir,
   dependencies: [control, fastpath, gtest])
 test('control', control_tests, protocol: 'gtest', timeout: 300)

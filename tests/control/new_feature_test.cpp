@@ -1,6 +1,7 @@
 // A feature that the product does not have, made of nothing but what it registers.
 #include <gmock/gmock.h>
 
+#include "control/model/admission.hpp"
 #include "control/model/declare.hpp"
 #include "control/serve/commands.hpp"
 #include "control/serve/metrics.hpp"

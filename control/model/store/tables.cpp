@@ -34,7 +34,7 @@ config::RowPtr row_in(const Schema& schema, const Statement& row) {
   const Kind named = kind_in(schema, row);
   for (const Kind kind : schema.kinds()) {
     if (name_of(kind) != name_of(named)) continue;
-    const config::RowPtr made = from_store_text(kind, row.text(2).value_or(""));
+    config::RowPtr made = from_store_text(kind, row.text(2).value_or(""));
     if (made && made->name == row.text(1)) return made;
   }
   throw std::runtime_error("it is damaged at " + title(named, row.text(1).value_or("")));

@@ -93,7 +93,8 @@ TEST(SignallingRows, TheyComeBackFromTheirTextAndAPasswordStaysOutOfTheLog) {
                                   "[[ldp.peer]]\naddress = '192.0.2.2'\npassword = 'secret'");
   ASSERT_THAT(loaded->errors, testing::IsEmpty());
   for (const config::Kind kind :
-       {config::kind_of<config::LmpNeighbor>, config::kind_of<config::LdpPeer>, config::kind_of<config::Service>}) {
+       {config::kind_of<config::LmpNeighbor>, config::kind_of<config::LdpPeer>,
+        config::kind_of<config::Service>}) {
     const config::Row& row = *loaded->model.all(kind).back();
     const config::RowPtr again = from_store_text(kind, to_store_text(row));
     again->id = row.id;

@@ -9,6 +9,18 @@
 #include "tests/control/store_support.hpp"
 #include "tests/control/support.hpp"
 
+namespace {
+int syncs_until_failure = 0;  // 0: none is to fail
+}  // namespace
+
+// The linker sends our own calls of fsync here, but not SQLite's.
+extern "C" int __real_fsync(int descriptor);
+extern "C" int __wrap_fsync(int descriptor) {
+  if (syncs_until_failure == 0 || --syncs_until_failure > 0) return __real_fsync(descriptor);
+  errno = EIO;
+  return -1;
+}
+
 namespace pscd::control {
 namespace {
 
@@ -264,6 +276,15 @@ TEST_F(StoreTest, AFirstWriteThatFailsLeavesNoFile) {
     EXPECT_THROW(opened().write(path_batch("a")), Refusal);
   }
   EXPECT_TRUE(fs::is_empty(folder));
+}
+
+TEST_F(StoreTest, AFirstWriteThatFailsToSyncIsNotKept) {
+  for (const int failing : {1, 2}) {  // the new file, and its folder after the rename
+    Store store = opened();
+    syncs_until_failure = failing;
+    EXPECT_THROW(store.write(path_batch("refused")), Refusal);
+    EXPECT_THAT(contents().on_protection, IsEmpty()) << failing;
+  }
 }
 
 TEST_F(StoreTest, OneThatIsCutShortAnywhereIsRefusedAndFailsTheCheck) {
