@@ -137,7 +137,14 @@ void Store::replace_file(const Batch& batch) {
   on_disk_.reset();
   const auto found = file_->stamp();
   const std::string path = printable(file_->path().string());  // nothing may throw after the write
-  file_->replace(next.bytes());
+  try {
+    file_->replace(next.bytes());
+  } catch (const std::system_error&) {
+    // The refused batch may be in place already. Where there was a file before, maintain() finds it
+    // changed and writes it again.
+    if (!found) unlink(file_->path().c_str());
+    throw;
+  }
   if (stamp_ || found) {
     logger().warn("the store {} was {} while in use, and has been written again in full", path,
                   !found             ? "deleted"
