@@ -82,6 +82,7 @@ def test_the_example_router_fails_over_against_a_pscd(prefix, network, sandbox):
     assert a.stop() == 0
 
 
+@pytest.mark.builds
 def test_it_configures_as_a_meson_subproject(tmp_path):
     (tmp_path / "subprojects").mkdir()
     (tmp_path / "subprojects/pscd").symlink_to(ROOT)
