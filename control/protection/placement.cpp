@@ -18,13 +18,11 @@ std::vector<const Lsp*> Placement::prepare(Change& change, const Remembered& rem
   fastpath::Update& update = change.update;
   std::vector<const Row*> rows = change.touched;
   for (const auto& [before, after] : change.edits) {
-    // An LSP measures loss by the rules of its domain, so it changes when it leaves one.
-    if (const Domain* old = as<Domain>(before)) {
-      for (const psc::Path path : psc::both_paths) rows.push_back(model_.find<Lsp>(old->lsp(path)));
-    }
-    if (const Domain* partial = as<Domain>(after); partial != nullptr && !partial->complete()) {
+    // An LSP measures loss by the rules of its domain, so it changes when it joins or leaves one.
+    for (const Domain* domain : {as<Domain>(before), as<Domain>(after)}) {
+      if (domain == nullptr) continue;
       for (const psc::Path path : psc::both_paths)
-        rows.push_back(model_.find<Lsp>(partial->lsp(path)));
+        rows.push_back(model_.find<Lsp>(domain->lsp(path)));
     }
     if (after == nullptr && is<Lsp>(*before)) lsps_.remove(before->id, update.removed_lsps);
     if (after == nullptr && is<Domain>(*before))

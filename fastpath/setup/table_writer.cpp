@@ -1,6 +1,7 @@
 #include "fastpath/setup/table_writer.hpp"
 
 #include "base/invariant.hpp"
+#include "base/vectors.hpp"
 
 namespace pscd::fastpath {
 
@@ -10,8 +11,7 @@ template <typename Entry>
 Entry& grown_to(std::vector<std::vector<Entry>>& entries, Place place) {
   invariant(place.worker < entries.size(), "an update names only workers that exist");
   std::vector<Entry>& slots = entries[place.worker];
-  if (place.slot >= slots.size()) slots.resize(place.slot + 1U);
-  return slots[place.slot];
+  return grow_to(slots, place.slot);
 }
 
 }  // namespace

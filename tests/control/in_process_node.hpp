@@ -6,13 +6,14 @@
 #include <gtest/gtest.h>
 #include <spdlog/sinks/ostream_sink.h>
 
-#include <filesystem>
 #include <fstream>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
 #include "control/assembly.hpp"
 #include "fastpath/setup/hosted.hpp"
+#include "tests/control/store_support.hpp"
+#include "tests/control/support.hpp"
 #include "tests/fastpath/pool.hpp"
 
 namespace pscd::test {
@@ -23,9 +24,8 @@ class InProcessNode {
 
   // `rows` is a configuration without its [node] section. It has three ports, the client port last.
   explicit InProcessNode(const std::string& rows) {
-    if (mkdtemp(folder_.data()) == nullptr) throw std::runtime_error("cannot make " + folder_);
-    std::ofstream(folder_ + "/a.toml")
-        << "[node]\nname = 'a'\nid = '192.0.2.1'\nstate_dir = '" << folder_ << "'\n"
+    std::ofstream(state_.folder + "/a.toml")
+        << "[node]\nname = 'a'\nid = '192.0.2.1'\nstate_dir = '" << state_.folder << "'\n"
         << rows;
     restart();
     logger().sinks().push_back(std::make_shared<spdlog::sinks::ostream_sink_mt>(log_));
@@ -33,14 +33,12 @@ class InProcessNode {
   ~InProcessNode() {
     running_.reset();
     logger().sinks().pop_back();
-    std::error_code ignored;
-    std::filesystem::remove_all(folder_, ignored);
   }
 
   // The old node gets no chance to write anything, as if it had been killed.
   void restart() {
     running_.reset();
-    running_ = std::make_unique<Running>(folder_);
+    running_ = std::make_unique<Running>(state_.folder, state_.folder + "/a.toml");
   }
 
   // The reply to one line of the control socket. Wrong usage is thrown as a UsageError.
@@ -73,16 +71,9 @@ class InProcessNode {
 
  private:
   struct Running {
-    explicit Running(const std::string& folder)
-        : assembly(start(folder), dataplane, folder + "/a.toml") {}
-
-    static control::Startup start(const std::string& folder) {
-      auto reading = config::Reading::of_file(control::schema(), folder + "/a.toml");
-      control::Startup startup(reading, folder);
-      if (!startup.loaded->errors.empty()) throw std::runtime_error(startup.loaded->errors.front());
-      startup.accept();
-      return startup;
-    }
+    Running(const std::string& folder, const std::string& file)
+        : assembly(startup_from(config::Reading::of_file(control::schema(), file), folder),
+                   dataplane, file) {}
 
     // The worker runs on the caller's thread, as a host's does, but may have services.
     static std::unique_ptr<fastpath::Hosted> worker() {
@@ -94,12 +85,12 @@ class InProcessNode {
     }
 
     fastpath::Dataplane dataplane{worker()};
-    control::Assembly
-        assembly;  // its own loop is never run, so the timers of LMP and LDP stand still
+    // The assembly's own loop is never run, so the timers of LMP and LDP stand still.
+    control::Assembly assembly;
     asio::io_context loop;
   };
 
-  std::string folder_ = testing::TempDir() + "pscd-XXXXXX";
+  StateFolder state_;
   std::ostringstream log_;
   std::unique_ptr<Running> running_;
 };

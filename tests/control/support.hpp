@@ -47,12 +47,15 @@ inline std::unique_ptr<control::Loaded> loaded_from(const std::string& text,
   return control::load(reading, stored);
 }
 
-inline control::Startup startup_from(const std::string& text, const std::string& state_dir = "") {
-  auto reading = config::Reading::of_text(control::schema(), text, "f");
+inline control::Startup startup_from(config::Reading reading, const std::string& state_dir) {
   control::Startup startup(reading, state_dir);
   if (!startup.loaded->errors.empty()) throw std::runtime_error(startup.loaded->errors.front());
   startup.accept();
   return startup;
+}
+
+inline control::Startup startup_from(const std::string& text, const std::string& state_dir = "") {
+  return startup_from(config::Reading::of_text(control::schema(), text, "f"), state_dir);
 }
 
 }  // namespace pscd::test
