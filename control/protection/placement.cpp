@@ -28,7 +28,7 @@ std::vector<const Lsp*> Placement::prepare(Change& change, const Remembered& rem
     if (after == nullptr && is<Domain>(*before))
       domains_.remove(before->id, update.removed_domains);
   }
-  // Domains come first, so that the two LSPs of each get neighbouring slots.
+  // Domains come first, as an Update requires. The two LSPs of each thus get neighbouring slots.
   for (const Row* row : rows) {
     if (const Domain* domain = as<Domain>(row)) put_domain(*domain, remembered, update);
   }
@@ -45,17 +45,14 @@ std::vector<const Lsp*> Placement::prepare(Change& change, const Remembered& rem
 // most defects again by itself, but must be told of those that were indicated from outside.
 std::vector<const Lsp*> Placement::carry_indications(fastpath::Update& update) const {
   std::vector<const Lsp*> moving;
-  for (const auto& [next, config] : update.lsps) {
-    if (const auto now = lsps_.of(config.id); now && now->worker != next.worker)
-      moving.push_back(model_.get<Lsp>(config.id));
+  std::vector<Defects*> carried;
+  for (auto& [next, config, defects] : update.lsps) {
+    if (const auto now = lsps_.of(config.id); !now || now->worker == next.worker) continue;
+    moving.push_back(model_.get<Lsp>(config.id));
+    carried.push_back(&defects);
   }
   const auto statuses = status(moving);
-  for (std::size_t i = 0; i < moving.size(); ++i) {
-    for (const Defect defect : indications) {
-      if (statuses[i].defects.has(defect))
-        update.indicated.push_back({*planned(*moving[i]), defect});
-    }
-  }
+  for (std::size_t i = 0; i < moving.size(); ++i) *carried[i] = statuses[i].defects;
   return moving;
 }
 

@@ -16,15 +16,20 @@ struct Update {
     Place place;
     Config config;
   };
+  struct Lsp {
+    Place place;
+    oam::LspConfig config;
+    // Of these, the indications are raised as it is put, as for one that has changed its worker.
+    Defects carried{};
+  };
   std::vector<Place> removed_lsps;
   std::vector<Place> removed_domains;
   std::vector<Place> removed_services;
-  // These are new, or are changed in place.
-  std::vector<Item<oam::LspConfig>> lsps;
+  // These are new, or are changed in place. The LSPs of the domains come first, in the order of the
+  // domains.
+  std::vector<Lsp> lsps;
   std::vector<Item<ShardConfig::Domain>> domains;
   std::vector<Item<ServiceSpec>> services;
-  // Defects to indicate on LSPs once they are in place, as for one that has changed its worker.
-  std::vector<Item<Defect>> indicated;
 };
 
 }  // namespace pscd::fastpath

@@ -4,13 +4,48 @@ namespace pscd::fastpath {
 
 namespace {
 
-// Makes the jobs that call put(worker, slot, config, now, start) for one list of the update. The
-// start times are staggered, so that sessions which are added together do not all send at once.
-template <typename Item>
-std::vector<WorkerJob> put_each(const std::shared_ptr<const Update>& update,
-                                std::vector<Item> Update::*items, auto put) {
-  return jobs_for(*update.*items, [=](Worker& worker, std::size_t i, auto slot, Instant now) {
-    put(worker, slot, (*update.*items)[i].config, now, now + stagger * i);
+// What a worker puts in one step: a domain with its LSPs, or an LSP that is in none. The worker
+// reads no frame within a step. Otherwise a session could come up before its domain existed, and
+// the domain would miss both that and the far end's first messages.
+struct Group {
+  Place place;
+  std::span<const Update::Lsp> lsps;
+  const ShardConfig::Domain* domain = nullptr;
+};
+
+std::vector<Group> groups_of(const Update& update) {
+  std::vector<Group> groups;
+  std::span rest(update.lsps);
+  const auto take = [&](std::size_t count) {
+    return std::exchange(rest, rest.subspan(count)).first(count);
+  };
+  for (const auto& domain : update.domains) {
+    const auto is_member = [&](const Update::Lsp& lsp) {
+      return lsp.place.worker == domain.place.worker &&
+             std::ranges::count(domain.config.lsps, lsp.place.slot) != 0;
+    };
+    const auto members = std::ranges::find_if_not(rest, is_member) - rest.begin();
+    groups.push_back({domain.place, take(static_cast<std::size_t>(members)), &domain.config});
+  }
+  while (!rest.empty()) groups.push_back({rest.front().place, take(1)});
+  return groups;
+}
+
+// The start times are staggered, so that sessions which are added together do not all send at once.
+std::vector<WorkerJob> put_lsps_and_domains(const std::shared_ptr<const Update>& update,
+                                            LookupTables& tables) {
+  const auto groups = std::make_shared<const std::vector<Group>>(groups_of(*update));
+  return jobs_for(*groups, [=, &tables](Worker& worker, std::size_t i, auto slot, Instant now) {
+    const Group& group = (*groups)[i];
+    Shard& shard = worker.shard();
+    for (const Update::Lsp& lsp : group.lsps) {
+      shard.put_lsp(lsp.place.slot, lsp.config, now, now + stagger * (&lsp - update->lsps.data()));
+      for (const Defect defect : indications) {
+        if (lsp.carried.has(defect)) shard.indicate(lsp.place.slot, defect, true, now);
+      }
+      tables.set(lsp.config.in_label, {Action::terminate, lsp.place});
+    }
+    if (group.domain != nullptr) shard.put_domain(slot, *group.domain, now, now + stagger * i);
   });
 }
 
@@ -41,23 +76,10 @@ Batch prepare_batch(const std::shared_ptr<const Update>& update, TableWriter& wr
   batch.add_action([changes] {
     for (const auto& change : changes->before_lsps) change->commit();
   });
-  batch.add(put_each(update, &Update::lsps,
-                     [&tables](Worker& worker, auto slot, const auto& lsp, auto... times) {
-                       worker.shard().put_lsp(slot, lsp, times...);
-                       tables.set(lsp.in_label, {Action::terminate, {worker.number(), slot}});
-                     }));
-  batch.add(put_each(update, &Update::domains,
-                     [](Worker& worker, auto slot, const auto& domain, auto... times) {
-                       worker.shard().put_domain(slot, domain, times...);
-                     }));
-  batch.add(put_each(update, &Update::indicated,
-                     [](Worker& worker, auto slot, Defect defect, Instant now, Instant) {
-                       worker.shard().indicate(slot, defect, true, now);
-                     }));
-  batch.add(put_each(update, &Update::services,
-                     [](Worker& worker, auto slot, const auto& service, auto...) {
-                       worker.forwarder().put_service(slot, service);
-                     }));
+  batch.add(put_lsps_and_domains(update, tables));
+  batch.add(jobs_for(update->services, [update](Worker& worker, std::size_t i, auto slot, Instant) {
+    worker.forwarder().put_service(slot, update->services[i].config);
+  }));
   batch.add_action([&writer, update, changes] {
     writer.set_service_entries(*update);
     for (const auto& change : changes->after_services) change->commit();

@@ -119,7 +119,7 @@ def test_bad_frames_are_counted_and_change_nothing(network, pair, driver):
     before = a.show("port", "p")["drops"]
     for frame in bad.values():
         wire.send(frame)
-    a.expect("port", "p", drops={reason: before.get(reason, 0) + 1 for reason in bad})
+    a.expect("port", "p", drops=before | {reason: before.get(reason, 0) + 1 for reason in bad})
     a.expect("domain", "d1", state="normal", switchovers=0, received="NR(0,0)")
     a.expect("lsp", cc="up", signal_failures=0)
     wire.send(oam_frame(label, 0x24, forced))  # the same message, well formed, does count

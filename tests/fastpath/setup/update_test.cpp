@@ -9,7 +9,7 @@
 namespace pscd::test {
 namespace {
 
-constexpr std::uint32_t label_limit = 64;
+constexpr std::uint32_t label_limit = 512;
 
 // A port that reserves something for each change, and can refuse to.
 struct ReservingPort final : Port {
@@ -49,6 +49,7 @@ struct SteppedBackend final : Backend {
     if (passes_left == 0) return;
     --passes_left;
     worker.pass([] { return start; });
+    if (after_pass) after_pass(worker);
   }
   void wake() {
     passes_left = SIZE_MAX;
@@ -58,6 +59,7 @@ struct SteppedBackend final : Backend {
   std::optional<Wiring> wiring;
   std::deque<Worker> own;
   std::size_t passes_left = SIZE_MAX;
+  std::function<void(Worker&)> after_pass;
 };
 
 // A domain with the labels `first` and `first + 1` on ports 0 and 1, and a service with the next.
@@ -82,7 +84,7 @@ Update replacement() {
   update.lsps[1].config = {.port = 0, .in_label = wire::Label{30}, .cc_interval = std::nullopt};
   update.removed_lsps = {{0, 0}, {0, 1}};
   update.removed_domains = update.removed_services = {{0, 0}};
-  update.indicated.push_back({{1, 0}, Defect::indicated_fail});
+  update.lsps[0].carried = {Defect::indicated_fail};
   return update;
 }
 
@@ -216,6 +218,82 @@ TEST(ACommit, AllocatesNothingWhereverAWorkerSticks) {
     EXPECT_EQ(node.tables(), after);
   }
   EXPECT_GT(passes, 5U);
+}
+
+// Worker 1 gets more domains than it can put in one pass, as after a restart. The far end has been
+// running all along, and answers each LSP as soon as its label is known.
+class AFarEndThatAnswersAtOnce : public testing::Test, protected Node {
+ protected:
+  static constexpr std::uint32_t domains = 100;
+
+  AFarEndThatAnswersAtOnce() {
+    for (std::uint32_t slot = 0; slot < domains; ++slot) {
+      Update one = domain_at({1, slot}, 100 + 3 * slot, 3);
+      for (auto& lsp : one.lsps) {
+        lsp.config.cc_interval = 3300us;
+        update.lsps.push_back(lsp);
+      }
+      one.domains[0].config.remembered = psc::Path::protection;
+      update.domains.push_back(one.domains[0]);
+    }
+  }
+
+  // The far end sends `message` once for each domain, when protection has come up.
+  void commit_against(wire::Message message) {
+    std::vector<bool> answered(update.lsps.size());
+    backend->after_pass = [&](Worker& worker) {
+      for (const auto& [place, lsp, carried] : update.lsps) {
+        if (answered[place.slot] || backend->tables.by_label(lsp.in_label).kind() == Action::none)
+          continue;
+        answered[place.slot] = true;
+        const auto deliver = [&, slot = place.slot, port = lsp.port](wire::Channel channel,
+                                                                     const auto& packet) {
+          Buffer bytes(64);
+          wire::encode(packet, bytes.data());
+          EXPECT_EQ(worker.shard().receive(slot, port, channel, bytes, start), Drop::none);
+        };
+        deliver(wire::Channel::continuity,
+                wire::Bfd{.state = wire::BfdState::init,
+                          .my_discriminator = 9,
+                          .your_discriminator = static_cast<std::uint32_t>(lsp.in_label),
+                          .desired_tx_us = 1'000'000,
+                          .required_rx_us = 1'000'000});
+        if (lsp.port == 1)
+          deliver(wire::Channel::psc, wire::Psc{message, psc::ProtectionType::one_to_one, true});
+      }
+    };
+    dataplane.commit(dataplane.prepare(update));
+    backend->after_pass = nullptr;
+  }
+  psc::DomainStatus status(std::uint32_t slot) const {
+    return backend->workers[1]->shard().domain_status(slot);
+  }
+
+  Update update;
+};
+
+TEST_F(AFarEndThatAnswersAtOnce, FindsEachDomainWaitingToRestore) {
+  commit_against({wire::Request::NR, 0, 1});
+  for (std::uint32_t slot = 0; slot < domains; ++slot) {
+    ASSERT_EQ(status(slot).wtr_ends, start + 5min) << slot;
+    ASSERT_EQ(status(slot).sent, (wire::Message{wire::Request::WTR, 0, 1})) << slot;
+  }
+}
+
+TEST_F(AFarEndThatAnswersAtOnce, HasItsFirstMessageObeyed) {
+  commit_against({wire::Request::LO, 0, 0});
+  for (std::uint32_t slot = 0; slot < domains; ++slot)
+    ASSERT_EQ(status(slot).state, psc::State::UA_LO_R) << slot;
+}
+
+TEST_F(AFarEndThatAnswersAtOnce, DoesNotDrawTrafficToAPathWithAnIndicatedFailure) {
+  for (const auto& domain : update.domains)
+    update.lsps[domain.config.lsps[0]].carried = {Defect::indicated_fail};
+  commit_against({wire::Request::NR, 0, 0});
+  for (std::uint32_t slot = 0; slot < domains; ++slot) {
+    ASSERT_EQ(status(slot).state, psc::State::PF_W_L) << slot;
+    ASSERT_EQ(status(slot).switchovers, 0U) << slot;
+  }
 }
 
 }  // namespace
