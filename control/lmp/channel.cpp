@@ -184,7 +184,7 @@ bool Channel::receive_answer(const Message& message, Instant now) {
 
 void Channel::activate(const Message& from, Instant now) {
   remote_id_ = *from.local_channel;
-  if (from.restart) neighbor_.far_end_restarted();
+  if (from.restart) neighbor_.far_end_restarted(*this, now);
   enter(State::active, now);
   timeout_ = now + milliseconds(intervals_.dead_ms);
   hello_ = {1, 0};

@@ -77,6 +77,15 @@ Link* Neighbor::find_by_remote(const Id& id) {
   return link != nullptr && link->remote() == id ? link : nullptr;
 }
 
+// A far end that starts sets the flag on all its channels. Taking each for a restart would drop the
+// procedures that it has begun since the first came up, and it would not know.
+void Neighbor::far_end_restarted(const Channel& on, Instant now) {
+  if (on.id() != restart_seen_on_ && now < same_restart_until_) return;
+  far_end_restarted_ = true;
+  restart_seen_on_ = on.id();
+  same_restart_until_ = now + on.intervals().dead_ms * 1ms;
+}
+
 void Neighbor::channel_changed(Channel& channel) {
   const bool came_up = channel.state() == Channel::State::up;
   const std::size_t count = channels_up();
@@ -98,6 +107,7 @@ void Neighbor::channel_changed(Channel& channel) {
 }
 
 // Each retransmission tries the next channel, in case the first has failed and we do not know yet.
+// For the same reason an answer goes back on the channel that brought the question.
 void Neighbor::send(Link* about, const Message& message, Counters::Way way) {
   std::vector<Channel*> usable;
   for (auto& [id, channel] : channels) {
@@ -105,9 +115,10 @@ void Neighbor::send(Link* about, const Message& message, Counters::Way way) {
   }
   if (usable.empty()) return;
   const auto pending = message.id ? pending_.find(*message.id) : pending_.end();
-  Channel& channel =
-      *usable[pending == pending_.end() ? 0 : pending->second.sendings % usable.size()];
-  const std::size_t size = channel.send(message, way);
+  Channel* channel =
+      usable[pending == pending_.end() ? 0 : pending->second.sendings % usable.size()];
+  if (message.ack) channel = &channels.at(asked_on_);
+  const std::size_t size = channel->send(message, way);
   if (about != nullptr) about->counters.count(message.type, way, size);
 }
 
@@ -163,6 +174,7 @@ void Neighbor::receive(std::span<const std::uint32_t> on, wire::Bytes bytes, Ins
   channel.counters.count(message->type, Counters::received, bytes.size());
   if (!channel.receive(*message, now)) return void(++channel.counters.in_discards);
   if (std::ranges::count(channel_messages, message->type) > 0 || !up()) return;
+  asked_on_ = channel.id();
   if (Link* link = dispatch(*message, now)) {
     link->counters.count(message->type, Counters::received, bytes.size());
     if (link->remote().known()) note_remote_id(*link);

@@ -34,7 +34,8 @@ class Neighbor {
   // The calls from here on are for the neighbour's channels, links and listeners.
   const Backoff& backoff() const { return backoff_; }
   void channel_changed(Channel& channel);
-  void far_end_restarted() { far_end_restarted_ = true; }
+  // The channel has been negotiated by a message with the LMP Restart flag.
+  void far_end_restarted(const Channel& on, Instant now);
   void wake(Link& link, Instant when = {}) { agenda_.emplace(when, link.index()); }
   // Has the link send its ChannelStatus messages ahead of the agenda, since they may report a
   // fault.
@@ -78,6 +79,9 @@ class Neighbor {
   Duration verify_every_{};
   Instant next_verification_ = never;
   bool far_end_restarted_ = false;
+  std::uint32_t restart_seen_on_ = 0;  // the channel that showed the last restart first
+  Instant same_restart_until_{};
+  std::uint32_t asked_on_ = 0;  // the channel of the message that is being dispatched
   std::map<Id, std::uint32_t> by_local_;
   std::map<Id, std::uint32_t> by_remote_;  // a hint, since remote ids are learnt
   std::unordered_map<std::uint32_t, std::uint32_t> by_data_link_;

@@ -80,14 +80,18 @@ struct Network {
     samples[decode(bytes).value().type] = bytes;
     if (decode(bytes)->type == never_arrives) return;
     if (cut.contains(on) || random() % 100 < loss_percent) return;
-    flights.emplace(now + 1ms + random() % (jitter_ms + 1) * 1ms,
-                    Flight{&from == &a ? &z : &a, on, test, bytes});
+    Instant arrival = now + 1ms + random() % (jitter_ms + 1) * 1ms;
+    Instant& last = last_arrival[{from.side, on}];
+    if (each_in_order) arrival = last = std::max(arrival, last);
+    flights.emplace(arrival, Flight{&from == &a ? &z : &a, on, test, bytes});
   }
 
   Instant now{1h};
   std::mt19937 random;
   unsigned loss_percent = 0;
   unsigned jitter_ms = 0;
+  bool each_in_order = false;  // a message overtakes only those of other channels
+  std::map<std::pair<std::uint32_t, std::uint32_t>, Instant> last_arrival;  // by sender and channel
   std::optional<Type> never_arrives;
   bool one_path = false;        // channels 1 and 2 share their addresses
   std::set<std::uint32_t> cut;  // channels, and data links by their receiving end

@@ -102,6 +102,64 @@ TEST_F(Lmp, TwoChannelsCanShareTheirAddresses) {
   EXPECT_EQ(z.channel(2).remote_id(), 2);
 }
 
+// Starts both ends with two channels, which overtake each other as the seed has it.
+void start_with_two_channels(Network& net) {
+  net.jitter_ms = 20;
+  net.each_in_order = true;
+  for (End* end : {&net.a, &net.z}) {
+    end->config.channels[1].dead_ms.wanted = 2000;
+    end->config.channels[2] = end->config.channels[1];
+    end->restart();
+  }
+}
+
+// A verification that stalls is given up after 11 s, and one that is not answered after 3.5 s.
+void expect_verified_at_the_first_attempt(Network& net) {
+  net.run(8s);
+  for (End* end : {&net.a, &net.z}) {
+    EXPECT_FALSE(end->link().verifying());
+    EXPECT_EQ(end->link().verifier.trouble(), "");
+    for (const DataLink& each : end->link().data_links)
+      EXPECT_EQ(each.tests[DataLink::active], DataLink::Test::passed);
+  }
+}
+
+TEST(LmpWithTwoChannels, OneRestartThatShowsOnBothIsNotTakenForTwo) {
+  for (unsigned seed = 1; seed <= 200 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Network net(seed);
+    start_with_two_channels(net);
+    expect_verified_at_the_first_attempt(net);
+  }
+}
+
+TEST(LmpWithTwoChannels, AVerificationOutlivesTheFirstWheneverThatIsCut) {
+  for (unsigned seed = 1; seed <= 200 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Network net(seed);
+    start_with_two_channels(net);
+    net.run(seed % 50 * 5ms);
+    net.cut = {1};
+    expect_verified_at_the_first_attempt(net);
+  }
+}
+
+TEST_F(Lmp, ASecondRestartSoonAfterTheFirstIsNoticedWithTwoChannels) {
+  add_channel();
+  start();
+  z.restart();
+  run(200ms);
+  fail(z, 21, true);
+  run(100ms);
+  ASSERT_THAT(a.indicated, ElementsAre(11));
+  z.local.next_id = 1;
+  z.restart();
+  run(3s);
+  fail(z, 22, true);
+  run(100ms);
+  EXPECT_THAT(a.indicated, ElementsAre(12));
+}
+
 TEST_F(Lmp, AnAdministrativeDownReachesTheFarEndAtOnce) {
   start();
   a.config.channels[1].admin_up = false;
