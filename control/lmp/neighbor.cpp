@@ -78,11 +78,12 @@ Link* Neighbor::find_by_remote(const Id& id) {
 }
 
 // A far end that starts sets the flag on all its channels. Taking each for a restart would drop the
-// procedures that it has begun since the first came up, and it would not know.
+// procedures that it has begun since the first came up, and it would not know. A channel that
+// shows the flag for a second time shows another restart.
 void Neighbor::far_end_restarted(const Channel& on, Instant now) {
-  if (on.id() != restart_seen_on_ && now < same_restart_until_) return;
+  if (now < same_restart_until_ && restart_seen_on_.insert(on.id()).second) return;
   far_end_restarted_ = true;
-  restart_seen_on_ = on.id();
+  restart_seen_on_ = {on.id()};
   same_restart_until_ = now + on.intervals().dead_ms * 1ms;
 }
 
@@ -107,7 +108,8 @@ void Neighbor::channel_changed(Channel& channel) {
 }
 
 // Each retransmission tries the next channel, in case the first has failed and we do not know yet.
-// For the same reason an answer goes back on the channel that brought the question.
+// For the same reason an answer goes back on the channel that brought the question, unless that
+// question took the channel down (section 3.2.3).
 void Neighbor::send(Link* about, const Message& message, Counters::Way way) {
   std::vector<Channel*> usable;
   for (auto& [id, channel] : channels) {
@@ -117,7 +119,8 @@ void Neighbor::send(Link* about, const Message& message, Counters::Way way) {
   const auto pending = message.id ? pending_.find(*message.id) : pending_.end();
   Channel* channel =
       usable[pending == pending_.end() ? 0 : pending->second.sendings % usable.size()];
-  if (message.ack) channel = &channels.at(asked_on_);
+  if (message.ack && channels.at(asked_on_).state() != Channel::State::down)
+    channel = &channels.at(asked_on_);
   const std::size_t size = channel->send(message, way);
   if (about != nullptr) about->counters.count(message.type, way, size);
 }

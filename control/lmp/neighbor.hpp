@@ -2,6 +2,7 @@
 // messages over those channels.
 #pragma once
 
+#include <set>
 #include <unordered_map>
 
 #include "control/lmp/channel.hpp"
@@ -79,7 +80,7 @@ class Neighbor {
   Duration verify_every_{};
   Instant next_verification_ = never;
   bool far_end_restarted_ = false;
-  std::uint32_t restart_seen_on_ = 0;  // the channel that showed the last restart first
+  std::set<std::uint32_t> restart_seen_on_;  // the channels that have shown the last restart
   Instant same_restart_until_{};
   std::uint32_t asked_on_ = 0;  // the channel of the message that is being dispatched
   std::map<Id, std::uint32_t> by_local_;

@@ -1,6 +1,4 @@
-#include <gmock/gmock.h>
-
-#include "tests/control/lmp/network.hpp"
+#include "tests/control/lmp/fixture.hpp"
 
 namespace pscd::lmp::test {
 namespace {
@@ -8,28 +6,6 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
-
-struct Lmp : testing::Test, Network {
-  void expect_sound() {
-    for (End* end : {&a, &z}) {
-      EXPECT_EQ(end->link().state(), Link::State::up);
-      EXPECT_THAT(end->link().alarms(), IsEmpty());
-      EXPECT_THAT(end->indicated, IsEmpty());
-      EXPECT_EQ(end->link().remote(), Id::of(30 - end->base));
-      for (const DataLink& each : end->link().data_links) {
-        EXPECT_EQ(each.remote(), Id::of(wiring.at(each.config.if_index)));
-        EXPECT_EQ(each.state(DataLink::active), DataLink::State::free);
-      }
-    }
-  }
-  void add_channel() { a.config.channels[2] = z.config.channels[2] = {}; }
-  static void fail(End& end, std::uint32_t if_index, bool failed) {
-    end.link().fault_manager.set_failed(*end.link().find(if_index), failed);
-  }
-  static std::uint32_t sent(End& end, Type type, Counters::Way way = Counters::sent) {
-    return end.channel().counters.messages[ordinal(type)][way];
-  }
-};
 
 TEST_F(Lmp, TheHigherNodeIdWinsTheContentionAndAllIdsAreLearnt) {
   start();
@@ -71,93 +47,6 @@ TEST_F(Lmp, RetransmissionBacksOff) {
     EXPECT_EQ(sent(a, Type::config, Counters::resent), resent);
     EXPECT_EQ(sent(a, Type::config), 1);
   }
-}
-
-TEST_F(Lmp, LosingOneChannelChangesNothingAndLosingAllOnlyDegrades) {
-  add_channel();
-  start();
-  fail(z, 21, true);
-  run(1s);
-  cut = {1};
-  run(1s);
-  EXPECT_EQ(a.noticed(Notice::unprotected), 1);
-  EXPECT_EQ(a.link().state(), Link::State::up);
-  cut = {1, 2};
-  run(1s);
-  EXPECT_EQ(a.link().state(), Link::State::degraded);
-  EXPECT_THAT(a.indicated, ElementsAre(11));
-  fail(z, 21, false);
-  cut.clear();
-  run(5s);
-  expect_sound();
-  EXPECT_EQ(a.noticed(Notice::not_degraded), 1);
-}
-
-TEST_F(Lmp, TwoChannelsCanShareTheirAddresses) {
-  add_channel();
-  one_path = true;
-  start();
-  expect_sound();
-  EXPECT_EQ(a.neighbor->channels_up(), 2);
-  EXPECT_EQ(z.channel(2).remote_id(), 2);
-}
-
-// Starts both ends with two channels, which overtake each other as the seed has it.
-void start_with_two_channels(Network& net) {
-  net.jitter_ms = 20;
-  net.each_in_order = true;
-  for (End* end : {&net.a, &net.z}) {
-    end->config.channels[1].dead_ms.wanted = 2000;
-    end->config.channels[2] = end->config.channels[1];
-    end->restart();
-  }
-}
-
-// A verification that stalls is given up after 11 s, and one that is not answered after 3.5 s.
-void expect_verified_at_the_first_attempt(Network& net) {
-  net.run(8s);
-  for (End* end : {&net.a, &net.z}) {
-    EXPECT_FALSE(end->link().verifying());
-    EXPECT_EQ(end->link().verifier.trouble(), "");
-    for (const DataLink& each : end->link().data_links)
-      EXPECT_EQ(each.tests[DataLink::active], DataLink::Test::passed);
-  }
-}
-
-TEST(LmpWithTwoChannels, OneRestartThatShowsOnBothIsNotTakenForTwo) {
-  for (unsigned seed = 1; seed <= 200 && !HasFailure(); ++seed) {
-    SCOPED_TRACE(seed);
-    Network net(seed);
-    start_with_two_channels(net);
-    expect_verified_at_the_first_attempt(net);
-  }
-}
-
-TEST(LmpWithTwoChannels, AVerificationOutlivesTheFirstWheneverThatIsCut) {
-  for (unsigned seed = 1; seed <= 200 && !HasFailure(); ++seed) {
-    SCOPED_TRACE(seed);
-    Network net(seed);
-    start_with_two_channels(net);
-    net.run(seed % 50 * 5ms);
-    net.cut = {1};
-    expect_verified_at_the_first_attempt(net);
-  }
-}
-
-TEST_F(Lmp, ASecondRestartSoonAfterTheFirstIsNoticedWithTwoChannels) {
-  add_channel();
-  start();
-  z.restart();
-  run(200ms);
-  fail(z, 21, true);
-  run(100ms);
-  ASSERT_THAT(a.indicated, ElementsAre(11));
-  z.local.next_id = 1;
-  z.restart();
-  run(3s);
-  fail(z, 22, true);
-  run(100ms);
-  EXPECT_THAT(a.indicated, ElementsAre(12));
 }
 
 TEST_F(Lmp, AnAdministrativeDownReachesTheFarEndAtOnce) {
