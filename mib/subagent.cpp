@@ -49,14 +49,14 @@ Subagent::Subagent(control::Assembly& assembly, asio::io_context& loop, const st
   }
   channel_->counts = assembly.notifications;
   channel_->counts->wanted = true;
-  channel_->ask = [this, &loop](std::shared_ptr<Request> request, std::function<void()> done) {
-    asio::post(loop, [this, asked = std::move(request), then = std::move(done)] {
+  channel_->ask = [this, &loop](std::shared_ptr<Request> request) {
+    asio::post(loop, [this, asked = std::move(request)] {
       if (!answering_.attempt([&] { answer(*asked); })) {
         asked->result = {asked->operation == Request::commit ? Error::commit_failed
                          : asked->operation == Request::undo ? Error::undo_failed
                                                              : Error::general};
       }
-      then();
+      channel_->announce([&] { asked->answered = true; });
     });
   };
   list_interfaces();
@@ -73,8 +73,7 @@ Subagent::~Subagent() {
   context_.node.leave(*this);
   if (context_.lmp != nullptr) context_.lmp->set_listener(nullptr);
   if (context_.ldp != nullptr) context_.ldp->set_listener(nullptr);
-  channel_->stopping = true;
-  if (const std::lock_guard lock(channel_->mutex); channel_->ask) channel_->ask = nullptr;
+  channel_->announce([&] { channel_->stopping = true; });
   ended_.wait_for(500ms);
 }
 

@@ -3,7 +3,6 @@
 // and blocks on a frozen snmpd, so no other thread calls it.
 
 #include <csignal>
-#include <future>
 
 #include "base/fault_barrier.hpp"
 #include "base/logger.hpp"
@@ -18,7 +17,6 @@ namespace {
 // and wait for the other to read.
 constexpr int trap_window = 32;
 constexpr Duration trap_spacing = 1ms;
-constexpr Duration tick = MasterSession::longest_wait;
 
 class AgentxThread {
  public:
@@ -89,7 +87,7 @@ class AgentxThread {
   // Without a session the queue is emptied at once, and each notification counts as dropped.
   void send_traps() {
     const Instant now = std::chrono::steady_clock::now();
-    next_trap_ = std::max(next_trap_, now - tick);
+    next_trap_ = std::max(next_trap_, now - MasterSession::longest_wait);
     for (; !joined_ || (next_trap_ <= now && master_.unanswered() < trap_window);
          next_trap_ += joined_ ? trap_spacing : 0ms) {
       std::unique_lock lock(channel_.mutex);
@@ -103,14 +101,11 @@ class AgentxThread {
 
   // False if the slow path has stopped.
   bool ask(const std::shared_ptr<Request>& request) {
-    const auto answered = std::make_shared<std::promise<void>>();
-    const std::future<void> answer = answered->get_future();
-    if (const std::lock_guard lock(channel_.mutex); channel_.ask)
-      channel_.ask(request, [answered] { answered->set_value(); });
-    while (answer.wait_for(tick) != std::future_status::ready) {
-      if (channel_.stopping) return false;
-    }
-    return true;
+    std::unique_lock lock(channel_.mutex);
+    if (channel_.stopping) return false;
+    channel_.ask(request);
+    channel_.progress.wait(lock, [&] { return request->answered || channel_.stopping; });
+    return request->answered;
   }
 
   // No exception may pass through the library, which is C.

@@ -1,6 +1,7 @@
 // All that the AgentX thread and the slow path share.
 #pragma once
 
+#include <condition_variable>
 #include <deque>
 #include <functional>
 #include <mutex>
@@ -23,19 +24,29 @@ struct Request {
   std::vector<Binding> bindings{};
   std::vector<bool> inclusive{};  // for get_next
   SetResult result{};
+  bool answered = false;  // under the channel's mutex
 };
 
 struct Channel {
   std::string socket;
   std::vector<Oid> subtrees;
   std::shared_ptr<control::NotificationCounts> counts;
-  std::atomic<bool> stopping = false;
 
-  std::mutex mutex;  // for the rest
-  // Has the slow path answer a request in place, and then call `done`. Empty once it has stopped.
-  std::function<void(std::shared_ptr<Request>, std::function<void()> done)> ask;
+  std::mutex mutex;                    // for the rest
+  std::atomic<bool> stopping = false;  // it may be read without the mutex
+  // Has the slow path answer a request in place. It must not be called once `stopping` is set.
+  std::function<void(std::shared_ptr<Request>)> ask;
+  std::condition_variable progress;  // a request has been answered, or `stopping` has been set
   std::deque<Trap> traps;
   std::set<std::uint32_t> interfaces;  // the rows that we serve of ifTable
+
+  // Makes a change that the AgentX thread may be waiting for.
+  void announce(const auto& change) {
+    std::unique_lock lock(mutex);
+    change();
+    lock.unlock();
+    progress.notify_one();
+  }
 };
 
 // The AgentX thread. It returns once `stopping` is set, unless snmpd has it blocked.

@@ -92,10 +92,9 @@ class ManagedNode : public test::OperatedNode {
   Request pass(Request::Operation operation, const Bindings& bindings) {
     const auto request = std::make_shared<Request>(
         Request{operation, {}, bindings, std::vector<bool>(bindings.size())});
-    bool answered = false;
-    channel_->ask(request, [&] { answered = true; });
+    channel_->ask(request);
     catch_up();
-    EXPECT_TRUE(answered);
+    EXPECT_TRUE(request->answered);
     return *request;
   }
 
