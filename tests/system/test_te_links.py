@@ -28,6 +28,8 @@ def test_our_interfaces_come_and_go_beside_those_of_snmpd(lone, managed, privile
     snmp.wait_ready()
     assert snmp.walk(f"{IF_ENTRY}.3") == {"1": "24", "2": "200", "3": "200", "5": "6", "6": "6",
                                           "7": "6"}
+    assert list(snmp.walk(IF_STACK_STATUS)) == ["0.2", "0.3", "0.6", "0.7", "2.0", "3.5", "5.0",
+                                                "6.0", "7.0"]
     snmp.set((f"{IF_X_ENTRY}.18.3", "s", "east"), (f"{IF_ENTRY}.7.3", "i", 2))
     assert snmp.get(f"{IF_X_ENTRY}.18.3") == "east" and snmp.get(f"{IF_STACK_STATUS}.3.5") == "1"
     snmp.set((f"{LINK}.11.3", "i", 6))

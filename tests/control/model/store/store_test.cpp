@@ -76,6 +76,12 @@ class StoreTest : public testing::Test, protected test::StateFolder {
     return check_file(reading);
   }
 
+  // A start drops the stored path of a domain that is missing or incomplete.
+  static void expect_paths_resumed(const StoreContents& stored, const Model& model) {
+    for (const std::string& name : stored.on_protection)
+      EXPECT_TRUE(model.require<config::Domain>(name).complete()) << name;
+  }
+
   // What the dumps that a daemon wrote have in common.
   static void expect_dumped_rows(const StoreContents& stored) {
     const auto loaded = test::loaded_from(test::valid, stored);
@@ -88,6 +94,7 @@ class StoreTest : public testing::Test, protected test::StateFolder {
     EXPECT_EQ(model.require<config::Service>("s2").vlan, 200);
     EXPECT_THAT(te::srlgs(model, model.require<config::TeLink>("east")), ElementsAre(10, 50));
     EXPECT_TRUE(stored.on_protection.contains("silver"));
+    expect_paths_resumed(stored, model);
   }
 };
 
@@ -104,6 +111,7 @@ TEST_F(StoreTest, OneOfVersion1OpensWhole) {
   EXPECT_THAT(te::srlgs(model, model.require<config::TeLink>("east")), testing::ElementsAre(3, 10));
   EXPECT_EQ(setting(model, "mplsLpsNotificationEnable"), 128U);
   EXPECT_THAT(contents().on_protection, testing::ElementsAre("gold"));
+  expect_paths_resumed(contents(), model);
 }
 
 TEST_F(StoreTest, ALinkThatIsSetAsideKeepsItsEntries) {
