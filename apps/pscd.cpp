@@ -1,3 +1,6 @@
+// apps/ holds the two programs. This is the daemon: it reads its arguments and sets up the log, and
+// its main thread then becomes the slow path.
+
 #include <spdlog/sinks/stdout_sinks.h>
 
 #include <CLI/CLI.hpp>

@@ -1,6 +1,6 @@
 // One timer for each of many objects, in a flat array. Each block of timers has a lower bound, and
-// only blocks whose bound has passed are read. Pushing a timer back, which every received
-// continuity packet does, is a single store, and timers fire in the order of memory.
+// only blocks whose bound has passed are read. Pushing a timer back is a single store, and
+// timers fire in the order of memory.
 #pragma once
 
 #include <algorithm>

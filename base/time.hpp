@@ -1,3 +1,5 @@
+// base/ holds what knows nothing of MPLS. Its classes belong to the thread that makes them, unless
+// their own header says otherwise. This file has the types of time that every folder uses.
 #pragma once
 
 #include <chrono>

@@ -1,3 +1,6 @@
+// apps/client/ is pscctl. On its one thread it checks a command, sends it to the daemon's control
+// socket, and prints the reply.
+
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>

@@ -103,7 +103,7 @@ void Labels::make_offers() {
 void Labels::record_agreements() {
   if (speaker_.changed.empty()) return;
   control::Transaction change = node_.begin();
-  std::vector<std::pair<std::string, std::string>> news;  // a service's name and its trouble
+  std::vector<std::pair<std::string, std::string>> to_log;  // a service's name and its trouble
   for (const PseudowireKey& key : speaker_.changed) {
     if (!names_.contains(key)) continue;
     Agreement agreement = speaker_.agreement(key);
@@ -118,13 +118,13 @@ void Labels::record_agreements() {
     row.trouble = std::move(agreement.trouble);
     const auto* old = node_.model().find<config::Pseudowire>(row.name);
     if (old != nullptr ? old->trouble != row.trouble : row.trouble.empty())
-      news.emplace_back(row.name, row.trouble);
+      to_log.emplace_back(row.name, row.trouble);
     change.put(row);
   }
   change.check();
   if (!change.edits().empty()) node_.commit(change, "LDP");
   speaker_.changed.clear();
-  for (const auto& [name, trouble] : news) {
+  for (const auto& [name, trouble] : to_log) {
     log_.note(*node_.model().find<config::Service>(name),
               trouble.empty() ? "pseudowire up" : "pseudowire down: " + trouble, !trouble.empty());
   }

@@ -1,8 +1,8 @@
 // The rows of LDP.
 #pragma once
 
+#include "base/range.hpp"
 #include "control/service/rows.hpp"
-#include "engine/psc/limits.hpp"
 
 namespace pscd::config {
 

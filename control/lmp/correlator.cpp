@@ -133,8 +133,8 @@ std::pair<std::uint32_t, std::vector<DataLinkObject>> Correlator::compare(
 
 void Correlator::receive_summary(const Message& message) {
   if (their_summary_ && their_summary_->id && older(*message.id, *their_summary_->id)) return;
-  const bool news = !their_summary_ || their_summary_->te_link != message.te_link ||
-                    their_summary_->data_links != message.data_links;
+  const bool changed = !their_summary_ || their_summary_->te_link != message.te_link ||
+                       their_summary_->data_links != message.data_links;
   their_summary_ = message;
   their_summary_->unknown.clear();
   // Section 8: ids that no test has given us, as after a restart, are taken from the far end's
@@ -172,16 +172,16 @@ void Correlator::receive_summary(const Message& message) {
                                  .data_links = std::move(wrong)});
   }
   // The far end has changed, so it may now accept the summary that it rejected.
-  if (news && (!rejection_.empty() || !link_.verifier.trouble().empty()))
+  if (changed && (!rejection_.empty() || !link_.verifier.trouble().empty()))
     link_.want(Link::Due::summary);
   const auto untested = [&](const DataLink& own) {
     return own.tests[DataLink::active] == DataLink::Test::failed &&
            std::ranges::count(message.data_links, own.config.local, &DataLinkObject::remote) > 0;
   };
-  if (news && !link_.verifier.running() &&
+  if (changed && !link_.verifier.running() &&
       (!link_.verifier.trouble().empty() || std::ranges::any_of(link_.data_links, untested)))
     link_.request_verification();
-  if (news) link_.fault_manager.want_status();
+  if (changed) link_.fault_manager.want_status();
   link_.review();
 }
 

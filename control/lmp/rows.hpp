@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
+#include "base/range.hpp"
 #include "control/te/rows.hpp"
-#include "engine/psc/limits.hpp"
 
 namespace pscd::config {
 

@@ -126,12 +126,12 @@ void Verifier::heard_test(DataLink& on, const Id& their_link, const Id& their_in
   if (!link_.learnt.known() && their_link.known()) link_.learn(link_.learnt, their_link);
   on.tests[DataLink::passive] = Test::passed;
   ++on.passes[DataLink::passive];
-  const bool news = std::exchange(on.heard, their_interface) != their_interface;
+  const bool changed = std::exchange(on.heard, their_interface) != their_interface;
   // If this Test contradicts our own last test of the data link, that result may be out of date.
-  if (news && (on.tests[DataLink::active] == Test::failed ||
-               (on.learnt.known() && on.learnt != their_interface)))
+  if (changed && (on.tests[DataLink::active] == Test::failed ||
+                  (on.learnt.known() && on.learnt != their_interface)))
     link_.request_verification();
-  if (on.tests[DataLink::active] != Test::passed && (news || !on.learnt.known()))
+  if (on.tests[DataLink::active] != Test::passed && (changed || !on.learnt.known()))
     link_.learn(on.learnt, their_interface);
 }
 

@@ -1,9 +1,9 @@
 // What a feature's keys.cpp uses to describe a kind of row.
 #pragma once
 
+#include "base/range.hpp"
 #include "control/model/row_kind.hpp"
 #include "control/model/values.hpp"
-#include "engine/psc/limits.hpp"
 
 namespace pscd::config {
 

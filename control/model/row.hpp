@@ -2,6 +2,7 @@
 // derives its own kinds of row from Row. Rows refer to each other by name.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -15,8 +16,9 @@ using Kind = const RowKind*;
 // The name of the kind's section in the file, and of its rows in the store.
 std::string_view name_of(Kind kind);
 
-// Where a row is kept. SNMP calls these volatile, nonVolatile and permanent.
+// Where a row is kept. Users see the names of SNMP's StorageType.
 enum class Storage : std::uint8_t { memory, store, file };
+inline constexpr std::array storage_names{"volatile", "nonVolatile", "permanent"};
 
 using Id = std::uint32_t;
 using Bandwidth = std::uint64_t;              // bit/s

@@ -29,7 +29,7 @@ class Participant {
 
   // Events from the workers. The subject of each is in the model.
   virtual void on_events(std::span<const Event> /*events*/) {}
-  // Follows each round of events. If any were lost, their news must be read from the workers.
+  // Follows each round of events. If any were lost, the state must be read from the workers.
   virtual void refresh(bool /*events_lost*/) {}
   // Writes to the store what has changed by itself. If it is not `urgent`, it may be put off.
   virtual void save(bool /*urgent*/) {}

@@ -86,8 +86,6 @@ std::vector<const R*> rows_for(const Model& model, const Show& request) {
   return request.name ? std::vector{&model.require<R>(*request.name)} : model.all<R>();
 }
 
-inline Json storage_of(const Row& row) {
-  return std::array{"volatile", "nonVolatile", "permanent"}[ordinal(row.storage)];
-}
+inline Json storage_of(const Row& row) { return config::storage_names[ordinal(row.storage)]; }
 
 }  // namespace pscd::control

@@ -4,17 +4,10 @@
 
 #include <cstdint>
 
+#include "base/range.hpp"
 #include "base/time.hpp"
 
 namespace pscd::limits {
-
-// Both ends are included.
-template <typename T>
-struct Range {
-  T min;
-  T max;
-  T step{};  // a configured value is a multiple of this; zero allows any value
-};
 
 // psc::DomainConfig. The ranges are those of MPLS-LPS-MIB (RFC 8150), except that the wait to
 // restore may be shorter than the MIB's five minutes.

@@ -66,17 +66,34 @@ constexpr Message message_of(Input input, Path path) {
   }
 }
 
-// The request that keeps a domain in each state, in the order of State.
-inline constexpr auto holders = [] {
-  using enum Input;
-  constexpr bool R = true;  // remote
-  return std::array<Cause, state_names.size()>{
-      {{NR},    {LO},      {SF_P},    {SD_P},    {LO, R}, {SF_P, R}, {SD_P, R},
-       {SF_W},  {SD_W},    {SF_W, R}, {SD_W, R}, {FS},    {MS_W},    {MS_P},
-       {FS, R}, {MS_W, R}, {MS_P, R}, {WTR},     {DNR},   {EXER},    {EXER, R}}};
-}();
-
-constexpr Cause holder(State state) { return holders[ordinal(state)]; }
+// The request that keeps a domain in a state.
+constexpr Cause holder(State state) {
+  constexpr bool remote = true;
+  switch (state) {
+    case State::N: break;
+    case State::UA_LO_L: return {Input::LO};
+    case State::UA_P_L: return {Input::SF_P};
+    case State::UA_DP_L: return {Input::SD_P};
+    case State::UA_LO_R: return {Input::LO, remote};
+    case State::UA_P_R: return {Input::SF_P, remote};
+    case State::UA_DP_R: return {Input::SD_P, remote};
+    case State::PF_W_L: return {Input::SF_W};
+    case State::PF_DW_L: return {Input::SD_W};
+    case State::PF_W_R: return {Input::SF_W, remote};
+    case State::PF_DW_R: return {Input::SD_W, remote};
+    case State::SA_F_L: return {Input::FS};
+    case State::SA_MW_L: return {Input::MS_W};
+    case State::SA_MP_L: return {Input::MS_P};
+    case State::SA_F_R: return {Input::FS, remote};
+    case State::SA_MW_R: return {Input::MS_W, remote};
+    case State::SA_MP_R: return {Input::MS_P, remote};
+    case State::WTR: return {Input::WTR};
+    case State::DNR: return {Input::DNR};
+    case State::E_L: return {Input::EXER};
+    case State::E_R: return {Input::EXER, remote};
+  }
+  return {Input::NR};
+}
 
 // Where a request wants the traffic. An exercise leaves it on `current`.
 constexpr Path path_for(Input input, Path current) {

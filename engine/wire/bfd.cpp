@@ -31,7 +31,8 @@ std::optional<Bfd> decode_bfd(Bytes from) {
                 .desired_tx_us = load32(&from[12]),
                 .required_rx_us = load32(&from[16])};
   if (bfd.multiplier == 0 || bfd.my_discriminator == 0) return std::nullopt;
-  if (bfd.your_discriminator == 0 && bfd.state > BfdState::down) return std::nullopt;
+  const bool knows_us = bfd.state == BfdState::init || bfd.state == BfdState::up;
+  if (knows_us && bfd.your_discriminator == 0) return std::nullopt;
   return bfd;
 }
 

@@ -6,10 +6,10 @@
 #include <bit>
 #include <cmath>
 
+#include "base/range.hpp"
 #include "base/text.hpp"
 #include "control/model/addresses.hpp"
 #include "control/model/row.hpp"
-#include "engine/psc/limits.hpp"
 #include "mib/agent/value.hpp"
 
 namespace pscd::mib {
