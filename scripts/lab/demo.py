@@ -99,11 +99,15 @@ def demonstrate(sandbox: Sandbox, keep: bool) -> None:
     print("Both paths are checked every 3.3 ms. Each host sends 10,000 numbered frames a second.\n")
     print(nodes[0].ctl("show", "domain"))
 
-    print("Cutting the working path, with no loss of carrier:")
+    # Over memif each end is cut by a command of its own, and the second could come too late to
+    # count. So only one direction is cut, and node z switches because node a asks it to.
+    sender = "z" if reason else None
+    print(f"Cutting the working path{' from z to a' if sender else ''}, with no loss of carrier:")
     began = time.time_ns()
-    network.cut("working")
+    network.cut("working", sender)
     for node in nodes:
-        node.expect("domain", state="protfailSFWlocal", active="protection")
+        origin = "remote" if node.name == sender else "local"
+        node.expect("domain", state=f"protfailSFW{origin}", active="protection")
     timeline(nodes, began)
     report(probe)
     ask_snmpd(snmp)
