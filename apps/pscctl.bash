@@ -35,7 +35,10 @@ _pscctl() {
     1:reload) _pscctl_words --dry-run ;;
     1:domain | 1:lsp | 1:port | 1:te-link) object=${words[0]} ;;
     1:capture) object=port ;;
-    2:show | 2:change | 2:remove) object=${words[1]%-[np]e*} ;;
+    2:show | 2:change | 2:remove)
+      object=${words[1]/#lmp-neighbor/lmp}
+      object=${object/#ldp-peer/ldp}
+      ;;
     2:domain) _pscctl_words lockout force manual manual-working exercise freeze clear-freeze clear \
       expire-wtr ;;
     2:lsp) _pscctl_words indicate ;;
