@@ -9,12 +9,13 @@ namespace pscd::fastpath {
 Forwarder::Forwarder(std::uint8_t worker, const LookupTables& tables, Shard& shard,
                      std::vector<HandoffRings*> handoffs, TxQueue* host)
     : context_{worker, tables, shard, std::move(handoffs)}, host_(host) {
-  context_.services.reserve(most_slots);
+  context_.services.reserve(most_service_slots);
 }
 
 void Forwarder::put_service(std::uint32_t slot, const ServiceSpec& spec) {
   std::vector<ServiceState>& services = context_.services;
-  invariant(slot <= services.size() && slot < most_slots, "service slots are used without gaps");
+  invariant(slot <= services.size() && slot < most_service_slots,
+            "service slots are used without gaps");
   if (slot == services.size()) {
     services.emplace_back(spec);
   } else {

@@ -61,9 +61,6 @@ class Forwarder {
   std::size_t take_lmp_tests(std::span<LmpTestMessage> into) { return lmp_tests_.pop(into); }
 
  private:
-  // An update may replace every service, and cannot use the slots that it frees.
-  static constexpr std::size_t most_slots = 2 * most_services;
-
   template <bool Hosted>
   std::size_t apply_label_actions(std::span<Frame> frames, Instant now, const auto& egress);
   Verdict terminate(Frame frame, const wire::Header& header, std::uint32_t slot, Instant now,
@@ -73,8 +70,8 @@ class Forwarder {
   Drop offer_to_lmp(Frame frame, wire::Label lsp, Drop otherwise);
 
   StageContext context_;
-  IngressStages ingress_{most_slots};
-  EgressStages egress_{most_slots};
+  IngressStages ingress_{most_service_slots};
+  EgressStages egress_{most_service_slots};
   TxQueue* host_;
   Spsc<LmpTestMessage> lmp_tests_{1024};
 };

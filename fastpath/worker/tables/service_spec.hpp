@@ -13,6 +13,8 @@ namespace pscd::fastpath {
 inline constexpr std::size_t most_domains = 131'072;
 inline constexpr std::size_t most_lsps = 2 * most_domains;
 inline constexpr std::size_t most_services = 262'144;
+// An update may replace every service, and cannot use the slots that it frees.
+inline constexpr std::size_t most_service_slots = 2 * most_services;
 inline constexpr std::size_t most_workers = 32;
 
 // The worker that holds an LSP, a domain or a service, and its slot in that worker's table of them.
