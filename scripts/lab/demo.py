@@ -61,11 +61,16 @@ def suggest(network: Network | MemifNetwork, nodes: list[Node], snmp: Snmp) -> N
     sandbox = network.sandbox
     ctl = f"{PSCCTL} --socket {nodes[0].socket}"
     remove = sandbox.folder / "remove"
-    running = (process.pid for process in sandbox.processes if process.poll() is None)
+    running = " ".join(str(process.pid) for process in sandbox.processes if process.poll() is None)
     remove.write_text("".join([
         "#!/bin/sh\n",
         # A process id may belong to another process by the time this script is run.
-        *(f"grep -qs {sandbox.folder} /proc/{pid}/cmdline && kill {pid}\n" for pid in running),
+        f"ours() {{ grep -qs {sandbox.folder} /proc/$1/cmdline; }}\n",
+        f"for pid in {running}; do ours $pid && kill $pid; done\n",
+        # They write to the folder as they stop, so each gets up to 20 s to do so.
+        f"for pid in {running}; do\n",
+        "  for _ in $(seq 400); do ours $pid || break; sleep 0.05; done\n",
+        "done\n",
         *(f"ip netns delete {namespace.name}\n" for namespace in sandbox.namespaces),
         f"rm -rf {sandbox.folder}\n"]))
     remove.chmod(0o755)

@@ -20,6 +20,15 @@ def left_behind(demo):
     return f"pscd{demo.pid}-" in run(["ip", "netns"])
 
 
+def take_down(output):
+    """Runs the script that a kept demo names last, which must leave no process or file behind."""
+    script = output.split()[-1]
+    folder = os.path.dirname(script)
+    run([script])
+    assert subprocess.run(["pgrep", "-f", folder], capture_output=True).stdout == b""
+    assert not os.path.exists(folder)
+
+
 def test_the_demo_reports_an_outage_and_can_be_kept(privileged):
     demo = start("--keep")
     output = demo.communicate(timeout=120)[0]
@@ -27,7 +36,7 @@ def test_the_demo_reports_an_outage_and_can_be_kept(privileged):
     try:
         assert "d1" in run(re.search(r"\S+pscctl .* show domain", output)[0].split())
     finally:
-        run([output.split()[-1]])
+        take_down(output)
     assert not left_behind(demo)
     assert re.search(r"mplsLpsStatusState.1 is \S+ = INTEGER: 8\n", output)
     assert len(re.findall(r"host .: outage [\d.]+ ms", output)) == 4
@@ -42,8 +51,7 @@ def test_without_namespaces_the_demo_fails_over_on_memif():
         assert "net_memif" in run([*re.search(r"\S+pscctl \S+ \S+", output)[0].split(), "--json",
                                    "show", "port", "c"])
     finally:
-        run([output.split()[-1]])
-    assert not os.path.exists(output.split()[-1])
+        take_down(output)
     assert "(memif), because network namespaces cannot be made here" in output
     assert re.search(r"mplsLpsStatusState.1 is \S+ = INTEGER: 8\n", output)
     readings = re.findall(r"host .: outage ([\d.]+) ms, (\d+) frames lost, 0 duplicated", output)
