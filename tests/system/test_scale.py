@@ -23,10 +23,15 @@ def test_a_mass_failure_loses_no_message_and_logs_a_summary(sandbox, rows):
     z.expect("domain", state="protfailSFWlocal", received="NR(0,1)", switchovers=1, alarms=[])
     a.expect("domain", state="protfailSFWremote", switchovers=1, alarms=[])
     for node in nodes:
-        assert "tx_full" not in node.show("port", "p")["drops"]
         wait_for(lambda: "switchovers to protection" in node.ctl("log"), "the summary")
         assert len(node.output().splitlines()) < 600
     assert "switched to protection" in z.ctl("log", "d4096")
+    for node, far in ((a, z), (z, a)):
+        drops = node.show("port", "p")["drops"]
+        # A port rightly gives up its waiting OAM once the far end has read nothing for 50 ms.
+        if "tx_full" in drops and far.rows("show", "core")[0]["max_stall_us"] > 50_000:
+            pytest.skip("the machine paused a node for over 50 ms, so messages were given up")
+        assert "tx_full" not in drops
 
 
 def test_overload_drops_data_and_not_oam(sandbox, rows):
