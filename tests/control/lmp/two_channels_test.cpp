@@ -77,25 +77,9 @@ TEST(LmpWithTwoChannels, AVerificationOutlivesTheFirstWheneverThatIsCut) {
   }
 }
 
-TEST_F(Lmp, ASecondRestartSoonAfterTheFirstIsNoticedWithTwoChannels) {
-  add_channel();
-  start();
-  z.restart();
-  run(200ms);
-  fail(z, 21, true);
-  run(100ms);
-  ASSERT_THAT(a.indicated, ElementsAre(11));
-  z.local.next_id = 1;
-  z.restart();
-  run(3s);
-  fail(z, 22, true);
-  run(100ms);
-  EXPECT_THAT(a.indicated, ElementsAre(12));
-}
-
 TEST_F(Lmp, ASecondRestartIsNoticedOnWhicheverChannelItShows) {
-  for (const std::uint32_t lost : {1U, 2U}) {
-    SCOPED_TRACE(lost);
+  for (const auto& lost : {std::set<std::uint32_t>{}, {1}, {2}}) {
+    SCOPED_TRACE("channels lost: " + testing::PrintToString(lost));
     cut.clear();
     add_channel();
     start();
@@ -104,7 +88,7 @@ TEST_F(Lmp, ASecondRestartIsNoticedOnWhicheverChannelItShows) {
     fail(z, 21, true);
     run(100ms);
     ASSERT_THAT(a.indicated, ElementsAre(11));
-    cut = {lost};
+    cut = lost;
     z.local.next_id = 1;
     z.restart();
     run(3s);
