@@ -1,10 +1,12 @@
 // ports/ opens the ports, and works round what their drivers lack. There is one folder for each
 // kind of port, and what they share is at the top. The workers use only a port's queues and its
-// state. The link monitor's thread calls check_link(), and the slow path's thread calls the rest.
+// state. The opener's thread builds and destroys a port, while no other thread has it. In between,
+// the link monitor's thread calls check_link(), and the slow path's thread calls the rest.
 #pragma once
 
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 #include "fastpath/ports/port_spec.hpp"
@@ -60,7 +62,10 @@ class Port {
     bool steered = false;  // whether flow rules send worker n's labels to rx[n]
   };
 
+  // Gives back the device and every buffer, so that the same port can be opened again.
   virtual ~Port() = default;
+  // The process is about to end, so the destructor may leave to the kernel what is slow to close.
+  virtual void leave_open() {}
 
   // Prepares to make the port face clients, or the network.
   virtual std::unique_ptr<PortChange> prepare_role(bool client) {
@@ -77,10 +82,35 @@ class Port {
   // The kernel's index of the interface, or 0.
   virtual unsigned interface_index() const { return 0; }
 
+  // For any thread. A port that cannot go on says why. It is then taken down, destroyed, and opened
+  // again as soon as that is possible. The first reason stands.
+  void fail(const std::string& reason) {
+    const std::lock_guard lock(mutex_);
+    if (failure_.empty()) failure_ = reason;
+  }
+  std::string failure() const {
+    const std::lock_guard lock(mutex_);
+    return failure_;
+  }
+  // For any thread. The LSPs of the port follow a change of its address.
+  void set_mac(const wire::Mac& address) {
+    const std::lock_guard lock(mutex_);
+    mac_ = address;
+  }
+  wire::Mac mac() const {
+    const std::lock_guard lock(mutex_);
+    return mac_;
+  }
+
   PortState state;
-  PortFeatures features;
+  PortFeatures features;  // its address and MTU are taken from mac() and `state`
   Queues queues;
   rte_mempool* pool = nullptr;
+
+ private:
+  mutable std::mutex mutex_;
+  std::string failure_;
+  wire::Mac mac_{};
 };
 
 using Ports = std::vector<std::unique_ptr<Port>>;  // by id
@@ -89,9 +119,9 @@ using Ports = std::vector<std::unique_ptr<Port>>;  // by id
 struct PortPlan {
   PortSpec spec;
   std::uint32_t mtu = 0;
-  std::size_t rx_queues = 1;  // at most
-  std::size_t buffers = 0;    // the most that its queues can hold
-  int numa_node = -1;         // known only for a kernel interface
+  std::size_t queues = 1;   // its pool can fill this many rings of ring_size in each direction
+  std::size_t buffers = 0;  // the most that its queues and the workers can hold for it
+  int numa_node = -1;       // -1: it has none, or it is not known
 
   bool uses_xdp() const { return !spec.interface.empty() && spec.driver == Driver::af_xdp; }
 };

@@ -19,6 +19,7 @@ struct PortSpec {
   Driver driver = Driver::af_xdp;
   std::optional<std::uint32_t> mtu;
   std::optional<std::uint32_t> queues;
+  std::optional<wire::Mac> oam_mac;  // OAM is sent to this address, and arrives with it
   bool client = false;  // whether it has services at start, which decides a device's default MTU
   bool operator==(const PortSpec&) const = default;
 };
@@ -35,6 +36,9 @@ struct PortFeatures {
   const char* oam_tx = "shared";      // or "queue"
   const char* steering = "software";  // or "flow", "partial"
   const char* link_watch = "poll";    // or "interrupt", "netlink", "host"
+  const char* oam_rule = nullptr;     // what the rule for OAM matches: "mpls", "raw" or "mac"
+  std::string oam_rx_reason{};        // why OAM has no receive queue of its own
+  std::string steering_reason{};      // why the device does not steer labels to their workers
 };
 
 // A port could not be opened.

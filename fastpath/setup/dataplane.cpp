@@ -42,6 +42,7 @@ struct Dataplane::State {
 
 Dataplane::Dataplane(std::unique_ptr<Backend> backend) : state_(new State{std::move(backend)}) {
   for (const auto& port : state_->backend->ports) {
+    port->features.mac = port->mac();
     port->features.mtu = port->state.mtu;
     port->features.rx_queues = port->queues.rx.size();
     port->features.tx_queues = port->queues.tx.size();

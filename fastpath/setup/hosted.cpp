@@ -106,7 +106,8 @@ Hosted::Hosted(const std::vector<HostPort>& host_ports, std::size_t count) : own
   for (const HostPort& given : host_ports) {
     const auto id = static_cast<PortId>(ports.size());
     Port& port = *ports.emplace_back(std::make_unique<Port>());
-    port.features = {.driver = "host", .mac = given.mac, .link_watch = "host"};
+    port.features = {.driver = "host", .link_watch = "host"};
+    port.set_mac(given.mac);
     port.state.mtu = given.mtu;
     port.state.set_link(true);
     port.pool = given.pool;

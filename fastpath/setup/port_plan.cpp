@@ -44,14 +44,14 @@ std::vector<PortPlan> plan_ports(const std::vector<PortSpec>& ports, std::size_t
     PortPlan& plan = plans.emplace_back(PortPlan{spec});
     if (spec.interface.empty()) {
       plan.mtu = spec.mtu.value_or(0);
-      plan.rx_queues = spec.queues.value_or(workers + 1);
+      plan.queues = spec.queues.value_or(workers + 1);
     } else {
       try {
         const Interface interface(spec.interface);
         plan.mtu = interface.mtu();
         plan.numa_node = interface.numa_node();
         const auto channels = interface.channels();
-        if (plan.uses_xdp()) plan.rx_queues = channels.combined + channels.receive_only;
+        if (plan.uses_xdp()) plan.queues = channels.combined + channels.receive_only;
       } catch (const std::exception& error) {
         throw PortError(plans.size() - 1, error.what());
       }
@@ -59,7 +59,7 @@ std::vector<PortPlan> plan_ports(const std::vector<PortSpec>& ports, std::size_t
     // memif and af_packet copy at once; other queues keep a ring of buffers in each direction.
     const bool copies = memif::is_memif(spec.device) ||
                         (!spec.interface.empty() && spec.driver == Driver::af_packet);
-    plan.buffers = (copies ? 0 : plan.rx_queues * 2 * ring_size) + workers * held_by_a_worker +
+    plan.buffers = (copies ? 0 : plan.queues * 2 * ring_size) + workers * held_by_a_worker +
                    (workers - 1) * 2 * HandoffRing::size + replayed_frames(spec.device);
   }
   choose_default_mtus(plans);

@@ -37,7 +37,10 @@ struct PortResources {
 
 struct Standalone final : PortResources, Backend {
   // NOLINTNEXTLINE(bugprone-exception-escape): we cannot go on with the unmapping guard left on
-  ~Standalone() override { stop_watching_links(); }
+  ~Standalone() override {
+    stop_watching_links();
+    for (const auto& port : ports) port->leave_open();
+  }
   bool real_time(std::size_t worker) const override { return threads[worker]->real_time(); }
   std::size_t core_id(std::size_t worker) const override {
     return cores.empty() ? worker : cores[worker];
@@ -118,9 +121,10 @@ std::unique_ptr<Backend> open_standalone(const DataplaneSpec& spec,
     if (plan.uses_xdp()) backend.pools->for_xdp(plan.numa_node);
   }
   for (std::size_t i = 0; i < plans.size(); ++i) {
+    rte_mempool* pool = plans[i].uses_xdp() ? backend.pools->for_xdp(plans[i].numa_node)
+                                            : backend.pools->general(plans[i].numa_node);
     backend.ports.push_back(open_port(
-        plans[i], {static_cast<PortId>(i), workers, *backend.pools, backend.link_wakeup.get()},
-        programs[i]));
+        plans[i], {static_cast<PortId>(i), workers, pool, backend.link_wakeup.get()}, programs[i]));
   }
 
   backend.wiring = std::make_unique<Wiring>(backend.ports, backend.tables, workers);

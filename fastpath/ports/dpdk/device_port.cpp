@@ -31,10 +31,10 @@ DevicePort::DevicePort(const PortPlan& plan, const PortContext& context, const O
   features.driver = device_.info().driver_name;
   features.numa_node = rte_eth_dev_socket_id(device_.id());
   state.mtu = plan.mtu;
-  pool = context.pools.general(features.numa_node);
+  pool = context.pool;
   rte_ether_addr mac{};
   rte_eth_macaddr_get(device_.id(), &mac);
-  std::ranges::copy(mac.addr_bytes, features.mac.begin());
+  set_mac(std::to_array(mac.addr_bytes));
 
   const Layout layout = choose_layout(plan, context.workers);
   device_.configure(conf_, layout.rx + layout.oam_rx, layout.tx + layout.oam_tx, pool);

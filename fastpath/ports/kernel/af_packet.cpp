@@ -172,7 +172,7 @@ class PacketPort final : public KernelPort {
     const int backlog = 16 << 20;
     setsockopt(socket_, SOL_PACKET, PACKET_COPY_THRESH, &on, sizeof on);
     setsockopt(socket_, SOL_SOCKET, SO_RCVBUFFORCE, &backlog, sizeof backlog);
-    pool = context.pools.general(features.numa_node);
+    pool = context.pool;
     device_.configure({}, 1, 1, pool);
     device_.start();
     queues.rx.push_back(std::make_unique<Receiver>(device_, ring_, socket_, filter_, *this));

@@ -38,7 +38,7 @@ class XdpPort final : public KernelPort {
   XdpPort(const PortPlan& plan, const PortContext& context, xdp::Program program)
       : KernelPort(plan, "af_xdp"), program_(std::move(program)) {
     largest_mtu_ = largest_xdp_mtu;
-    pool = context.pools.for_xdp(features.numa_node);
+    pool = context.pool;
 
     const SocketWatch watch(AF_XDP);
     // One device can hold only the queues that the kernel counts as combined.

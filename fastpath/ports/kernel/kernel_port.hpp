@@ -33,7 +33,7 @@ class KernelPort : public Port {
   KernelPort(const PortPlan& plan, const char* driver)
       : interface_(plan.spec.interface), largest_mtu_(plan.mtu) {
     features.driver = driver;
-    features.mac = interface_.mac();
+    set_mac(interface_.mac());
     features.numa_node = plan.numa_node;
     features.link_watch = "netlink";
     state.mtu = plan.mtu;

@@ -44,6 +44,14 @@ class RxQueue {
   virtual std::size_t depth() const = 0;
   // Whether its pool has run out of buffers. A short burst then does not mean that it is empty.
   virtual bool starved() const { return false; }
+
+  enum class Fill : std::uint8_t {
+    has_room,  // or its sender waits for room, so that it never loses a frame
+    full,      // at least three quarters of it are taken, so it may be losing frames
+    unknown,   // it can lose frames, and cannot tell how full it is
+  };
+  // The worker asks now and then, after a full burst. The answer must take constant time.
+  virtual Fill fill() const { return Fill::has_room; }
 };
 
 class TxQueue {

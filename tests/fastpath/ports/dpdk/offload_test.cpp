@@ -89,7 +89,7 @@ class Offload : public BufferTest {
 
   Port& open(std::size_t workers) {
     return *ports.emplace_back(
-        std::make_unique<DevicePort>(plan, PortContext{0, workers, pools(), wakeup.get()}));
+        std::make_unique<DevicePort>(plan, PortContext{0, workers, pool(), wakeup.get()}));
   }
   static void claim(Port& port, wire::Label label, std::uint8_t worker) {
     port.prepare_labels({.claimed = {{label, worker}}})->commit();
