@@ -12,7 +12,7 @@ _pscctl_offer() {
 _pscctl_words() { _pscctl_offer < <(printf '%s\n' "$@"); }
 
 # Offers the alternatives that follow the verb $2 in the help of the program $1.
-_pscctl_from_help() { _pscctl_offer < <("$1" --help | sed -n "s/^  $2 \([^ ]*\) .*/\1/p" | tr '|' '\n'); }
+_pscctl_from_help() { _pscctl_offer < <("$1" --help | sed -n "s/^  $2 \([^ ]*\).*/\1/p" | tr '|' '\n'); }
 
 _pscctl() {
   local i words=() socket=() object

@@ -9,6 +9,7 @@
 #include "base/log_queue.hpp"
 #include "base/logger.hpp"
 #include "control/daemon.hpp"
+#include "control/host_check.hpp"
 #include "mib/subagent.hpp"
 
 namespace {
@@ -17,7 +18,12 @@ int check_file(const std::string& path) {
   auto reading = pscd::config::Reading::of_file(pscd::control::schema(), path);
   const auto loaded = pscd::control::check_file(reading);
   if (!loaded->errors.empty()) throw pscd::control::BadFile(loaded->errors);
-  for (const std::string& warning : loaded->warnings) std::cerr << "warning: " << warning << '\n';
+  // Too few hugepages are no error here, since a daemon that runs this file may hold them.
+  const auto host = pscd::control::check_host(loaded->model, reading);
+  for (const auto& warnings : {loaded->warnings, host.warnings}) {
+    for (const std::string& warning : warnings) std::cerr << "warning: " << warning << '\n';
+  }
+  if (!host.hugepages.empty()) std::cout << "To start, the node needs " << host.hugepages << ".\n";
   return 0;
 }
 
@@ -28,10 +34,9 @@ int run_daemon(const std::string& path, pscd::LogQueue& log) try {
   pscd::logger().set_pattern(pscd::log_pattern);
   pscd::control::Daemon daemon(path);
   log.share_affinity();  // this thread has now left the workers' cores
-  std::optional<pscd::mib::Subagent> subagent;
-  if (const auto* snmp = daemon.assembly().node.model().find<pscd::config::Snmp>()) {
-    subagent.emplace(daemon.assembly(), daemon.assembly().loop, snmp->agentx);
-  }
+  const auto* snmp = daemon.assembly().node.model().find<pscd::config::Snmp>();
+  pscd::mib::Subagent subagent(daemon.assembly(), daemon.assembly().loop,
+                               snmp != nullptr ? snmp->agentx : "");
   daemon.run();
   return 0;
 } catch (const std::exception& error) {

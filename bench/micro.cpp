@@ -77,9 +77,11 @@ struct Sink final : Outputs, TxQueue {
 // 64 frames into a pseudowire and out of it again, which leaves them as they were.
 void burst_pushed_and_popped(benchmark::State& state) {
   static rte_mempool* const pool = [] {
-    start_eal({}, {}, 64);
-    static Pools pools({PortPlan{.spec = {}, .mtu = 1500, .buffers = burst_size}}, 1);
-    return pools.general(-1);
+    start_eal({}, {}, {.megabytes = 64});
+    const PortPlan plan{.spec = {}, .mtu = 1500, .buffers = burst_size};
+    static Pools pools({plan}, 1);
+    static const Pools::Lease lease = pools.lease(plan);
+    return lease.get();
   }();
   constexpr wire::Label lsp{100};
   constexpr wire::Label pseudowire{500};
@@ -92,7 +94,7 @@ void burst_pushed_and_popped(benchmark::State& state) {
   tables.set(0, std::nullopt, {Action::service, {}});
   Forwarder forwarder(0, tables, shard, {});
   WorkerPorts& ports = forwarder.ports();
-  ports.add(0, {&sink, &sink, pool});
+  ports.connect(0, {&sink, &sink, pool});
   ports[0].set_drop_reason(Drop::none);
   ports[0].set_longest_frame(1500);
   forwarder.put_service(0, {.lsps = {0, 1}, .out_label = pseudowire});

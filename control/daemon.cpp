@@ -1,16 +1,14 @@
 #include "control/daemon.hpp"
 
 #include <malloc.h>
-#include <net/if.h>
 #include <systemd/sd-daemon.h>
 
 #include <asio/signal_set.hpp>
 
 #include "base/logger.hpp"
-#include "base/text.hpp"
+#include "control/host_check.hpp"
 #include "control/node/provision.hpp"
 #include "control/node/ticker.hpp"
-#include "control/serve/metrics_server.hpp"
 #include "control/serve/server.hpp"
 #include "fastpath/setup/standalone.hpp"
 
@@ -22,31 +20,6 @@ sigset_t own_signals() {
   sigemptyset(&signals);
   for (const int number : {SIGTERM, SIGINT, SIGHUP}) sigaddset(&signals, number);
   return signals;
-}
-
-// Returns the start of an error about each port. Every missing interface is named at once, before
-// DPDK is started.
-std::vector<std::string> check_ports(const Model& model, config::Reading& reading) {
-  std::vector<std::string> origins;
-  std::vector<std::string> errors;
-  for (const config::Port* port : model.all<config::Port>()) {
-    origins.push_back(reading.located(
-        {kind_of<config::Port>, port->name, port->device.empty() ? "interface" : "device", ""}));
-    if (!port->interface.empty() && if_nametoindex(port->interface.c_str()) == 0) {
-      errors.push_back(origins.back() + "this host has no interface " + in_quotes(port->interface));
-    }
-  }
-  if (!errors.empty()) throw BadFile(errors);
-  return origins;
-}
-
-std::vector<fastpath::PortSpec> port_specs(const Model& model) {
-  std::vector<fastpath::PortSpec> specs;
-  for (const config::Port* port : model.all<config::Port>()) {
-    specs.push_back(*port);
-    specs.back().client = model.first_user<config::Service>(*port) != nullptr;
-  }
-  return specs;
 }
 
 // Handing memory back to the kernel can stall the other cores. What reading the file took is
@@ -90,26 +63,21 @@ Daemon::Daemon(const std::string& file) {
   } catch (const std::runtime_error&) {
     const auto checked = check_file(*reading);
     if (!checked->errors.empty()) throw BadFile(checked->errors);
-    check_ports(checked->model, *reading);
     throw;
   }
   Startup startup(*reading, identity.state_dir);
   if (!startup.loaded->errors.empty()) throw BadFile(startup.loaded->errors);
   const Model& model = startup.loaded->model;
-  const std::vector<std::string> origins = check_ports(model, *reading);
+  if (const HostCheck host = check_host(model, *reading); !host.refusal.empty())
+    throw BadFile({host.refusal});
   startup.accept();
   reading.reset();
   settle_memory();
 
-  try {
-    dataplane_.emplace(
-        fastpath::open_standalone(*model.find<config::Dataplane>(), port_specs(model)));
-  } catch (const fastpath::PortError& error) {
-    throw BadFile({origins[error.port] + error.what()});
-  }
+  dataplane_.emplace(
+      fastpath::open_standalone(*model.find<config::Dataplane>(), port_specs(model)));
   assembly_.emplace(std::move(startup), *dataplane_, file);
-  if (const auto* metrics = model.find<config::Metrics>())
-    serve_metrics(assembly_->loop, metrics->listen, assembly_->commands);
+  metrics_.emplace(assembly_->loop, assembly_->commands);
 }
 
 Daemon::~Daemon() = default;

@@ -3,6 +3,7 @@
 
 #include "control/assembly.hpp"
 #include "control/node/locks.hpp"
+#include "control/serve/metrics_server.hpp"
 
 namespace pscd::control {
 
@@ -13,7 +14,7 @@ struct BadFile : std::runtime_error {
 
 class Daemon {
  public:
-  // Opens the ports and starts protecting. Throws if it cannot.
+  // Starts protecting, with the ports that can be opened. Throws if it cannot.
   explicit Daemon(const std::string& file);
   ~Daemon();
 
@@ -29,6 +30,7 @@ class Daemon {
   std::optional<ControlSocket> socket_;
   std::optional<fastpath::Dataplane> dataplane_;
   std::optional<Assembly> assembly_;
+  std::optional<MetricsServer> metrics_;
 };
 
 }  // namespace pscd::control

@@ -88,6 +88,7 @@ control = declare_dependency(
     'node/event_log.cpp',
     'node/locks.cpp',
     'node/node.cpp',
+    'node/port_states.cpp',
     'node/provision.cpp',
     'node/slots.cpp',
     'protection/commands.cpp',
@@ -117,5 +118,5 @@ endif
 
 daemon_dependencies = [control, fastpath, dependency('libsystemd')]
 daemon = declare_dependency(
-  link_with: static_library('daemon', 'daemon.cpp', log_queue_source, dependencies: daemon_dependencies),
+  link_with: static_library('daemon', 'daemon.cpp', 'host_check.cpp', log_queue_source, dependencies: daemon_dependencies),
   dependencies: daemon_dependencies)

@@ -54,6 +54,9 @@ class Shard {
   bool behind(Instant now) const { return next_task() <= now; }
   // Time in which this core did not run does not count towards the detection timeouts.
   void discount_pause(Duration pause, Instant ended) { sessions_.discount_pause(pause, ended); }
+  // A receive queue of the port may have lost frames at this time. That is no evidence against the
+  // far end, so the detection time of the port's sessions runs from then.
+  void note_overflow(std::uint16_t port, Instant when) { sessions_.note_overflow(port, when); }
   // The shortest interval that any session has had since the shard last had no session, or
   // Duration's maximum.
   Duration shortest_interval() const { return sessions_.shortest_interval(); }

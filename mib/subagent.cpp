@@ -18,6 +18,7 @@ constexpr std::size_t most_interfaces = 256;
 }  // namespace
 
 void Subagent::notify(const auto& make_traps) {
+  if (!channel_->counts->wanted) return;
   const bool made = notifying_.attempt([&] {
     std::vector<Trap> traps;
     make_traps(traps);
@@ -28,10 +29,9 @@ void Subagent::notify(const auto& make_traps) {
 
 Subagent::Subagent(control::Assembly& assembly, asio::io_context& loop, const std::string& socket,
                    std::function<void(const std::shared_ptr<Channel>&)> session)
-    : context_(assembly), channel_(std::make_shared<Channel>()) {
+    : context_(assembly), channel_(std::make_shared<Channel>()), session_(std::move(session)) {
   for (const auto add : {add_lps, add_oam_id, add_te_links, add_interfaces, add_te_details})
     add(tree_);
-  channel_->socket = socket;
   channel_->subtrees = {if_stack_table, te_link_mib, oam_id_mib, lps_mib};
   if (assembly.lmp != nullptr) {
     for (const auto add : {add_lmp_channels, add_lmp_links}) add(tree_);
@@ -48,7 +48,6 @@ Subagent::Subagent(control::Assembly& assembly, asio::io_context& loop, const st
     });
   }
   channel_->counts = assembly.notifications;
-  channel_->counts->wanted = true;
   channel_->ask = [this, &loop](std::shared_ptr<Request> request) {
     asio::post(loop, [this, asked = std::move(request)] {
       if (!answering_.attempt([&] { answer(*asked); })) {
@@ -59,12 +58,21 @@ Subagent::Subagent(control::Assembly& assembly, asio::io_context& loop, const st
       channel_->announce([&] { asked->answered = true; });
     });
   };
-  list_interfaces();
+  connect_to(socket);
   assembly.node.join(*this);
-  std::packaged_task<void()> agentx(
-      [channel = channel_, run = std::move(session)] { run(channel); });
-  ended_ = agentx.get_future();
+}
+
+// The thread stays once it has started, because net-snmp cannot be started twice.
+void Subagent::connect_to(const std::string& socket) {
+  channel_->announce([&] { channel_->socket = socket; });
+  channel_->counts->wanted = !socket.empty();
+  if (socket.empty()) return;
+  list_interfaces();
+  if (ended_.valid()) return;
+  std::packaged_task<void()> agentx([channel = channel_, run = session_] { run(channel); });
+  std::future<void> ended = agentx.get_future();
   std::thread(std::move(agentx)).detach();
+  ended_ = std::move(ended);
 }
 
 // If a frozen snmpd blocks the AgentX thread, the thread is left running. It shares ownership of
@@ -74,7 +82,7 @@ Subagent::~Subagent() {
   if (context_.lmp != nullptr) context_.lmp->set_listener(nullptr);
   if (context_.ldp != nullptr) context_.ldp->set_listener(nullptr);
   channel_->announce([&] { channel_->stopping = true; });
-  ended_.wait_for(500ms);
+  if (ended_.valid()) ended_.wait_for(500ms);
 }
 
 void Subagent::answer(Request& request) {
@@ -116,9 +124,14 @@ void Subagent::queue(std::vector<Trap> traps) {
   }
 }
 
-void Subagent::commit(const control::Change&) noexcept {
+void Subagent::commit(const control::Change& change) noexcept {
   context_.forget();
-  listing_.attempt([&] { list_interfaces(); });
+  for (const control::Edit& edit : change.edits) {
+    if (!config::is<config::Snmp>(edit.row())) continue;
+    const auto* section = config::as<config::Snmp>(edit.after);
+    connecting_.attempt([&] { connect_to(section != nullptr ? section->agentx : ""); });
+  }
+  if (channel_->counts->wanted) listing_.attempt([&] { list_interfaces(); });
 }
 
 void Subagent::list_interfaces() {

@@ -15,7 +15,8 @@ namespace pscd::mib {
 class Subagent final : control::Participant {
  public:
   // Requests are answered on `loop`, which must have stopped before this is destroyed. `session`
-  // runs on a thread of its own; a test passes one that stands in for snmpd.
+  // runs on a thread of its own; a test passes one that stands in for snmpd. With no `socket` it
+  // does nothing until the node gets an [snmp] section.
   Subagent(control::Assembly& assembly, asio::io_context& loop, const std::string& socket,
            std::function<void(const std::shared_ptr<Channel>&)> session = run_agentx);
   ~Subagent() override;
@@ -27,17 +28,20 @@ class Subagent final : control::Participant {
   void queue(std::vector<Trap> traps);
   void answer(Request& request);
   void list_interfaces();
+  void connect_to(const std::string& socket);
 
   Tree tree_;
   Context context_;
   LmpTraps lmp_traps_;
   std::shared_ptr<Channel> channel_;
-  std::future<void> ended_;
+  std::function<void(const std::shared_ptr<Channel>&)> session_;
+  std::future<void> ended_;  // is valid once the thread has started
   // A failure in the subagent must not end the loop, or fail the change or the event that it was
   // told of.
   FaultBarrier answering_{"answering snmpd"};
   FaultBarrier notifying_{"making SNMP notifications"};
   FaultBarrier listing_{"listing the interfaces for snmpd"};
+  FaultBarrier connecting_{"following the [snmp] section"};
   bool too_many_interfaces_ = false;
 };
 

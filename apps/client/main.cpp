@@ -32,6 +32,8 @@ constexpr const char* commands = R"(Commands:
   add|change {1} NAME KEY=VALUE...
                               With the keys of the file; KEY= gives the default
   remove {1} NAME
+  add|change {2} KEY=VALUE...
+  remove {2}
   reload [--dry-run]          Apply what has changed in the file, or only print it
   config                      Print the running configuration as TOML
   top [ROWS]                  A live view, with the troubled domains first
@@ -84,7 +86,7 @@ int main(int argc, char** argv) try {
   app.set_version_flag("--version", "pscctl " PSCD_VERSION);
   const pscd::control::Grammar& grammar = pscd::control::grammar();
   app.footer(fmt::format(commands, fmt::join(grammar.objects(), "|"),
-                         fmt::join(grammar.row_kinds(), "|")));
+                         fmt::join(grammar.row_kinds(), "|"), fmt::join(grammar.sections(), "|")));
   app.formatter(std::make_shared<Help>());
   try {
     app.parse(argc, argv);

@@ -32,7 +32,7 @@ class Instance final : control::Participant, Outputs {
   }
 
  private:
-  void prepare(control::Change& change) override { labels_.follow(change.edits); }
+  void prepare(control::Change& change) override { labels_.follow(change); }
   void commit(const control::Change& change) noexcept override;
   void send_hello(const EntityConfig& by, const Buffer& pdu) override {
     sockets_.send_hello(by, pdu);

@@ -14,8 +14,11 @@ void Labels::mark_stale(const std::vector<const Service*>& services) {
   }
 }
 
-void Labels::follow(const std::vector<control::Edit>& edits) {
-  for (const auto& edit : edits) {
+void Labels::follow(const control::Change& change) {
+  for (const Row* row : change.touched) {
+    if (is<config::Port>(*row)) mark_stale(node_.model().users<Service>(*row));  // for its MTU
+  }
+  for (const auto& edit : change.edits) {
     const Row& row = edit.row();
     all_stale_ |= is<config::Ldp>(row) || is<config::LdpRange>(row) || is<config::LdpPeer>(row);
     if (is<config::Domain>(row) && edit.after != nullptr)

@@ -17,9 +17,8 @@ class Labels {
   Labels(control::Node& node, Speaker& speaker, control::RateLimitedLog& log)
       : node_(node), speaker_(speaker), log_(log) {}
 
-  // Marks the services whose offers the edits may change. That does no harm if the edits are then
-  // undone.
-  void follow(const std::vector<control::Edit>& edits);
+  // Marks the services whose offers a change may alter. That does no harm if it is then undone.
+  void follow(const control::Change& change);
   void make_offers();
   void record_agreements();
 

@@ -51,6 +51,7 @@ const Row& Model::require(Kind kind, const std::string& name) const {
 }
 
 std::string Model::missing(Kind kind, const std::string& name, bool suggest) const {
+  if (kind->most_rows == 1) return "there is no [" + std::string(kind->name) + "] section";
   std::vector<std::string_view> names;
   // A suggestion reads every name, which is not worth the time among very many.
   if (suggest && count(kind) <= 10'000) {

@@ -13,12 +13,14 @@ constexpr Formed<Endpoint> any_endpoint{parse_endpoint,
 
 bool always(const Row*, const Row*) { return true; }
 
+constexpr const char* only_in_the_daemon = "only the daemon has this section";
+
+}  // namespace
+
 bool changes_the_device(const Row* before, const Row* after) {
   return before == nullptr || after == nullptr ||
          static_cast<const fastpath::PortSpec&>(*as<Port>(before)) != *as<Port>(after);
 }
-
-}  // namespace
 
 const RowKind Node::row_kind =
     Keys<Node>({.name = "node", .source = Source::file_required, .needs_restart = always})
@@ -36,19 +38,17 @@ const RowKind Dataplane::row_kind =
         .add("eal", &Dataplane::eal, List<Text>{Text{1024}, 64})
         .done();
 
-const RowKind Snmp::row_kind = Keys<Snmp>({.name = "snmp", .needs_restart = always})
+const RowKind Snmp::row_kind = Keys<Snmp>({.name = "snmp", .not_in_library = only_in_the_daemon})
                                    .add("agentx", &Snmp::agentx, Text{107})
                                    .done();
 
-const RowKind Metrics::row_kind = Keys<Metrics>({.name = "metrics", .needs_restart = always})
-                                      .add("listen", &Metrics::listen, any_endpoint)
-                                      .done();
+const RowKind Metrics::row_kind =
+    Keys<Metrics>({.name = "metrics", .not_in_library = only_in_the_daemon})
+        .add("listen", &Metrics::listen, any_endpoint)
+        .done();
 
 const RowKind Port::row_kind =
-    Keys<Port>({.name = "port",
-                .most_rows = most_ports,
-                .index_space = &control::space::if_index,
-                .needs_restart = changes_the_device})
+    Keys<Port>({.name = "port", .most_rows = most_ports, .index_space = &control::space::if_index})
         .add("name", &Row::name, any_name, required)
         .add("index", &Row::index, Integer<std::uint32_t>{1, lsp_if_index_base})
         .add("interface", &Port::interface, Text{15})
@@ -56,6 +56,7 @@ const RowKind Port::row_kind =
         .add("driver", &Port::driver, Keyword<fastpath::Driver>{driver_names})
         .add("mtu", &Port::mtu, Integer<std::uint32_t>{68, 16'000})
         .add("queues", &Port::queues, Integer<std::uint32_t>{1, fastpath::most_workers})
+        .add("oam_mac", &Port::oam_mac, any_mac)
         .add("bandwidth", &Port::bandwidth, Rate{})
         .done();
 

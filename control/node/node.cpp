@@ -36,7 +36,7 @@ Node::Node(std::unique_ptr<Loaded> loaded, Store& store, fastpath::Dataplane& da
       dataplane_(dataplane),
       file_(std::move(file)),
       log_(model()),
-      links_(model().count<config::Port>(), {false, std::chrono::steady_clock::now()}),
+      ports_(model(), dataplane, log_),
       health_(dataplane.workers()) {}
 
 void Node::start() {
@@ -47,10 +47,40 @@ void Node::start() {
       all.touched.push_back(row);
     }
   }
-  for (Participant* participant : participants_) participant->prepare(all);
-  dataplane_.commit(dataplane_.prepare(std::move(all.update)));
-  for (Participant* participant : participants_) participant->commit(all);
-  for (const std::string& warning : all.warnings) logger().warn("{}", warning);
+  apply_unedited(all);
+}
+
+// Gives the workers rows that the model has already.
+void Node::apply_unedited(Change& change) {
+  for (Participant* participant : participants_) participant->prepare(change);
+  dataplane_.commit(dataplane_.prepare(std::move(change.update)));
+  for (Participant* participant : participants_) participant->commit(change);
+  for (const std::string& warning : change.warnings) logger().warn("{}", warning);
+}
+
+// Returns the warnings, which have been logged.
+std::vector<std::string> Node::follow_ports(Duration patience) {
+  dataplane_.follow_ports(patience);
+  Change change{{}, ports_.outdated()};
+  if (change.touched.empty()) return {};
+  apply_unedited(change);
+  ports_.settle();
+  return std::move(change.warnings);
+}
+
+// The wait is short, because LMP and LDP are not served meanwhile.
+void Node::await_ports(Outcome& outcome) {
+  const auto of_a_port = [](const Difference& each) { return each.kind == kind_of<config::Port>; };
+  if (std::ranges::none_of(outcome.differences, of_a_port)) return;
+  reporting_.attempt([&] {
+    std::ranges::move(follow_ports(250ms), std::back_inserter(outcome.warnings));
+    catch_up();
+    for (const Difference& each : outcome.differences) {
+      const Row* port = of_a_port(each) ? model().find(each.kind, each.name) : nullptr;
+      if (port != nullptr && !dataplane_.why_not_open(port->id).empty())
+        outcome.warnings.push_back(title(*port) + " is down: " + dataplane_.why_not_open(port->id));
+    }
+  });
 }
 
 std::size_t Node::core_id(std::size_t worker) const {
@@ -67,6 +97,9 @@ void Node::verify(Transaction& change, Origin origin) const {
                           (edit.after == nullptr || edit.after->storage != config::Storage::file);
     if (row.kind->needs_restart != nullptr && row.kind->needs_restart(edit.before, edit.after)) {
       reasons.push_back(title(row) + ": this change needs a restart");
+    } else if (dataplane_.hosted() && is<config::Port>(row) &&
+               config::changes_the_device(edit.before, edit.after)) {
+      reasons.push_back(title(row) + ": the ports belong to the host program");
     } else if (released && origin == Origin::manager) {
       reasons.push_back(title(row) + (file_.empty()
                                           ? " belongs to the host program"
@@ -97,6 +130,7 @@ Outcome Node::commit(Transaction& transaction, const char* by, Origin origin,
       if (const Row* row = model().find(kind, name)) change.batch.put_index(*row);
     }
   }
+  ports_.prepare(change);
   for (Participant* participant : participants_) participant->prepare(change);
   Outcome outcome{differences(change.edits), std::move(change.warnings)};
   if (origin != Origin::file) {
@@ -111,13 +145,14 @@ Outcome Node::commit(Transaction& transaction, const char* by, Origin origin,
     if (origin == Origin::manager && after->storage == config::Storage::file)
       overridden.emplace(after->kind, after->name);
   }
-  fastpath::PreparedUpdate update = dataplane_.prepare(std::move(change.update));
+  fastpath::PreparedUpdate update = prepare_workers(std::move(change.update));
 
   // The store is the last thing that can fail. Once it is written, the change has been made.
   store_.write(change.batch);
 
   // Commit. Nothing from here on throws.
   dataplane_.commit(std::move(update));
+  ports_.commit(change);
   for (Participant* participant : participants_) participant->commit(change);
   for (const RowName& row : given) loaded_->set_aside.erase(row);
   if (origin == Origin::file) loaded_->overridden.clear();
@@ -126,6 +161,13 @@ Outcome Node::commit(Transaction& transaction, const char* by, Origin origin,
   transaction.settle();
   reporting_.attempt([&] { announce(outcome, by); });
   return outcome;
+}
+
+fastpath::PreparedUpdate Node::prepare_workers(fastpath::Update update) try {
+  return dataplane_.prepare(std::move(update));
+} catch (const fastpath::PortError& error) {
+  throw Refusal(title(*model().get<config::Port>(static_cast<Id>(error.port))) + ": " +
+                error.what());
 }
 
 bool Node::drop_set_aside(const RowName& row) {
@@ -197,12 +239,7 @@ void Node::take_events(std::size_t worker) {
 
 void Node::catch_up() {
   dataplane_.resume();
-  for (const config::Port* port : model().all<config::Port>()) {
-    LinkState& link = links_[port->id];
-    if (link.up == dataplane_.link_up(port->id)) continue;
-    link = {!link.up, std::chrono::steady_clock::now(), link.counted_since};
-    log_.note(*port, "link", link.up ? "link up" : "link down", !link.up);
-  }
+  ports_.catch_up();
   const std::uint64_t dropped = dataplane_.events_dropped();  // first: see events_lost()
   const bool interrupted = std::exchange(events_interrupted_, true);
   for (std::size_t worker = 0; worker < dataplane_.workers(); ++worker) take_events(worker);
@@ -213,6 +250,7 @@ void Node::catch_up() {
 
 void Node::tick(bool flush) {
   log_worker_health();  // ahead of the failures that it explains
+  follow_ports(0s);
   catch_up();
   log_.tick(std::chrono::steady_clock::now(), flush);
   for (Participant* participant : participants_) participant->save(flush);

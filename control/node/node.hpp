@@ -8,6 +8,7 @@
 #include "control/model/store/store.hpp"
 #include "control/node/event_log.hpp"
 #include "control/node/participant.hpp"
+#include "control/node/port_states.hpp"
 #include "control/node/rows.hpp"
 
 namespace pscd::control {
@@ -25,16 +26,9 @@ struct Outcome {
   std::vector<std::string> warnings;
 };
 
-// Whether a port or an LSP is up, and since when.
-struct LinkState {
-  bool up = true;
-  Instant since;
-  Instant counted_since = since;  // when its counters started
-};
-
 class Node {
  public:
-  // The dataplane has the model's ports, in the order of their ids. `file` is for reloads.
+  // The dataplane has the model's ports, by their ids. `file` is for reloads.
   Node(std::unique_ptr<Loaded> loaded, Store& store, fastpath::Dataplane& dataplane,
        std::string file);
   void join(Participant& participant) { participants_.push_back(&participant); }
@@ -46,7 +40,7 @@ class Node {
   const config::Node& identity() const { return *model().find<config::Node>(); }
   const std::string& file() const { return file_; }
   // As of the last catch_up().
-  const LinkState& link(const config::Port& port) const { return links_[port.id]; }
+  const LinkState& link(const config::Port& port) const { return ports_.link(port); }
   // The number by which a worker is shown.
   std::size_t core_id(std::size_t worker) const;
   fastpath::Dataplane& dataplane() { return dataplane_; }
@@ -60,6 +54,9 @@ class Node {
   // line numbers.
   Outcome commit(Transaction& transaction, const char* by, Origin origin = Origin::manager,
                  std::vector<std::string> advice = {});
+  // For after a commit. If it added or changed ports, this gives them a moment to open, and adds a
+  // warning for each that could not.
+  void await_ports(Outcome& outcome);
   // Removes a stored row that did not fit the file at the start. False if there is none.
   bool drop_set_aside(const RowName& row);
 
@@ -73,6 +70,9 @@ class Node {
 
  private:
   void announce(Outcome& outcome, const char* by);
+  fastpath::PreparedUpdate prepare_workers(fastpath::Update update);
+  void apply_unedited(Change& change);
+  std::vector<std::string> follow_ports(Duration patience);
   void take_events(std::size_t worker);
   void log_worker_health();
 
@@ -82,7 +82,7 @@ class Node {
   std::string file_;
   EventLog log_;
   std::vector<Participant*> participants_;
-  std::vector<LinkState> links_;  // by port
+  PortStates ports_;
   FaultBarrier reporting_{"reporting a change"};
   std::uint64_t events_lost_ = 0;
   bool events_interrupted_ = false;  // an exception may have kept some from a participant

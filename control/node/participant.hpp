@@ -7,13 +7,17 @@
 namespace pscd::control {
 
 // A checked transaction on its way to the store and the workers. At a start, every row is new.
+// When a port's address or MTU changes, there is no edit, and the rows that use the port are
+// touched.
 struct Change {
   std::vector<Edit> edits;
   std::vector<const Row*> touched;  // the edited rows that remain, and the rows that refer to them
-  // The participants add to these three as they prepare.
+  // The participants add to these as they prepare.
   Batch batch{};
   fastpath::Update update{};
   std::vector<std::string> warnings{};
+  std::vector<std::shared_ptr<void>>
+      reserved{};  // what must be given back if the change is refused
 };
 
 // The node calls its participants in the order in which they joined.

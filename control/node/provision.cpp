@@ -14,7 +14,9 @@ Outcome reload(Node& node, bool dry_run) {
     return {differences(change.edits()), advice};
   }
   if (change.edits().empty()) advice.clear();
-  return node.commit(change, "reload", Origin::file, std::move(advice));
+  Outcome outcome = node.commit(change, "reload", Origin::file, std::move(advice));
+  node.await_ports(outcome);
+  return outcome;
 }
 
 Outcome provision(Node& node, Kind kind, const std::string& name,
@@ -25,7 +27,7 @@ Outcome provision(Node& node, Kind kind, const std::string& name,
   const Row* old = add ? nullptr : &model.require(kind, name);
   const config::RowPtr row = config::copy_of(kind, old);
   if (add) {
-    keys.emplace(keys.begin(), config::naming_key(kind), name);
+    if (kind->most_rows > 1) keys.emplace(keys.begin(), config::naming_key(kind), name);
     row->name = name;
     row->storage = config::Storage::store;
   }
@@ -33,7 +35,9 @@ Outcome provision(Node& node, Kind kind, const std::string& name,
 
   Transaction change = node.begin();
   add ? change.put(row) : change.replace(*old, row);
-  return node.commit(change, by);
+  Outcome outcome = node.commit(change, by);
+  node.await_ports(outcome);
+  return outcome;
 }
 
 Outcome remove_row(Node& node, Kind kind, const std::string& name, const char* by, Origin origin) {

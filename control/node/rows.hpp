@@ -45,6 +45,10 @@ struct Port : RowOf<Port>, fastpath::PortSpec {
   bool operator==(const Port&) const = default;
 };
 
+// Whether an edit of a port opens or closes a device. One side is null for an addition or a
+// removal.
+bool changes_the_device(const Row* before, const Row* after);
+
 // A scalar that a manager has set.
 struct Setting : RowOf<Setting> {
   static const RowKind row_kind;

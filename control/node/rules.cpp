@@ -22,6 +22,12 @@ void admit(Admission& in, const Port& port) {
     return in.refuse(port.device.empty() ? "interface" : "device",
                      "expected either \"interface\" or \"device\"");
   }
+  // Both ends send to it and receive on it, and data must not have it too.
+  if (port.oam_mac && (((*port.oam_mac)[0] & 1) == 0 || port.oam_mac == wire::point_to_point_mac)) {
+    in.refuse("oam_mac",
+              "expected a multicast address that data does not use, such as "
+              "\"03:00:00:00:00:01\"");
+  }
   const bool kernel = port.device.empty();
   const std::string hardware =
       kernel ? port.interface : port.device.substr(0, port.device.find(','));
@@ -30,9 +36,6 @@ void admit(Admission& in, const Port& port) {
   if (!kernel) {
     if (port.driver != Port{}.driver) in.refuse("driver", "only an interface has a driver");
     return;
-  }
-  if (port.interface.find_first_of(",=") != std::string::npos) {
-    in.refuse("interface", "DPDK cannot open an interface with ',' or '=' in its name");
   }
   if (port.mtu) in.refuse("mtu", "an interface has the kernel's MTU; use `ip link`");
   if (port.queues) in.refuse("queues", "an interface has the kernel's; use `ethtool -L`");

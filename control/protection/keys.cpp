@@ -36,8 +36,7 @@ const RowKind Lsp::row_kind =
         .add("lm", &Lsp::lm, Boolean{})
         .add("answer_lm", &Lsp::answer_lm, Boolean{})
         .add("answer_dm", &Lsp::answer_dm, Boolean{})
-        .add("next_hop", &Lsp::next_hop,
-             Formed<wire::Mac>{parse_mac, "an address such as \"02:00:00:00:00:01\""})
+        .add("next_hop", &Lsp::next_hop, any_mac)
         .add("mep_id", &Lsp::mep_id, any_mep_id)
         .add("peer_mep_id", &Lsp::peer_mep_id, any_mep_id)
         .add("bandwidth", &Lsp::bandwidth, Rate{})

@@ -10,12 +10,21 @@ namespace pscd::control {
 
 using Stage = Client::Stage;
 
-void Clients::serve(asio::io_context& loop, Acceptor acceptor, std::size_t places,
-                    std::string farewell, Conversation conversation) {
-  const auto clients = std::make_shared<Clients>(std::move(acceptor), places, std::move(farewell),
-                                                 std::move(conversation));
+std::shared_ptr<Clients> Clients::serve(asio::io_context& loop, Acceptor acceptor,
+                                        std::size_t places, std::string farewell,
+                                        Conversation conversation) {
+  auto clients = std::make_shared<Clients>(std::move(acceptor), places, std::move(farewell),
+                                           std::move(conversation));
   spawn(loop, accept(clients));
   spawn(loop, dispatch(clients));
+  return clients;
+}
+
+void Clients::stop() noexcept {
+  asio::error_code ignored;
+  acceptor_.close(ignored);
+  for (Client& client : clients_) disconnect(client);
+  requested_.cancel();
 }
 
 Clients::Clients(Acceptor acceptor, std::size_t places, std::string farewell,
@@ -29,9 +38,11 @@ Clients::Clients(Acceptor acceptor, std::size_t places, std::string farewell,
 }
 
 Task Clients::accept(std::shared_ptr<Clients> self) {
-  for (;;) {
-    co_await self->acceptor_.async_wait(Acceptor::wait_read, asio::use_awaitable);
-    for (bool more = true; more;) {
+  while (self->acceptor_.is_open()) {
+    asio::error_code stopped;
+    co_await self->acceptor_.async_wait(Acceptor::wait_read,
+                                        asio::redirect_error(asio::use_awaitable, stopped));
+    for (bool more = true; more && self->acceptor_.is_open();) {
       const bool sound = self->accepting_.attempt([&] { more = self->accept_some(); });
       // The pause lets the new clients send their requests before later ones can take their places.
       if (more) co_await pause_for(sound ? 1ms : 100ms);
@@ -158,7 +169,7 @@ Client* Clients::next_in_turn() {
 }
 
 Task Clients::dispatch(std::shared_ptr<Clients> self) {
-  for (;;) {
+  while (self->acceptor_.is_open()) {
     Client* client = self->next_in_turn();
     if (client == nullptr) {
       const bool short_of_memory = !self->queues_[ordinal(RequestClass::listing)].waiting.empty();

@@ -46,9 +46,12 @@ class Clients : public std::enable_shared_from_this<Clients> {
   static constexpr Duration longest_stall = 1s;
 
   // `farewell` is sent to a client that loses its place, unless a reply to it is half sent.
-  static void serve(asio::io_context& loop, Acceptor acceptor, std::size_t places,
-                    std::string farewell, Conversation conversation);
+  static std::shared_ptr<Clients> serve(asio::io_context& loop, Acceptor acceptor,
+                                        std::size_t places, std::string farewell,
+                                        Conversation conversation);
   Clients(Acceptor acceptor, std::size_t places, std::string farewell, Conversation conversation);
+  // Closes the listener and every connection.
+  void stop() noexcept;
 
   // Waits for the client's turn and then calls `request`, which leaves the reply in the client's
   // output.

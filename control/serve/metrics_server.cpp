@@ -5,7 +5,6 @@
 #include <asio/ip/tcp.hpp>
 #include <asio/read_until.hpp>
 
-#include "control/serve/clients.hpp"
 #include "control/serve/metrics.hpp"
 #include "control/serve/net.hpp"
 
@@ -61,18 +60,74 @@ Task scrape(Clients& clients, Client& client, const Commands& commands) {
   co_await clients.send(client);
 }
 
+bool is_of_metrics(const Edit& edit) { return is<config::Metrics>(edit.row()); }
+
+void share_port(int socket, int on) {
+  setsockopt(socket, SOL_SOCKET, SO_REUSEPORT, &on, sizeof on);
+}
+
 }  // namespace
 
-void serve_metrics(asio::io_context& loop, const config::Endpoint& where,
-                   const Commands& commands) try {
-  tcp::acceptor acceptor(loop, {to_asio(where.address), where.port});
-  Clients::serve(
-      loop, std::move(acceptor), most_scrapers,
-      response("503 Service Unavailable", "too many clients\n"),
-      [&commands](Clients& clients, Client& client) { return scrape(clients, client, commands); });
-} catch (const std::system_error& error) {
-  throw std::runtime_error("metrics: cannot listen on " + to_string(where) + ": " +
-                           error.code().message());
+// A section that only the store has must not stop the start, because it could not then be removed.
+MetricsServer::MetricsServer(asio::io_context& loop, const Commands& commands)
+    : loop_(loop), commands_(commands) {
+  if (const auto* section = commands.node.model().find<config::Metrics>()) {
+    try {
+      serve(std::move(*listen(section->listen)));
+    } catch (const Refusal& refusal) {
+      if (section->storage == config::Storage::file) throw;
+      logger().error("{}", refusal.what());
+    }
+  }
+  commands.node.join(*this);
+}
+
+MetricsServer::~MetricsServer() { commands_.node.leave(*this); }
+
+// The new address may overlap the old one, which is kept until the commit. So the two sockets share
+// the port, for just as long as that takes.
+MetricsServer::Listener MetricsServer::listen(const config::Endpoint& where) const {
+  const tcp::endpoint address(to_asio(where.address), where.port);
+  const int overlap = listening_ >= 0 ? 1 : 0;
+  asio::error_code error;
+  tcp::acceptor acceptor(loop_);
+  acceptor.open(address.protocol(), error);
+  if (!error) {
+    acceptor.set_option(tcp::acceptor::reuse_address(true), error);
+    for (const int socket : {listening_, acceptor.native_handle()}) share_port(socket, overlap);
+    acceptor.bind(address, error);
+    if (!error) acceptor.listen(tcp::acceptor::max_listen_connections, error);
+    for (const int socket : {listening_, acceptor.native_handle()}) share_port(socket, 0);
+  }
+  if (error)
+    throw Refusal("metrics: cannot listen on " + to_string(where) + ": " + error.message());
+  return std::make_shared<Clients::Acceptor>(std::move(acceptor));
+}
+
+void MetricsServer::serve(Clients::Acceptor listener) {
+  const int socket = listener.native_handle();
+  clients_ = Clients::serve(loop_, std::move(listener), most_scrapers,
+                            response("503 Service Unavailable", "too many clients\n"),
+                            [&commands = commands_](Clients& clients, Client& client) {
+                              return scrape(clients, client, commands);
+                            });
+  listening_ = socket;
+}
+
+void MetricsServer::prepare(Change& change) {
+  const auto* section = commands_.node.model().find<config::Metrics>();
+  if (section == nullptr || std::ranges::none_of(change.edits, is_of_metrics)) return;
+  const Listener listener = listen(section->listen);
+  change.reserved.push_back(listener);
+  prepared_ = listener;
+}
+
+void MetricsServer::commit(const Change& change) noexcept {
+  if (std::ranges::none_of(change.edits, is_of_metrics)) return;
+  if (const auto old = clients_.lock()) old->stop();
+  listening_ = -1;
+  if (const Listener listener = prepared_.lock())
+    starting_.attempt([&] { serve(std::move(*listener)); });
 }
 
 }  // namespace pscd::control

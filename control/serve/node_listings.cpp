@@ -5,9 +5,12 @@
 namespace pscd::control {
 namespace {
 
+Json word_or_null(const char* word) { return word != nullptr ? Json(word) : Json(); }
+
 void show_ports(Node& node, const Show& request, Listing& out) {
   for (const config::Port* port : rows_for<config::Port>(node.model(), request)) {
-    const auto [features, counters, up, muted] = node.dataplane().port(port->id);
+    const auto [features, counters, muted, isolated] = node.dataplane().port(port->id);
+    const PortAlarm alarm = alarm_of(node.dataplane(), *port);
     Json drops = Json::object();
     for (std::size_t reason = 0; reason < drop_names.size(); ++reason) {
       if (counters.drops[reason] > 0)
@@ -16,7 +19,10 @@ void show_ports(Node& node, const Show& request, Listing& out) {
     out.column("name", port->name)
         .detail("index", port->index)
         .column("driver", features.driver)
-        .column("up", up, {"up", "1 while the link is up"})
+        .column("up", alarm.name == nullptr, {"up", "1 while the link is up"})
+        .column("alarm", word_or_null(alarm.name),
+                {"alarm", "1 for the reason why it is down", 1, "alarm"})
+        .detail("reason", name_or_null(alarm.reason))
         .detail("muted_ns", unix_ns(muted))
         .detail("mac", config::to_string(features.mac))
         .column("mtu", features.mtu)
@@ -24,8 +30,17 @@ void show_ports(Node& node, const Show& request, Listing& out) {
         .detail("tx_queues", features.tx_queues)
         .detail("numa_node", features.numa_node < 0 ? Json() : Json(features.numa_node))
         .column("oam_rx", features.oam_rx)
+        .detail("oam_rule", word_or_null(features.oam_rule))
+        .detail("oam_rx_reason", name_or_null(features.oam_rx_reason))
+        .detail("oam_isolated", isolated ? Json(*isolated) : Json(),
+                {"oam_isolated", "1 while OAM is seen to arrive on a queue of its own"})
+        .detail("oam_rx_apart", counters.oam_apart.frames,
+                {"oam_rx_apart_total", "Continuity and PSC frames that came on the queue for OAM"})
+        .detail("oam_rx_shared", counters.oam_shared.frames,
+                {"oam_rx_shared_total", "Continuity and PSC frames that came among the data"})
         .column("oam_tx", features.oam_tx)
         .column("steering", features.steering)
+        .detail("steering_reason", name_or_null(features.steering_reason))
         .column("link_watch", features.link_watch)
         .column("rx_packets", counters.received.frames, {"rx_packets_total", "Frames received"})
         .column("tx_packets", counters.sent.frames, {"tx_packets_total", "Frames sent"})

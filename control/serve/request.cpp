@@ -7,8 +7,8 @@
 namespace pscd::control {
 namespace {
 
-Request parse_provision(Provision::Action action, std::string_view kind, Words& words) {
-  Provision request{action, kind, words.name()};
+Request parse_provision(Provision::Action action, std::string_view kind, bool named, Words& words) {
+  Provision request{action, kind, named ? words.name() : ""};
   const auto assignment = [](const std::string& word) {
     const std::size_t equals = word.find('=');
     return equals == word.npos
@@ -53,7 +53,8 @@ Grammar::Grammar() {
   for (const auto& [verb, action] :
        {std::pair("add", add), {"change", change}, {"remove", remove}}) {
     add_verb(verb, [this, wanted = action](Words& words) {
-      return parse_provision(wanted, row_kinds_.read(words), words);
+      const std::string_view kind = row_kinds_.read(words);
+      return parse_provision(wanted, kind, std::ranges::count(sections_, kind) == 0, words);
     });
   }
   add_verb("show", [this](Words& words) -> Request {
@@ -71,6 +72,11 @@ void Grammar::add_object(std::string_view object, RequestClass whole) {
 }
 void Grammar::add_row_kind(std::string_view word, std::string_view kind) {
   row_kinds_.add(word, kind);
+  named_.push_back(word);
+}
+void Grammar::add_section(std::string_view kind) {
+  row_kinds_.add(kind, kind);
+  sections_.push_back(kind);
 }
 
 Request Grammar::parse(std::span<const std::string> words) const {
@@ -98,6 +104,9 @@ Request Grammar::parse_line(std::string_view line) const {
 void add_node_requests(Grammar& grammar) {
   using enum RequestClass;
   grammar.add_object("port");
+  grammar.add_row_kind("port", "port");
+  grammar.add_section("snmp");
+  grammar.add_section("metrics");
   grammar.add_object("core", ordinary);
   grammar.add_object("node", ordinary);
   grammar.add_verb("port", [](Words& words) {

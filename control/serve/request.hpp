@@ -73,8 +73,11 @@ class Grammar {
   void add_object(std::string_view object, RequestClass whole = RequestClass::listing);
   // For `add`, `change` and `remove`, where `word` stands for that kind of row.
   void add_row_kind(std::string_view word, std::string_view kind);
+  // The same for a section that a node has only one of, and that therefore has no name.
+  void add_section(std::string_view kind);
   Names objects() const { return objects_.words; }
-  Names row_kinds() const { return row_kinds_.words; }
+  Names row_kinds() const { return named_; }
+  Names sections() const { return sections_; }
 
   // These throw UsageError. The second takes a line from the socket.
   Request parse(std::span<const std::string> words) const;
@@ -95,7 +98,9 @@ class Grammar {
 
   Choice<Parser> verbs_;
   Choice<std::pair<std::string_view, RequestClass>> objects_;
-  Choice<std::string_view> row_kinds_;
+  Choice<std::string_view> row_kinds_;  // and sections
+  std::vector<std::string_view> named_;
+  std::vector<std::string_view> sections_;
 };
 
 // Adds the verbs and objects that every node has.

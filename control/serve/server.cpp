@@ -30,9 +30,9 @@ Task follow(Clients& clients, Client& client, const EventLog& log) {
 }
 
 // Sends {"capturing": true}, then a line for each frame, and last {"missed": N}. The client ends it
-// early by closing its own side.
-Task capture(Clients& clients, Client& client, fastpath::Dataplane& dataplane, Id port,
-             Capture request) {
+// early by closing its own side, and so does the removal of the port.
+Task capture(Clients& clients, Client& client, Node& node, Id port, Capture request) {
+  fastpath::Dataplane& dataplane = node.dataplane();
   std::string& lines = client.output;
   if (!dataplane.start_capture(port, request.oam_only)) {
     lines =
@@ -46,7 +46,9 @@ Task capture(Clients& clients, Client& client, fastpath::Dataplane& dataplane, I
   std::size_t left = request.count.value_or(SIZE_MAX);
   lines = "{\"capturing\":true}\n";
   for (;;) {
-    const bool over = has_hung_up(client) || std::chrono::steady_clock::now() >= ends;
+    const Row* row = node.model().get<config::Port>(port);
+    const bool removed = row == nullptr || row->name != request.port;
+    const bool over = removed || has_hung_up(client) || std::chrono::steady_clock::now() >= ends;
     std::vector<fastpath::Captured> frames;
     const std::uint64_t missed = dataplane.take_captured(port, frames);
     frames.resize(std::min(frames.size(), left));
@@ -83,8 +85,7 @@ asio::awaitable<bool> reply_to(Request request, Clients& clients, Client& client
     co_await follow(clients, client, commands.node.log());
     co_return false;
   }
-  if (reply.capture)
-    co_await capture(clients, client, commands.node.dataplane(), reply.port, *reply.capture);
+  if (reply.capture) co_await capture(clients, client, commands.node, reply.port, *reply.capture);
   while (reply.later) {
     co_await pause_for(10ms);
     if (auto lines = reply.later()) {

@@ -27,6 +27,9 @@ void Instance::prepare(Change& change) {
         service != nullptr && done.insert(service->id).second)
       put_service(*service, change.update);
   }
+  for (auto& [id, spec] : change.update.ports) {
+    if (spec) spec->client = model_.first_user<Service>(*model_.get<config::Port>(id)) != nullptr;
+  }
   warn_of_narrow_ports(change);
 }
 
@@ -77,7 +80,11 @@ void Instance::warn_of_narrow_ports(Change& change) const {
   for (const auto& [name, client] : largest_client) {
     const Row* network = model_.find<config::Port>(name);
     const std::uint32_t needed = mtu(client) + fastpath::pseudowire_overhead;
-    if (mtu(network) >= needed) continue;
+    // A port that is not open has no MTU yet. Its services come here again once it has.
+    const auto open = [&](const Row* port) {
+      return node_.dataplane().features(port->id).tx_queues > 0;
+    };
+    if (mtu(network) >= needed || !open(network) || !open(client)) continue;
     change.warnings.push_back(
         fmt::format("{}: MTU {} leaves no room for the labels; the largest frames from {} need {} "
                     "and will be dropped",

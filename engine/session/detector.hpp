@@ -5,11 +5,13 @@
 // early sign that the far end may have stopped. The second ends at the detection time.
 #pragma once
 
+#include <array>
 #include <cstring>
 #include <limits>
 #include <utility>
 
 #include "base/deadlines.hpp"
+#include "engine/common/outputs.hpp"
 #include "engine/common/slots.hpp"
 #include "engine/session/continuity.hpp"
 
@@ -19,10 +21,14 @@ class Detector {
  public:
   static constexpr std::uint16_t no_port = 0xffff;
   static constexpr std::uint32_t no_sibling = ~0U;
+  // Overflows excuse a silence for this many detection times. Without a limit, a flood that never
+  // ended would hide a cut for ever.
+  static constexpr int longest_excuse = 100;
 
   explicit Detector(std::size_t capacity) : timers_(0, capacity) {
     expected_.reserve(capacity);
     stages_.reserve(capacity);
+    overflows_.fill(Instant::min());
   }
 
   void add(std::uint32_t id, std::uint16_t port) {
@@ -67,6 +73,7 @@ class Detector {
     const bool staged =
         bfd.at_agreed_rate() && detection / 1us <= std::numeric_limits<std::uint32_t>::max();
     const Duration first = staged ? std::min(bfd.overdue_time(), detection) : detection;
+    stages_[id].first_us = static_cast<std::uint32_t>(first / 1us);
     stages_[id].second_us = static_cast<std::uint32_t>((detection - first) / 1us);
     expected_[id].overdue = false;
     timers_.set(id, now + first);
@@ -80,6 +87,8 @@ class Detector {
     stages_[id].second_us = 0;
     stages_[id].timed_out_slowly = !std::exchange(expected_[id].overdue, false);
   }
+  // A receive queue of the port may have lost frames at this time.
+  void note_overflow(std::uint16_t port, Instant when) { overflows_[port] = when; }
 
   // Calls `time_out(id)`, which returns the next deadline, for about `most` sessions at most, and
   // returns how many. A timer counts as expired only if it is due by `judged_until(id)`.
@@ -88,14 +97,14 @@ class Detector {
     const auto has_budget = [&] { return count < most; };
     timers_.expire_while(now, has_budget, [&](std::uint32_t id) {
       const Instant judged = judged_until(id);
-      Instant due = timers_.at(id);
-      if (due <= judged && in_first_stage(id)) due = end_first_stage(id);
+      const Instant due = advance(id, judged);
       if (due > judged) return due;
       // The listener will ask whether the sibling has missed a packet, so settle that first.
       const std::uint32_t sibling = stages_[id].sibling;
       if (sibling != no_sibling && timers_.at(sibling) <= due && in_first_stage(sibling)) {
-        if (timers_.at(sibling) > judged_until(sibling)) return due;
-        timers_.set(sibling, end_first_stage(sibling));
+        const Instant sibling_judged = judged_until(sibling);
+        if (timers_.at(sibling) > sibling_judged) return due;
+        timers_.set(sibling, advance(sibling, sibling_judged));
       }
       ++count;
       return time_out(id);
@@ -119,6 +128,9 @@ class Detector {
   };
   static_assert(sizeof(Expected) == 32);
   struct Stages {
+    Instant excused_until = never;  // the deadline that the last excuse gave
+    Instant silent_since{};         // when that silence began
+    std::uint32_t first_us = 0;
     std::uint32_t second_us = 0;  // 0: the timer has only one stage
     std::uint32_t sibling = no_sibling;
     bool timed_out_slowly = false;  // the last timeout was of a timer with only one stage
@@ -127,15 +139,35 @@ class Detector {
   bool in_first_stage(std::uint32_t id) const {
     return stages_[id].second_us != 0 && !expected_[id].overdue;
   }
-  // Returns when the second stage ends.
-  Instant end_first_stage(std::uint32_t id) {
+  // Applies what is known up to `judged` to the timer, and returns its deadline.
+  Instant advance(std::uint32_t id, Instant judged) {
+    Instant due = timers_.at(id);
+    if (due <= judged && stages_[id].second_us != 0) due = excuse(id, due);
+    if (due > judged || !in_first_stage(id)) return due;
     expected_[id].overdue = true;
-    return timers_.at(id) + stages_[id].second_us * 1us;
+    Stages& stages = stages_[id];
+    const Instant ends = due + stages.second_us * 1us;
+    if (stages.excused_until == due) stages.excused_until = ends;  // it is still the same silence
+    return ends;
+  }
+  // The packet that is missing may be one that our own queue lost. So the timer runs from the last
+  // overflow, as if that had been a packet.
+  Instant excuse(std::uint32_t id, Instant due) {
+    Stages& stages = stages_[id];
+    const Duration detection = stages.first_us * 1us + stages.second_us * 1us;
+    const Duration length = expected_[id].overdue ? detection : stages.first_us * 1us;
+    const Instant overflow = overflows_[port(id)];
+    if (overflow <= due - length) [[likely]]
+      return due;
+    if (stages.excused_until != due) stages.silent_since = due - length;
+    if (overflow - stages.silent_since <= longest_excuse * detection) due = overflow + length;
+    return stages.excused_until = due;
   }
 
   std::vector<Expected> expected_;
   std::vector<Stages> stages_;
   Deadlines timers_;
+  std::array<Instant, most_ports> overflows_{};
 };
 
 }  // namespace pscd::oam

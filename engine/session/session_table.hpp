@@ -64,6 +64,9 @@ class SessionTable {
   void time_out_by(SessionId id, Instant when);
   void time_out_now(SessionId id, Instant now);
   void discount_pause(Duration pause, Instant ended) { clock_.discount(pause, ended); }
+  void note_overflow(std::uint16_t port, Instant when) {
+    detector_.note_overflow(port, clock_.at(when));
+  }
 
   // Times out about `most` sessions at most, and returns how many. `received_until` gives, for each
   // port, the time before which every frame that came to it has been passed to the engine.

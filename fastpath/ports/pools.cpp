@@ -4,14 +4,16 @@
 #include <rte_mbuf_pool_ops.h>
 #include <sys/mman.h>
 
+#include <algorithm>
+
 #include "base/system.hpp"
-#include "fastpath/worker/io/handoff_ring.hpp"
 
 namespace pscd::fastpath {
 namespace {
 
+int pools_made = 0;  // DPDK wants each to have a name of its own
+
 constexpr unsigned cache_size = RTE_MEMPOOL_CACHE_MAX_SIZE;
-constexpr std::size_t page = 4096;
 constexpr std::size_t buffer_overhead = RTE_CACHE_LINE_SIZE + sizeof(rte_mbuf);
 
 // Without hugepages DPDK's heap is a shared file, which the kernel faults in, pins and frees a
@@ -30,73 +32,109 @@ int populate_from_private_memory(rte_mempool* pool) {
   return added < 0 || pool->populated_size == pool->size ? added : -ENOBUFS;
 }
 
+// NICs count their buffers in units of up to 1 KiB, and round down.
+std::size_t room_for(const PortPlan& plan) {
+  const std::size_t longest = std::max<std::size_t>(RTE_MBUF_DEFAULT_DATAROOM, plan.mtu + 64);
+  return std::min<std::size_t>(RTE_PKTMBUF_HEADROOM + RTE_ALIGN_CEIL(longest, 1024), UINT16_MAX);
+}
+
 }  // namespace
 
-Pools::Pools(const std::vector<PortPlan>& plans, std::size_t workers) {
-  // An AF_XDP buffer fills its page exactly. So no buffer straddles two pages, and the pool is the
-  // one contiguous array that the driver takes it for.
-  xdp_.room = page - buffer_overhead;
-  xdp_.paged = true;
-  std::size_t longest = RTE_MBUF_DEFAULT_DATAROOM;
-  for (const PortPlan& plan : plans) {
-    (plan.uses_xdp() ? xdp_ : general_).buffers += plan.buffers;
-    if (plan.spec.interface.empty()) kernel_ports_only_ = false;
-    if (plan.uses_xdp()) continue;
-    const bool packet_ring = !plan.spec.interface.empty();
-    longest =
-        std::max<std::size_t>(longest, packet_ring ? packet_slot_size(plan.mtu) : plan.mtu + 64);
+// A frame of any pool can wait in any worker's cache and rings, and in a port's backlog.
+Pools::Pools(const std::vector<PortPlan>& first_ports, std::size_t workers)
+    : in_transit_(workers * 2 * cache_size + workers * (workers - 1) * HandoffRing::size +
+                  ring_size) {
+  for (const PortPlan& plan : first_ports) {
+    const auto found = std::ranges::find(pools_, plan.numa_node, &Pool::numa_node);
+    Pool& pool = found != pools_.end() ? *found : pools_.emplace_back(Pool{plan.numa_node});
+    pool.first = true;
+    make_room(pool, plan);
   }
-  // NICs count their buffers in units of up to 1 KiB, and round down.
-  longest = RTE_ALIGN_CEIL(longest, 1024);
-  general_.room = std::min<std::size_t>(RTE_PKTMBUF_HEADROOM + longest, UINT16_MAX);
-  // A frame of either pool can wait in any worker's rings and any port's backlog.
-  const std::size_t in_transit =
-      workers * 2 * cache_size + workers * (workers - 1) * HandoffRing::size;
-  for (Kind* kind : {&general_, &xdp_}) {
-    if (kind->buffers > 0) kind->buffers += in_transit + ring_size;
-  }
+  merge_numa_nodes();
 }
 
-Pools::~Pools() {
-  for (const Kind* kind : {&general_, &xdp_}) {
-    for (const auto& [node, pool] : kind->pools) rte_mempool_free(pool);
-  }
+void Pools::make_room(Pool& pool, const PortPlan& plan) {
+  pool.room = std::max(pool.room, room_for(plan));
+  pool.for_ports += plan.buffers;
+  pool.needs_dpdk_memory = pool.needs_dpdk_memory || plan.needs_dpdk_memory;
 }
 
-std::size_t Pools::megabytes() const {
+// The ports that are on no NUMA node join those of one that is.
+void Pools::merge_numa_nodes() {
+  const auto anywhere = std::ranges::find(pools_, -1, &Pool::numa_node);
+  if (anywhere == pools_.end() || pools_.size() == 1) return;
+  const Pool merged = *anywhere;
+  pools_.erase(anywhere);
+  Pool& into = pools_.front();
+  into.room = std::max(into.room, merged.room);
+  into.for_ports += merged.for_ports;
+  into.needs_dpdk_memory = into.needs_dpdk_memory || merged.needs_dpdk_memory;
+}
+
+std::map<int, std::size_t> Pools::megabytes() const {
   constexpr std::size_t for_dpdk = 32;
   constexpr std::size_t padding_and_ring = 512;
-  std::size_t bytes = 0;
-  for (const Kind* kind : {&general_, &xdp_}) {
-    bytes += kind->buffers * (kind->room + buffer_overhead + padding_and_ring);
+  std::map<int, std::size_t> all;
+  for (const Pool& pool : pools_) {
+    const std::size_t each = pool.room + buffer_overhead + padding_and_ring;
+    all[pool.numa_node] += for_dpdk + ((pool.for_ports + in_transit_) * each >> 20);
   }
-  return for_dpdk + (bytes >> 20);
+  if (all.empty()) all[-1] = for_dpdk;
+  return all;
 }
 
-rte_mempool* Pools::get(Kind& kind, int numa_node) const {
-  const bool huge = rte_eal_has_hugepages() != 0;
-  if (numa_node < 0) numa_node = rte_socket_id_by_idx(0);
-  const int node = huge ? numa_node : SOCKET_ID_ANY;  // without hugepages there is one heap
-  rte_mempool*& pool = kind.pools[node];
-  if (pool != nullptr) return pool;
+bool Pools::suits(const Pool& pool, const PortPlan& plan) {
+  return pool.leased + plan.buffers <= pool.for_ports && pool.room >= room_for(plan) &&
+         (pool.needs_dpdk_memory || !plan.needs_dpdk_memory);
+}
 
+Pools::Lease Pools::lease(const PortPlan& plan) {
+  Pool* best = nullptr;
+  for (Pool& pool : pools_) {
+    if (!suits(pool, plan)) continue;
+    if (best == nullptr || (pool.numa_node == plan.numa_node && best->numa_node != plan.numa_node))
+      best = &pool;
+  }
+  if (best == nullptr) {
+    std::list<Pool> added{Pool{plan.numa_node}};
+    make_room(added.front(), plan);
+    make(added.front());
+    best = &added.front();
+    pools_.splice(pools_.end(), added);
+  }
+  if (best->made == nullptr) make(*best);
+  best->leased += plan.buffers;
+  return {best->made, [best, buffers = plan.buffers](rte_mempool*) { best->leased -= buffers; }};
+}
+
+// Hugepages were counted for the first ports. A later port takes some only if it must.
+void Pools::make(Pool& pool) const {
+  const bool huge = rte_eal_has_hugepages() != 0;
+  const bool from_dpdk = pool.needs_dpdk_memory || (huge && pool.first);
   // Without hugepages, buffers may straddle pages. Keeping each within one page would waste half
-  // the memory and rule out jumbo frames.
-  unsigned flags = kind.paged ? RTE_MEMPOOL_F_NO_SPREAD : 0;
-  if (!huge && !kind.paged) flags |= RTE_MEMPOOL_F_NO_IOVA_CONTIG;
-  const std::string name = kind.name + std::to_string(node);
-  pool = rte_mempool_create_empty(name.c_str(), static_cast<unsigned>(kind.buffers),
-                                  static_cast<unsigned>(sizeof(rte_mbuf) + kind.room), cache_size,
-                                  sizeof(rte_pktmbuf_pool_private), node, flags);
-  check_code(pool == nullptr ? -rte_errno : 0, "making the packet pool");
-  check_code(rte_mempool_set_ops_byname(pool, rte_mbuf_best_mempool_ops(), nullptr),
+  // the memory and rule out jumbo frames. Such a buffer has no address for DMA.
+  const unsigned flags = huge && from_dpdk ? 0 : RTE_MEMPOOL_F_NO_IOVA_CONTIG;
+  const int node = huge && from_dpdk && pool.numa_node >= 0 ? pool.numa_node : SOCKET_ID_ANY;
+  const std::string name = "packets" + std::to_string(pools_made++);
+  const std::size_t buffers = pool.for_ports + in_transit_;
+  const std::string doing = "making a pool of " +
+                            std::to_string(buffers * (pool.room + buffer_overhead) >> 20) +
+                            " MB for its packets" + (huge && from_dpdk ? " from hugepages" : "");
+  std::unique_ptr<rte_mempool, void (*)(rte_mempool*)> made(
+      rte_mempool_create_empty(name.c_str(), static_cast<unsigned>(buffers),
+                               static_cast<unsigned>(sizeof(rte_mbuf) + pool.room), cache_size,
+                               sizeof(rte_pktmbuf_pool_private), node, flags),
+      rte_mempool_free);
+  check_code(made ? 0 : -rte_errno, doing);
+  check_code(rte_mempool_set_ops_byname(made.get(), rte_mbuf_best_mempool_ops(), nullptr),
              "finding DPDK's mempool driver");
-  rte_pktmbuf_pool_init(pool, nullptr);
-  check_code(!huge && kernel_ports_only_ ? populate_from_private_memory(pool)
-                                         : rte_mempool_populate_default(pool),
-             "filling the packet pool");
-  rte_mempool_obj_iter(pool, rte_pktmbuf_init, nullptr);
-  return pool;
+  rte_pktmbuf_pool_init(made.get(), nullptr);
+  check_code(from_dpdk ? rte_mempool_populate_default(made.get())
+                       : populate_from_private_memory(made.get()),
+             doing);
+  rte_mempool_obj_iter(made.get(), rte_pktmbuf_init, nullptr);
+  pool.needs_dpdk_memory = from_dpdk;
+  pool.made = made.release();
 }
 
 }  // namespace pscd::fastpath

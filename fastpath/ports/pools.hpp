@@ -1,48 +1,50 @@
-// The pools of packet buffers.
+// The pools of packet buffers. One thread uses them at a time.
+//
+// A DPDK pool cannot grow, because some drivers register its memory once. So the ports that a node
+// starts with share one pool, or one for each NUMA node, and a frame crosses between them without a
+// copy. A later port takes the share of one that has closed, or else gets a pool of its own. No
+// pool is ever freed, since its buffers can be anywhere among the workers.
 #pragma once
 
-#include <bit>
+#include <list>
 #include <map>
 
 #include "fastpath/ports/port.hpp"
 
 namespace pscd::fastpath {
 
-// An AF_XDP buffer is one page, less DPDK's and the kernel's headers and what a veth reserves.
-inline constexpr std::uint32_t largest_xdp_mtu = 3400;
-
-// A slot of an af_packet ring, with room for the kernel's header.
-constexpr std::uint32_t packet_slot_size(std::uint32_t mtu) { return std::bit_ceil(mtu + 128); }
-
-// Ports of one kind on one NUMA node share a pool, so a frame crosses between them without a copy.
-// A buffer holds the largest frame whole: nothing is ever chained.
 class Pools {
  public:
-  Pools(const std::vector<PortPlan>& plans, std::size_t workers);
-  ~Pools();
-  Pools(const Pools&) = delete;
-  Pools& operator=(const Pools&) = delete;
+  // A port's share of a pool, which is free for another port once the last copy is destroyed.
+  using Lease = std::shared_ptr<rte_mempool>;
 
-  // The memory that DPDK needs for itself and for the pools of one NUMA node.
-  std::size_t megabytes() const;
+  // Makes nothing yet, so DPDK need not have started.
+  Pools(const std::vector<PortPlan>& first_ports, std::size_t workers);
 
-  rte_mempool* general(int numa_node) { return get(general_, numa_node); }
-  rte_mempool* for_xdp(int numa_node) { return get(xdp_, numa_node); }
+  // The memory that DPDK needs for itself and for the first ports, by NUMA node. That of -1 may be
+  // on any node.
+  std::map<int, std::size_t> megabytes() const;
+  // A buffer holds the port's largest frame whole. Throws if there is no memory.
+  Lease lease(const PortPlan& plan);
 
  private:
-  struct Kind {
-    const char* name;
-    std::size_t buffers = 0;
-    std::size_t room = 0;
-    bool paged = false;  // each buffer is one page
-    std::map<int, rte_mempool*> pools{};
+  struct Pool {
+    int numa_node;
+    std::size_t room = 0;       // in each buffer
+    std::size_t for_ports = 0;  // the buffers that can be leased
+    std::size_t leased = 0;
+    bool needs_dpdk_memory = false;
+    bool first = false;
+    rte_mempool* made = nullptr;
   };
 
-  rte_mempool* get(Kind& kind, int numa_node) const;
+  static void make_room(Pool& pool, const PortPlan& plan);
+  static bool suits(const Pool& pool, const PortPlan& plan);
+  void merge_numa_nodes();
+  void make(Pool& pool) const;
 
-  bool kernel_ports_only_ = true;
-  Kind general_{"general"};
-  Kind xdp_{"xdp"};
+  std::size_t in_transit_;  // the buffers that each pool needs beyond those of its ports
+  std::list<Pool> pools_;
 };
 
 }  // namespace pscd::fastpath

@@ -4,12 +4,14 @@
 // the link monitor's thread calls check_link(), and the slow path's thread calls the rest.
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
 #include <mutex>
 #include <vector>
 
 #include "fastpath/ports/port_spec.hpp"
+#include "fastpath/worker/io/handoff_ring.hpp"
 #include "fastpath/worker/io/port_counters.hpp"
 #include "fastpath/worker/io/port_state.hpp"
 #include "fastpath/worker/io/queue.hpp"
@@ -60,6 +62,8 @@ class Port {
     std::unique_ptr<RxQueue> oam_rx;  // these two are set if the port can keep OAM apart
     std::unique_ptr<TxQueue> oam_tx;
     bool steered = false;  // whether flow rules send worker n's labels to rx[n]
+    // PortWiring adds these, for the workers that get no transmit queue of their own.
+    std::deque<HandoffRing> relays;
   };
 
   // Gives back the device and every buffer, so that the same port can be opened again.
@@ -106,6 +110,7 @@ class Port {
   PortFeatures features;  // its address and MTU are taken from mac() and `state`
   Queues queues;
   rte_mempool* pool = nullptr;
+  std::optional<wire::Mac> oam_mac;  // see PortSpec
 
  private:
   mutable std::mutex mutex_;
@@ -113,7 +118,7 @@ class Port {
   wire::Mac mac_{};
 };
 
-using Ports = std::vector<std::unique_ptr<Port>>;  // by id
+using Ports = std::vector<std::shared_ptr<Port>>;  // by id; null for one that is not open
 
 // What is known of a port before DPDK starts, which must be told how much memory to take.
 struct PortPlan {
@@ -122,6 +127,7 @@ struct PortPlan {
   std::size_t queues = 1;   // its pool can fill this many rings of ring_size in each direction
   std::size_t buffers = 0;  // the most that its queues and the workers can hold for it
   int numa_node = -1;       // -1: it has none, or it is not known
+  bool needs_dpdk_memory = false;  // its device reads and writes the buffers itself
 
   bool uses_xdp() const { return !spec.interface.empty() && spec.driver == Driver::af_xdp; }
 };

@@ -4,6 +4,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 
 #include "engine/wire/mpls.hpp"
 
@@ -20,7 +21,8 @@ struct PortSpec {
   std::optional<std::uint32_t> mtu;
   std::optional<std::uint32_t> queues;
   std::optional<wire::Mac> oam_mac;  // OAM is sent to this address, and arrives with it
-  bool client = false;  // whether it has services at start, which decides a device's default MTU
+  bool client =
+      false;  // whether it has services as it is put, which decides a device's default MTU
   bool operator==(const PortSpec&) const = default;
 };
 
@@ -41,7 +43,10 @@ struct PortFeatures {
   std::string steering_reason{};      // why the device does not steer labels to their workers
 };
 
-// A port could not be opened.
+// The reason why a port is not open starts with these words if its hardware is missing.
+inline constexpr std::string_view absence = "this host has no ";
+
+// The node cannot run with this port, now or later.
 struct PortError : std::runtime_error {
   PortError(std::size_t id, const std::string& what) : runtime_error(what), port(id) {}
   std::size_t port;  // its id

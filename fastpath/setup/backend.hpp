@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "fastpath/ports/port.hpp"
+#include "fastpath/setup/port_source.hpp"
 #include "fastpath/setup/stall_watch.hpp"
 #include "fastpath/worker/worker.hpp"
 
@@ -27,7 +28,8 @@ struct Backend {
   bool hosted = false;
   Duration stall_limit = 2s;
   std::array<StallWatch, most_workers> watches;
-  Ports ports;
+  Ports ports;  // those that the workers have, or will have once their queued jobs are done
+  PortSource* port_source = nullptr;                         // null if the ports never change
   std::array<std::deque<CaptureRing>, most_ports> captures;  // by port and worker
   LookupTables tables;
   std::vector<Worker*> workers;

@@ -1,12 +1,14 @@
 #include "fastpath/setup/dataplane.hpp"
 
 #include "base/invariant.hpp"
+#include "fastpath/setup/port_roster.hpp"
 #include "fastpath/setup/update_batch.hpp"
 
 namespace pscd::fastpath {
 
 struct PreparedUpdate::Contents {
   std::shared_ptr<const Update> update;
+  std::shared_ptr<const PortRoster::Orders> orders;
   Batch batch;
   std::uint64_t commits_before;
 };
@@ -16,8 +18,7 @@ struct Dataplane::State {
   std::unique_ptr<Backend> backend;
   TableWriter writer{backend->tables, backend->ports, backend->workers.size()};
   Dispatcher jobs{*backend};
-  std::vector<std::atomic<Instant>> muted =
-      std::vector<std::atomic<Instant>>(backend->ports.size());
+  PortRoster ports{*backend, writer, jobs};
   std::uint64_t commits = 0;
 
   template <typename Status>
@@ -40,15 +41,7 @@ struct Dataplane::State {
   }
 };
 
-Dataplane::Dataplane(std::unique_ptr<Backend> backend) : state_(new State{std::move(backend)}) {
-  for (const auto& port : state_->backend->ports) {
-    port->features.mac = port->mac();
-    port->features.mtu = port->state.mtu;
-    port->features.rx_queues = port->queues.rx.size();
-    port->features.tx_queues = port->queues.tx.size();
-  }
-  for (auto& since : state_->muted) since = never;
-}
+Dataplane::Dataplane(std::unique_ptr<Backend> backend) : state_(new State{std::move(backend)}) {}
 
 // A stuck worker may wake at any moment, so all that it uses is left until the process ends.
 Dataplane::~Dataplane() {
@@ -60,10 +53,24 @@ bool Dataplane::hosted() const { return state_->backend->hosted; }
 std::size_t Dataplane::workers() const { return state_->backend->workers.size(); }
 
 const PortFeatures& Dataplane::features(std::size_t port) const {
-  return state_->backend->ports[port]->features;
+  return state_->ports.features(static_cast<PortId>(port));
 }
 
-bool Dataplane::link_up(std::size_t port) const { return state_->backend->ports[port]->state.up(); }
+bool Dataplane::link_up(std::size_t port) const {
+  return state_->ports.link_up(static_cast<PortId>(port));
+}
+
+const std::string& Dataplane::why_not_open(std::size_t port) const {
+  return state_->ports.why_not_open(static_cast<PortId>(port));
+}
+
+void Dataplane::follow_ports(Duration patience) {
+  PortSource* source = state_->backend->port_source;
+  if (source == nullptr) return;
+  if (patience > 0s) source->wait_for_attempts(patience);
+  ++state_->commits;  // an update that was prepared before this may name a port that goes now
+  state_->ports.follow();
+}
 
 bool Dataplane::stuck(std::size_t worker) const { return state_->backend->stuck(worker); }
 
@@ -83,7 +90,8 @@ PreparedUpdate Dataplane::prepare(Update update) {
   const auto shared = std::make_shared<const Update>(std::move(update));
   using Contents = PreparedUpdate::Contents;
   Batch batch = prepare_batch(shared, state_->writer, state_->backend->tables);
-  return {{new Contents{shared, std::move(batch), state_->commits},
+  auto orders = state_->ports.prepare(shared->ports, batch);
+  return {{new Contents{shared, std::move(orders), std::move(batch), state_->commits},
            [](Contents* contents) { delete contents; }}};
 }
 
@@ -92,6 +100,7 @@ void Dataplane::commit(PreparedUpdate prepared) noexcept {
             "an update is committed once, and before any other that was prepared with it");
   ++state_->commits;
   state_->writer.record(*prepared.contents->update);
+  state_->ports.commit(*prepared.contents->orders);
   state_->jobs.submit(std::move(prepared.contents->batch));
 }
 
@@ -138,21 +147,9 @@ std::size_t Dataplane::take_lmp_tests(std::size_t worker, std::span<LmpTestMessa
   return state_->backend->workers[worker]->forwarder().take_lmp_tests(into);
 }
 
-// Worker 0 sets the flag and notes the time, so frames stop within one pass of that time. The empty
-// jobs return once the other workers have seen the flag.
 void Dataplane::mute(std::size_t port, bool on) {
-  PortState* state = &state_->backend->ports[port]->state;
-  std::atomic<Instant>* since = &state_->muted[port];
   expect_running();
-  if (state->muted == on) return;
-  Batch batch;
-  batch.add({0, 1, [=](Worker&, std::size_t, Instant now) {
-               state->muted = on;
-               *since = on ? now : never;
-             }});
-  for (std::size_t other = 1; other < workers(); ++other)
-    batch.add({other, 1, [](Worker&, std::size_t, Instant) {}});
-  state_->jobs.submit(std::move(batch));
+  state_->ports.mute(static_cast<PortId>(port), on);
 }
 
 std::vector<psc::DomainStatus> Dataplane::domains(std::span<const Place> places) {
@@ -173,15 +170,12 @@ std::vector<ServiceCounters> Dataplane::services(std::span<const Place> places) 
 }
 
 PortStatus Dataplane::port(std::size_t port) {
-  Port& device = *state_->backend->ports[port];
-  PortStatus status{device.features, {}, device.state.up(), state_->muted[port]};
-  status.features.mtu = device.state.mtu;
-  device.add_early_drops(status.counters);
+  PortCounters counters;
   for (std::size_t number = 0; number < workers(); ++number) {
-    status.counters += state_->ask<PortCounters>(
+    counters += state_->ask<PortCounters>(
         number, [=](Worker& worker, Instant) { return worker.port(port).counters; });
   }
-  return status;
+  return state_->ports.status(static_cast<PortId>(port), counters);
 }
 
 CoreStatus Dataplane::core(std::size_t worker) {

@@ -38,7 +38,15 @@ class Dataplane {
   // Whether a host program runs the workers and carries the traffic.
   bool hosted() const;
   std::size_t workers() const;
+
+  // Ports open and close on a thread of their own. This gives the workers those that have opened,
+  // and takes away those that have failed. First it waits up to `patience` for the ports of the
+  // last update to have had an attempt. No update may be prepared across it.
+  void follow_ports(Duration patience = 0s);  // queued
+  // These two are as of the last follow_ports(). The reason is empty for a port that is open, and
+  // for one that has had no attempt yet.
   const PortFeatures& features(std::size_t port) const;
+  const std::string& why_not_open(std::size_t port) const;
   bool link_up(std::size_t port) const;
 
   // These three wait for no worker.
@@ -50,7 +58,8 @@ class Dataplane {
   // Carries on with what is queued. Returns true if nothing is left.
   bool resume() noexcept;
 
-  // If this throws, nothing has changed. It waits for no worker.
+  // If this throws, nothing has changed. It waits for no worker, and opens no port. A port that
+  // could never open gives a PortError.
   PreparedUpdate prepare(Update update);
   // Allocates nothing. No other update may have been committed since this one was prepared.
   void commit(PreparedUpdate prepared) noexcept;  // queued

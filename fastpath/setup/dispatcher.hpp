@@ -50,6 +50,7 @@ class Batch {
   void add(std::vector<WorkerJob> jobs) {
     for (WorkerJob& job : jobs) add(std::move(job));
   }
+  void add_first(WorkerJob job) { entries_.push_front({std::move(job)}); }
   void add_action(std::function<void()> action) {
     entries_.push_back({.action = std::move(action)});
   }

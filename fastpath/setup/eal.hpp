@@ -5,10 +5,18 @@
 
 namespace pscd::fastpath {
 
-// Uses hugepages if enough are free, and ordinary memory if not. The EAL is never shut down:
+struct EalMemory {
+  bool hugepages = false;
+  std::size_t megabytes = 0;  // without hugepages, the size of DPDK's heap
+};
+
+bool has_eal_option(const DataplaneSpec& spec, std::string_view option);
+
+// It probes none of the ports, so that one that fails cannot stop it. The EAL is never shut down:
 // rte_eal_cleanup would unmap memory under DPDK's own interrupt thread, and there is no file for it
 // to remove.
-void start_eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports,
-               std::size_t megabytes);
+void start_eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports, EalMemory memory);
+// Gives DPDK what it needs to probe this port, which may not have been among those at the start.
+void prepare_eal_for(const PortSpec& port);
 
 }  // namespace pscd::fastpath

@@ -17,9 +17,6 @@ thread_local bool hides_plug_ins = false;
 
 // Empty unless the driver is one that is known to need no other.
 std::string plug_in_for(const PortSpec& port) {
-  if (!port.interface.empty()) {
-    return port.driver == Driver::af_xdp ? "net_af_xdp" : "net_af_packet";
-  }
   for (const char* driver : {"net_memif", "net_null", "net_pcap", "net_vhost"}) {
     if (port.device.starts_with(driver)) return driver;
   }
@@ -32,7 +29,9 @@ std::vector<std::filesystem::path> needed_drivers(const DataplaneSpec& spec,
                                                   const std::vector<PortSpec>& ports,
                                                   const std::filesystem::path& folder) {
   std::set<std::string> names{"bus_vdev", "mempool_ring"};
-  for (const PortSpec& port : ports) names.insert(plug_in_for(port));
+  for (const PortSpec& port : ports) {
+    if (port.interface.empty()) names.insert(plug_in_for(port));
+  }
   if (!spec.eal.empty() || names.contains("")) return {};
 
   // The names end in ".so", or without the development package in ".so" and a version.
@@ -45,6 +44,20 @@ std::vector<std::filesystem::path> needed_drivers(const DataplaneSpec& spec,
   }
   if (!names.empty()) files.clear();
   return files;
+}
+
+// A driver registers itself as it is loaded. One that fails to load shows as a device that has
+// none.
+bool load_driver_for(const PortSpec& port, const std::filesystem::path& folder) {
+  if (!port.interface.empty()) return false;
+  const std::string name = plug_in_for(port);
+  const std::string prefix = name.empty() ? "librte_" : "librte_" + name + ".so";
+  std::error_code no_folder;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, no_folder)) {
+    if (entry.path().filename().string().starts_with(prefix))
+      dlopen(entry.path().c_str(), RTLD_NOW);
+  }
+  return name.empty();
 }
 
 EalShortcuts::EalShortcuts(bool named_drivers_only) {

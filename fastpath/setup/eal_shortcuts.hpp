@@ -18,6 +18,10 @@ std::vector<std::filesystem::path> needed_drivers(const DataplaneSpec& spec,
                                                   const std::vector<PortSpec>& ports,
                                                   const std::filesystem::path& folder);
 
+// Loads the plug-in that a later port needs, if it is not loaded yet. Returns true if that took
+// loading all of them.
+bool load_driver_for(const PortSpec& port, const std::filesystem::path& folder);
+
 // While one of these exists, rte_eal_init on the same thread measures the counter for only 5 ms.
 // With `named_drivers_only` it also finds its folder of plug-ins empty, and so loads only those
 // given with -d.

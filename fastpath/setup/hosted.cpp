@@ -105,7 +105,7 @@ Hosted::Hosted(const std::vector<HostPort>& host_ports, std::size_t count) : own
   stall_limit = Duration::max();  // the host decides when its workers poll
   for (const HostPort& given : host_ports) {
     const auto id = static_cast<PortId>(ports.size());
-    Port& port = *ports.emplace_back(std::make_unique<Port>());
+    Port& port = *ports.emplace_back(std::make_shared<Port>());
     port.features = {.driver = "host", .link_watch = "host"};
     port.set_mac(given.mac);
     port.state.mtu = given.mtu;

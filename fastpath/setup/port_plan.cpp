@@ -4,8 +4,7 @@
 
 #include "fastpath/ports/device_string.hpp"
 #include "fastpath/ports/kernel/interface.hpp"
-#include "fastpath/ports/memif/workarounds.hpp"
-#include "fastpath/worker/io/handoff_ring.hpp"
+#include "fastpath/setup/hardware.hpp"
 
 namespace pscd::fastpath {
 namespace {
@@ -22,47 +21,51 @@ std::size_t replayed_frames(const std::string& device) {
   return missing ? 0 : std::min<std::size_t>(size / smallest_record, 1U << 18);
 }
 
+// These drivers copy each frame at once, and keep no buffer.
+bool copies(const PortSpec& spec) {
+  const auto is = [&](const char* driver) { return spec.device.starts_with(driver); };
+  return !spec.interface.empty() || is("net_null") || is("net_pcap") ||
+         (is("net_memif") && device_argument(spec.device, "zero-copy") != "yes");
+}
+
+// The MTU that the port has without our choosing one, or 0.
+std::uint32_t own_mtu(const PortSpec& spec) try {
+  return spec.interface.empty() ? spec.mtu.value_or(0) : Interface(spec.interface).mtu();
+} catch (const std::runtime_error&) {
+  return 0;
+}
+
 // A device with no MTU of its own gets room for the largest client frame that any port can carry.
-void choose_default_mtus(std::vector<PortPlan>& plans) {
-  const auto overhead = [](const PortPlan& plan) {
-    return plan.spec.client ? 0 : pseudowire_overhead;
-  };
+std::uint32_t default_mtu(const PortSpec& spec, const PortSpecs& all) {
+  const auto overhead = [](const PortSpec& port) { return port.client ? 0 : pseudowire_overhead; };
   std::uint32_t payload = ethernet_mtu;
-  for (const PortPlan& plan : plans) {
-    if (plan.mtu > overhead(plan)) payload = std::max(payload, plan.mtu - overhead(plan));
+  for (const auto& other : all) {
+    if (!other) continue;
+    const std::uint32_t mtu = own_mtu(*other);
+    if (mtu > overhead(*other)) payload = std::max(payload, mtu - overhead(*other));
   }
-  for (PortPlan& plan : plans) {
-    if (plan.mtu == 0) plan.mtu = payload + overhead(plan);
-  }
+  return payload + overhead(spec);
 }
 
 }  // namespace
 
-std::vector<PortPlan> plan_ports(const std::vector<PortSpec>& ports, std::size_t workers) {
+PortPlan plan_port(const PortSpec& spec, const PortSpecs& all, std::size_t workers) {
+  PortPlan plan{.spec = spec,
+                .mtu = own_mtu(spec),
+                .queues = spec.queues.value_or(workers + 1),
+                .numa_node = numa_node_of(spec),
+                .needs_dpdk_memory = !copies(spec)};
+  if (plan.mtu == 0) plan.mtu = default_mtu(spec, all);
+  plan.buffers = (copies(spec) ? 0 : plan.queues * 2 * ring_size) + workers * held_by_a_worker +
+                 (workers - 1) * 2 * HandoffRing::size + replayed_frames(spec.device);
+  return plan;
+}
+
+std::vector<PortPlan> plan_ports(const PortSpecs& all, std::size_t workers) {
   std::vector<PortPlan> plans;
-  for (const PortSpec& spec : ports) {
-    PortPlan& plan = plans.emplace_back(PortPlan{spec});
-    if (spec.interface.empty()) {
-      plan.mtu = spec.mtu.value_or(0);
-      plan.queues = spec.queues.value_or(workers + 1);
-    } else {
-      try {
-        const Interface interface(spec.interface);
-        plan.mtu = interface.mtu();
-        plan.numa_node = interface.numa_node();
-        const auto channels = interface.channels();
-        if (plan.uses_xdp()) plan.queues = channels.combined + channels.receive_only;
-      } catch (const std::exception& error) {
-        throw PortError(plans.size() - 1, error.what());
-      }
-    }
-    // memif and af_packet copy at once; other queues keep a ring of buffers in each direction.
-    const bool copies = memif::is_memif(spec.device) ||
-                        (!spec.interface.empty() && spec.driver == Driver::af_packet);
-    plan.buffers = (copies ? 0 : plan.queues * 2 * ring_size) + workers * held_by_a_worker +
-                   (workers - 1) * 2 * HandoffRing::size + replayed_frames(spec.device);
+  for (const auto& spec : all) {
+    if (spec) plans.push_back(plan_port(*spec, all, workers));
   }
-  choose_default_mtus(plans);
   return plans;
 }
 

@@ -1,11 +1,13 @@
-// What each port will need, worked out before DPDK starts: its MTU, queues and buffers.
+// What each port will need, worked out without DPDK: its MTU, queues and buffers.
 #pragma once
 
 #include "fastpath/ports/port.hpp"
+#include "fastpath/setup/spec.hpp"
 
 namespace pscd::fastpath {
 
-// Throws PortError for an interface that does not exist.
-std::vector<PortPlan> plan_ports(const std::vector<PortSpec>& ports, std::size_t workers);
+// A port whose hardware is missing is planned as the most usual one of its kind.
+PortPlan plan_port(const PortSpec& spec, const PortSpecs& all, std::size_t workers);
+std::vector<PortPlan> plan_ports(const PortSpecs& all, std::size_t workers);
 
 }  // namespace pscd::fastpath

@@ -1,9 +1,12 @@
 // What the fast path is told to be. This header needs no DPDK.
 #pragma once
 
+#include <array>
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "engine/common/outputs.hpp"
 #include "fastpath/ports/port_spec.hpp"
 #include "fastpath/worker/poll_mode.hpp"
 #include "fastpath/worker/tables/service_spec.hpp"
@@ -16,5 +19,8 @@ struct DataplaneSpec {
   std::vector<std::string> eal;
   bool operator==(const DataplaneSpec&) const = default;
 };
+
+// By id. An id that no port has is null.
+using PortSpecs = std::array<std::shared_ptr<const PortSpec>, most_ports>;
 
 }  // namespace pscd::fastpath

@@ -2,14 +2,11 @@
 
 #include <sys/eventfd.h>
 
-#include "fastpath/ports/dpdk/device_port.hpp"
-#include "fastpath/ports/kernel/af_packet.hpp"
-#include "fastpath/ports/kernel/af_xdp.hpp"
-#include "fastpath/ports/memif/memif_port.hpp"
 #include "fastpath/ports/memif/workarounds.hpp"
-#include "fastpath/ports/pools.hpp"
 #include "fastpath/setup/eal.hpp"
 #include "fastpath/setup/link_monitor.hpp"
+#include "fastpath/setup/port_factory.hpp"
+#include "fastpath/setup/port_opener.hpp"
 #include "fastpath/setup/port_plan.hpp"
 #include "fastpath/setup/wiring.hpp"
 #include "fastpath/setup/worker_thread.hpp"
@@ -17,29 +14,27 @@
 namespace pscd::fastpath {
 namespace {
 
-std::unique_ptr<Port> open_port(const PortPlan& plan, const PortContext& context,
-                                std::future<xdp::Program>& program) {
-  try {
-    if (plan.uses_xdp()) return open_af_xdp(plan, context, program.get());
-    if (!plan.spec.interface.empty()) return open_af_packet(plan, context);
-    if (memif::is_memif(plan.spec.device)) return open_memif(plan, context);
-    return std::make_unique<DevicePort>(plan, context);
-  } catch (const std::exception& error) {
-    throw PortError(context.id, error.what());
-  }
+// DPDK's heap cannot grow without hugepages. Later ports keep their rings and the heads of their
+// pools in this part of it, which costs nothing until it is used.
+constexpr std::size_t spare_megabytes = 64;
+
+std::size_t workers_of(const DataplaneSpec& spec) {
+  return std::max<std::size_t>(spec.cores.size(), 1);
 }
 
 // A base class that comes before Backend, so that its members outlive the ports.
 struct PortResources {
   Descriptor link_wakeup{check_errno(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC), "making an eventfd")};
-  std::unique_ptr<Pools> pools;
+  std::optional<PortFactory> factory;
 };
 
 struct Standalone final : PortResources, Backend {
   // NOLINTNEXTLINE(bugprone-exception-escape): we cannot go on with the unmapping guard left on
   ~Standalone() override {
-    stop_watching_links();
-    for (const auto& port : ports) port->leave_open();
+    stop_following_ports();
+    for (const auto& port : ports) {
+      if (port) port->leave_open();
+    }
   }
   bool real_time(std::size_t worker) const override { return threads[worker]->real_time(); }
   std::size_t core_id(std::size_t worker) const override {
@@ -47,7 +42,7 @@ struct Standalone final : PortResources, Backend {
   }
 
   bool stop() override {
-    stop_watching_links();
+    stop_following_ports();
     for (const auto& thread : threads) thread->request_stop();
     bool all = true;
     for (std::size_t number = 0; number < threads.size(); ++number)
@@ -55,10 +50,48 @@ struct Standalone final : PortResources, Backend {
     return all;
   }
 
-  void stop_watching_links() {
+  // The opener goes on holding its ports, since a worker that is stuck may still use them.
+  void stop_following_ports() {
     stopping = true;
+    if (opener) opener->stop();
     monitor.reset();
     if (!threads.empty()) memif::guard_unmapping(nullptr);
+  }
+
+  void start_eal_for(const DataplaneSpec& spec, const PortSpecs& specs) {
+    EalMemory memory{.megabytes = spare_megabytes};
+    for (const auto& [node, megabytes] : factory->megabytes()) memory.megabytes += megabytes;
+    memory.hugepages =
+        !has_eal_option(spec, "--no-huge") && Hugepages(factory->megabytes()).enough();
+    std::vector<PortSpec> wanted;
+    for (const auto& port : specs) {
+      if (port) wanted.push_back(*port);
+    }
+    start_eal(spec, wanted, memory);
+  }
+
+  void start_workers(const DataplaneSpec& spec) {
+    wiring = std::make_unique<Wiring>(ports, tables, workers_of(spec));
+    for (std::size_t number = 0; number < workers_of(spec); ++number) {
+      const auto core = cores.empty() ? std::nullopt : std::optional(cores[number]);
+      threads.push_back(std::make_unique<WorkerThread>(wiring->of_worker(number), spec.poll, core));
+      workers.push_back(&threads.back()->worker());
+    }
+  }
+
+  void start_following_ports(const PortSpecs& specs, std::span<const PortSource::Attempt> first) {
+    opener.emplace(PortOpener::Calls{.check = PortFactory::check,
+                                     .open = std::bind_front(&PortFactory::open, &*factory),
+                                     .opened = [this](Port& port) { monitor->watch(port); },
+                                     .closing = [this](Port& port) { monitor->forget(port); }},
+                   specs, first);
+    monitor = std::make_unique<LinkMonitor>(
+        link_wakeup.get(), [this] { return quiesce(); }, [this] { opener->look_again(); });
+    for (const auto& port : ports) {
+      if (port) monitor->watch(*port);
+    }
+    opener->start();
+    port_source = &*opener;
   }
 
   // Waits for a grace period of every worker. Returns false if one is stuck, since waiting for that
@@ -95,49 +128,42 @@ struct Standalone final : PortResources, Backend {
 
   decltype(DataplaneSpec::cores) cores;
   std::atomic<bool> stopping = false;
+  std::optional<PortOpener> opener;
+  std::unique_ptr<LinkMonitor> monitor;
   std::unique_ptr<Wiring> wiring;
   std::vector<std::unique_ptr<WorkerThread>> threads;
-  std::unique_ptr<LinkMonitor> monitor;
 };
 
 }  // namespace
 
-std::unique_ptr<Backend> open_standalone(const DataplaneSpec& spec,
-                                         const std::vector<PortSpec>& ports) {
+Hugepages hugepages_for(const DataplaneSpec& spec, const PortSpecs& ports) {
+  return Hugepages(Pools(plan_ports(ports, workers_of(spec)), workers_of(spec)).megabytes());
+}
+
+std::string why_no_pci(const DataplaneSpec& spec, const PortSpecs& ports) {
+  if (has_eal_option(spec, "--no-huge"))
+    return "a PCI device needs hugepages; take \"--no-huge\" out of dataplane.eal";
+  const Hugepages pages = hugepages_for(spec, ports);
+  if (pages.enough()) return {};
+  return "with a PCI device the node needs " + pages.need_and_supply() + "; reserve them with `" +
+         pages.command() + '`';
+}
+
+std::unique_ptr<Backend> open_standalone(const DataplaneSpec& spec, const PortSpecs& ports) {
   auto made = std::make_unique<Standalone>();
   Standalone& backend = *made;
-  const std::size_t workers = std::max<std::size_t>(spec.cores.size(), 1);
   backend.cores = spec.cores;
-  const std::vector<PortPlan> plans = plan_ports(ports, workers);
-  std::vector<std::future<xdp::Program>> programs(plans.size());
-  for (std::size_t i = 0; i < plans.size(); ++i) {
-    if (plans[i].uses_xdp()) programs[i] = start_xdp_program(plans[i]);
-  }
-  backend.pools = std::make_unique<Pools>(plans, workers);
-  start_eal(spec, ports, backend.pools->megabytes());
+  backend.factory.emplace(ports, workers_of(spec), backend.link_wakeup.get());
+  backend.start_eal_for(spec, ports);
   memif::guard_unmapping(nullptr);  // this also arms the workaround for a client that hangs up
-  // The pools are filled now, while the programs are still being attached.
-  for (const PortPlan& plan : plans) {
-    if (plan.uses_xdp()) backend.pools->for_xdp(plan.numa_node);
+  std::array<PortSource::Attempt, most_ports> first;
+  for (PortId id = 0; id < most_ports; ++id) {
+    if (ports[id]) first[id] = backend.factory->open(id, ports);
+    backend.ports.push_back(first[id].port);
   }
-  for (std::size_t i = 0; i < plans.size(); ++i) {
-    rte_mempool* pool = plans[i].uses_xdp() ? backend.pools->for_xdp(plans[i].numa_node)
-                                            : backend.pools->general(plans[i].numa_node);
-    backend.ports.push_back(open_port(
-        plans[i], {static_cast<PortId>(i), workers, pool, backend.link_wakeup.get()}, programs[i]));
-  }
-
-  backend.wiring = std::make_unique<Wiring>(backend.ports, backend.tables, workers);
-  for (std::size_t number = 0; number < workers; ++number) {
-    const auto core = spec.cores.empty() ? std::nullopt : std::optional(spec.cores[number]);
-    backend.threads.push_back(
-        std::make_unique<WorkerThread>(backend.wiring->of_worker(number), spec.poll, core));
-    backend.workers.push_back(&backend.threads.back()->worker());
-  }
+  backend.start_workers(spec);
   memif::guard_unmapping([&backend] { backend.quiesce_for_certain(); });
-  const auto quiesce = [&backend] { return backend.quiesce(); };
-  backend.monitor =
-      std::make_unique<LinkMonitor>(backend.ports, backend.link_wakeup.get(), quiesce);
+  backend.start_following_ports(ports, first);
   return made;
 }
 

@@ -2,12 +2,17 @@
 #pragma once
 
 #include "fastpath/setup/backend.hpp"
+#include "fastpath/setup/hugepages.hpp"
 #include "fastpath/setup/spec.hpp"
 
 namespace pscd::fastpath {
 
-// A port's id is its position in `ports`. Throws PortError if a port cannot be opened.
-std::unique_ptr<Backend> open_standalone(const DataplaneSpec& spec,
-                                         const std::vector<PortSpec>& ports);
+// What a node with these ports needs in order to run on hugepages.
+Hugepages hugepages_for(const DataplaneSpec& spec, const PortSpecs& ports);
+// Why such a node could not have a PCI device, or an empty string if it could.
+std::string why_no_pci(const DataplaneSpec& spec, const PortSpecs& ports);
+
+// Each port has had one attempt when this returns. One that failed is down, and is tried again.
+std::unique_ptr<Backend> open_standalone(const DataplaneSpec& spec, const PortSpecs& ports);
 
 }  // namespace pscd::fastpath

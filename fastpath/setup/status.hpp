@@ -12,8 +12,9 @@ namespace pscd::fastpath {
 struct PortStatus {
   PortFeatures features;
   PortCounters counters;
-  bool up = false;
   Instant muted = never;  // since when
+  // Whether the counters show that OAM has a receive queue of its own. Empty until some arrives.
+  std::optional<bool> oam_isolated{};
 };
 
 struct LspSnapshot : oam::LspStatus {

@@ -33,7 +33,7 @@ void TableWriter::prepare_lsps(const Update& update, TableChanges& changes) {
   const auto compare = [&](const LspEntry& old, const LspEntry& wanted, std::uint8_t worker) {
     const PortSet kept = old.label == wanted.label ? old.claimed_on & wanted.claimed_on : PortSet{};
     for (std::size_t port = 0; port < ports_.size(); ++port) {
-      if (kept[port]) continue;
+      if (kept[port] || !ports_[port]) continue;
       if (old.claimed_on[port]) by_port[port].released.push_back(old.label);
       if (wanted.claimed_on[port]) by_port[port].claimed.push_back({wanted.label, worker});
     }
@@ -75,7 +75,7 @@ void TableWriter::prepare_services(const Update& update, TableChanges& changes) 
   }
   for (std::size_t port = 0; port < ports_.size(); ++port) {
     const bool client = counts[port] > 0;
-    if (client == (services_on_[port] > 0)) continue;
+    if (client == (services_on_[port] > 0) || !ports_[port]) continue;
     (client ? changes.after_services : changes.before_lsps)
         .push_back(ports_[port]->prepare_role(client));
   }
@@ -94,6 +94,18 @@ void TableWriter::record(const Update& update) noexcept {
   for (const Place place : update.removed_services) replace(place, std::nullopt);
   for (const auto& [place, service] : update.services)
     replace(place, ServiceEntry{service.in_label, service.port, service.vlan});
+}
+
+void TableWriter::bring_up_to_date(PortId id, Port& port) const {
+  LabelChanges labels;
+  for (std::size_t worker = 0; worker < lsps_.size(); ++worker) {
+    for (const LspEntry& lsp : lsps_[worker]) {
+      if (lsp.claimed_on[id])
+        labels.claimed.push_back({lsp.label, static_cast<std::uint8_t>(worker)});
+    }
+  }
+  port.prepare_labels(labels)->commit();
+  if (services_on_[id] > 0) port.prepare_role(true)->commit();
 }
 
 void TableWriter::clear_stale_entries(const TableChanges& changes) const noexcept {

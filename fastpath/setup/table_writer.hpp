@@ -37,6 +37,10 @@ class TableWriter {
   // Notes that a prepared update has been committed, though the workers may not have it yet.
   void record(const Update& update) noexcept;
 
+  // Gives a port that has just been opened the labels and the role that are recorded for its id.
+  // No worker has the port yet. It throws if the port refuses.
+  void bring_up_to_date(PortId id, Port& port) const;
+
   // The first comes before the workers' jobs and the second after them, so that an entry always
   // leads to a slot that holds what it should. An LSP's own entry is set and cleared by its worker,
   // in the step that starts or ends its session.

@@ -1,9 +1,10 @@
-// A change to the LSPs, domains and services that the workers hold.
+// A change to the ports, LSPs, domains and services that the workers hold.
 #pragma once
 
 #include <vector>
 
 #include "engine/shard.hpp"
+#include "fastpath/ports/port_spec.hpp"
 #include "fastpath/worker/tables/service_spec.hpp"
 
 namespace pscd::fastpath {
@@ -22,6 +23,12 @@ struct Update {
     // Of these, the indications are raised as it is put, as for one that has changed its worker.
     Defects carried{};
   };
+  // A port that is added, is removed, or is to be closed and opened in another way.
+  struct Port {
+    std::uint16_t id;
+    std::optional<PortSpec> spec;  // empty if it is removed
+  };
+  std::vector<Port> ports;
   std::vector<Place> removed_lsps;
   std::vector<Place> removed_domains;
   std::vector<Place> removed_services;

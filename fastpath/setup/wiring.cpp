@@ -4,7 +4,7 @@
 
 namespace pscd::fastpath {
 
-PortWiring::PortWiring(PortId id, const Port& port, std::size_t workers)
+PortWiring::PortWiring(PortId id, Port& port, std::size_t workers)
     : shares_(workers, PortShare{id, &port.state}) {
   invariant(!port.queues.tx.empty(), "every port has a transmit queue");
   share_rx(id, port.queues);
@@ -22,8 +22,11 @@ void PortWiring::share_rx(PortId id, const Port::Queues& queues) {
 
 // The workers take the data queues in turn, and those left over relay to one that has a queue. An
 // OAM queue goes with the first data queue.
-void PortWiring::share_tx(PortId id, const Port& port) {
-  const Port::Queues& queues = port.queues;
+void PortWiring::share_tx(PortId id, Port& port) {
+  Port::Queues& queues = port.queues;
+  const auto add_relay = [&](std::vector<HandoffRing*>& relays) -> TxQueue* {
+    return relays.emplace_back(&queues.relays.emplace_back());
+  };
   const auto share_of = [&](std::size_t turn) -> PortShare& {
     return shares_[owner(id, turn, shares_.size())];
   };
@@ -31,6 +34,7 @@ void PortWiring::share_tx(PortId id, const Port& port) {
     WorkerPort::TxQueues& tx = share_of(turn).tx;
     const std::size_t queue = turn % queues.tx.size();
     tx.pool = port.pool;
+    tx.oam_mac = port.oam_mac;
     tx.data_relayed = queue != turn;
     tx.oam_relayed = queues.oam_tx ? turn != 0 : tx.data_relayed;
     tx.data = tx.data_relayed ? add_relay(share_of(queue).data_relays) : queues.tx[queue].get();
@@ -40,10 +44,6 @@ void PortWiring::share_tx(PortId id, const Port& port) {
       tx.oam = queues.oam_tx ? queues.oam_tx.get() : tx.data;
     }
   }
-}
-
-TxQueue* PortWiring::add_relay(std::vector<HandoffRing*>& relays) {
-  return relays.emplace_back(&relays_.emplace_back());
 }
 
 Wiring::Wiring(const Ports& ports, const LookupTables& tables, std::size_t workers)
@@ -60,9 +60,9 @@ Wiring::Wiring(const Ports& ports, const LookupTables& tables, std::size_t worke
       workers_[to].peers.push_back({worker.handoffs[to], worker.progress});
     }
   }
-  for (const auto& port : ports) {
-    const PortWiring& wired =
-        ports_.emplace_back(static_cast<PortId>(ports_.size()), *port, workers);
+  for (std::size_t id = 0; id < ports.size(); ++id) {
+    if (!ports[id]) continue;
+    const PortWiring wired(static_cast<PortId>(id), *ports[id], workers);
     for (WorkerWiring& worker : workers_) worker.ports.push_back(wired.share(worker.number));
   }
 }

@@ -8,11 +8,11 @@
 
 namespace pscd::fastpath {
 
-// Connects one port to all the workers. It owns the relay rings of the workers that get no transmit
-// queue of their own.
+// Connects one port to all the workers. It gives the port a relay ring for each worker that gets
+// no transmit queue of its own.
 class PortWiring {
  public:
-  PortWiring(PortId id, const Port& port, std::size_t workers);
+  PortWiring(PortId id, Port& port, std::size_t workers);
 
   const PortShare& share(std::size_t worker) const { return shares_[worker]; }
   // The worker that has one of a port's queues. Each port starts at a different worker, so that
@@ -23,11 +23,9 @@ class PortWiring {
 
  private:
   void share_rx(PortId id, const Port::Queues& queues);
-  void share_tx(PortId id, const Port& port);
-  TxQueue* add_relay(std::vector<HandoffRing*>& relays);
+  void share_tx(PortId id, Port& port);
 
   std::vector<PortShare> shares_;  // by worker
-  std::deque<HandoffRing> relays_;
 };
 
 class Wiring {
@@ -40,7 +38,6 @@ class Wiring {
   std::vector<WorkerWiring> workers_;
   std::vector<WorkerProgress> progress_;
   std::deque<HandoffRings> handoffs_;
-  std::deque<PortWiring> ports_;
 };
 
 }  // namespace pscd::fastpath

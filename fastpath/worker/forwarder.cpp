@@ -5,6 +5,13 @@
 #include "fastpath/worker/stages/label_push.hpp"
 
 namespace pscd::fastpath {
+namespace {
+
+constexpr bool is_urgent(wire::Channel channel) {
+  return channel == wire::Channel::continuity || channel == wire::Channel::psc;
+}
+
+}  // namespace
 
 Forwarder::Forwarder(std::uint8_t worker, const LookupTables& tables, Shard& shard,
                      std::vector<HandoffRings*> handoffs, TxQueue* host)
@@ -46,7 +53,7 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
   LspForwarding& lsp = context_.shard.forwarding(lsp_slot);
   WorkerPort& port = context_.ports[lsp.port];
   const Drop reason =
-      can_push(frame, wire::inner_label_at, port) ? port.drop_reason() : Drop::too_long;
+      can_push(frame, wire::inner_label_at, port) ? port.drop_reason() : port.why_it_does_not_fit();
   if (reason != Drop::none) {
     port.counters.drop(reason);
     return {lsp.port, reason};
@@ -76,10 +83,9 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
 }
 
 template <bool Hosted>
-std::size_t Forwarder::apply_label_actions(std::span<Frame> frames, Instant now,
-                                           const auto& egress) {
+OamCount Forwarder::apply_label_actions(std::span<Frame> frames, Instant now, const auto& egress) {
   std::size_t ended = 0;  // such frames gather at the front of the burst, to be freed together
-  std::size_t oam = 0;
+  OamCount oam;
   for (Frame frame : frames) {
     const wire::Header header =
         Hosted ? wire::decode_lsp_header(bytes_of(frame)) : wire::decode_header(bytes_of(frame));
@@ -94,10 +100,14 @@ std::size_t Forwarder::apply_label_actions(std::span<Frame> frames, Instant now,
       switch (const Action action = context_.tables.by_label(header.lsp); action.kind()) {
         [[likely]] case Action::terminate:
           if (!action.is(Action::terminate, context_.worker)) [[unlikely]] {
+            if (header.is_oam() && is_urgent(header.channel())) ++oam.urgent;
             verdict = hand_over(frame, header, action.worker());
             break;
           }
-          if (header.is_oam()) ++oam;
+          if (header.is_oam()) {
+            ++oam.own;
+            oam.urgent += is_urgent(header.channel());
+          }
           verdict = terminate(frame, header, action.slot(), now, egress);
           break;
         case Action::service:  // a pseudowire label is valid only below an LSP's
@@ -116,7 +126,7 @@ std::size_t Forwarder::apply_label_actions(std::span<Frame> frames, Instant now,
   return oam;
 }
 
-std::size_t Forwarder::from_network(std::span<Frame> frames, Instant now) {
+OamCount Forwarder::from_network(std::span<Frame> frames, Instant now) {
   if (host_ != nullptr) {
     return apply_label_actions<true>(frames, now, [this](StageContext&, EgressPacket& packet) {
       return deliver_to_host(packet);

@@ -31,6 +31,12 @@ using EgressStages = Pipeline<
     Deliver>;
 // clang-format on
 
+// The OAM in a burst from the network.
+struct OamCount {
+  std::uint32_t own = 0;     // of any kind, for this worker
+  std::uint32_t urgent = 0;  // continuity checks and PSC, for any worker
+};
+
 class Forwarder {
  public:
   // `handoffs` lead to the other workers, by their number. If there is a `host`, the data of
@@ -43,8 +49,7 @@ class Forwarder {
 
   // Both take at most burst_size frames, each with its `port` set. The caller flushes the ports.
   void from_client(std::span<Frame> frames);
-  // Returns how many of the frames were OAM for this worker.
-  std::size_t from_network(std::span<Frame> frames, Instant now);
+  OamCount from_network(std::span<Frame> frames, Instant now);
   // Puts a frame on an LSP and counts it as sent, for a host that sends it itself. Returns the
   // LSP's port and Drop::none, or the reason why the frame cannot go, which is then unchanged.
   std::pair<PortId, Drop> from_host(Frame frame, std::uint32_t lsp_slot, std::uint8_t traffic_class,
@@ -62,7 +67,7 @@ class Forwarder {
 
  private:
   template <bool Hosted>
-  std::size_t apply_label_actions(std::span<Frame> frames, Instant now, const auto& egress);
+  OamCount apply_label_actions(std::span<Frame> frames, Instant now, const auto& egress);
   Verdict terminate(Frame frame, const wire::Header& header, std::uint32_t slot, Instant now,
                     const auto& egress);
   Verdict deliver_to_host(const EgressPacket& packet);

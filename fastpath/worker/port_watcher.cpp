@@ -10,13 +10,39 @@ constexpr Duration time_to_close = 20ms;
 
 void PortWatcher::add(PortId id, const PortState& state) {
   ids_.push_back(id);
-  views_[id] = {&state};
+  // Flaps from before the worker had the port are of no interest.
+  views_[id] = {&state, state.link_changes & ~1U};
+  read_role_and_mtu(id);
+}
+
+void PortWatcher::expect(PortId id, Instant now) {
+  shard_.set_carrier(id, true, now);
+  links_expected_ = now + oam::startup_detection_time;
+}
+
+void PortWatcher::remove(PortId id, Instant now) {
+  std::erase(ids_, id);
+  views_[id] = {};
+  shard_.set_carrier(id, false, now);
+}
+
+void PortWatcher::report_overflows() {
+  for (const PortId id : ids_) {
+    View& view = views_[id];
+    const Instant latest = view.state->overflowed_at.load(std::memory_order_relaxed);
+    if (latest > view.overflowed_at) shard_.note_overflow(id, view.overflowed_at = latest);
+  }
 }
 
 void PortWatcher::update(Instant now) {
   // A link that has never been up gets as long to come up as a continuity check would give it.
   const bool overdue = now >= links_expected_;
-  if (overdue) links_expected_ = never;
+  if (overdue) [[unlikely]] {
+    links_expected_ = never;
+    for (PortId id = 0; id < most_ports; ++id) {
+      if (views_[id].state == nullptr) shard_.set_carrier(id, false, now);
+    }
+  }
   const bool losses_due = now >= losses_due_;
   if (losses_due) losses_due_ = never;
   for (const PortId id : ids_) {
@@ -26,12 +52,16 @@ void PortWatcher::update(Instant now) {
       view.loss_held = false;
       shard_.set_carrier(id, false, now);
     }
-    view.client = view.state->client;
-    WorkerPort& port = ports_[id];
-    port.set_longest_frame(view.state->mtu + (view.client ? client_framing : network_framing));
+    read_role_and_mtu(id);
     const Drop unless_down = view.state->muted ? Drop::muted : Drop::none;
-    port.set_drop_reason(view.up() && view.state->up() ? unless_down : Drop::link_down);
+    ports_[id].set_drop_reason(view.up() && view.state->up() ? unless_down : Drop::link_down);
   }
+}
+
+void PortWatcher::read_role_and_mtu(PortId id) {
+  View& view = views_[id];
+  view.client = view.state->client;
+  ports_[id].set_longest_frame(view.state->mtu + (view.client ? client_framing : network_framing));
 }
 
 void PortWatcher::handle_link_change(PortId id, Instant now) {

@@ -13,6 +13,10 @@ constexpr int bursts_while_switching = 8;
 // No queue's turn begins once a pass has spent this long on data.
 constexpr Duration data_budget = 200us;
 
+// A device may accept a rule for OAM and then ignore it. So a data queue on which a check arrives
+// is treated as shared for this long, which covers many checks at the slowest rate.
+constexpr Duration distrust_of_a_rule = 10s;
+
 RxScheduler::RxScheduler(const WorkerWiring& wiring, Forwarder& forwarder,
                          const PortWatcher& watcher, WorkerClock& clock, PassLoad& load,
                          SessionLoad& session_load)
@@ -23,6 +27,10 @@ RxScheduler::RxScheduler(const WorkerWiring& wiring, Forwarder& forwarder,
       session_load_(session_load),
       progress_(*wiring.progress),
       hosted_(wiring.host != nullptr) {
+  const std::size_t peers = wiring.peers.size();
+  oam_queues_.reserve(most_ports);
+  oam_relays_.reserve(most_ports * peers);
+  sources_.reserve(most_ports * (most_rx_queues + 1 + peers) + 2 * peers);
   for (const auto& peer : wiring.peers) {
     peers_.push_back({peer});
     sources_.push_back({Source::peer_network, &peer.rings->from_network});
@@ -32,6 +40,7 @@ RxScheduler::RxScheduler(const WorkerWiring& wiring, Forwarder& forwarder,
 
 void RxScheduler::add(const PortShare& port) {
   using enum PortShare::Carries;
+  invariant(port.rx.size() <= most_rx_queues + 1, "a port has a limited number of queues");
   for (const auto& [queue, carries] : port.rx) {
     if (carries == oam) {
       oam_queues_.insert(oam_queues_.begin(), {RxProgress(*queue), port.id});
@@ -43,7 +52,16 @@ void RxScheduler::add(const PortShare& port) {
   }
   for (HandoffRing* ring : port.data_relays) sources_.push_back({Source::relay, ring, port.id});
   for (HandoffRing* ring : port.oam_relays) oam_relays_.push_back({ring, port.id});
-  if (port.id >= received_until_.size()) received_until_.resize(port.id + 1U);
+}
+
+void RxScheduler::remove(PortId id) {
+  const auto of_the_port = [id](const auto& each) { return each.port == id; };
+  std::erase_if(oam_queues_, of_the_port);
+  std::erase_if(oam_relays_, of_the_port);
+  std::erase_if(sources_, [&](const Source& source) {
+    return (source.is_port_queue() || source.kind == Source::relay) && of_the_port(source);
+  });
+  next_with_checks_ = next_without_checks_ = 0;
 }
 
 // The shortest interval of any worker counts, since this one may read a port for another's
@@ -74,9 +92,9 @@ void RxScheduler::receive_from(OamQueue& queue) {
   std::array<Frame, burst_size> burst;
   std::size_t count = burst_size;
   for (int turn = 0; turn < most_bursts() && count == burst_size; ++turn) {
-    count = queue.progress.receive(burst, clock_.now());
+    count = receive_checks(queue.progress, queue.port, burst);
     if (count == 0) break;
-    forward(queue.port, {burst.data(), count});
+    forward(queue.port, {burst.data(), count}, true);
     session_load_.count_work(flush());
     load_.worked = true;
   }
@@ -110,7 +128,7 @@ std::span<const Instant> RxScheduler::publish_progress() {
   };
   for (const OamQueue& queue : oam_queues_) note(queue.port, queue.progress);
   for (const Source& source : sources_) {
-    if (source.kind == Source::shared_queue) note(source.port, source.progress);
+    if (carries_checks(source)) note(source.port, source.progress);
   }
   if (peers_.empty()) return received_until_;
 
@@ -125,7 +143,15 @@ std::span<const Instant> RxScheduler::publish_progress() {
 }
 
 bool RxScheduler::carries_checks(const Source& source) const {
-  return source.kind == Source::shared_queue && !watcher_.is_client(source.port);
+  return (source.kind == Source::shared_queue || clock_.now() < source.checks_until) &&
+         !watcher_.is_client(source.port);
+}
+
+std::size_t RxScheduler::receive_checks(RxProgress& progress, PortId port, std::span<Frame> into) {
+  const std::size_t count = progress.receive(into, clock_.now());
+  if (progress.take_overflow()) [[unlikely]]
+    watcher_.note_overflow(port, clock_.now());
+  return count;
 }
 
 // Gives a turn to each source that carries continuity checks, or to each that does not, while the
@@ -149,12 +175,13 @@ void RxScheduler::take_turn(Source& source) {
   std::array<Frame, burst_size> burst;
   for (int turn = 1;; ++turn) {
     const std::span room(burst.data(), source.limit.frames());
-    const std::span frames = room.first(with_checks ? source.progress.receive(room, clock_.now())
-                                                    : source.queue->receive(room));
+    const std::span frames =
+        room.first(with_checks ? receive_checks(source.progress, source.port, room)
+                               : source.queue->receive(room));
     if (!frames.empty()) {
       std::size_t oam = 0;
       if (source.is_port_queue()) {
-        oam = forward(source.port, frames);
+        oam = forward(source, frames);
       } else if (source.kind == Source::peer_client) {
         forwarder_.from_client(frames);
       } else {
@@ -198,22 +225,35 @@ void RxScheduler::read_backlog(Source& source) {
   std::size_t count = burst_size;
   for (std::size_t read = 0; count == burst_size && read <= source.progress.depth();
        read += count) {
-    count = source.progress.receive(burst, clock_.now());
-    forward(source.port, {burst.data(), count});
+    count = receive_checks(source.progress, source.port, burst);
+    forward(source, {burst.data(), count});
     forwarder_.ports().drop_buffered_data();
     flush();
   }
   source.slow_since = never;
 }
 
-std::size_t RxScheduler::forward(PortId id, std::span<Frame> frames) {
+// Returns how many of the frames were OAM for this worker.
+std::size_t RxScheduler::forward(Source& source, std::span<Frame> frames) {
+  const OamCount oam = forward(source.port, frames, false);
+  if (oam.urgent > 0) source.checks_until = clock_.now() + distrust_of_a_rule;
+  return oam.own;
+}
+
+OamCount RxScheduler::forward(PortId id, std::span<Frame> frames, bool from_oam_queue) {
   for (Frame frame : frames) frame->port = id;
   WorkerPort& port = forwarder_.ports()[id];
   port.counters.received += {frames.size(), octets_of(frames)};
   if (port.capture != nullptr) port.capture->copy(frames, false);
-  if (!watcher_.is_client(id)) return forwarder_.from_network(frames, clock_.now());
-  forwarder_.from_client(frames);
-  return 0;
+  if (watcher_.is_client(id)) {
+    forwarder_.from_client(frames);
+    return {};
+  }
+  const OamCount oam = forwarder_.from_network(frames, clock_.now());
+  if (oam.urgent > 0)
+    (from_oam_queue ? port.counters.oam_apart : port.counters.oam_shared) +=
+        {oam.urgent, clock_.now()};
+  return oam;
 }
 
 // Sends what a burst has left in the transmit buffers. Returns the time that the burst took.

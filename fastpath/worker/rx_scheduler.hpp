@@ -23,7 +23,9 @@ class RxScheduler {
   RxScheduler(const WorkerWiring& wiring, Forwarder& forwarder, const PortWatcher& watcher,
               WorkerClock& clock, PassLoad& load, SessionLoad& session_load);
 
+  // Neither allocates.
   void add(const PortShare& port);
+  void remove(PortId id);
 
   // A pass calls these in this order, and runs its timers before the last.
   void share_check_interval(Duration own_shortest);
@@ -32,15 +34,15 @@ class RxScheduler {
   std::span<const Instant> publish_progress();
   void receive_data();
 
-  // Counts, captures and forwards a burst from a port. Returns how many were OAM for this worker.
-  std::size_t forward(PortId id, std::span<Frame> frames);
+  // Counts, captures and forwards a burst from one of a port's queues.
+  OamCount forward(PortId id, std::span<Frame> frames, bool from_oam_queue);
   bool relays_oam() const { return !oam_relays_.empty(); }
 
  private:
   // A queue or ring that has data. Its frames may leave on a slow port, so its turns are timed.
   struct Source {
     enum Kind : std::uint8_t {
-      data_queue,    // of a port that keeps OAM apart
+      data_queue,    // of a port that claims to keep OAM apart
       shared_queue,  // of a port that does not
       peer_network,  // HandoffRings::from_network
       peer_client,   // HandoffRings::from_client
@@ -52,6 +54,7 @@ class RxScheduler {
     RxProgress progress{*queue};
     BurstLimit limit{};
     Instant slow_since = never;  // since when it has had more frames than its turns have time for
+    Instant checks_until = Instant::min();  // a data queue counts as shared until then
 
     bool is_port_queue() const { return kind == data_queue || kind == shared_queue; }
   };
@@ -73,6 +76,8 @@ class RxScheduler {
   void take_turns(bool with_checks, Duration budget);
   bool carries_checks(const Source& source) const;
   void take_turn(Source& source);
+  std::size_t receive_checks(RxProgress& progress, PortId port, std::span<Frame> into);
+  std::size_t forward(Source& source, std::span<Frame> frames);
   void take_relay_turn(Source& source);
   void read_backlog(Source& source);
   Duration flush();
@@ -92,7 +97,7 @@ class RxScheduler {
   std::vector<Source> sources_;  // the ports' queues, then the peers' rings, then the relays
   std::size_t next_with_checks_ = 0;
   std::size_t next_without_checks_ = 0;
-  std::vector<Instant> received_until_;  // by port
+  std::array<Instant, most_ports> received_until_{};
   Duration longest_backlog_ = Duration::max();
 };
 

@@ -1,4 +1,5 @@
-// The queues and rings that one worker serves. setup/ makes them, and they outlive the worker.
+// The queues and rings that one worker serves. setup/ makes them. Those of a port last until the
+// worker has detached it, and the others outlive the worker.
 #pragma once
 
 #include <atomic>

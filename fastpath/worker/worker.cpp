@@ -29,11 +29,22 @@ Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
       scheduler_(wiring, forwarder_, watcher_, clock_, load_, session_load_),
       events_(event_capacity) {
   events_.touch();  // fault the pages in now, so that a mass failure does not pay for it
-  for (const PortShare& share : wiring.ports) {
-    forwarder_.ports().add(share.id, share.tx);
-    watcher_.add(share.id, *share.state);
-    scheduler_.add(share);
+  for (const PortShare& share : wiring.ports) attach(share);
+  for (PortId id = 0; id < most_ports; ++id) {
+    if (port(id).pool() == nullptr) watcher_.remove(id, now);
   }
+}
+
+void Worker::attach(const PortShare& share) {
+  forwarder_.ports().connect(share.id, share.tx);
+  watcher_.add(share.id, *share.state);
+  scheduler_.add(share);
+}
+
+void Worker::detach(PortId id, Instant now) {
+  scheduler_.remove(id);
+  watcher_.remove(id, now);
+  forwarder_.ports().disconnect(id);
 }
 
 CoreStatus Worker::status() const {
@@ -93,6 +104,7 @@ void Worker::run_timers(std::span<const Instant> received_until) {
   const Instant now = clock_.now();
   const bool due = shard_.next_deadline() <= now;
   if (due) {
+    watcher_.report_overflows();
     shard_.poll(now, received_until, session_load_.share_of_a_pass());
     load_.worked = true;
     if (shard_.behind(now)) load_.behind = true;
@@ -107,7 +119,7 @@ void Worker::accept(PortId id, std::span<Frame> frames, Instant now) {
     return free_frames(frames);
   }
   clock_.set(now);
-  scheduler_.forward(id, frames);
+  scheduler_.forward(id, frames, false);
 }
 
 }  // namespace pscd::fastpath

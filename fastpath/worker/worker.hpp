@@ -62,6 +62,11 @@ class Worker final : Outputs {
 
   // For a job's steps.
   std::uint8_t number() const { return forwarder_.worker(); }
+  // A port's LSPs have no carrier unless it is attached, or has just been expected. Once detach()
+  // returns, the worker does not touch the port's queues or its state again.
+  void expect(PortId id, Instant now) { watcher_.expect(id, now); }
+  void attach(const PortShare& share);
+  void detach(PortId id, Instant now);
   Shard& shard() { return shard_; }
   Forwarder& forwarder() { return forwarder_; }
   WorkerPort& port(std::size_t id) { return forwarder_.ports()[id]; }

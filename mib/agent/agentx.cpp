@@ -22,14 +22,16 @@ class AgentxThread {
  public:
   explicit AgentxThread(Channel& channel)
       : channel_(channel),
-        master_(channel.socket, mib_2, handle, this, [&counts = *channel.counts](bool taken) {
+        socket_(channel.wanted_socket()),
+        master_(socket_, mib_2, handle, this, [&counts = *channel.counts](bool taken) {
           ++(taken ? counts.sent : counts.dropped);
         }) {}
 
   void run() {
     while (!channel_.stopping) {
       running_.attempt_if_rested([&] {
-        if (!master_.is_open() || !joined_) reconnect();
+        follow_socket();
+        if (!socket_.empty() && (!master_.is_open() || !joined_)) reconnect();
         if (joined_ && !setting_) follow_interfaces();
         send_traps();
       });
@@ -38,6 +40,15 @@ class AgentxThread {
   }
 
  private:
+  void follow_socket() {
+    std::string wanted = channel_.wanted_socket();
+    if (wanted == socket_) return;
+    channel_.counts->connected = joined_ = complained_ = false;
+    next_attempt_ = {};
+    master_.move_to(wanted);
+    socket_ = std::move(wanted);
+  }
+
   void reconnect() {
     if (std::exchange(joined_, false))
       logger().warn("SNMP: snmpd has gone; trying again every second");
@@ -47,8 +58,7 @@ class AgentxThread {
     next_attempt_ = now + 1s;
     if (!master_.open()) {
       if (!std::exchange(complained_, true))
-        logger().warn("SNMP: no snmpd at {}; trying again every second",
-                      in_quotes(channel_.socket));
+        logger().warn("SNMP: no snmpd at {}; trying again every second", in_quotes(socket_));
       return;
     }
     complained_ = true;
@@ -60,7 +70,7 @@ class AgentxThread {
         logger().warn("SNMP: snmpd has another subagent for {}", fmt::join(subtree, "."));
     }
     channel_.counts->connected = joined_ = master_.is_open();
-    if (joined_) logger().info("SNMP: connected to snmpd at {}", in_quotes(channel_.socket));
+    if (joined_) logger().info("SNMP: connected to snmpd at {}", in_quotes(socket_));
   }
 
   // snmpd has rows of its own in these two tables, so ours are registered one by one (RFC 2741
@@ -165,6 +175,7 @@ class AgentxThread {
   Instant next_attempt_;
   std::set<std::uint32_t> interfaces_;
   Instant next_trap_;
+  std::string socket_;
   MasterSession master_;  // last, because it may hand us a request as it opens
 };
 

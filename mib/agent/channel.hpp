@@ -28,7 +28,6 @@ struct Request {
 };
 
 struct Channel {
-  std::string socket;
   std::vector<Oid> subtrees;
   std::shared_ptr<control::NotificationCounts> counts;
 
@@ -37,9 +36,14 @@ struct Channel {
   // Has the slow path answer a request in place. It must not be called once `stopping` is set.
   std::function<void(std::shared_ptr<Request>)> ask;
   std::condition_variable progress;  // a request has been answered, or `stopping` has been set
+  std::string socket;                // of snmpd; empty while there is to be no session
   std::deque<Trap> traps;
   std::set<std::uint32_t> interfaces;  // the rows that we serve of ifTable
 
+  std::string wanted_socket() {
+    const std::lock_guard lock(mutex);
+    return socket;
+  }
   // Makes a change that the AgentX thread may be waiting for.
   void announce(const auto& change) {
     std::unique_lock lock(mutex);

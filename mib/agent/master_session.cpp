@@ -58,9 +58,18 @@ MasterSession::MasterSession(const std::string& socket, const Oid& root,
       {0, longest_wait / 1us}, SA_REPEAT, [](unsigned, void*) {}, nullptr);
 }
 
+MasterSession::~MasterSession() { hang_up(); }
+
 // snmpd takes a closed socket as the end of the session, so we need not wait for an answer.
-MasterSession::~MasterSession() {
+void MasterSession::hang_up() const {
   if (is_open()) shutdown(snmp_sess_transport(snmp_sess_pointer(session_))->sock, SHUT_RDWR);
+}
+
+// The library ends the session when it reads the end of the stream.
+void MasterSession::move_to(const std::string& socket) {
+  hang_up();
+  while (is_open()) process();
+  netsnmp_ds_set_string(NETSNMP_DS_APPLICATION_ID, NETSNMP_DS_AGENT_X_SOCKET, socket.c_str());
 }
 
 // The library announces the start and the end of its session with these two callbacks.

@@ -31,6 +31,8 @@ class MasterSession {
 
   // Connects unless the session is open already. Returns whether it is open now.
   bool open();
+  // Ends the session, if there is one. The next open() goes to this socket.
+  void move_to(const std::string& socket);
   bool is_open() const { return session_ != nullptr; }
   // The moment from which snmpd counts its sysUpTime.
   Instant started() const { return started_; }
@@ -45,6 +47,7 @@ class MasterSession {
   int unanswered() const { return unanswered_; }  // notifications
 
  private:
+  void hang_up() const;
   void follow_library();
   netsnmp_pdu* new_pdu(int type) const;
   bool exchange(int type, const Region& region);

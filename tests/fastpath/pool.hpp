@@ -6,14 +6,14 @@
 
 namespace pscd::test {
 
-inline fastpath::Pools& pools() {
-  static fastpath::Pools* const made = [] {
-    fastpath::start_eal({.cores = {}, .eal = {"--no-huge"}}, {}, 128);
-    return new fastpath::Pools({fastpath::PortPlan{.spec = {}, .mtu = 1600, .buffers = 24'000}}, 2);
+inline rte_mempool* pool() {
+  static const auto* const lease = [] {
+    fastpath::start_eal({.cores = {}, .eal = {"--no-huge"}}, {}, {.megabytes = 256});
+    const fastpath::PortPlan plan{.spec = {}, .mtu = 1600, .buffers = 24'000};
+    static auto* const pools = new fastpath::Pools({plan}, 2);
+    return new fastpath::Pools::Lease(pools->lease(plan));
   }();
-  return *made;
+  return lease->get();
 }
-
-inline rte_mempool* pool() { return pools().general(-1); }
 
 }  // namespace pscd::test

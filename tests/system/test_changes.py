@@ -80,7 +80,7 @@ def test_a_domain_keeps_its_traffic_while_its_protection_path_is_replaced(networ
 
 @pytest.mark.parametrize("spoil, reason", [
     (lambda config: config["lsp"][3].update(in_label=100_001), "label 100001 is already used"),
-    (lambda config: config["port"][0].update(device="net_null7"), "needs a restart"),
+    (lambda config: config.update(dataplane={"poll": "busy"}), "needs a restart"),
     (lambda config: config["lsp"].pop(), 'no lsp named "p2"'),
     (lambda config: config["domain"][1].update(hold_of="1s"), 'did you mean "hold_off"')])
 def test_a_bad_reload_is_refused_whole(lone, spoil, reason):

@@ -21,6 +21,8 @@ constexpr std::array migrations{
 
     R"(CREATE TABLE commands (domain TEXT PRIMARY KEY, command TEXT,
                        frozen INTEGER NOT NULL) WITHOUT ROWID)",
+
+    "",  // its rows may be ports, [snmp] and [metrics], and a port may have an oam_mac
 };
 static_assert(migrations.size() == version);
 

@@ -1,6 +1,7 @@
 // A port's counters. Each worker keeps its own, and the slow path adds them up.
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "base/enums.hpp"
@@ -9,15 +10,31 @@
 
 namespace pscd::fastpath {
 
+// Counts the continuity checks and PSC messages that came on one kind of queue.
+struct OamArrivals {
+  std::uint64_t frames = 0;
+  Instant last = Instant::min();
+
+  OamArrivals& operator+=(const OamArrivals& more) {
+    frames += more.frames;
+    last = std::max(last, more.last);
+    return *this;
+  }
+};
+
 struct PortCounters {
   Tally received;
   Tally sent;
+  OamArrivals oam_apart;   // on the port's queue for OAM
+  OamArrivals oam_shared;  // on a queue with data
   std::array<std::uint64_t, drop_names.size()> drops{};
 
   void drop(Drop reason, std::uint64_t frames = 1) { drops[ordinal(reason)] += frames; }
   PortCounters& operator+=(const PortCounters& more) {
     received += more.received;
     sent += more.sent;
+    oam_apart += more.oam_apart;
+    oam_shared += more.oam_shared;
     for (std::size_t i = 0; i < drops.size(); ++i) drops[i] += more.drops[i];
     return *this;
   }

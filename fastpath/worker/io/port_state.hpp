@@ -4,11 +4,16 @@
 #include <atomic>
 #include <cstdint>
 
+#include "base/time.hpp"
+
 namespace pscd::fastpath {
 
 // A port keeps its id for as long as it exists. Ids are below most_ports, and index every table of
 // ports.
 using PortId = std::uint16_t;
+
+// The most receive queues that a port may have.
+inline constexpr std::size_t most_rx_queues = 256;
 
 // The bytes of a frame that its port's MTU leaves out: the Ethernet header, and on a client port
 // one VLAN tag as well.
@@ -26,6 +31,9 @@ struct PortState {
   // True if the link goes down when the process at its far end stops, as a memif link does. It is
   // set before any worker sees the port.
   bool ends_with_peer = false;
+  // When a queue that carries continuity checks was last found full. The workers write this, so it
+  // has a cache line of its own.
+  alignas(64) mutable std::atomic<Instant> overflowed_at{Instant::min()};
 
   bool up() const { return link_changes % 2 == 1; }
   void set_link(bool now_up) {

@@ -1,6 +1,7 @@
 #include "fastpath/worker/io/worker_port.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace pscd::fastpath {
 namespace {
@@ -11,9 +12,31 @@ constexpr Duration longest_wait = 50ms;
 
 }  // namespace
 
-WorkerPort::~WorkerPort() {
+void WorkerPort::connect(const TxQueues& queues) {
+  queues_ = queues;
+  room_ = rte_pktmbuf_data_room_size(queues.pool) - std::uint32_t{RTE_PKTMBUF_HEADROOM};
+}
+
+void WorkerPort::disconnect() {
   set_drop_reason(Drop::link_down);
-  free_frames({spare_.data(), spare_size_});
+  free_frames({spare_.data(), std::exchange(spare_size_, 0)});
+  queues_ = {};
+  room_ = longest_ = 0;
+}
+
+// Refusing the frame would have the shard try again in every pass.
+std::uint8_t* WorkerPort::room_to_discard(std::size_t size) {
+  if (size > discarded_.size()) return nullptr;
+  counters.drop(Drop::link_down);
+  return discarded_.data();
+}
+
+// LMP's Test messages for the port itself are not MPLS, and keep their address.
+void WorkerPort::address_oam() {
+  for (Frame frame : std::span(oam_.frames).first(oam_.size)) {
+    if (wire::load16(data_of(frame) + wire::ethertype_at) == wire::ethertype_mpls)
+      std::ranges::copy(*queues_.oam_mac, data_of(frame));
+  }
 }
 
 void WorkerPort::set_drop_reason(Drop reason) {
@@ -87,6 +110,7 @@ std::size_t WorkerPort::send(TxQueue& queue, std::span<Frame> frames) {
 }
 
 bool WorkerPort::send_waiting(TxQueue& queue, Backlog& backlog) {
+  if (queues_.oam_mac && &backlog == &oam_) address_oam();
   const std::span waiting(backlog.frames.data(), backlog.size);
   const std::size_t sent = send(queue, waiting);
   if (sent == 0) return false;

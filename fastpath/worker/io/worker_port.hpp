@@ -1,9 +1,11 @@
 // One worker's side of one port: its transmit buffers, its counters and its capture. When the
 // transmit queue is full, OAM waits for room and goes first, while data is dropped and counted.
+// It outlives the port's device: without queues it drops every frame as `link_down`.
 #pragma once
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "base/invariant.hpp"
@@ -24,26 +26,33 @@ class WorkerPort {
     // sent.
     bool data_relayed = false;
     bool oam_relayed = false;
+    std::optional<wire::Mac> oam_mac{};  // the destination of OAM, in place of the LSP's next hop
   };
 
-  explicit WorkerPort(const TxQueues& queues) : queues_(queues) {}
-  ~WorkerPort();
+  WorkerPort() = default;
+  ~WorkerPort() { disconnect(); }
   WorkerPort(const WorkerPort&) = delete;
   WorkerPort& operator=(const WorkerPort&) = delete;
+
+  void connect(const TxQueues& queues);
+  // Drops what waits to be sent. The counters and the capture stay.
+  void disconnect();
 
   // While a reason is set, every frame to send is dropped for that reason. Drop::none lets them go.
   void set_drop_reason(Drop reason);
   Drop drop_reason() const { return drop_reason_; }
   void set_longest_frame(std::uint32_t bytes) { longest_ = bytes; }
+  // It is 0 while the port has no queues, so that one test of the size turns those frames away too.
   std::uint32_t longest_frame() const { return longest_; }
-  rte_mempool* pool() const { return queues_.pool; }
+  Drop why_it_does_not_fit() const { return longest_ == 0 ? Drop::link_down : Drop::too_long; }
+  rte_mempool* pool() const { return queues_.pool; }  // null while it has no queues
 
   // Returns room for an OAM frame that the next flush sends, or null. See Outputs::frame.
   std::uint8_t* oam_frame(std::size_t size, bool with_data) {
     Backlog& backlog = with_data ? ordered_ : oam_;
     if (backlog.size == Backlog::capacity || size > std::min(longest_, room_) ||
         (spare_size_ == 0 && !refill_spares())) [[unlikely]] {
-      return nullptr;
+      return queues_.pool == nullptr ? room_to_discard(size) : nullptr;
     }
     Frame frame = backlog.frames[backlog.size++] = spare_[--spare_size_];
     frame->data_len = static_cast<std::uint16_t>(size);
@@ -51,9 +60,9 @@ class WorkerPort {
     return data_of(frame);
   }
 
-  // Buffers a data frame. At most one burst may be added between two flushes. `tally` counts the
-  // frame unless it is dropped here, which keeps our own congestion out of the path's measured
-  // loss.
+  // Buffers a data frame, which must be no longer than longest_frame(). At most one burst may be
+  // added between two flushes. `tally` counts the frame unless it is dropped here, which keeps our
+  // own congestion out of the path's measured loss.
   void add(Frame frame, Tally& tally) {
     packet_invariant(data_size_ < data_.size(), "a port is flushed after every burst");
     tally.count(frame->pkt_len);
@@ -85,6 +94,8 @@ class WorkerPort {
 
   bool oam_in_front() const { return oam_.size > 0 && queues_.oam == queues_.data; }
   bool refill_spares();
+  std::uint8_t* room_to_discard(std::size_t size);
+  void address_oam();
   void drop_data(std::size_t from);
   bool send_waiting(TxQueue& queue, Backlog& backlog);
   std::size_t send(TxQueue& queue, std::span<Frame> frames);
@@ -92,8 +103,7 @@ class WorkerPort {
   void discard(Backlog& backlog, Drop reason);
 
   TxQueues queues_;
-  std::uint32_t room_ =
-      rte_pktmbuf_data_room_size(queues_.pool) - std::uint32_t{RTE_PKTMBUF_HEADROOM};
+  std::uint32_t room_ = 0;
   Drop drop_reason_ = Drop::link_down;
   std::uint32_t longest_ = 0;
   std::size_t data_size_ = 0;
@@ -104,29 +114,37 @@ class WorkerPort {
   Backlog oam_;
   Backlog ordered_;  // loss measurement, which waits like OAM but is sent on the data queue
   Backlog relayed_;  // data from other workers
+  std::array<std::uint8_t, 256> discarded_{};
 };
 
-// All the ports of one worker, by id.
+// The ports of one worker. Every id has one from the start, so adding a port allocates nothing.
 class WorkerPorts {
  public:
-  void add(PortId id, const WorkerPort::TxQueues& queues) {
-    invariant(id < by_id_.size() && by_id_[id] == nullptr, "each port has an id of its own");
-    by_id_[id] = all_.emplace_back(std::make_unique<WorkerPort>(queues)).get();
+  WorkerPorts() { connected_.reserve(most_ports); }
+
+  void connect(PortId id, const WorkerPort::TxQueues& queues) {
+    invariant(id < most_ports && by_id_[id].pool() == nullptr, "each port has an id of its own");
+    by_id_[id].connect(queues);
+    connected_.push_back(&by_id_[id]);
   }
-  WorkerPort& operator[](std::size_t id) const { return *by_id_[id]; }
+  void disconnect(PortId id) {
+    by_id_[id].disconnect();
+    std::erase(connected_, &by_id_[id]);
+  }
+  WorkerPort& operator[](std::size_t id) const { return by_id_[id]; }
 
   void flush(Instant now) {
-    for (const auto& port : all_) {
+    for (WorkerPort* port : connected_) {
       if (!port->idle()) port->flush(now);
     }
   }
   void drop_buffered_data() {
-    for (const auto& port : all_) port->drop_buffered_data();
+    for (WorkerPort* port : connected_) port->drop_buffered_data();
   }
 
  private:
-  std::array<WorkerPort*, most_ports> by_id_{};
-  std::vector<std::unique_ptr<WorkerPort>> all_;
+  std::unique_ptr<WorkerPort[]> by_id_ = std::make_unique<WorkerPort[]>(most_ports);
+  std::vector<WorkerPort*> connected_;
 };
 
 }  // namespace pscd::fastpath

@@ -13,10 +13,14 @@ struct Bridge {
     const Selector selector = context.shard.selector(service.domain);
     ++service.counters.from_client;
     if (selector.bridges(Path::working) && selector.bridges(Path::protection)) {
-      // The frame is copied, since each path writes its own header and AF_XDP cannot send a chain.
+      // The frame is copied, since each path writes its own header and not every port sends a
+      // chain.
       WorkerPort& port =
           context.ports[context.shard.forwarding(service.lsps[ordinal(Path::protection)]).port];
-      if (Frame copy = rte_pktmbuf_copy(packet.frame, port.pool(), 0, packet.frame->pkt_len)) {
+      if (port.pool() == nullptr) [[unlikely]] {
+        port.counters.drop(Drop::link_down);
+      } else if (Frame copy =
+                     rte_pktmbuf_copy(packet.frame, port.pool(), 0, packet.frame->pkt_len)) {
         send(context, copy, service, Path::protection, packet.sequence);
       } else {
         port.counters.drop(Drop::no_buffer);
@@ -35,7 +39,7 @@ struct Bridge {
     WorkerPort& port = context.ports[lsp.port];
     const std::uint16_t size = service.header_size;
     if (!can_push(frame, size, port)) [[unlikely]]
-      return context.drop(frame, lsp.port, Drop::too_long);
+      return context.drop(frame, lsp.port, port.why_it_does_not_fit());
     std::uint8_t* inner = push_label(frame, size, lsp, service.class_bits) + wire::inner_label_at;
     if (size == wire::header_size) [[likely]] {
       wire::store64(inner, std::uint64_t{service.label_entry} << 32 | sequence);

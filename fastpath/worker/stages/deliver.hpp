@@ -11,8 +11,11 @@ struct Deliver {
     ServiceState& service = *packet.service;
     WorkerPort& port = context.ports[service.port];
     const std::uint32_t size = frame->pkt_len - service.header_size;
-    if (size > port.longest_frame()) [[unlikely]]
-      return Verdict::drop(Drop::too_long);
+    if (size > port.longest_frame()) [[unlikely]] {
+      if (port.pool() != nullptr) return Verdict::drop(Drop::too_long);
+      context.drop(frame, service.port, Drop::link_down);
+      return Verdict::taken();
+    }
     frame->data_off += service.header_size;
     frame->data_len = static_cast<std::uint16_t>(size);
     frame->pkt_len = size;

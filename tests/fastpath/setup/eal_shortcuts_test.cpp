@@ -55,9 +55,9 @@ class NeededDrivers : public testing::Test {
 TEST_F(NeededDrivers, AreThoseOfThePorts) {
   EXPECT_EQ(
       loaded({interface(fastpath::Driver::af_xdp), device("net_memif0"), device("net_memif1")}),
-      (Names{"librte_bus_vdev", "librte_mempool_ring", "librte_net_af_xdp", "librte_net_memif"}));
+      (Names{"librte_bus_vdev", "librte_mempool_ring", "librte_net_memif"}));
   EXPECT_EQ(loaded({interface(fastpath::Driver::af_packet)}),
-            (Names{"librte_bus_vdev", "librte_mempool_ring", "librte_net_af_packet"}));
+            (Names{"librte_bus_vdev", "librte_mempool_ring"}));
 }
 
 TEST_F(NeededDrivers, AreAllForADeviceOfAnotherKind) {

@@ -131,6 +131,14 @@ void Cluster::flood(Side side, bool on) {
   static_cast<Client&>(*nodes_[side]->ports[client_port]->queues.rx[0]).flooding = on;
 }
 
+void Cluster::flood_line(Side side, Path path, bool on) {
+  nodes_[side]->data[ordinal(path)]->next_stranger = on ? nodes_[side]->clock : never;
+}
+
+std::uint64_t Cluster::overflows(Side side, Path path) const {
+  return nodes_[side]->data[ordinal(path)]->lost;
+}
+
 void Cluster::cut(std::size_t domain, Path path, Side from, bool on) {
   nodes_[from]->cuts.erase(label_of(domain, path));
   if (on) nodes_[from]->cuts.insert(label_of(domain, path));

@@ -24,6 +24,8 @@ struct ClusterSettings {
   Duration delay = 100us;
   std::optional<Duration> poll_period{};  // for a worker that sleeps between passes as a host might
   bool links_end_with_peer = false;       // as memif's do
+  bool rings_tell_their_fill = true;
+  Duration stranger_gap = 400ns;  // between the frames of flood_line()
 };
 
 class Cluster {
@@ -38,6 +40,10 @@ class Cluster {
 
   // From now on, the side's client offers frames without end, or none.
   void flood(Side side, bool on);
+  // From now on, somebody else's frames come to the side's port of that path without end, or none.
+  void flood_line(Side side, psc::Path path, bool on);
+  // How many of the far node's frames that port has lost for want of room.
+  std::uint64_t overflows(Side side, psc::Path path) const;
   // Loses what `from` sends on one path of a domain.
   void cut(std::size_t domain, psc::Path path, Side from, bool on = true);
   void pause(Side side, Duration length);

@@ -26,8 +26,10 @@ struct Inbox final : fastpath::RxQueue {
 
   std::size_t receive(std::span<fastpath::Frame> into) override {
     for (; !in_flight.empty() && in_flight.front().arrives <= clock; in_flight.pop_front()) {
-      if (ring.size() < settings.ring) ring.push_back(in_flight.front());
+      admit_strangers(in_flight.front().arrives);
+      admit(in_flight.front());
     }
+    admit_strangers(clock);
     std::size_t count = 0;
     for (; count < into.size() && !ring.empty(); ring.pop_front())
       into[count++] = frame_of(ring.front());
@@ -35,7 +37,22 @@ struct Inbox final : fastpath::RxQueue {
     return count;
   }
   std::size_t depth() const override { return settings.ring; }
+  Fill fill() const override {
+    if (!settings.rings_tell_their_fill) return Fill::unknown;
+    return 4 * ring.size() >= 3 * settings.ring ? Fill::full : Fill::has_room;
+  }
 
+  void admit(const Packet& packet) {
+    if (ring.size() < settings.ring) return ring.push_back(packet);
+    lost += packet.size != stranger.size;
+  }
+  void admit_strangers(Instant until) {
+    for (; next_stranger <= until; next_stranger += settings.stranger_gap) admit(stranger);
+  }
+
+  static constexpr Packet stranger{{}, 61, {}};  // it is not MPLS
+  Instant next_stranger = never;
+  std::uint64_t lost = 0;  // of the far node's frames
   Instant& clock;
   const ClusterSettings& settings;
   std::deque<Packet> in_flight;

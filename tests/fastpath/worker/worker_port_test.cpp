@@ -18,6 +18,7 @@ struct Valve final : fastpath::TxQueue {
 
 struct StuckPort : testing::Test {
   StuckPort() {
+    port.connect({&data, &oam, pool()});
     port.set_drop_reason(Drop::none);
     port.set_longest_frame(1500);
   }
@@ -29,7 +30,7 @@ struct StuckPort : testing::Test {
 
   Valve data;
   Valve oam;
-  fastpath::WorkerPort port{{&data, &oam, pool()}};
+  fastpath::WorkerPort port;
 };
 
 TEST_F(StuckPort, IsPatientAgainOnceItsLinkReturns) {

@@ -1,0 +1,100 @@
+#include "control/node/port_states.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+namespace pscd::control {
+
+using config::Port;
+
+PortAlarm alarm_of(const fastpath::Dataplane& dataplane, const Port& port) {
+  if (dataplane.link_up(port.id)) return {};
+  const std::string& reason = dataplane.why_not_open(port.id);
+  if (!reason.empty()) return {reason.starts_with(fastpath::absence) ? "absent" : "failed", reason};
+  const bool open = dataplane.features(port.id).tx_queues > 0;
+  return {"link_down", open ? "it has no carrier" : "it is being opened"};
+}
+
+PortStates::PortStates(const Model& model, fastpath::Dataplane& dataplane, EventLog& log)
+    : model_(model), dataplane_(dataplane), log_(log) {
+  for (const Port* port : model.all<Port>()) {
+    states_[port->id].mac = dataplane.features(port->id).mac;
+    states_[port->id].mtu = dataplane.features(port->id).mtu;
+  }
+}
+
+void PortStates::prepare(Change& change) const {
+  for (const auto& [before, after] : change.edits) {
+    const Row& row = after != nullptr ? *after : *before;
+    if (!is<Port>(row) || !config::changes_the_device(before, after)) continue;
+    // The id of a port that is removed is free only once the change has been made.
+    if (row.id >= most_ports) {
+      throw Refusal(
+          fmt::format("{}: the node would have over {} ports while it changes; remove "
+                      "the old ones first",
+                      title(row), most_ports));
+    }
+    change.update.ports.push_back({static_cast<std::uint16_t>(row.id), std::nullopt});
+    if (after != nullptr) change.update.ports.back().spec = *as<Port>(after);
+  }
+}
+
+void PortStates::commit(const Change& change) noexcept {
+  for (const auto& [before, after] : change.edits) {
+    if (before == nullptr && is<Port>(*after)) states_[after->id] = {};
+  }
+}
+
+void PortStates::catch_up() {
+  for (const Port* port : model_.all<Port>()) {
+    State& state = states_[port->id];
+    const std::string& reason = dataplane_.why_not_open(port->id);
+    const bool up = dataplane_.link_up(port->id);
+    const bool new_reason = !reason.empty() && reason != state.why_not_open;
+    state.why_not_open = reason;
+    if (state.link.up == up && !new_reason) continue;
+    if (state.link.up != up)
+      state.link = {up, std::chrono::steady_clock::now(), state.link.counted_since};
+    log_.note(*port, "link",
+              up           ? "link up"
+              : new_reason ? "link down: " + reason
+                           : "link down",
+              !up);
+  }
+}
+
+std::vector<const Row*> PortStates::outdated() const {
+  std::vector<const Row*> rows;
+  for (const Port* port : model_.all<Port>()) {
+    const fastpath::PortFeatures& now = dataplane_.features(port->id);
+    if (now.mac != states_[port->id].mac || now.mtu != states_[port->id].mtu) rows.push_back(port);
+  }
+  std::set<const Row*> found(rows.begin(), rows.end());
+  for (std::size_t next = 0; next < rows.size(); ++next) {
+    for (const Kind kind : model_.schema().kinds()) {
+      for (const Row* user : model_.users(*rows[next], kind)) {
+        if (found.insert(user).second) rows.push_back(user);
+      }
+    }
+  }
+  return rows;
+}
+
+// A port that has just been opened for the first time has nothing to compare with.
+void PortStates::settle() {
+  for (const Port* port : model_.all<Port>()) {
+    State& state = states_[port->id];
+    const fastpath::PortFeatures& now = dataplane_.features(port->id);
+    const wire::Mac mac = std::exchange(state.mac, now.mac);
+    const std::uint32_t mtu = std::exchange(state.mtu, now.mtu);
+    if (mac == wire::Mac{}) continue;
+    if (mac != now.mac)
+      log_.note(*port, "link", "its address is now " + config::to_string(now.mac));
+    if (mtu != now.mtu)
+      log_.note(*port, "link", fmt::format("its MTU went from {} to {}", mtu, now.mtu),
+                now.mtu < mtu);
+  }
+}
+
+}  // namespace pscd::control
