@@ -46,9 +46,9 @@ install_packages() {
 
 # Without dpkg-dev, Meson installs into lib64, where Debian does not look.
 install_for_build() {
-  install_packages g++ clang dpkg-dev meson ninja-build pkg-config libdpdk-dev libbpf-dev libmnl-dev \
+  install_packages g++ clang dpkg-dev meson ninja-build pkgconf libdpdk-dev libbpf-dev libmnl-dev \
     libasio-dev libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libfmt-dev libspdlog-dev \
-    libsqlite3-dev libsnmp-dev prometheus-cpp-dev libsystemd-dev bpftool "$@"
+    libsqlite3-dev libsnmp-dev prometheus-cpp-dev libsystemd-dev libxdp-dev bpftool "$@"
 }
 
 install_for_lab() { install_for_build python3 iproute2 nftables snmp snmpd "$@"; }
