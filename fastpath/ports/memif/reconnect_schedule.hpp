@@ -16,18 +16,18 @@ class ReconnectSchedule {
     return now >= next_attempt_ || (!reached_ && now < last_link_up + hurry_for);
   }
 
-  // `reached` says that somebody listened. A refusal then looks the same as a slow handshake, so
-  // each such attempt is given longer than the last.
+  // `reached` says that somebody listened. If the link still does not come up, the server has
+  // refused us, so each such attempt is followed by a longer wait than the last.
   void attempted(Instant now, bool reached) {
     reached_ = reached;
-    backoff_ = reached ? std::min(2 * backoff_, longest_handshake) : interval;
+    backoff_ = reached ? std::min(2 * backoff_, longest_wait) : interval;
     next_attempt_ = now + backoff_;
   }
   void connected() { backoff_ = interval; }
 
  private:
   static constexpr Duration interval = 50ms;
-  static constexpr Duration longest_handshake = 3s;
+  static constexpr Duration longest_wait = 1s;
   static constexpr Duration hurry_for = 1s;
 
   Duration backoff_ = interval;

@@ -18,9 +18,9 @@ TEST(MemifReconnect, APortThatFoundNoListenerTriesAtOnceWhenAnotherConnects) {
   EXPECT_FALSE(schedule.due(began + 2s + 10ms, began + 1ms)) << "the hurry ends";
 }
 
-TEST(MemifReconnect, AHandshakeIsNeverCutShortAndEachGetsLonger) {
+TEST(MemifReconnect, EachRefusalIsFollowedByALongerWait) {
   ReconnectSchedule schedule;
-  for (const Duration allowed : {100ms, 200ms, 400ms, 800ms, 1600ms, 3000ms, 3000ms}) {
+  for (const Duration allowed : {100ms, 200ms, 400ms, 800ms, 1000ms, 1000ms}) {
     schedule.attempted(began, true);
     EXPECT_FALSE(schedule.due(began + allowed - 1ms, began));
     EXPECT_TRUE(schedule.due(began + allowed, began));
