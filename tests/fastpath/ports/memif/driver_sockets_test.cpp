@@ -67,7 +67,7 @@ TEST_F(MemifSockets, AloneTheDriverEndsTheProcessWhenAClientHangsUpAtOnce) {
     });
     eventually([] { return false; });
   };
-  EXPECT_DEATH(hang_up(), "");
+  EXPECT_DEATH(hang_up(), "epoll_ctl");
 }
 
 TEST_F(MemifSockets, AClientThatHangsUpAtOnceIsForgotten) {
