@@ -28,7 +28,15 @@ subdir('ports/kernel/xdp')
 fastpath_dependencies = [workers, dependency('libbpf'), dependency('libmnl'), dependency('dl')]
 fastpath = declare_dependency(
   link_with: static_library('fastpath',
+    'ports/dpdk/device_events.cpp',
     'ports/dpdk/device_port.cpp',
+    'ports/dpdk/flow_rule.cpp',
+    'ports/dpdk/layout.cpp',
+    'ports/dpdk/nic_queue.cpp',
+    'ports/dpdk/oam_ladder.cpp',
+    'ports/dpdk/open_attempt.cpp',
+    'ports/dpdk/pci_check.cpp',
+    'ports/dpdk/settings.cpp',
     'ports/dpdk/steering.cpp',
     'ports/ethdev.cpp',
     'ports/kernel/af_packet.cpp',

@@ -1,5 +1,4 @@
 fastpath_tests = executable('fastpath_tests',
-  'ports/dpdk/offload_test.cpp',
   'ports/kernel/segmenter_test.cpp',
   'ports/kernel/socket_filter_test.cpp',
   'ports/kernel/xdp_test.cpp',
@@ -12,7 +11,6 @@ fastpath_tests = executable('fastpath_tests',
   'worker/worker_port_test.cpp',
   'worker/worker_test.cpp',
   failing_new_source,
-  link_args: ['-Wl,--wrap=rte_flow_validate,--wrap=rte_flow_create,--wrap=rte_flow_destroy'],
   dependencies: [fastpath, gtest])
 test('fastpath', fastpath_tests, protocol: 'gtest', timeout: 300)
 
@@ -24,3 +22,23 @@ sim_tests = executable('sim_tests',
   dependencies: [fastpath, gtest],
   cpp_args: optimised)
 test('sim', sim_tests, protocol: 'gtest', timeout: 600)
+
+# A program of its own, since the linker sends these calls to the stand-in for a NIC.
+stand_in_calls = []
+foreach call : [
+  'eth_allmulticast_enable', 'eth_dev_configure', 'eth_dev_flow_ctrl_get', 'eth_dev_flow_ctrl_set',
+  'eth_dev_info_get', 'eth_dev_mac_addr_add', 'eth_dev_set_mc_addr_list', 'eth_dev_set_mtu',
+  'eth_dev_start', 'eth_dev_stop', 'eth_rx_queue_setup', 'eth_tx_queue_setup', 'flow_create',
+  'flow_destroy', 'flow_validate']
+  stand_in_calls += '-Wl,--wrap=rte_' + call
+endforeach
+device_tests = executable('device_tests',
+  'ports/dpdk/device_port_test.cpp',
+  'ports/dpdk/nic_queue_test.cpp',
+  'ports/dpdk/parsers.cpp',
+  'ports/dpdk/pci_check_test.cpp',
+  'ports/dpdk/stand_in.cpp',
+  'ports/dpdk/steering_test.cpp',
+  link_args: stand_in_calls,
+  dependencies: [fastpath, gtest])
+test('devices', device_tests, protocol: 'gtest', timeout: 300)

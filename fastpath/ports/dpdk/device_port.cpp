@@ -1,133 +1,124 @@
 #include "fastpath/ports/dpdk/device_port.hpp"
 
-#include <sys/eventfd.h>
-
-#include <string_view>
+#include "fastpath/ports/device_string.hpp"
+#include "fastpath/ports/dpdk/nic_queue.hpp"
+#include "fastpath/ports/dpdk/oam_ladder.hpp"
+#include "fastpath/ports/dpdk/settings.hpp"
 
 namespace pscd::fastpath {
 
-namespace {
-
-// These drivers are one end of a pipe. Each queue must be matched at the other end, so they get one
-// unless the configuration asks for more.
-bool is_pipe(std::string_view driver) {
-  return driver == "net_memif" || driver == "net_pcap" || driver == "net_vhost" ||
-         driver == "net_virtio_user" || driver == "net_af_packet";
-}
-
-// These drivers have no MTU to set.
-bool takes_any_size(std::string_view driver) {
-  return driver == "net_memif" || driver == "net_pcap" || driver == "net_null";
-}
-
-int wake_link_monitor(std::uint16_t, rte_eth_event_type, void* eventfd, void*) {
-  return eventfd_write(*static_cast<int*>(eventfd), 1);
-}
-
-}  // namespace
-
 DevicePort::DevicePort(const PortPlan& plan, const PortContext& context, const Options& options)
-    : device_(options.device), link_wakeup_(context.link_wakeup) {
-  features.driver = device_.info().driver_name;
+    : attempt_(plan.spec, std::chrono::steady_clock::now()),
+      device_(attempt_.run([&] { return Ethdev(options.device); })) {
+  attempt_.run([&] { set_up(plan, context, options); });
+  attempt_.succeeded();
+}
+
+void DevicePort::set_up(const PortPlan& plan, const PortContext& context, const Options& options) {
+  const rte_eth_dev_info& info = device_.info();
+  if (device_argument(options.device, "zero-copy") == "yes") traits_.copies = false;
+  features.driver = info.driver_name;
   features.numa_node = rte_eth_dev_socket_id(device_.id());
-  state.mtu = plan.mtu;
+  state.mtu = choose_mtu(plan, info, traits_);
   pool = context.pool;
+
+  QueueLayout layout =
+      choose_layout(plan.spec, context.workers, info, traits_, has_flow_rules(device_.id()));
+  bring_up(plan, layout, options.starts_at_once);
+  features.oam_rx_reason = features.steering_reason = layout.no_rules;
+  if (layout.no_rules.empty()) try_rules(plan, context.workers, layout);
+  if (context.workers == 1) features.steering_reason = "there is only one worker";
+  make_queues(layout, options.rx_depth);
+
   rte_ether_addr mac{};
   rte_eth_macaddr_get(device_.id(), &mac);
   set_mac(std::to_array(mac.addr_bytes));
-
-  const Layout layout = choose_layout(plan, context.workers);
-  device_.configure(conf_, layout.rx + layout.oam_rx, layout.tx + layout.oam_tx, pool);
-  if (conf_.intr_conf.lsc != 0) {
-    rte_eth_dev_callback_register(device_.id(), RTE_ETH_EVENT_INTR_LSC, wake_link_monitor,
-                                  &link_wakeup_);
-    features.link_watch = "interrupt";
-  }
-  if (options.starts_at_once) device_.start();
-  rte_eth_promiscuous_enable(device_.id());  // for a client's frames, and OAM's multicast address
-  make_queues(layout, options.rx_depth);
+  // This comes last, because a virtual function may announce a reset that its own set-up caused.
+  events_.emplace(device_, *this, context.link_wakeup);
 }
 
-DevicePort::~DevicePort() {
-  rte_eth_dev_callback_unregister(device_.id(), RTE_ETH_EVENT_INTR_LSC, wake_link_monitor,
-                                  &link_wakeup_);
+void DevicePort::bring_up(const PortPlan& plan, const QueueLayout& layout, bool start) {
+  const rte_eth_conf conf = device_conf(plan.spec, state.mtu, device_.info(), traits_);
+  if (conf.intr_conf.lsc != 0) features.link_watch = "interrupt";
+  device_.configure(conf, layout.rx, layout.tx, pool, choose_depths(plan, layout, traits_));
+  set_mtu(device_, state.mtu, traits_);
+  if (start) device_.start();
+  receive_all_addresses(device_, plan.spec.oam_mac);
+  turn_pause_off(device_);
+}
+
+// Only creating a rule on a started device shows that it is accepted. A queue that then has no rule
+// is kept and polled like the others, since starting a NIC again takes its link down for seconds.
+void DevicePort::try_rules(const PortPlan& plan, std::size_t workers, QueueLayout& layout) {
+  const auto last = static_cast<std::uint16_t>(layout.rx - 1);
+  OamSteering oam = steer_oam(device_.id(), traits_, last, plan.spec.oam_mac);
+  features.oam_rule = oam.rule;
+  features.oam_rx_reason = std::move(oam.reason);
+  if (layout.rx != workers + 1) {
+    features.steering_reason = "the device has too few queues to give one to each worker";
+  } else if (workers > 1) {
+    features.steering_reason = rules_.try_out();
+    queues.steered = features.steering_reason.empty();
+  }
+  if (oam.rule != nullptr || !(queues.steered || traits_.spreads)) return;
+
+  // Here the spare queues cannot stay: steering needs exactly one for each worker, and a device
+  // that spreads frames by itself would reorder them.
+  if (queues.steered) {
+    layout.rx = workers;
+  } else {
+    layout = {};
+  }
+  device_.stop();
+  bring_up(plan, layout, true);
+}
+
+void DevicePort::make_queues(const QueueLayout& layout, std::size_t depth) {
+  const auto queue = [&](std::size_t number) -> std::unique_ptr<EthdevQueue> {
+    if (traits_.copies && traits_.lossless)
+      return std::make_unique<EthdevQueue>(device_, number, depth);
+    return std::make_unique<NicQueue>(device_, number, depth, traits_);
+  };
+  const std::size_t data_rx = features.oam_rule != nullptr ? layout.rx - 1 : layout.rx;
+  const std::size_t data_tx = layout.oam_tx ? layout.tx - 1 : layout.tx;
+  for (std::size_t i = 0; i < data_rx; ++i) queues.rx.push_back(queue(i));
+  for (std::size_t i = 0; i < data_tx; ++i) queues.tx.push_back(queue(i));
+  if (data_rx < layout.rx) {
+    queues.oam_rx = queue(data_rx);
+    features.oam_rx = "flow";
+  }
+  if (data_tx < layout.tx) {
+    queues.oam_tx = queue(data_tx);
+    features.oam_tx = "queue";
+  }
+  if (queues.steered) features.steering = "flow";
 }
 
 std::unique_ptr<PortChange> DevicePort::prepare_labels(const LabelChanges& changes) {
   if (!queues.steered) return Port::prepare_labels(changes);
-  return at_commit([this, prepared = rules_.prepare(changes)]() mutable {
-    if (!rules_.commit(prepared)) features.steering = "partial";  // the device's table is full
+  // A commit must not allocate, so the reason is made beforehand.
+  std::string reason = "the device's table of rules is full";
+  return at_commit([this, prepared = rules_.prepare(changes), reason]() mutable {
+    if (rules_.commit(prepared)) return;
+    features.steering = "partial";
+    features.steering_reason.swap(reason);
   });
+}
+
+void DevicePort::add_early_drops(PortCounters& counters) {
+  const std::lock_guard lock(reading_);
+  device_.add_early_drops(counters);
+}
+
+// This never waits for the slow path, since the links of all ports are checked on one thread.
+void DevicePort::check_link(Instant, const Quiesce&) {
+  if (!events_->device_works()) return state.set_link(false);
+  if (const std::unique_lock lock(reading_, std::try_to_lock); lock) state.set_link(has_link());
 }
 
 bool DevicePort::has_link() const {
   rte_eth_link link{};
   return rte_eth_link_get_nowait(device_.id(), &link) == 0 && link.link_status != 0;
-}
-
-void DevicePort::set_mtu(const PortPlan& plan) {
-  const rte_eth_dev_info& info = device_.info();
-  const std::uint32_t most =
-      std::min<std::uint32_t>(info.max_mtu, info.max_rx_pktlen - client_framing);
-  const std::uint32_t mtu = plan.spec.mtu.value_or(std::min(plan.mtu, most));
-  if (mtu > most) {
-    throw std::runtime_error("the device takes an MTU of " + std::to_string(most) +
-                             " at most, not " + std::to_string(mtu));
-  }
-  state.mtu = conf_.rxmode.mtu = mtu;
-}
-
-DevicePort::Layout DevicePort::choose_layout(const PortPlan& plan, std::size_t workers) {
-  const rte_eth_dev_info& info = device_.info();
-  if (!takes_any_size(info.driver_name)) set_mtu(plan);
-  conf_.intr_conf.lsc = (*info.dev_flags & RTE_ETH_DEV_INTR_LSC) != 0;
-
-  Layout layout;
-  if (plan.spec.queues) {
-    layout.rx = layout.tx = *plan.spec.queues;
-    const std::size_t most = std::min(info.max_rx_queues, info.max_tx_queues);
-    if (layout.rx > most) {
-      throw std::runtime_error("the device has " + std::to_string(most) + " queues, not " +
-                               std::to_string(layout.rx));
-    }
-    auto& hash = conf_.rx_adv_conf.rss_conf.rss_hf;
-    if (layout.rx > 1) hash = info.flow_type_rss_offloads & RTE_ETH_RSS_IP;
-    if (hash != 0) conf_.rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
-    return layout;
-  }
-  if (is_pipe(info.driver_name)) return layout;
-
-  layout.tx = std::min<std::size_t>(workers, info.max_tx_queues);
-  layout.oam_tx = info.max_tx_queues > workers;
-  if (info.max_rx_queues > workers) {
-    // A rule can be validated only against queues that exist.
-    device_.configure(conf_, workers + 1, layout.tx, pool);
-    const auto last = static_cast<std::uint16_t>(workers);
-    layout.oam_rx = FlowRule::oam(last).validate(device_.id());
-    layout.steered =
-        workers > 1 && FlowRule::lsp(wire::Label{wire::first_label}, 1).validate(device_.id());
-    layout.rx = layout.steered ? workers : 1;
-  }
-  return layout;
-}
-
-void DevicePort::make_queues(const Layout& layout, std::size_t depth) {
-  const auto queue = [&](std::size_t number) {
-    return std::make_unique<EthdevQueue>(device_, number, depth);
-  };
-  for (std::size_t i = 0; i < layout.rx; ++i) queues.rx.push_back(queue(i));
-  for (std::size_t i = 0; i < layout.tx; ++i) queues.tx.push_back(queue(i));
-  if (layout.oam_tx) {
-    queues.oam_tx = queue(layout.tx);
-    features.oam_tx = "queue";
-  }
-  if (layout.oam_rx &&
-      FlowRule::oam(static_cast<std::uint16_t>(layout.rx)).create(device_.id()) != nullptr) {
-    queues.oam_rx = queue(layout.rx);
-    features.oam_rx = "flow";
-  }
-  queues.steered = layout.steered;
-  if (layout.steered) features.steering = "flow";
 }
 
 }  // namespace pscd::fastpath

@@ -2,6 +2,9 @@
 // have. It runs on the threads that ports/port.hpp names.
 #pragma once
 
+#include "fastpath/ports/dpdk/device_events.hpp"
+#include "fastpath/ports/dpdk/layout.hpp"
+#include "fastpath/ports/dpdk/open_attempt.hpp"
 #include "fastpath/ports/dpdk/steering.hpp"
 #include "fastpath/ports/ethdev.hpp"
 #include "fastpath/ports/port_context.hpp"
@@ -9,6 +12,8 @@
 namespace pscd::fastpath {
 
 class DevicePort : public Port {
+  OpenAttempt attempt_;  // it comes first, since it must look before the device is probed
+
  public:
   // What a kind of device needs beyond the usual.
   struct Options {
@@ -19,11 +24,12 @@ class DevicePort : public Port {
 
   DevicePort(const PortPlan& plan, const PortContext& context)
       : DevicePort(plan, context, {plan.spec.device}) {}
-  ~DevicePort() override;
 
+  // The device is still stopped and closed, so that it writes to no memory that is being freed.
+  void leave_open() override { device_.leave_attached(); }
   std::unique_ptr<PortChange> prepare_labels(const LabelChanges& changes) override;
-  void add_early_drops(PortCounters& counters) override { device_.add_early_drops(counters); }
-  void check_link(Instant, const Quiesce&) override { state.set_link(has_link()); }
+  void add_early_drops(PortCounters& counters) override;
+  void check_link(Instant, const Quiesce&) override;
 
  protected:
   DevicePort(const PortPlan& plan, const PortContext& context, const Options& options);
@@ -32,22 +38,16 @@ class DevicePort : public Port {
   Ethdev device_;
 
  private:
-  // The numbers of data queues, and whether there is one more for OAM.
-  struct Layout {
-    std::size_t rx = 1;
-    std::size_t tx = 1;
-    bool oam_rx = false;
-    bool oam_tx = false;
-    bool steered = false;
-  };
+  void set_up(const PortPlan& plan, const PortContext& context, const Options& options);
+  void bring_up(const PortPlan& plan, const QueueLayout& layout, bool start);
+  void try_rules(const PortPlan& plan, std::size_t workers, QueueLayout& layout);
+  void make_queues(const QueueLayout& layout, std::size_t depth);
 
-  void set_mtu(const PortPlan& plan);
-  Layout choose_layout(const PortPlan& plan, std::size_t workers);
-  void make_queues(const Layout& layout, std::size_t depth);
-
+  DriverTraits traits_ = traits_of(device_.info().driver_name);
   LabelRules rules_{device_.id()};
-  rte_eth_conf conf_{};
-  int link_wakeup_;
+  std::optional<DeviceEvents> events_;
+  // vmxnet3 reads its link and its counters through one command register.
+  std::mutex reading_;
 };
 
 }  // namespace pscd::fastpath

@@ -1,0 +1,149 @@
+#include "fastpath/ports/dpdk/oam_ladder.hpp"
+
+#include <algorithm>
+#include <tuple>
+#include <vector>
+
+#include "fastpath/ports/dpdk/flow_rule.hpp"
+
+namespace pscd::fastpath {
+namespace {
+
+// The GAL with any traffic class and TTL, and a channel header of type 0x20 to 0x27. Only two of
+// the mask's 16-bit words are partial, which is as many as i40e takes.
+constexpr std::array<std::uint8_t, 8> gal_and_channel{0x00, 0x00, 0xd0, 0x00,
+                                                      0x10, 0x00, 0x00, 0x20};
+constexpr std::array<std::uint8_t, 8> gal_and_channel_bits{0xff, 0xff, 0xf0, 0x00,
+                                                           0xff, 0xff, 0xff, 0xf8};
+
+std::vector<std::uint8_t> hex_digits(wire::Bytes bytes) {
+  std::vector<std::uint8_t> text;
+  for (const std::uint8_t byte : bytes) {
+    for (const int digit : {byte >> 4, byte & 15})
+      text.push_back(static_cast<std::uint8_t>("0123456789abcdef"[digit]));
+  }
+  text.push_back(0);  // ice finds the length with strlen()
+  return text;
+}
+
+// Each rung returns whether the device took it. A rung that is refused leaves no rule behind.
+class OamLadder {
+ public:
+  OamLadder(std::uint16_t device, std::uint16_t queue) : device_(device), queue_(queue) {}
+
+  bool mpls_items() {
+    return add(FlowRule().ethernet().any_label().label(wire::gal).raw(
+        FlowRule::From::previous_item, 0, std::span(gal_and_channel).last(4),
+        std::span(gal_and_channel_bits).last(4)));
+  }
+
+  // As i40e takes it.
+  bool raw_after_ethernet() {
+    return add(FlowRule()
+                   .ethernet(nullptr, true)
+                   .raw(FlowRule::From::previous_item, wire::inner_label_at - wire::ethernet_size,
+                        gal_and_channel, gal_and_channel_bits));
+  }
+
+  // As igb takes it: a byte is compared whole or not at all, so each channel needs a rule. The
+  // GAL's third byte has the traffic class and is left out. The first two show a reserved label.
+  bool raw_whole_bytes() {
+    using enum wire::Channel;
+    static constexpr std::array<std::uint8_t, 4> whole{0xff, 0xff, 0xff, 0xff};
+    for (const wire::Channel channel : {continuity, verification, psc}) {
+      const Sample frame = sample(channel);
+      FlowRule rule;
+      const auto compare = [&](std::size_t at, std::size_t size) {
+        rule.raw(FlowRule::From::frame_start, at, std::span(frame).subspan(at, size), whole);
+      };
+      compare(wire::ethertype_at, 2);
+      compare(wire::inner_label_at, 2);
+      compare(wire::control_word_at, 4);
+      if (!add(rule)) return false;
+    }
+    return true;
+  }
+
+  // As ice and iavf take it. They run a sample frame through the NIC's parser to find the fields.
+  bool raw_as_text() {
+    Sample frame = sample(wire::Channel::continuity);
+    frame[wire::header_size - 1] &= gal_and_channel_bits.back();
+    Sample bits{};
+    wire::store16(&bits[wire::ethertype_at], UINT16_MAX);
+    std::ranges::copy(gal_and_channel_bits, &bits[wire::inner_label_at]);
+    const auto text = hex_digits(frame);
+    const auto mask = hex_digits(bits);
+    return add(FlowRule().raw(FlowRule::From::frame_start, 0,
+                              std::span(text).first(2 * frame.size()), mask));
+  }
+
+  bool destination(const wire::Mac& address) {
+    return add(FlowRule().ethernet(&address, true)) || add(FlowRule().ethernet(&address, false));
+  }
+
+  // For a device that would otherwise put data on any queue, the one for OAM included.
+  bool rest_to_first_queue() {
+    return hold(FlowRule().ethernet().create(device_, 0, FlowRule::Priority::after_oam));
+  }
+
+  void keep() {
+    for (FlowHandle& flow : flows_) std::ignore = flow.release();
+    flows_.clear();
+  }
+  const std::string& refusal() const { return refusal_; }
+
+ private:
+  using Sample = std::array<std::uint8_t, wire::shortest_frame>;
+
+  static Sample sample(wire::Channel channel) {
+    Sample frame{};
+    wire::encode_ethernet(frame.data(), {}, {});
+    wire::encode_channel(frame.data(), wire::Label{wire::first_label}, channel);
+    return frame;
+  }
+
+  bool add(const FlowRule& rule) { return hold(rule.create(device_, queue_)); }
+
+  bool hold(FlowRule::Result result) {
+    if (result.flow) {
+      flows_.push_back(std::move(result.flow));
+      return true;
+    }
+    refusal_ = result.refusal;
+    flows_.clear();
+    return false;
+  }
+
+  std::uint16_t device_;
+  std::uint16_t queue_;
+  std::vector<FlowHandle> flows_;
+  std::string refusal_;
+};
+
+}  // namespace
+
+OamSteering steer_oam(std::uint16_t device, const DriverTraits& traits, std::uint16_t queue,
+                      const std::optional<wire::Mac>& oam_mac) {
+  OamLadder ladder(device, queue);
+  const char* rule = nullptr;
+  // The text form goes only to the drivers that know it. Another would take it for plain bytes.
+  if (ladder.mpls_items()) {
+    rule = "mpls";
+  } else if (traits.raw_as_text ? ladder.raw_as_text()
+                                : ladder.raw_after_ethernet() || ladder.raw_whole_bytes()) {
+    rule = "raw";
+  } else if (oam_mac && ladder.destination(*oam_mac)) {
+    rule = "mac";
+  } else {
+    return {.reason = "the driver refused every rule for OAM, the last with \"" + ladder.refusal() +
+                      (oam_mac ? "\"" : "\"; set oam_mac at both ends to try one on the address")};
+  }
+  if (traits.spreads && !ladder.rest_to_first_queue())
+    return {.reason = "the driver refused a rule for the data: " + ladder.refusal()};
+  ladder.keep();
+  // A NIC may accept a rule on the labels and never match it. Setting oam_mac is the remedy.
+  if (oam_mac && std::string_view(rule) != "mac" && ladder.destination(*oam_mac)) ladder.keep();
+  return {rule};
+}
+
+}  // namespace pscd::fastpath
