@@ -41,7 +41,7 @@ static void check(int result) {
 
 static void open_port(uint16_t port) {
   struct rte_eth_dev_info info = {0};
-  rte_eth_dev_info_get(port, &info);
+  if (rte_eth_dev_info_get(port, &info) != 0) rte_exit(1, "there is no port %u\n", port);
   /* A virtual device may not say that it can; it then has the MTU of what it is attached to. */
   const bool larger = port != LAN_PORT && info.max_rx_pktlen >= PATH_MTU + 18;
   const struct rte_eth_conf plain = {.rxmode.mtu = larger ? PATH_MTU : 0};

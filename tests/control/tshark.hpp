@@ -28,8 +28,9 @@ inline std::vector<std::uint8_t> from_hex(const std::string& text) {
 inline std::vector<Fields> dissect(std::string command, const std::vector<std::string>& names) {
   command += " -T fields";
   for (const std::string& name : names) command += " -e " + name;
-  const std::unique_ptr<FILE, int (*)(FILE*)> pipe(popen((command + " 2>/dev/null").c_str(), "r"),
-                                                   pclose);
+  // tshark 4.0 prints a flag as a digit, and 4.4 as a word.
+  command += " 2>/dev/null | sed 's/True/1/g; s/False/0/g'";
+  const std::unique_ptr<FILE, int (*)(FILE*)> pipe(popen(command.c_str(), "r"), pclose);
   std::stringstream lines;
   for (int letter = 0; (letter = fgetc(pipe.get())) != EOF;) lines.put(static_cast<char>(letter));
   std::vector<Fields> packets;

@@ -16,8 +16,10 @@ QUICK_DEGRADE = {"mode": "aps", "sd_bad_seconds": 2, "sd_good_seconds": 2}
 def decode(sandbox, frames, wanted, fields):
     """The distinct values of some fields as tshark reads them, in order of appearance."""
     file = write_pcap(sandbox.folder / "oam.pcap", frames)
-    lines = run(["tshark", "-r", file, "-Y", f"({wanted}) && !_ws.malformed", "-T", "fields",
-                 *(f"-e{field}" for field in fields.split())]).splitlines()
+    text = run(["tshark", "-r", file, "-Y", f"({wanted}) && !_ws.malformed", "-T", "fields",
+                *(f"-e{field}" for field in fields.split())])
+    # tshark 4.0 prints a flag as a digit, and 4.4 as a word.
+    lines = text.replace("True", "1").replace("False", "0").splitlines()
     return list(dict.fromkeys(" ".join(line.split("\t")) for line in lines))
 
 

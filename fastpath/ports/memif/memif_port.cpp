@@ -74,6 +74,7 @@ class MemifPort final : public DevicePort {
     ::operator delete(port);
   }
 
+  // Unlike a NIC it writes to no memory by itself, so it is not even stopped.
   void leave_open() override {
     left_open_ = true;
     device_.leave_open();
