@@ -26,6 +26,7 @@ endif
 
 subdir('ports/kernel/xdp')
 fastpath_dependencies = [workers, dependency('libbpf'), dependency('libmnl'), dependency('dl')]
+fastpath_dependencies += dependency('libxdp')
 fastpath = declare_dependency(
   link_with: static_library('fastpath',
     'ports/dpdk/device_port.cpp',
@@ -33,12 +34,19 @@ fastpath = declare_dependency(
     'ports/ethdev.cpp',
     'ports/kernel/af_packet.cpp',
     'ports/kernel/af_xdp.cpp',
-    'ports/kernel/checksum.cpp',
     'ports/kernel/interface.cpp',
-    'ports/kernel/segmenter.cpp',
+    'ports/kernel/kernel_port.cpp',
+    'ports/kernel/offload/checksum.cpp',
+    'ports/kernel/offload/ip_layers.cpp',
+    'ports/kernel/offload/segmenter.cpp',
+    'ports/kernel/packet_receiver.cpp',
+    'ports/kernel/packet_sender.cpp',
+    'ports/kernel/packet_socket.cpp',
     'ports/kernel/socket_filter.cpp',
-    'ports/kernel/xdp/driver_hooks.cpp',
+    'ports/kernel/xdp/link.cpp',
     'ports/kernel/xdp/program.cpp',
+    'ports/kernel/xdp/socket.cpp',
+    'ports/kernel/xsk_queues.cpp',
     'ports/memif/memif_port.cpp',
     'ports/memif/workarounds.cpp',
     'ports/pools.cpp',

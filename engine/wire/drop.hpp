@@ -34,6 +34,8 @@ enum class Drop : std::uint8_t {
   rx_full,
   handoff_full,
   no_buffer,
+  bad_offload,
+  tx_refused,
 };
 
 inline constexpr auto drop_names = std::to_array<std::string_view>({
@@ -63,7 +65,9 @@ inline constexpr auto drop_names = std::to_array<std::string_view>({
     "rx_full",
     "handoff_full",
     "no_buffer",
+    "bad_offload",
+    "tx_refused",
 });
-static_assert(drop_names.size() == static_cast<std::size_t>(Drop::no_buffer) + 1);
+static_assert(drop_names.size() == static_cast<std::size_t>(Drop::tx_refused) + 1);
 
 }  // namespace pscd

@@ -1,5 +1,8 @@
 fastpath_tests = executable('fastpath_tests',
   'ports/dpdk/offload_test.cpp',
+  'ports/kernel/checksum_test.cpp',
+  'ports/kernel/kernel_port_test.cpp',
+  'ports/kernel/offload_fuzz.cpp',
   'ports/kernel/segmenter_test.cpp',
   'ports/kernel/socket_filter_test.cpp',
   'ports/kernel/xdp_test.cpp',

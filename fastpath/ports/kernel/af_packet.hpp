@@ -1,4 +1,4 @@
-// A kernel interface through DPDK's af_packet driver.
+// A kernel interface through a packet socket.
 #pragma once
 
 #include "fastpath/ports/port_context.hpp"

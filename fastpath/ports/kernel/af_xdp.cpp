@@ -1,54 +1,55 @@
 #include "fastpath/ports/kernel/af_xdp.hpp"
 
-#include <linux/if_xdp.h>
 #include <sys/socket.h>
 
+#include <algorithm>
 #include <list>
 
-#include "fastpath/ports/ethdev.hpp"
-#include "fastpath/ports/kernel/checksum.hpp"
 #include "fastpath/ports/kernel/kernel_port.hpp"
-#include "fastpath/ports/kernel/sockets.hpp"
-#include "fastpath/ports/kernel/xdp/driver_hooks.hpp"
-#include "fastpath/ports/pools.hpp"
+#include "fastpath/ports/kernel/xsk_queues.hpp"
 
 namespace pscd::fastpath {
 namespace {
 
-// XDP does not say which frames have an unfinished checksum, so on a veth each is examined.
-class VethQueue final : public EthdevQueue {
- public:
-  VethQueue(const Ethdev& device, std::size_t queue, const PortState& state)
-      : EthdevQueue(device, queue), state_(state) {}
+constexpr std::uint32_t xsk_tx_chunks = 1024;
 
-  std::size_t receive(std::span<Frame> into) override {
-    const std::size_t count = EthdevQueue::receive(into);
-    if (count > 0 && state_.client) {
-      for (Frame frame : into.first(count)) finish_checksum({data_of(frame), frame->data_len});
-    }
-    return count;
-  }
-
- private:
-  const PortState& state_;
-};
+// In zero-copy mode the NIC receives into the socket's buffers. If a full receive ring could hold
+// them all, the NIC would drop frames before XDP had seen them, and OAM among them. So there are
+// enough for the NIC's own ring as well.
+std::uint32_t rx_chunks_for(const Interface& interface) {
+  return ring_size + std::clamp(interface.rx_descriptors(), 256U, 8192U);
+}
 
 class XdpPort final : public KernelPort {
  public:
   XdpPort(const PortPlan& plan, const PortContext& context, xdp::Program program)
-      : KernelPort(plan, "af_xdp"), program_(std::move(program)) {
-    largest_mtu_ = largest_xdp_mtu;
-    pool = context.pool;
-
-    const SocketWatch watch(AF_XDP);
-    // One device can hold only the queues that the kernel counts as combined.
-    const auto [combined, receive_only] = interface_.channels();
-    if (combined > 0) add_device(context.id, 0, combined);
-    for (std::size_t i = 0; i < receive_only; ++i) add_device(context.id, combined + i, 1);
-    sockets_ = watch.added();
-
+      : KernelPort(plan, context, "af_xdp", af_xdp_mtu_limit),
+        channels_(interface_.channels()),
+        program_(std::move(program)) {
+    if (program_.interface() != interface_.index()) {
+      throw std::runtime_error("the interface was replaced while the port was being opened");
+    }
+    const bool veth = interface_.driver() == "veth";
+    const std::uint32_t rx_chunks = rx_chunks_for(interface_);
+    const std::size_t senders =
+        std::min(context.workers, channels_.combined + channels_.transmit_only);
+    for (std::uint32_t queue = 0; queue < channels_.combined + channels_.receive_only; ++queue) {
+      const bool sends = queue < senders;
+      xdp::Socket& socket = sockets_.emplace_back(
+          interface_.name(), queue,
+          xdp::Socket::Sizes{ring_size, rx_chunks, sends ? xsk_tx_chunks : 0});
+      program_.set_socket(queue, socket.descriptor());
+      auto sender = sends ? std::make_unique<XskSender>(socket, drops_) : nullptr;
+      queues.rx.push_back(std::make_unique<XskReceiver>(socket, sender.get(), *this, veth));
+      if (sends) queues.tx.push_back(std::move(sender));
+    }
     queues.oam_rx = program_.open_oam_queue(pool);
     features.oam_rx = "xdp";
+  }
+
+  void leave_open() override {
+    program_.leave_open();
+    for (const xdp::Socket& socket : sockets_) keep_until_exit(socket.descriptor());
   }
 
   std::unique_ptr<PortChange> prepare_role(bool client) override {
@@ -66,62 +67,56 @@ class XdpPort final : public KernelPort {
   }
 
   void add_early_drops(PortCounters& counters) override {
+    KernelPort::add_early_drops(counters);
     counters.drop(Drop::unknown_label, program_.unknown_labels());
-    // The driver's own statistics leave out the frames that found the receive ring full.
-    for (const int socket : sockets_) {
-      xdp_statistics stats{};
-      socklen_t size = sizeof stats;
-      getsockopt(socket, SOL_XDP, XDP_STATISTICS, &stats, &size);
-      counters.drop(Drop::rx_full, stats.rx_dropped + stats.rx_ring_full);
+    for (const xdp::Socket& socket : sockets_) {
+      const xdp_statistics counts = socket.statistics();
+      counters.drop(Drop::rx_full, counts.rx_ring_full);
+      // The fill ring is never empty, so these are the frames that did not fit a buffer.
+      counters.drop(Drop::too_long, counts.rx_dropped);
+      counters.drop(Drop::tx_refused, counts.tx_invalid_descs);
     }
   }
 
  private:
-  void add_device(PortId id, std::size_t first, std::size_t count) {
-    const xdp::BindFile bind;
-    const xdp::SocketMapCapture capture;
-    Ethdev& device = devices_.emplace_back(
-        "net_af_xdp" + std::to_string(id) + "q" + std::to_string(first) +
-        ",iface=" + interface_.name() + ",start_queue=" + std::to_string(first) +
-        ",queue_count=" + std::to_string(count) + ",xdp_prog=" + bind.path());
-    // Closing the device would try to detach our program. Both end with the process.
-    device.leave_open();
-    try {
-      device.configure({}, count, count, pool);
-    } catch (const std::system_error& error) {
-      throw std::runtime_error(std::string(error.what()) +
-                               "; if AF_XDP cannot run here, set driver = \"af_packet\"");
-    }
-    device.start();
+  bool bound() const override { return sockets_.front().bound(); }
+  bool serves_all_queues() const override { return interface_.channels() == channels_; }
 
-    const Descriptor sockets = capture.socket_map();
-    const bool veth = interface_.driver() == "veth";
-    for (std::size_t queue = 0; queue < count; ++queue) {
-      program_.set_sockets(static_cast<std::uint32_t>(first + queue), sockets);
-      queues.rx.push_back(veth ? std::make_unique<VethQueue>(device, queue, state)
-                               : std::make_unique<EthdevQueue>(device, queue));
-      queues.tx.push_back(std::make_unique<EthdevQueue>(device, queue));
-    }
-  }
-
-  std::set<int> sockets_;
-  std::list<Ethdev> devices_;
-  xdp::Program program_;
+  const Interface::Channels channels_;
+  std::list<xdp::Socket> sockets_;
+  xdp::Program program_;  // It is detached first, so that the kernel gets the frames meanwhile.
 };
+
+// Attaching a program resets many NICs, and a port that fails is opened again and again. So what
+// can be known beforehand is checked beforehand.
+void check_af_xdp_can_serve(const Interface& interface, std::uint32_t mtu) {
+  const std::string remedy = ", or set driver = \"af_packet\"";
+  if (mtu > af_xdp_mtu_limit) {
+    throw std::runtime_error("AF_XDP takes an MTU of " + std::to_string(af_xdp_mtu_limit) +
+                             " at most, and the interface has " + std::to_string(mtu) +
+                             "; lower it" + remedy);
+  }
+  const Interface::Channels channels = interface.channels();
+  if (channels.combined + channels.receive_only > xdp::Program::most_queues) {
+    throw std::runtime_error("AF_XDP serves " + std::to_string(xdp::Program::most_queues) +
+                             " receive queues at most; lower their number with ethtool -L" +
+                             remedy);
+  }
+  interface.require_ethernet();
+  const Descriptor trial(
+      check_errno(socket(AF_XDP, SOCK_RAW | SOCK_CLOEXEC, 0),
+                  "opening an AF_XDP socket (needs CAP_NET_RAW and a kernel that has them)"));
+}
 
 }  // namespace
 
 std::future<xdp::Program> start_xdp_program(const PortPlan& plan) {
   return std::async(std::launch::async, [name = plan.spec.interface, mtu = plan.mtu] {
-    if (mtu > largest_xdp_mtu) {
-      throw std::runtime_error("AF_XDP takes an MTU of " + std::to_string(largest_xdp_mtu) +
-                               " at most, and the interface has " + std::to_string(mtu) +
-                               "; lower it, or set driver = \"af_packet\"");
-    }
-    const unsigned interface = Interface(name).index();
-    xdp::clear_interface(interface);
+    const Interface interface(name);
+    check_af_xdp_can_serve(interface, mtu);
+    xdp::clear_interface(interface.index());
     xdp::Program program;
-    program.attach(interface);
+    program.attach(interface.index());
     return program;
   });
 }

@@ -1,4 +1,4 @@
-// A kernel interface through DPDK's af_xdp driver, behind our own XDP program.
+// A kernel interface through AF_XDP sockets, one for each receive queue, behind our XDP program.
 #pragma once
 
 #include <future>
@@ -7,6 +7,9 @@
 #include "fastpath/ports/port_context.hpp"
 
 namespace pscd::fastpath {
+
+// An AF_XDP buffer is one page, less the kernel's headroom and what a veth reserves.
+inline constexpr std::uint32_t af_xdp_mtu_limit = 3400;
 
 // Loads and attaches a port's XDP program on a thread of its own. That is mostly waiting for the
 // kernel and needs no DPDK, so DPDK can start meanwhile. The program leaves client and LSP frames

@@ -38,18 +38,33 @@ int Membership::set(int option) const {
   return setsockopt(socket_, SOL_PACKET, option, &membership, sizeof membership);
 }
 
+std::string no_such_interface(const std::string& name) {
+  return "this host has no interface \"" + name + '"';
+}
+
 Interface::Interface(const std::string& name)
     : name_(name),
-      index_(if_nametoindex(name.c_str())),
-      control_(check_errno(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0), "opening a socket")) {
-  if (index_ == 0) throw std::runtime_error("this host has no interface \"" + name + '"');
+      control_(check_errno(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0), "opening a socket")),
+      index_(index_of_name()) {
+  if (index_ == 0) throw std::runtime_error(no_such_interface(name));
 }
 
 Interface::~Interface() { keep_frames_whole(false); }
 
+unsigned Interface::index_of_name() const {
+  ifreq answer{};
+  if (name_.size() >= sizeof answer.ifr_name) return 0;
+  name_.copy(answer.ifr_name, name_.size());
+  if (ioctl(control_.get(), SIOCGIFINDEX, &answer) != 0) return 0;
+  return static_cast<unsigned>(answer.ifr_ifindex);
+}
+
 bool Interface::request(unsigned long code, ifreq& request) const {
-  return if_indextoname(index_, request.ifr_name) != nullptr &&
-         ioctl(control_.get(), code, &request) == 0;
+  ifreq named{};
+  named.ifr_ifindex = static_cast<int>(index_);
+  if (ioctl(control_.get(), SIOCGIFNAME, &named) != 0) return false;
+  std::memcpy(request.ifr_name, named.ifr_name, sizeof named.ifr_name);
+  return ioctl(control_.get(), code, &request) == 0;
 }
 
 bool Interface::ethtool(void* command) const {
@@ -70,14 +85,20 @@ std::uint32_t Interface::mtu() const {
   return request(SIOCGIFMTU, answer) ? static_cast<std::uint32_t>(answer.ifr_mtu) : 0;
 }
 
-wire::Mac Interface::mac() const {
+std::optional<wire::Mac> Interface::mac() const {
   ifreq answer{};
   if (!request(SIOCGIFHWADDR, answer) || answer.ifr_hwaddr.sa_family != ARPHRD_ETHER) {
-    throw std::runtime_error("interface \"" + name_ + "\" is not Ethernet");
+    return std::nullopt;
   }
   wire::Mac address{};
   std::memcpy(address.data(), answer.ifr_hwaddr.sa_data, address.size());
   return address;
+}
+
+wire::Mac Interface::require_ethernet() const {
+  if (const auto address = mac()) return *address;
+  throw std::runtime_error(index_of_name() == 0 ? no_such_interface(name_)
+                                                : "interface \"" + name_ + "\" is not Ethernet");
 }
 
 std::string Interface::driver() const {
@@ -89,8 +110,16 @@ std::string Interface::driver() const {
 Interface::Channels Interface::channels() const {
   ethtool_channels answer{};
   answer.cmd = ETHTOOL_GCHANNELS;
-  if (!ethtool(&answer) || answer.combined_count + answer.rx_count == 0) return {1, 0};
-  return {answer.combined_count, answer.rx_count};
+  if (!ethtool(&answer) || answer.combined_count + answer.rx_count == 0) return {1, 0, 0};
+  // Every interface has a transmit queue, even if its driver counts none.
+  return {answer.combined_count, answer.rx_count,
+          answer.combined_count + answer.tx_count == 0 ? 1 : answer.tx_count};
+}
+
+std::uint32_t Interface::rx_descriptors() const {
+  ethtool_ringparam answer{};
+  answer.cmd = ETHTOOL_GRINGPARAM;
+  return ethtool(&answer) ? answer.rx_pending : 0;
 }
 
 int Interface::numa_node() const {
@@ -98,8 +127,9 @@ int Interface::numa_node() const {
   return std::ifstream("/sys/class/net/" + name_ + "/device/numa_node") >> node ? node : -1;
 }
 
-std::unique_ptr<Membership> Interface::join_multicast(const wire::Mac& address) const {
-  return std::make_unique<Membership>(name_, index_, PACKET_MR_MULTICAST, address);
+std::unique_ptr<Membership> Interface::join(const wire::Mac& address) const {
+  const unsigned short type = (address[0] & 1) != 0 ? PACKET_MR_MULTICAST : PACKET_MR_UNICAST;
+  return std::make_unique<Membership>(name_, index_, type, address);
 }
 
 std::unique_ptr<Membership> Interface::make_promiscuous() const {

@@ -30,11 +30,17 @@ class Membership {
   wire::Mac address_;
 };
 
+// The reason that a port gives for an interface that is not there.
+std::string no_such_interface(const std::string& name);
+
+// It keeps to the interface that had the name at first, even if that is renamed.
 class Interface {
  public:
   struct Channels {
     std::size_t combined = 0;
     std::size_t receive_only = 0;
+    std::size_t transmit_only = 0;
+    bool operator==(const Channels&) const = default;
   };
 
   explicit Interface(const std::string& name);
@@ -44,14 +50,20 @@ class Interface {
 
   const std::string& name() const { return name_; }
   unsigned index() const { return index_; }
+  // The index of whichever interface has the name at present, or 0.
+  unsigned index_of_name() const;
   bool has_carrier() const;
-  std::uint32_t mtu() const;
-  wire::Mac mac() const;
+  std::uint32_t mtu() const;  // 0 if the interface has gone
+  std::optional<wire::Mac> mac() const;
+  // Returns the address, and throws if there is none.
+  wire::Mac require_ethernet() const;
   std::string driver() const;
   Channels channels() const;
+  std::uint32_t rx_descriptors() const;  // in each receive ring, or 0 if the driver does not say
   int numa_node() const;
 
-  std::unique_ptr<Membership> join_multicast(const wire::Mac& address) const;
+  // Has the interface receive what is sent to one more address, multicast or unicast.
+  std::unique_ptr<Membership> join(const wire::Mac& address) const;
   std::unique_ptr<Membership> make_promiscuous() const;
   // Turns off the offloads that strip a tag from a frame or merge several frames into one, as far
   // as the driver allows. The destructor turns them on again.
@@ -63,8 +75,8 @@ class Interface {
   void set_offloads(std::uint32_t flags, std::uint32_t gro) const;
 
   std::string name_;
-  unsigned index_;
   Descriptor control_;
+  unsigned index_;
   std::optional<std::pair<std::uint32_t, std::uint32_t>> offloads_before_;
 };
 

@@ -3,25 +3,26 @@
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
 #include <linux/if_link.h>
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <atomic>
-#include <future>
 #include <optional>
-#include <thread>
 
 #include "fastpath/ports/kernel/xdp/shared.h"
 
-// bpftool generates these two, and its code mixes signed and unsigned sizes.
+// bpftool generates this, and its code mixes signed and unsigned sizes.
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wsign-conversion"
-#include "fastpath/ports/kernel/xdp/bind.skel.h"
 #include "fastpath/ports/kernel/xdp/steer.skel.h"
 #pragma GCC diagnostic pop
 
 namespace pscd::fastpath::xdp {
 namespace {
+
+static_assert(Program::most_queues == PSCD_MOST_QUEUES);
+
+// A port that fails is opened again and again, and libbpf's account of that is worth reading once.
+std::atomic<bool> a_load_has_failed = false;
 
 // The program's global variables are shared with the kernel, which runs it on other CPUs.
 std::atomic_ref<__u64> shared(__u64& variable) { return std::atomic_ref(variable); }
@@ -93,6 +94,7 @@ void clear_interface(unsigned interface) {
   const auto attached = attached_to(interface);
   if (!attached) return;
   const std::string which = '"' + attached->name + "\" (id " + std::to_string(attached->id) + ')';
+  // Release 0.1.0 also has a program pscd_bind.
   if (attached->name != "pscd_bind" && attached->name != "pscd_steer") {
     throw std::runtime_error("the interface already runs the XDP program " + which +
                              "; detach it, or set driver = \"af_packet\"");
@@ -102,29 +104,24 @@ void clear_interface(unsigned interface) {
   }
 }
 
-BindFile::BindFile() : file_(check_errno(memfd_create("pscd_bind", MFD_CLOEXEC), "making a file")) {
-  std::size_t size = 0;
-  const void* object = pscd_bind__elf_bytes(&size);
-  check_errno(write(file_.get(), object, size), "writing the XDP object");
-}
-
 Program::Program() : skeleton_(nullptr, pscd_steer__destroy) {
   // Only warnings are shown, since libbpf also reports every section that it skips.
   libbpf_set_print([](libbpf_print_level level, const char* format, va_list arguments) {
-    return level == LIBBPF_WARN ? std::vfprintf(stderr, format, arguments) : 0;
+    const bool shown = level == LIBBPF_WARN && !a_load_has_failed;
+    return shown ? std::vfprintf(stderr, format, arguments) : 0;
   });
   skeleton_.reset(pscd_steer__open());
   check_errno(skeleton_ ? 0 : -1, "opening the XDP program");
-  check_code(pscd_steer__load(skeleton_.get()),
-             "loading the XDP program (needs root and Linux 5.18)");
+  const int result = pscd_steer__load(skeleton_.get());
+  if (result < 0) a_load_has_failed = true;
+  check_code(result, "loading the XDP program (needs root and Linux 5.18)");
 }
 
 int Program::descriptor() const { return bpf_program__fd(skeleton_->progs.pscd_steer); }
 
-void Program::set_sockets(std::uint32_t queue, const Descriptor& socket_map) {
-  const int value = socket_map.get();
-  check_code(bpf_map_update_elem(bpf_map__fd(skeleton_->maps.sockets), &queue, &value, BPF_ANY),
-             "adding a socket map");
+void Program::set_socket(std::uint32_t queue, int socket) {
+  check_code(bpf_map_update_elem(bpf_map__fd(skeleton_->maps.sockets), &queue, &socket, BPF_ANY),
+             "giving a socket to the XDP program");
 }
 
 void Program::set_client(bool client) noexcept { shared(skeleton_->bss->client) = client ? 1 : 0; }
@@ -136,25 +133,9 @@ void Program::claim(wire::Label label, bool ours) noexcept {
   word = ours ? word | bit : word & ~bit;
 }
 
-// Closing a BPF link waits for an RCU grace period, and so does closing an AF_XDP socket. At the
-// end of a process the kernel closes the descriptors of one table one after another. So a sleeping
-// thread holds the link in a descriptor table of its own, and the two waits overlap, also after
-// SIGKILL.
-void Program::attach(unsigned interface) const {
-  std::promise<int> promise;
-  std::future<int> link = promise.get_future();
-  std::thread([interface, program = descriptor(), made = std::move(promise)]() mutable {
-    pthread_setname_np(pthread_self(), "pscd-xdp-link");
-    const auto kept = static_cast<unsigned>(program);
-    if (close_range(kept + 1, ~0U, CLOSE_RANGE_UNSHARE) == 0) {
-      close_range(STDERR_FILENO + 1, kept - 1, 0);
-    }
-    const int result = bpf_link_create(program, static_cast<int>(interface), BPF_XDP, nullptr);
-    made.set_value(result);
-    if (result < 0) return;
-    for (;;) pause();
-  }).detach();
-  check_code(link.get(), "attaching the XDP program");
+void Program::attach(unsigned interface) {
+  link_ = std::make_unique<Link>(descriptor(), interface);
+  interface_ = interface;
 }
 
 std::unique_ptr<RxQueue> Program::open_oam_queue(rte_mempool* pool) const {

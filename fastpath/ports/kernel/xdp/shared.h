@@ -1,4 +1,4 @@
-// What the XDP programs and their loader agree on.
+// What the XDP program and its loader agree on.
 #pragma once
 
 #include <linux/types.h>

@@ -5,7 +5,11 @@
 //                   our data and LM     AF_XDP, in one order, so that loss is counted exactly
 //                   LMP's Tests         AF_XDP
 //                   the rest            the kernel
-#include "sockets.bpf.h"
+#include <linux/bpf.h>
+
+#include <bpf/bpf_helpers.h>
+
+#include "shared.h"
 
 enum { HEADER_SIZE = 26, GAL = 13, LOSS_CHANNEL = 0x000a, LMP_PORT = 701, LMP_TEST = 10 };
 
@@ -14,12 +18,12 @@ volatile __u64 client;                    // nonzero: take every frame
 volatile __u64 labels[PSCD_LABEL_WORDS];  // one bit for each incoming label of ours
 __u64 unknown_labels;                     // counts the MPLS frames that are left to the kernel
 
-// By receive queue, the driver's map that has its socket.
+// The AF_XDP sockets, by receive queue.
 struct {
-  __uint(type, BPF_MAP_TYPE_ARRAY_OF_MAPS);
+  __uint(type, BPF_MAP_TYPE_XSKMAP);
   __uint(max_entries, PSCD_MOST_QUEUES);
-  __type(key, __u32);
-  __array(values, struct socket_map);
+  __uint(key_size, sizeof(__u32));
+  __uint(value_size, sizeof(__u32));
 } sockets SEC(".maps");
 
 struct {
@@ -28,9 +32,7 @@ struct {
 } oam SEC(".maps");
 
 static int to_socket(struct xdp_md* context) {
-  const __u32 queue = context->rx_queue_index;
-  void* map = bpf_map_lookup_elem(&sockets, &queue);
-  return map ? (int)bpf_redirect_map(map, queue, XDP_DROP) : XDP_DROP;
+  return (int)bpf_redirect_map(&sockets, context->rx_queue_index, XDP_DROP);
 }
 
 static int to_ring(struct xdp_md* context) {

@@ -1,73 +1,95 @@
-#include "fastpath/ports/kernel/segmenter.hpp"
+#include "fastpath/ports/kernel/offload/segmenter.hpp"
 
 #include <gtest/gtest.h>
 
-#include <numeric>
+#include <fstream>
 
-#include "fastpath/ports/kernel/checksum.hpp"
-#include "tests/engine/support.hpp"
+#include "tests/fastpath/ports/kernel/offload_fuzz.hpp"
+#include "tests/fastpath/ports/kernel/packets.hpp"
 
-namespace pscd::test {
+namespace pscd::test::packets {
 namespace {
 
-using namespace fastpath;
+using fastpath::offload::Segmenter;
 
-const std::string ethernet = "020000000002 020000000001";
-const std::string tcp = "1388 1389 ffffff00 00000001 5099 ffff 0000 0000";  // CWR, ACK, PSH, FIN
-
-// RFC 1071: all ones, over bytes that include a right checksum.
-std::uint32_t sum(wire::Bytes bytes, std::uint32_t total = 0) {
-  for (std::size_t i = 0; i < bytes.size(); ++i) total += bytes[i] * (i % 2 == 0 ? 256U : 1U);
-  while (total > 0xffff) total = (total & 0xffff) + (total >> 16);
-  return total;
+// Returns no segment if the frame is refused.
+std::vector<Buffer> cut(const Buffer& frame, const Segmenter::Request& request) {
+  const auto segmenter = std::make_unique<Segmenter>();
+  std::ranges::copy(frame, segmenter->buffer().begin());
+  const bool loaded = segmenter->load(frame.size(), request);
+  EXPECT_EQ(loaded, !segmenter->empty());
+  std::vector<Buffer> segments;
+  while (!segmenter->empty()) segmenter->take(segments.emplace_back(segmenter->next_size()).data());
+  return segments;
 }
 
-std::uint32_t transport_sum(const IpPacket& packet) {
-  const auto length = static_cast<std::uint32_t>(packet.segment.size());
-  return sum(packet.segment, sum(packet.addresses) + packet.protocol + length);
-}
+TEST(Segmenter, GivesTheFramesThatTheSenderWouldHaveBuiltOneByOne) {
+  for (unsigned seed = 0; seed < 400; ++seed) {
+    std::mt19937 random(seed);
+    Shape shape = random_shape(random, seed % 2 == 0 ? IPPROTO_TCP : IPPROTO_UDP);
+    const Buffer payload = random_bytes(random, seed < 4 ? 64'000 : 1 + random() % 4000);
+    const std::size_t size = 200 + random() % 1200;
+    const Built whole = build(shape, payload);
 
-TEST(Segmenter, CutsTcpOverEitherIpIntoValidSegments) {
-  for (const char* ip : {"8100 0005 0800 4500 0be0 0001 4000 4006 0000 c6336401 c6336402",
-                         "86dd 60000000 0bcc 0640 20010db8000000000000000000000001"
-                         "20010db8000000000000000000000002"}) {
-    Buffer payload(3000);
-    std::iota(payload.begin(), payload.end(), std::uint8_t{0});
-    const Buffer head = hex(std::string(ethernet).append(ip).append(tcp));
-    const auto segmenter = std::make_unique<Segmenter>();
-    std::ranges::copy(payload, std::ranges::copy(head, segmenter->buffer().begin()).out);
-    EXPECT_FALSE(segmenter->load(head.size() + 2999, 1500));
-    ASSERT_TRUE(segmenter->load(head.size() + 3000, 1500));
-
-    Buffer joined;
-    Buffer flags;
-    while (!segmenter->empty()) {
-      Buffer frame(1518);
-      frame.resize(segmenter->take(frame.data()));
-      const IpPacket packet = find_ip(frame).value();
-      EXPECT_LE(packet.header.size() + packet.segment.size(), 1500U);
-      EXPECT_TRUE(packet.header.size() == 40 || sum(packet.header) == 0xffff);
-      EXPECT_EQ(transport_sum(packet), 0xffffU);
-      EXPECT_EQ(wire::load32(&packet.segment[4]), std::uint32_t(0xffffff00 + joined.size()));
-      flags.push_back(packet.segment[13]);
-      joined.insert(joined.end(), packet.segment.begin() + 20, packet.segment.end());
+    std::vector<Buffer> expected;
+    for (std::size_t at = 0; at < payload.size(); at += size) {
+      const bool last = at + size >= payload.size();
+      shape.flags = (at == 0 ? 0x90 : 0x10) | (last ? 0x09 : 0);
+      const auto part = wire::Bytes(payload).subspan(at, last ? payload.size() - at : size);
+      expected.push_back(build(shape, part).bytes);
+      shape.sequence += static_cast<std::uint32_t>(size);
+      ++shape.id;
     }
-    EXPECT_EQ(joined, payload);
-    EXPECT_EQ(flags, hex("90 10 19"));
+    const Field& field = whole.fields[0];
+    ASSERT_EQ(cut(whole.unfinished(field), {shape.protocol, field.start, size}), expected) << seed;
+    // A NIC that merges frames does not say where the header is.
+    ASSERT_EQ(cut(whole.bytes, {shape.protocol, std::nullopt, size}), expected) << seed;
   }
 }
 
-TEST(Checksum, OnlyAnUnfinishedOneIsTouched) {
-  const std::string head = ethernet + "0800 4500 001d 0001 0000 4011 0000 c6336401 c6336402";
-  Buffer unfinished = hex(head + "1388 1389 0009 5485 78");
-  finish_checksum(unfinished);
-  EXPECT_EQ(transport_sum(find_ip(unfinished).value()), 0xffffU);
-  for (const char* other : {"1388 1389 0009 0000 78", "1388 1389 0009 dead 78", "1388"}) {
-    Buffer frame = hex(head + other);
-    finish_checksum(frame);
-    EXPECT_EQ(frame, hex(head + other));
+TEST(Segmenter, RefusesAFrameThatIsNotWhatTheKernelSaid) {
+  Buffer frame = build({}, Buffer(3000)).bytes;
+  EXPECT_EQ(cut(frame, {IPPROTO_TCP, 34, 1000}).size(), 3U);
+  EXPECT_TRUE(cut(frame, {IPPROTO_UDP, 34, 1000}).empty());
+  EXPECT_TRUE(cut(frame, {IPPROTO_TCP, 36, 1000}).empty());
+  EXPECT_TRUE(cut(frame, {IPPROTO_TCP, 34, 0}).empty());
+  frame.pop_back();
+  EXPECT_TRUE(cut(frame, {IPPROTO_TCP, 34, 1000}).empty());
+}
+
+TEST(Segmenter, RefusesGreWithSequenceNumbers) {
+  Buffer frame = build({.tunnels = {{Ip::v4, Tunnel::gre, true}}}, Buffer(3000)).bytes;
+  frame[34] = 0x90;  // What was the key is a sequence number.
+  EXPECT_TRUE(cut(frame, {IPPROTO_TCP, std::nullopt, 1000}).empty());
+}
+
+// With PSCD_CORPUS set, this also writes the fuzzer's first inputs there.
+TEST(Mutations, OfOffloads) {
+  const char* corpus = std::getenv("PSCD_CORPUS");
+  std::size_t segments = 0;
+  for (unsigned seed = 0; seed < 200; ++seed) {
+    std::mt19937 random(seed);
+    const Shape shape = random_shape(random, seed % 2 == 0 ? IPPROTO_TCP : IPPROTO_UDP);
+    Built input = build(shape, random_bytes(random, 100));
+    const Field field = input.fields[0];
+    input.bytes = input.unfinished(field);
+    input.prepend({0, 0, static_cast<std::uint8_t>(field.offset), 40});
+    input.put(0, field.start);
+    if (corpus != nullptr) {
+      std::ofstream(corpus + std::to_string(seed), std::ios::binary)
+          << std::string(input.bytes.begin(), input.bytes.end());
+    }
+    for (int round = 0; round < 100; ++round) {
+      Buffer changed = input.bytes;
+      for (auto left = 1 + random() % 3; left > 0; --left) {
+        changed[random() % changed.size()] = static_cast<std::uint8_t>(random());
+      }
+      if (round % 10 == 0) changed.resize(random() % changed.size());
+      segments += fuzz::replay_offloads(changed);
+    }
   }
+  EXPECT_GT(segments, 10'000U);
 }
 
 }  // namespace
-}  // namespace pscd::test
+}  // namespace pscd::test::packets

@@ -16,14 +16,12 @@ class Xdp : public BufferTest {
     if (geteuid() != 0) GTEST_SKIP() << "loading BPF needs root";
     const std::uint32_t queue = 0;
     const int entries = 64;
-    const int value = xsk.get();
     const Descriptor map(
         bpf_map_create(BPF_MAP_TYPE_XSKMAP, "sockets", 4, 4, PSCD_MOST_QUEUES, nullptr));
     if (map.get() < 0 && errno == EPERM) GTEST_SKIP() << "loading BPF is not permitted here";
-    ASSERT_EQ(setsockopt(value, SOL_XDP, XDP_RX_RING, &entries, sizeof entries), 0);
-    ASSERT_EQ(bpf_map_update_elem(map.get(), &queue, &value, BPF_ANY), 0);
+    ASSERT_EQ(setsockopt(xsk.get(), SOL_XDP, XDP_RX_RING, &entries, sizeof entries), 0);
     program.emplace();
-    program->set_sockets(queue, map);
+    program->set_socket(queue, xsk.get());
     program->claim(wire::Label{0x3e9});
     ring = program->open_oam_queue(pool());
   }
