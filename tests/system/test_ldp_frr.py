@@ -36,8 +36,15 @@ def expect_labels(node, frr, control_word=True):
                 == [theirs.get(key) for key in ("remoteLabel", "localLabel", "remoteControlWord")])
 
     wait_for(agreed, "each side to have the other's label")
-    # FRR has no data plane here, and says so.
-    node.expect("service", "s1", control_word=control_word, reason="the peer is not forwarding")
+    node.expect("service", "s1", control_word=control_word)
+
+    def same_status():
+        # FRR has no data plane here. Release 8 says so, and release 10 says that all is well.
+        reasons = {"local not forwarding": "the peer is not forwarding", "No Error": None}
+        theirs = reasons.get(binding(frr).get("lastFailureReason"), "unsettled")
+        return node.show("service", "s1")["reason"] == theirs
+
+    wait_for(same_status, "the node to have FRR's status")
     assert frr.show("mpls ldp neighbor")["neighbors"][0]["state"] == "OPERATIONAL"
 
 
