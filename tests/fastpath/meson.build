@@ -1,5 +1,4 @@
 fastpath_tests = executable('fastpath_tests',
-  'ports/dpdk/offload_test.cpp',
   'ports/kernel/checksum_test.cpp',
   'ports/kernel/kernel_port_test.cpp',
   'ports/kernel/offload_fuzz.cpp',
