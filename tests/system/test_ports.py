@@ -124,10 +124,13 @@ def test_a_new_address_and_a_lower_mtu_are_followed(network, pair, driver):
     wait_for(lambda: "its address is now" in a.ctl("log", "w"), "the log")
     wire = Tap(network.middle, "w-a")
     Tap(network.hosts["a"], "eth").send(client_frame(999))
-    frames = [wire.receive()]
-    while len(frames[-1]) < 999 or len(frames) < 2:
-        frames.append(wire.receive())
-    frames.append(wire.receive())  # one of OAM
+    frames = []
+
+    def data_and_oam_seen():
+        frames.extend(wire.drain())
+        return {len(frame) > 999 for frame in frames} == {True, False}
+
+    wait_for(data_and_oam_seen, "a client's frame and a check")
     assert {frame[6:12].hex() for frame in frames} == {"020000000707"}
     for node in (a, z):
         node.expect("lsp", cc="up", signal_failures=0)

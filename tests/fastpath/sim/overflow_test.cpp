@@ -27,7 +27,7 @@ struct FloodedCluster : Cluster {
   Duration time_to_switch(Duration limit) {
     const Instant began = now();
     while (domain(A, 0).switchovers == 0 && now() < began + limit) run_for(1ms);
-    return now() - began;
+    return (domain(A, 0).switchovers == 0 ? now() : domain(A, 0).last_switch) - began;
   }
 };
 
@@ -53,7 +53,7 @@ TEST(Overflow, ACutFibreEndsTheFloodAndIsFoundInTheUsualTime) {
       FloodedCluster cluster(Path::working, rings_tell, seed);
       cluster.flood_line(A, Path::working, false);
       cluster.cut(0, Path::working, Z);
-      // It takes a millisecond to read what is in the ring, and we look once a millisecond.
+      // Reading what is in the ring takes 1.2 ms with the naps, and the timeout waits for a pass.
       EXPECT_LE(cluster.time_to_switch(1s) / 1us, (three_checks + 2500us) / 1us);
     }
   });
