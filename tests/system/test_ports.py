@@ -183,7 +183,7 @@ def test_a_pci_device_is_never_probed_without_hugepages(lone):
     # No host has the pages for so many queues of jumbo frames.
     lone.config["dataplane"] = {}
     lone.config["port"] += [{"name": f"nic{n}", "device": f"0000:ee:{n:02x}.7", "mtu": 16000,
-                             "queues": 64} for n in range(29)]
+                             "queues": 32} for n in range(29)]
     checked = check(lone)
     assert checked.returncode == 0 and "no PCI device 0000:ee:00.7" in checked.stderr
     need = checked.stdout.partition("needs ")[2].partition(", and this host")[0]
