@@ -6,7 +6,8 @@ import socket
 import pytest
 
 from lab.frames import Tap, client_frame
-from lab.network import memif_nodes, replay, start_together
+from lab.network import ENDS, MemifNetwork, memif_nodes, replay, start_together
+from lab.probe import Probe
 from lab.sandbox import wait_for
 
 pytestmark = pytest.mark.alone
@@ -42,6 +43,37 @@ def test_a_memif_client_that_hangs_up_at_once_does_no_harm(sandbox, rows):
     a.process.send_signal(signal.SIGCONT)
     z.start()
     a.expect("lsp", cc="up")
+
+
+@pytest.mark.parametrize("name", ["x", "w"], ids=["own_socket", "shared_socket"])
+def test_a_memif_port_is_removed_and_added_and_the_others_lose_nothing(sandbox, rows, name):
+    network = MemifNetwork(sandbox)
+    nodes = a, z = [network.node(end, rows()) for end in ENDS]
+    start_together(a, z)
+    probe = Probe(network)
+    probe.flowing()
+    file = sandbox.folder / f"{name}.memif"
+
+    def add(node):
+        role = "server" if node is a else "client"
+        node.ctl("add", "port", "x",
+                 f"device=net_memif9,role={role},id=1,socket={file},socket-abstract=no")
+        node.ctl("add", "lsp", "x1", "port=x", "in_label=99", "out_label=99", "cc_interval=100ms")
+
+    for node in nodes:
+        add(node)
+    for leaves, stays in ((a, z), (z, a), (a, z)):
+        for node in nodes:
+            node.expect("lsp", "x1", cc="up")
+        leaves.ctl("remove", "lsp", "x1")
+        leaves.ctl("remove", "port", "x")
+        stays.expect("port", "x", up=False)
+        wait_for(lambda: file.exists() == (name == "w" or leaves is z), "the socket to be removed")
+        add(leaves)
+    for node in nodes:
+        node.expect("lsp", "x1", cc="up")
+        node.expect("domain", switchovers=0)
+    assert [seen["lost"] for seen in probe.flowing().values()] == [0, 0]
 
 
 def test_jumbo_frames_over_memif(sandbox, rows):
