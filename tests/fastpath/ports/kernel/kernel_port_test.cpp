@@ -281,6 +281,7 @@ TEST_P(KernelPorts, KeepAFrameWhileThePoolIsEmpty) {
 }
 
 TEST_P(KernelPorts, CutATaggedFrameThatIsLongerThanASlot) {
+  // This leaves an error in a packet socket, which must not be taken for the frame.
   run("ip link set near down");
   open_port();
   run("ip link set near up");
