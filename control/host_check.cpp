@@ -28,8 +28,8 @@ HostCheck check_host(const Model& model, config::Reading& reading) {
       return reading.located(
           {port->kind, port->name, port->device.empty() ? "interface" : "device", text});
     };
-    if (const std::string absent = fastpath::why_absent(*port); !absent.empty())
-      found.warnings.push_back(located(absent + "; the port will be down until it appears"));
+    if (const std::string why = fastpath::why_unusable(*port); !why.empty())
+      found.warnings.push_back(located(why + "; meanwhile the port will be down"));
     if (!fastpath::is_pci(*port)) continue;
     found.hugepages = fastpath::hugepages_for(dataplane, specs).need_and_supply();
     if (port->storage != config::Storage::file || !found.refusal.empty()) continue;

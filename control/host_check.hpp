@@ -8,7 +8,7 @@
 namespace pscd::control {
 
 struct HostCheck {
-  std::vector<std::string> warnings;  // one for each port whose hardware is missing
+  std::vector<std::string> warnings;  // one for each port whose hardware is missing or not ready
   std::string hugepages;              // what a node with a PCI device needs; otherwise empty
   std::string refusal;                // why the daemon would not start, or empty
 };

@@ -11,6 +11,11 @@ groups:
         for: 1m
         labels: {severity: warning}
         annotations: {summary: "LSP {{ $labels.lsp }} has a defect, so its domain is unprotected"}
+      - alert: PortDown
+        expr: pscd_port_alarm == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "Port {{ $labels.port }} is down: {{ $labels.alarm }}"}
       - alert: EndsDisagree
         expr: pscd_domain_alarm == 1
         for: 1m

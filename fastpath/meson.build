@@ -26,8 +26,8 @@ if library_only
 endif
 
 subdir('ports/kernel/xdp')
-fastpath_dependencies = [workers, dependency('libbpf'), dependency('libmnl'), dependency('dl')]
-fastpath_dependencies += dependency('libxdp')
+fastpath_dependencies = [workers, dependency('libbpf'), dependency('libmnl'), dependency('libxdp'),
+  dependency('dl')]
 fastpath = declare_dependency(
   link_with: static_library('fastpath',
     'ports/dpdk/device_events.cpp',
@@ -54,11 +54,11 @@ fastpath = declare_dependency(
     'ports/kernel/socket_filter.cpp',
     'ports/kernel/xdp/link.cpp',
     'ports/kernel/xdp/program.cpp',
+    'ports/kernel/xdp/socket.cpp',
+    'ports/kernel/xsk_queues.cpp',
     'ports/memif/connection.cpp',
     'ports/memif/driver_sockets.cpp',
     'ports/memif/interrupt_thread.cpp',
-    'ports/kernel/xdp/socket.cpp',
-    'ports/kernel/xsk_queues.cpp',
     'ports/memif/memif_port.cpp',
     'ports/memif/settings.cpp',
     'ports/memif/workarounds.cpp',

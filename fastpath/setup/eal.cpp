@@ -8,6 +8,8 @@
 #include <algorithm>
 
 #include "base/system.hpp"
+#include "fastpath/ports/device_string.hpp"
+#include "fastpath/ports/memif/workarounds.hpp"
 #include "fastpath/setup/cpus.hpp"
 #include "fastpath/setup/eal_shortcuts.hpp"
 #include "fastpath/setup/hardware.hpp"
@@ -16,6 +18,7 @@ namespace pscd::fastpath {
 namespace {
 
 bool all_drivers_loaded = false;
+bool user_sets_log_level = false;
 
 // An allow list keeps DPDK from taking every NIC that it can. This address is on it so that the
 // list is not empty, and each port adds its own when it is opened.
@@ -25,8 +28,6 @@ std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<
                                    EalMemory memory, const Cpus& cpus) {
   const auto given = [&](std::string_view option) { return has_eal_option(spec, option); };
   std::vector<std::string> words{"pscd", "--log-level=*:error"};
-  // A memif client reports every attempt to connect as an error.
-  if (!given("--log-level")) words.emplace_back("--log-level=pmd.net.memif:critical");
   // DPDK 25.11 refuses an option that is repeated.
   const auto add = [&](const std::string& option) {
     if (!given(option.substr(0, option.find('=')))) words.push_back(option);
@@ -59,8 +60,27 @@ bool has_eal_option(const DataplaneSpec& spec, std::string_view option) {
   return std::ranges::any_of(spec.eal, [&](auto& word) { return word.starts_with(option); });
 }
 
+void move_memifs_to_ports(DataplaneSpec& spec, PortSpecs& ports) {
+  constexpr std::string_view joined = "--vdev=";
+  for (auto& port : ports) {
+    if (!port || !memif::is_memif(port->device)) continue;
+    for (auto word = spec.eal.begin(); word != spec.eal.end(); ++word) {
+      const bool apart = word != spec.eal.begin() && word[-1] == "--vdev";
+      if (!apart && !word->starts_with(joined)) continue;
+      PortSpec whole = *port;
+      whole.device = word->substr(apart ? 0 : joined.size());
+      if (device_name(whole.device) != device_name(port->device)) continue;
+      port = std::make_shared<const PortSpec>(std::move(whole));
+      spec.eal.erase(apart ? word - 1 : word, word + 1);
+      break;
+    }
+  }
+}
+
 void prepare_eal_for(const PortSpec& port) {
   if (!all_drivers_loaded) all_drivers_loaded = load_driver_for(port, RTE_EAL_PMD_PATH);
+  // A memif client reports every attempt to connect as an error.
+  if (!user_sets_log_level) rte_log_set_level_pattern("pmd.net.memif", RTE_LOG_CRIT);
   // DPDK looks for the vfio module only as it starts.
   if (is_pci(port) && rte_vfio_is_enabled("vfio") == 0) rte_vfio_enable("vfio");
 }
@@ -71,6 +91,7 @@ void start_eal(const DataplaneSpec& spec, const std::vector<PortSpec>& ports, Ea
   check_errno(set_thread_affinity(cpus) ? 0 : -1, "setting the CPU affinity");
   const auto drivers = needed_drivers(spec, ports, RTE_EAL_PMD_PATH);
   all_drivers_loaded = drivers.empty();
+  user_sets_log_level = has_eal_option(spec, "--log-level");
   std::vector<std::string> words = arguments(spec, ports, memory, cpus);
   for (const auto& file : drivers) words.insert(words.end(), {"-d", file});
   std::vector<char*> argv;

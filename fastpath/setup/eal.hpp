@@ -11,6 +11,9 @@ struct EalMemory {
 };
 
 bool has_eal_option(const DataplaneSpec& spec, std::string_view option);
+// A memif port must probe its device itself. If dataplane.eal makes the device with --vdev, the
+// port gets that device string instead.
+void move_memifs_to_ports(DataplaneSpec& spec, PortSpecs& ports);
 
 // It probes none of the ports, so that one that fails cannot stop it. The EAL is never shut down:
 // rte_eal_cleanup would unmap memory under DPDK's own interrupt thread, and there is no file for it

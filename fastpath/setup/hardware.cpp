@@ -1,26 +1,25 @@
 #include "fastpath/setup/hardware.hpp"
 
 #include <net/if.h>
-#include <rte_pci.h>
 
-#include <array>
 #include <filesystem>
 #include <fstream>
 
-#include "fastpath/ports/device_string.hpp"
+#include "fastpath/ports/dpdk/pci_check.hpp"
+#include "fastpath/ports/kernel/interface.hpp"
 
 namespace pscd::fastpath {
 namespace {
 
 // Empty unless it is a PCI device.
 std::filesystem::path pci_folder(const PortSpec& spec) {
-  std::string name = device_name(spec.device);
-  if (name.starts_with("pci:")) name.erase(0, 4);
-  rte_pci_addr address{};
-  if (rte_pci_addr_parse(name.c_str(), &address) != 0) return {};
-  std::array<char, 32> whole{};
-  rte_pci_device_name(&address, whole.data(), whole.size());
-  return std::filesystem::path("/sys/bus/pci/devices") / whole.data();
+  const auto address = pci_address(spec.device);
+  return address ? HostPaths().pci_devices / *address : std::filesystem::path();
+}
+
+std::string driver_of(const std::filesystem::path& device) {
+  std::error_code unbound;
+  return std::filesystem::read_symlink(device / "driver", unbound).filename();
 }
 
 }  // namespace
@@ -29,11 +28,18 @@ bool is_pci(const PortSpec& spec) { return !pci_folder(spec).empty(); }
 
 std::string why_absent(const PortSpec& spec) {
   if (!spec.interface.empty() && if_nametoindex(spec.interface.c_str()) == 0)
-    return std::string(absence) + "interface \"" + spec.interface + '"';
+    return no_such_interface(spec.interface);
   std::error_code unreadable;
   const std::filesystem::path folder = pci_folder(spec);
   if (folder.empty() || std::filesystem::exists(folder, unreadable)) return {};
-  return std::string(absence) + "PCI device " + folder.filename().string();
+  return pci_obstacle(folder.filename());
+}
+
+// Whether the daemon may use a device under vfio depends on who runs it, so that is not asked.
+std::string why_unusable(const PortSpec& spec) {
+  const std::filesystem::path folder = pci_folder(spec);
+  if (folder.empty()) return why_absent(spec);
+  return driver_of(folder) == "vfio-pci" ? "" : pci_obstacle(folder.filename());
 }
 
 int numa_node_of(const PortSpec& spec) {
@@ -47,8 +53,7 @@ int numa_node_of(const PortSpec& spec) {
 bool needs_physical_addresses(const PortSpec& spec) {
   const std::filesystem::path folder = pci_folder(spec);
   if (folder.empty()) return false;
-  std::error_code unbound;
-  const std::string driver = std::filesystem::read_symlink(folder / "driver", unbound).filename();
+  const std::string driver = driver_of(folder);
   std::string group;
   std::ifstream(folder / "iommu_group/name") >> group;
   return driver == "igb_uio" || driver == "uio_pci_generic" || group == "vfio-noiommu";

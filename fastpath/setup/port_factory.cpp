@@ -5,6 +5,7 @@
 #include "fastpath/ports/dpdk/device_port.hpp"
 #include "fastpath/ports/kernel/af_packet.hpp"
 #include "fastpath/ports/kernel/af_xdp.hpp"
+#include "fastpath/ports/kernel/interface.hpp"
 #include "fastpath/ports/memif/memif_port.hpp"
 #include "fastpath/ports/memif/workarounds.hpp"
 #include "fastpath/setup/eal.hpp"
@@ -55,7 +56,7 @@ PortSource::Attempt PortFactory::open(PortId id, const PortSpecs& all) {
 std::shared_ptr<Port> PortFactory::finish(PortId id, Begun& begun) {
   const PortPlan& plan = begun.plan;
   if (plan.uses_xdp() && !begun.program.valid())
-    throw std::runtime_error(std::string(absence) + "interface \"" + plan.spec.interface + '"');
+    throw std::runtime_error(no_such_interface(plan.spec.interface));
   check(plan.spec);
   prepare_eal_for(plan.spec);
   Pools::Lease lease = pools_.lease(plan);

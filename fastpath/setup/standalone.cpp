@@ -149,13 +149,13 @@ std::string why_no_pci(const DataplaneSpec& spec, const PortSpecs& ports) {
          pages.command() + '`';
 }
 
-std::unique_ptr<Backend> open_standalone(const DataplaneSpec& spec, const PortSpecs& ports) {
+std::unique_ptr<Backend> open_standalone(DataplaneSpec spec, PortSpecs ports) {
+  move_memifs_to_ports(spec, ports);
   auto made = std::make_unique<Standalone>();
   Standalone& backend = *made;
   backend.cores = spec.cores;
   backend.factory.emplace(ports, workers_of(spec), backend.link_wakeup.get());
   backend.start_eal_for(spec, ports);
-  memif::guard_unmapping(nullptr);  // this also arms the workaround for a client that hangs up
   std::array<PortSource::Attempt, most_ports> first;
   for (PortId id = 0; id < most_ports; ++id) {
     if (ports[id]) first[id] = backend.factory->open(id, ports);

@@ -89,3 +89,17 @@ def test_jumbo_frames_over_memif(sandbox, rows):
             frame = client_frame(size - 4) + number.to_bytes(4, "big")
             source.send(frame)
             assert sink.receive() == frame
+
+
+@pytest.mark.parametrize("joined", [True, False])
+def test_a_memif_may_be_made_by_an_option_for_dpdk(sandbox, rows, joined):
+    a, z = memif_nodes(sandbox, rows())
+    port = z.config["port"][0]
+    option = ["--vdev", port["device"]]
+    z.config["dataplane"] = {"eal": ["=".join(option)] if joined else option}
+    port["device"] = "net_memif0"
+    z.start()
+    z.expect("port", "w", reason="it has no carrier")
+    a.start()
+    z.expect("lsp", cc="up")
+    assert "Failed to connect" not in z.output()

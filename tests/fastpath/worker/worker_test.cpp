@@ -202,6 +202,20 @@ TEST_F(Workers, AFinishedJobOrGracePeriodWakesAThreadThatWaits) {
       [&, period = worker.begin_grace_period()] { return worker.grace_period_ended(period); });
 }
 
+TEST_F(Workers, APauseInTheMiddleOfATurnCostsNoData) {
+  build(1, 1, {}, 3300us);
+  for (const Duration pause : {2ms, 50ms}) {
+    for (int paused_at = 1; paused_at < 12; ++paused_at) {
+      port(w).in->frames.assign(600, data_frame(w, 0));
+      port(c).out->frames.clear();
+      int readings = 0;
+      for (int passes = 0; passes < 100 && !port(w).in->frames.empty(); ++passes)
+        workers[0]->pass([&] { return now += ++readings == paused_at ? pause : 0us; });
+      EXPECT_EQ(port(c).out->frames.size(), 600U) << "at reading " << paused_at;
+    }
+  }
+}
+
 TEST_F(Workers, APortIsFoundByItsIdWhateverItsPosition) {
   constexpr PortId id = 17;
   FakePort only;
