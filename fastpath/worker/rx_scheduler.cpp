@@ -198,8 +198,9 @@ void RxScheduler::take_turn(Source& source) {
         full && (clock_.now() - began) * (turn + 1) > BurstLimit::longest_burst * turn;
     if (full && !slow && turn < most_bursts()) continue;
     if (full) note_burst(burst_size);
-    source.slow_since = slow ? std::min(source.slow_since, began) : never;
-    if (slow && with_checks && clock_.now() - source.slow_since > longest_backlog_)
+    // One slow turn may be only a short pause, so the time runs from the end of the first.
+    source.slow_since = slow ? std::min(source.slow_since, clock_.running_time()) : never;
+    if (slow && with_checks && clock_.running_time() - source.slow_since > longest_backlog_)
       read_backlog(source);
     return;
   }

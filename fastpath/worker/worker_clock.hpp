@@ -25,12 +25,16 @@ class WorkerClock {
 
   // The last reading.
   Instant now() const { return now_; }
+  // The last reading, less all the time that this worker has been paused.
+  Instant running_time() const { return now_ - paused_; }
   // Both take a new reading, and return the time since the last.
   Duration read() { return set(source_.read(source_.context)); }
   Duration set(Instant now) {
     const Duration elapsed = now - std::exchange(now_, now);
-    if (const Duration pause = pauses_.observe(now); pause != 0ns) [[unlikely]]
+    if (const Duration pause = pauses_.observe(now); pause != 0ns) [[unlikely]] {
+      paused_ += pause;
       discount(pause);
+    }
     return elapsed;
   }
 
@@ -47,6 +51,7 @@ class WorkerClock {
   Pauses pauses_;
   Source source_{};
   Instant now_;
+  Duration paused_{};
 };
 
 }  // namespace pscd::fastpath
