@@ -53,9 +53,12 @@ class Node:
         self.process = self.sandbox.start(
             self.namespace.command(self.daemon, "--config", self.file), f"{self.name}.log")
 
+    def running(self) -> bool:
+        return self.process is not None and self.process.poll() is None
+
     def wait_ready(self) -> None:
         def answers() -> bool:
-            if self.process is None or self.process.poll() is not None:
+            if not self.running():
                 raise RuntimeError(f"node {self.name} did not start:\n{self.output()}")
             return self.attempt("show", "core").returncode == 0
 

@@ -1,0 +1,1 @@
+"""A QEMU guest on Debian's kernel, in which the daemon drives emulated PCI NICs through vfio."""

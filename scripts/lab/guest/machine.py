@@ -1,0 +1,119 @@
+"""Boots the guest under software emulation, and talks to QEMU and to the agent inside."""
+
+from __future__ import annotations
+
+import json
+import socket
+import threading
+from pathlib import Path
+from typing import Any
+
+from lab.guest.image import write_initramfs
+from lab.sandbox import Namespace, Sandbox
+
+SLOTS = 4
+WORKER_CORES = (1, 2)  # core 0 is left to the slow path and the agent
+HUGEPAGE_KB = {"2M": 2 << 10, "1G": 1 << 20}
+
+# With norandmaps a program is at the same address each time, so QEMU need not translate it again.
+_KERNEL_OPTIONS = ("console=ttyS0 quiet panic=-1 intel_iommu=on iommu=pt mitigations=off "
+                   "cryptomgr.notests tsc=reliable no_timer_check nowatchdog init_on_alloc=0 "
+                   "norandmaps ipv6.disable=1")
+
+
+class GuestError(RuntimeError):
+    """The agent or QEMU could not do what was asked."""
+
+
+class _Channel:
+    """JSON lines, one reply to each request, on a socket that QEMU inherits."""
+
+    def __init__(self) -> None:
+        self.ours, self.theirs = socket.socketpair()
+        self.ours.settimeout(180)
+        self.lines = self.ours.makefile()
+        self.lock = threading.Lock()
+
+    def receive(self) -> dict[str, Any]:
+        while line := self.lines.readline():
+            message: dict[str, Any] = json.loads(line)
+            if "event" not in message:
+                return message
+        raise EOFError("the guest has stopped")
+
+    def request(self, message: Any) -> Any:
+        with self.lock:
+            self.ours.sendall(json.dumps(message).encode() + b"\n")
+            reply = self.receive()
+        if "error" in reply:
+            raise GuestError(f"{message}: {reply['error']}")
+        return reply["return"]
+
+
+class Guest:
+    """The sandbox's folder has the same path inside. The taps of the NICs are in `namespace`."""
+
+    def __init__(self, sandbox: Sandbox, namespace: Namespace, kernel: Path) -> None:
+        self.sandbox = sandbox
+        self.namespace = namespace
+        self._monitor, self._agent = _Channel(), _Channel()
+        inherited = [self._monitor.theirs, self._agent.theirs]
+        sandbox.start(namespace.command(*self._command(kernel)), "guest.log",
+                      pass_fds=[end.fileno() for end in inherited])
+        for end in inherited:
+            end.close()
+        try:
+            self._monitor.receive()
+            self.qemu("qmp_capabilities")
+            self._agent.receive()
+        except (EOFError, OSError) as error:
+            raise RuntimeError(f"the guest did not boot ({error}):\n{self.console()}") from None
+
+    def _command(self, kernel: Path) -> list[str | Path]:
+        folder = self.sandbox.folder
+        words: list[str | Path] = [
+            "qemu-system-x86_64", "-nodefaults", "-no-user-config", "-no-reboot",
+            "-display", "none", "-serial", "stdio", "-machine", "q35,sata=off,smbus=off",
+            "-accel", "tcg", "-cpu", "Nehalem,+pdpe1gb", "-smp", str(1 + len(WORKER_CORES)),
+            "-m", "5G", "-device", "intel-iommu,intremap=on",
+            "-kernel", kernel / "vmlinuz", "-initrd", write_initramfs(kernel, folder / "initramfs"),
+            "-append", f"{_KERNEL_OPTIONS} folder={folder}",
+            "-chardev", f"socket,id=monitor,fd={self._monitor.theirs.fileno()}",
+            "-mon", "monitor,mode=control",
+            "-chardev", f"socket,id=agent,fd={self._agent.theirs.fileno()}",
+            "-device", "virtio-serial-pci,max_ports=2", "-device", "virtserialport,chardev=agent",
+            "-virtfs", "local,path=/usr,mount_tag=usr,security_model=none,readonly=on",
+            "-virtfs", f"local,path={folder},mount_tag=folder,security_model=none"]
+        # A root port for each NIC gives it an IOMMU group of its own, and lets it be unplugged.
+        for slot in range(SLOTS):
+            words += ["-device", f"pcie-root-port,id=slot{slot},chassis={slot + 1},io-reserve=4K"]
+        return words
+
+    def console(self) -> str:
+        return (self.sandbox.folder / "guest.log").read_text(errors="replace")
+
+    def qemu(self, command: str, **arguments: Any) -> Any:
+        return self._monitor.request({"execute": command, "arguments": arguments})
+
+    def call(self, function: str, *arguments: Any) -> Any:
+        """Calls one of the agent's functions."""
+        return self._agent.request([function, *arguments])
+
+    def attempt(self, *words: str | Path) -> tuple[int, str]:
+        status, output = self.call("run", list(map(str, words)))
+        return status, output
+
+    def run(self, *words: str | Path) -> str:
+        status, output = self.attempt(*words)
+        if status != 0:
+            raise GuestError(f"{' '.join(map(str, words))}: {output.strip()}")
+        return output
+
+    def set_hugepages(self, count: int, size: str = "2M") -> None:
+        """Leaves the guest with that many pages of that size, and none of the other."""
+        for name, kilobytes in HUGEPAGE_KB.items():
+            wanted = count if name == size else 0
+            file = f"/sys/kernel/mm/hugepages/hugepages-{kilobytes}kB/nr_hugepages"
+            self.call("write", file, str(wanted))
+            if (found := int(self.call("read", file))) != wanted:
+                raise GuestError(f"the guest has {found} pages of {name}, not {wanted}")
