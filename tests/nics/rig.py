@@ -80,16 +80,17 @@ class Pair:
             node.expect("lsp", cc="up", sf=False, rdi=False, detection_us=3000 * CHECK_MS)
         self.expect_domains(state="normal", active="working")
 
-    def carry(self, sent):
+    def carry(self, sent, hosts=None):
         """Checks that these frames arrive in both directions, in order and byte for byte."""
-        for host in self.hosts.values():
+        hosts = hosts or self.hosts
+        for host in hosts.values():
             host.drain()
         for at in range(0, len(sent), WINDOW):
             window = sent[at:at + WINDOW]
-            for host in self.hosts.values():
+            for host in hosts.values():
                 for frame in window:
                     host.send(frame)
-            for end, host in self.hosts.items():
+            for end, host in hosts.items():
                 for frame in window:
                     self._receive(end, host, frame)
 

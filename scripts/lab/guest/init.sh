@@ -13,7 +13,7 @@ modprobe -a virtio_pci virtio_console 9pnet_virtio 9p overlay
 
 mount -t tmpfs -o mode=755 root /new
 cd /new
-mkdir -p proc sys dev run tmp var/tmp var/lib usr .host .upper/lib .work ".$folder"
+mkdir -p proc sys dev run tmp var/tmp var/lib usr held .host .upper/lib .work ".$folder"
 cp -a /etc .
 cp -a /lib/modules .upper/lib
 cp /agent.py .
@@ -23,6 +23,7 @@ options=trans=virtio,version=9p2000.L,msize=512000
 mount -t 9p -o "$options,ro,cache=loose" usr .host
 mount -t overlay -o lowerdir=.host,upperdir=.upper,workdir=.work usr usr
 mount -t 9p -o "$options" folder ".$folder"
+mount -t hugetlbfs -o pagesize=1G,min_size=1G none held
 for name in proc sys dev; do mount -o move "/$name" "$name"; done
 
 # DPDK loads every driver that is installed, which would make each start four times as long.

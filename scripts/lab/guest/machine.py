@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import socket
 import threading
 from pathlib import Path
-from typing import Any
+from typing import Any, Iterator
 
 from lab.guest.image import write_initramfs
 from lab.sandbox import Namespace, Sandbox
 
 SLOTS = 4
 WORKER_CORES = (1, 2)  # core 0 is left to the slow path and the agent
-HUGEPAGE_KB = {"2M": 2 << 10, "1G": 1 << 20}
 
 # With norandmaps a program is at the same address each time, so QEMU need not translate it again.
 _KERNEL_OPTIONS = ("console=ttyS0 quiet panic=-1 intel_iommu=on iommu=pt mitigations=off "
                    "cryptomgr.notests tsc=reliable no_timer_check nowatchdog init_on_alloc=0 "
-                   "norandmaps ipv6.disable=1")
+                   "norandmaps ipv6.disable=1 hugepagesz=1G hugepages=1")
 
 
 class GuestError(RuntimeError):
@@ -75,7 +75,7 @@ class Guest:
             "qemu-system-x86_64", "-nodefaults", "-no-user-config", "-no-reboot",
             "-display", "none", "-serial", "stdio", "-machine", "q35,sata=off,smbus=off",
             "-accel", "tcg", "-cpu", "Nehalem,+pdpe1gb", "-smp", str(1 + len(WORKER_CORES)),
-            "-m", "5G", "-device", "intel-iommu,intremap=on",
+            "-m", "4G", "-device", "intel-iommu,intremap=on",
             "-kernel", kernel / "vmlinuz", "-initrd", write_initramfs(kernel, folder / "initramfs"),
             "-append", f"{_KERNEL_OPTIONS} folder={folder}",
             "-chardev", f"socket,id=monitor,fd={self._monitor.theirs.fileno()}",
@@ -109,11 +109,19 @@ class Guest:
             raise GuestError(f"{' '.join(map(str, words))}: {output.strip()}")
         return output
 
-    def set_hugepages(self, count: int, size: str = "2M") -> None:
-        """Leaves the guest with that many pages of that size, and none of the other."""
-        for name, kilobytes in HUGEPAGE_KB.items():
-            wanted = count if name == size else 0
-            file = f"/sys/kernel/mm/hugepages/hugepages-{kilobytes}kB/nr_hugepages"
-            self.call("write", file, str(wanted))
-            if (found := int(self.call("read", file))) != wanted:
-                raise GuestError(f"the guest has {found} pages of {name}, not {wanted}")
+    def set_hugepages(self, count: int) -> None:
+        """Sets the number of 2 MB pages."""
+        file = "/sys/kernel/mm/hugepages/hugepages-2048kB/nr_hugepages"
+        self.call("write", file, str(count))
+        if (found := int(self.call("read", file))) != count:
+            raise GuestError(f"the guest has {found} hugepages, not {count}")
+
+    @contextlib.contextmanager
+    def gigabyte_page(self) -> Iterator[None]:
+        """Frees one page of 1 GB for a while. Only at boot is the kernel sure to find one, so at
+        other times a mount that init.sh makes has it reserved."""
+        self.run("umount", "/held")
+        try:
+            yield
+        finally:
+            self.run("mount", "-t", "hugetlbfs", "-o", "pagesize=1G,min_size=1G", "none", "/held")

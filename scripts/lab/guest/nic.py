@@ -71,6 +71,10 @@ class Nic:
 
         wait_for(bound, f"{driver} to take {self.address}")
 
+    def in_use(self) -> bool:
+        """Under vfio, a device is enabled only while a process has it open."""
+        return int(self.guest.call("read", f"{self._folder}/enable")) > 0
+
     def _interface(self) -> str:
         inner = [name for name in self.guest.call("list", self._folder) if "virtio" in name]
         return str(self.guest.call("list", "/".join([self._folder, *inner, "net"]))[0])
