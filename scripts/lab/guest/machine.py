@@ -15,10 +15,16 @@ from lab.sandbox import Namespace, Sandbox
 SLOTS = 4
 WORKER_CORES = (1, 2)  # core 0 is left to the slow path and the agent
 
-# With norandmaps a program is at the same address each time, so QEMU need not translate it again.
-_KERNEL_OPTIONS = ("console=ttyS0 quiet panic=-1 intel_iommu=on iommu=pt mitigations=off "
-                   "cryptomgr.notests tsc=reliable no_timer_check nowatchdog init_on_alloc=0 "
-                   "norandmaps ipv6.disable=1 hugepagesz=1G hugepages=1")
+_KERNEL_OPTIONS = (
+    "console=ttyS0 quiet panic=-1 intel_iommu=on iommu=pt hugepagesz=1G hugepages=1",
+    "ipv6.disable=1",  # or its chatter would be counted like a client's frames
+    "tsc=reliable no_timer_check nowatchdog",  # the host may pause the guest at any time
+    # These save time. QEMU need not translate a program again if it is at the same address.
+    "mitigations=off cryptomgr.notests init_on_alloc=0 norandmaps",
+    # QEMU 7.2 can crash if one core writes to its APIC while another maps or unmaps a device. So
+    # only pinned workers leave core 0, and they nap until the next tick without setting a timer.
+    # Shorter naps would also cost the host a whole core for each worker.
+    f"isolcpus={','.join(map(str, WORKER_CORES))} highres=off")
 
 
 class GuestError(RuntimeError):
@@ -77,7 +83,7 @@ class Guest:
             "-accel", "tcg", "-cpu", "Nehalem,+pdpe1gb", "-smp", str(1 + len(WORKER_CORES)),
             "-m", "4G", "-device", "intel-iommu,intremap=on",
             "-kernel", kernel / "vmlinuz", "-initrd", write_initramfs(kernel, folder / "initramfs"),
-            "-append", f"{_KERNEL_OPTIONS} folder={folder}",
+            "-append", " ".join([*_KERNEL_OPTIONS, f"folder={folder}"]),
             "-chardev", f"socket,id=monitor,fd={self._monitor.theirs.fileno()}",
             "-mon", "monitor,mode=control",
             "-chardev", f"socket,id=agent,fd={self._agent.theirs.fileno()}",
