@@ -41,11 +41,22 @@ def longest(kind, mtu):
     return mtu + 14 + 4 * len(TAGS[kind])
 
 
-def drops(node):
+def drops_of(ports):
     """Returns the drops of all ports by reason, but for the spare copies of 1+1."""
-    total = sum((Counter(port["drops"]) for port in node.rows("show", "port")), Counter())
+    total = sum((Counter(port["drops"]) for port in ports), Counter())
     del total["not_selected"]
     return total
+
+
+def drops(node):
+    return drops_of(node.rows("show", "port"))
+
+
+def wait_until_quiet(hosts):
+    for host in hosts:
+        with contextlib.suppress(TimeoutError):
+            while True:
+                host.receive(1)
 
 
 class Pair:
@@ -81,8 +92,24 @@ class Pair:
         self.expect_domains(state="normal", active="working")
 
     def carry(self, sent, hosts=None):
-        """Checks that these frames arrive in both directions, in order and byte for byte."""
+        """Checks that these frames arrive in both directions, in order and byte for byte, and
+        returns the ports of a as they were before.
+
+        A worker that the host starves sheds data to keep its checks on time. Frames are sent again
+        if it has counted such a loss, but not after any other.
+        """
         hosts = hosts or self.hosts
+        for tries_left in (2, 1, 0):
+            before = self.a.rows("show", "port")
+            try:
+                self._carry_once(sent, hosts)
+                return before
+            except AssertionError:
+                if not tries_left or drops(self.a)["tx_full"] == drops_of(before)["tx_full"]:
+                    raise
+            wait_until_quiet(hosts.values())
+
+    def _carry_once(self, sent, hosts):
         for host in hosts.values():
             host.drain()
         for at in range(0, len(sent), WINDOW):
@@ -110,14 +137,15 @@ class Pair:
             self.carry(frames(kind, [60, 700, longest(kind, 1500)] * 8))
 
     def carry_and_count(self, sent):
-        def counts():
-            port = self.a.show("port", "c")
-            return port["rx_packets"], port["tx_packets"]
+        def counts(ports):
+            [client] = [port for port in ports if port["name"] == "c"]
+            return [client["rx_packets"], client["tx_packets"]]
 
-        expected, dropped = tuple(count + len(sent) for count in counts()), drops(self.a)
-        self.carry(sent)
-        wait_for(lambda: counts() == expected, f"the client port to count {expected}")
-        assert drops(self.a) == dropped
+        before = self.carry(sent)
+        expected = [count + len(sent) for count in counts(before)]
+        wait_for(lambda: counts(self.a.rows("show", "port")) == expected,
+                 f"the client port to count {expected}")
+        assert drops(self.a) == drops_of(before)
 
     def survives_a_silent_cut(self):
         self.network.cut("working")

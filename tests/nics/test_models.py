@@ -39,6 +39,15 @@ def test_every_frame_size(pair, kind):
     pair.carry_and_count(frames(kind, range(60, longest(kind, 1500) + 1)))
 
 
+def test_frames_that_are_too_long_are_counted(pair):
+    before = drops(pair.a).total()
+    too_long = frames("1:1", [1523, 1600, 2049, 4100, 9014])
+    for frame in too_long:
+        pair.hosts["a"].send(frame)
+    pair.carries_traffic()
+    assert drops(pair.a).total() - before == len(too_long), drops(pair.a)
+
+
 def test_a_burst_is_delivered_or_counted(pair):
     def dropped():
         return drops(pair.a).total() + drops(pair.z).total()

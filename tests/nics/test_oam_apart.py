@@ -5,9 +5,9 @@ import pytest
 
 from lab.frames import client_frame, data_frame, flood
 from lab.sandbox import wait_for
-from rig import frames
+from rig import frames, wait_until_quiet
 
-OAM_MAC = "02:00:00:00:0a:01"
+OAM_MAC = "03:00:00:00:00:01"
 FLOOD_SECONDS = 3  # five detection times
 
 
@@ -66,5 +66,5 @@ def test_a_flood_that_overflows_a_shared_queue_is_no_failure(rig, model):
         assert counts["dropped"] > counts["packets"], "the flood was too weak to prove anything"
         assert upsets() == before
 
-        wait_for(lambda: not pair.hosts["a"].drain(), "the last of the flood")
+        wait_until_quiet([pair.hosts["a"]])
         pair.survives_a_silent_cut()

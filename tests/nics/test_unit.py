@@ -39,6 +39,7 @@ def test_it_reloads(pair):
 def test_it_is_started_again_after_a_crash(pair):
     pair.a.kill()
     wait_for(lambda: pair.a.unit_property("NRestarts") == "1", "systemd to restart the daemon")
+    wait_for(pair.a.running, "the new daemon")
     pair.a.wait_ready()
     pair.a.expect("port", up=True)
     for node in pair.nodes:

@@ -7,6 +7,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from lab.sandbox import run
+
 HERE = Path(__file__).parent
 ETC = {"passwd": "root:x:0:0::/:/bin/sh\n", "group": "root:x:0:\n", "os-release": "ID=debian\n",
        "machine-id": "1" * 32 + "\n"}  # with an id, systemd does not take this for a first boot
@@ -25,6 +27,8 @@ def write_initramfs(kernel: Path, target: Path) -> Path:
         shutil.copy(HERE / "agent.py", root)
         shutil.copy(HERE / "init.sh", root / "init")
         (root / "init").chmod(0o755)
+        run(["cc", "-shared", "-fPIC", "-Wl,-z,lazy", "-o", root / "short_delays.so",
+             HERE / "short_delays.c"])
         for unit in UNITS:
             shutil.copy(f"/lib/systemd/system/{unit}", root / "etc/systemd/system")
         for name, text in ETC.items():

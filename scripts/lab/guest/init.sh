@@ -16,7 +16,7 @@ cd /new
 mkdir -p proc sys dev run tmp var/tmp var/lib usr held .host .upper/lib .work ".$folder"
 cp -a /etc .
 cp -a /lib/modules .upper/lib
-cp /agent.py .
+cp /agent.py /short_delays.so .
 for name in bin sbin lib lib64; do ln -s "usr/$name" "$name"; done
 ln -s ../run var/run
 options=trans=virtio,version=9p2000.L,msize=512000
@@ -42,6 +42,7 @@ cat >etc/systemd/system/agent.service <<END
 DefaultDependencies=no
 [Service]
 ExecStart=/usr/bin/python3 -I -S /agent.py
+Environment=LD_PRELOAD=/short_delays.so
 StandardOutput=tty
 END
 exec switch_root /new /usr/lib/systemd/systemd --unit=agent.service --log-target=console \

@@ -105,15 +105,14 @@ class Guest:
         """Calls one of the agent's functions."""
         return self._agent.request([function, *arguments])
 
-    def attempt(self, *words: str | Path) -> tuple[int, str]:
-        status, output = self.call("run", list(map(str, words)))
-        return status, output
+    def exists(self, path: str) -> bool:
+        return bool(self.call("exists", path))
 
     def run(self, *words: str | Path) -> str:
-        status, output = self.attempt(*words)
+        status, output = self.call("run", list(map(str, words)))
         if status != 0:
             raise GuestError(f"{' '.join(map(str, words))}: {output.strip()}")
-        return output
+        return str(output)
 
     def set_hugepages(self, count: int) -> None:
         """Sets the number of 2 MB pages."""

@@ -43,7 +43,7 @@ class Nic:
             f"link set dev {self.name} master {bridge}",
             f"link set dev {self.tap} mtu 9200 master {bridge} up")
         # The kernel makes this file once the device has been given its addresses.
-        wait_for(lambda: self.guest.call("exists", f"{self._folder}/resource1"),
+        wait_for(lambda: self.guest.exists(f"{self._folder}/resource1"),
                  f"the guest to find {self.address}")
 
     def present(self) -> bool:
@@ -67,7 +67,7 @@ class Nic:
             with contextlib.suppress(GuestError):
                 self.guest.call("write", f"{self._folder}/driver/unbind", self.address)
             self.guest.call("write", "/sys/bus/pci/drivers_probe", self.address)
-            return bool(self.guest.call("exists", f"/sys/bus/pci/drivers/{driver}/{self.address}"))
+            return self.guest.exists(f"/sys/bus/pci/drivers/{driver}/{self.address}")
 
         wait_for(bound, f"{driver} to take {self.address}")
 
