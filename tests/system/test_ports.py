@@ -124,10 +124,13 @@ def test_a_new_address_and_a_lower_mtu_are_followed(network, pair, driver):
     wait_for(lambda: "its address is now" in a.ctl("log", "w"), "the log")
     wire = Tap(network.middle, "w-a")
     Tap(network.hosts["a"], "eth").send(client_frame(999))
-    frames = [wire.receive()]
-    while len(frames[-1]) < 999 or len(frames) < 2:
-        frames.append(wire.receive())
-    frames.append(wire.receive())  # one of OAM
+    frames = []
+
+    def data_and_oam_seen():
+        frames.extend(wire.drain())
+        return {len(frame) > 999 for frame in frames} == {True, False}
+
+    wait_for(data_and_oam_seen, "a client's frame and a check")
     assert {frame[6:12].hex() for frame in frames} == {"020000000707"}
     for node in (a, z):
         node.expect("lsp", cc="up", signal_failures=0)
@@ -180,7 +183,7 @@ def test_a_pci_device_is_never_probed_without_hugepages(lone):
     # No host has the pages for so many queues of jumbo frames.
     lone.config["dataplane"] = {}
     lone.config["port"] += [{"name": f"nic{n}", "device": f"0000:ee:{n:02x}.7", "mtu": 16000,
-                             "queues": 64} for n in range(29)]
+                             "queues": 32} for n in range(29)]
     checked = check(lone)
     assert checked.returncode == 0 and "no PCI device 0000:ee:00.7" in checked.stderr
     need = checked.stdout.partition("needs ")[2].partition(", and this host")[0]
