@@ -20,6 +20,8 @@ struct DriverTraits {
   bool slow_status = false;   // it finds a descriptor's status by walking the ring
   bool raw_as_text = false;   // it reads a RAW item as a whole frame in hexadecimal digits
   bool link_interrupt = false;
+  bool short_bursts = false;   // it may return fewer frames than were asked for and are waiting
+  std::size_t usual_ring = 0;  // if it takes the device's size of ring, and does not tell which
 };
 
 inline constexpr DriverTraits known_drivers[] = {
@@ -28,13 +30,13 @@ inline constexpr DriverTraits known_drivers[] = {
     {.name = "net_null", .any_size = true, .copies = true, .lossless = true},
     {.name = "net_vhost", .pipe = true, .copies = true, .lossless = true},
     {.name = "net_ring", .pipe = true},
-    {.name = "net_virtio_user", .pipe = true},
+    {.name = "net_virtio_user", .pipe = true, .short_bursts = true, .usual_ring = 256},
     {.name = "net_af_packet", .pipe = true, .kernel_mtu = true, .copies = true},
     {.name = "net_af_xdp", .pipe = true, .kernel_mtu = true},
     // Linux's tap device, which is behind most virtio devices too, delivers a flow on the queue
     // that last sent one with its hash. All MPLS has one hash, so several queues would reorder an
     // LSP.
-    {.name = "net_virtio", .spreads = true},
+    {.name = "net_virtio", .spreads = true, .short_bursts = true, .usual_ring = 256},
     {.name = "net_tap", .spreads = true, .copies = true},
     // It reports two queues for every model, and most have one.
     {.name = "net_e1000_em", .one_queue = true},

@@ -15,7 +15,7 @@ std::size_t NicQueue::receive(std::span<Frame> into) {
     const std::size_t room = std::min(longest_burst, into.size() - count);
     more = rte_eth_rx_burst(device_, queue_, into.data() + count, static_cast<std::uint16_t>(room));
     count += more;
-  } while (more == longest_burst && count < into.size());
+  } while ((traits_.short_bursts ? more > 0 : more == longest_burst) && count < into.size());
   // A NIC may use less of a buffer than there is: em rounds its size down to a power of two.
   for (Frame frame : into.first(count)) {
     if (frame->nb_segs > 1) [[unlikely]]
@@ -66,6 +66,12 @@ std::size_t NicQueue::send_with_copies(std::span<Frame> frames) {
     if (copied[i]) rte_pktmbuf_free(i < sent ? frames[i] : burst[i]);
   }
   return sent;
+}
+
+// The worker would never see the overflow of a ring that it takes to be deeper than it is. If the
+// ring is deeper than this says, a backlog counts as an overflow, so a check in it is not missed.
+std::size_t NicQueue::depth() const {
+  return traits_.usual_ring != 0 ? std::min(depth_, traits_.usual_ring) : depth_;
 }
 
 // A descriptor that is unavailable has not been given back to the NIC, so it is no room either.

@@ -16,6 +16,7 @@ class NicQueue final : public EthdevQueue {
   std::size_t receive(std::span<Frame> into) override;
   // A frame that is not taken is left as it was.
   std::size_t send(std::span<Frame> frames) override;
+  std::size_t depth() const override;
   Fill fill() const override;
 
  private:

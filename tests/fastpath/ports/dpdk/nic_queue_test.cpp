@@ -13,10 +13,12 @@ struct Descriptors {
   std::size_t longest_burst = 0;
   int status = RTE_ETH_RX_DESC_DONE;  // of the first `taken` descriptors
   std::size_t taken = 0;
+  std::uint16_t fewer_once = 0;  // the next burst is short by this many frames
 } rings;
 
 std::uint16_t driver_receive(void*, Frame* into, std::uint16_t most) {
   rings.longest_burst = std::max<std::size_t>(rings.longest_burst, most);
+  most -= std::exchange(rings.fewer_once, 0);
   std::uint16_t count = 0;
   for (; count < most && !rings.received.empty(); rings.received.pop_front())
     into[count++] = rings.received.front();
@@ -157,6 +159,21 @@ TEST_F(NicQueues, ARingIsFullFromThreeQuarters) {
     ++rings.taken;
     EXPECT_EQ(rx->fill(), RxQueue::Fill::full);
   }
+}
+
+TEST_F(NicQueues, VirtiosRingIsNotTakenToBeAsDeepAsWasAsked) {
+  open_as("net_virtio", false);
+  EXPECT_EQ(rx->depth(), 256U);
+}
+
+// It ends a burst at the end of a cache line of descriptors.
+TEST_F(NicQueues, AShortBurstOfVirtiosIsNotTakenForAnEmptyRing) {
+  open_as("net_virtio", false);
+  std::array<Frame, burst_size> burst{};
+  for (std::size_t i = 0; i < burst.size(); ++i) rings.received.push_back(to_frame(Buffer(60)));
+  rings.fewer_once = 3;
+  ASSERT_EQ(rx->receive(burst), burst.size());
+  free_frames(burst);
 }
 
 TEST_F(NicQueues, OtherDriversLoseNothingOrCannotTell) {
