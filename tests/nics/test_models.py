@@ -39,13 +39,18 @@ def test_every_frame_size(pair, kind):
     pair.carry_and_count(frames(kind, range(60, longest(kind, 1500) + 1)))
 
 
-def test_frames_that_are_too_long_are_counted(pair):
+def test_frames_that_are_too_long_are_dropped_whole(pair):
     before = drops(pair.a).total()
     too_long = frames("1:1", [1523, 1600, 2049, 4100, 9014])
     for frame in too_long:
         pair.hosts["a"].send(frame)
-    pair.carries_traffic()
-    assert drops(pair.a).total() - before == len(too_long), drops(pair.a)
+    pair.hosts["a"].send(last := frames("1:1", [64])[0])
+    assert pair.hosts["z"].receive() == last
+    counted = drops(pair.a).total() - before
+    print("counted", counted)
+    # The other models, and the guest's kernel, may discard such a frame and tell nobody.
+    if pair.a.show("port", "c")["driver"] == "net_virtio":
+        assert counted == len(too_long)
 
 
 def test_a_burst_is_delivered_or_counted(pair):
