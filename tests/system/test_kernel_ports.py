@@ -36,10 +36,12 @@ def test_the_kernel_keeps_the_rest_of_a_network_port(network, pair, driver):
 def test_another_owners_program_is_refused_by_name(network, rows):
     attach(network, "firewall")
     a = network.node("a", rows())
-    with pytest.raises(RuntimeError, match='port "w".*XDP program "firewall"'):
-        a.start()
-    assert a.stop() == 1
+    a.start()
+    a.expect("port", "w", alarm="failed")
+    assert 'XDP program "firewall"' in a.show("port", "w")["reason"]
     assert "firewall" in network.sites["a"].ip("link show dev w")
+    network.sites["a"].ip("link set dev w xdp off")
+    a.expect("port", up=True)
 
 
 def test_our_stale_program_is_replaced(network, pair):
@@ -52,9 +54,11 @@ def test_a_running_daemons_interface_is_not_taken(network, pair, rows):
     a, _ = pair()
     second = Node(network.sandbox, "second", network.sites["a"],
                   {"port": a.config["port"], **rows()})
-    with pytest.raises(RuntimeError, match="another pscd is using the interface"):
-        second.start()
-    assert second.stop() == 1
+    second.start()
+    second.expect("port", alarm="failed")
+    for port in second.rows("show", "port"):
+        assert "another pscd is using the interface" in port["reason"]
+    assert second.stop() == 0
     a.expect("lsp", cc="up", signal_failures=0)
 
 

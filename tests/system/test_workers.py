@@ -55,3 +55,22 @@ def test_mass_failure_over_memif(sandbox, rows, queues):
     z.start()
     a.ctl("port", "w", "unmute")
     a.expect("lsp", cc="up", sf=False)
+
+
+@pytest.mark.parametrize("driver", ["af_xdp", "af_packet"])
+def test_a_port_goes_and_comes_while_frames_are_handed_over(network, rows, driver):
+    config = {**rows(4, lsp={"cc_interval": "300ms"}, revertive=False),
+              "dataplane": {"cores": CORES}}
+    nodes = a, z = [network.node(end, config, driver) for end in ENDS]
+    start_together(a, z)
+    probe = Probe(network, vlans=4)
+    probe.flowing()
+    for port, path in (("w", "protection"), ("p", "working")):
+        a.ctl("change", "port", port, "interface=elsewhere")
+        for node in nodes:
+            node.expect("domain", active=path)
+        probe.flowing()
+        a.ctl("change", "port", port, f"interface={port}")
+        for node in nodes:
+            node.expect("lsp", cc="up", sf=False, rdi=False)
+    probe.flowing()

@@ -243,6 +243,18 @@ TEST_F(StoreTest, OneOfVersion2OpensWhole) {
   EXPECT_EQ(stored.orders_of("silver"), (psc::Orders{psc::Input::FS, true}));
 }
 
+TEST_F(StoreTest, OneOfVersion3OpensWhole) {
+  restore("store-3.sql");
+  const StoreContents stored = contents();
+  expect_dumped_rows(stored);
+  const auto loaded = test::loaded_from(test::valid, stored);
+  const auto& port = loaded->model.require<config::Port>("late");
+  EXPECT_EQ(port.interface, "eth9");
+  EXPECT_EQ(port.oam_mac, (wire::Mac{3, 0, 0, 0, 0, 1}));
+  EXPECT_EQ(loaded->model.require<config::Snmp>("").agentx, "/run/agentx/other");
+  EXPECT_EQ(loaded->model.require<config::Metrics>("").listen.port, 9999);
+}
+
 TEST_F(StoreTest, AFileThatIsLostIsWrittenAgainInFull) {
   const std::array<std::function<void()>, 5> harms{
       [&] { fs::remove(file); }, [&] { fs::remove_all(folder); }, [&] { fs::resize_file(file, 0); },
