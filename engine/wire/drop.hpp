@@ -36,6 +36,7 @@ enum class Drop : std::uint8_t {
   no_buffer,
   bad_offload,
   tx_refused,
+  rx_error,
 };
 
 inline constexpr auto drop_names = std::to_array<std::string_view>({
@@ -67,7 +68,8 @@ inline constexpr auto drop_names = std::to_array<std::string_view>({
     "no_buffer",
     "bad_offload",
     "tx_refused",
+    "rx_error",
 });
-static_assert(drop_names.size() == static_cast<std::size_t>(Drop::tx_refused) + 1);
+static_assert(drop_names.size() == static_cast<std::size_t>(Drop::rx_error) + 1);
 
 }  // namespace pscd

@@ -38,8 +38,8 @@ stand_in_calls = []
 foreach call : [
   'eth_allmulticast_enable', 'eth_dev_configure', 'eth_dev_flow_ctrl_get', 'eth_dev_flow_ctrl_set',
   'eth_dev_info_get', 'eth_dev_mac_addr_add', 'eth_dev_set_mc_addr_list', 'eth_dev_set_mtu',
-  'eth_dev_start', 'eth_dev_stop', 'eth_rx_queue_setup', 'eth_tx_queue_setup', 'flow_create',
-  'flow_destroy', 'flow_validate']
+  'eth_dev_start', 'eth_dev_stop', 'eth_rx_queue_setup', 'eth_stats_get', 'eth_tx_queue_setup',
+  'flow_create', 'flow_destroy', 'flow_validate']
   stand_in_calls += '-Wl,--wrap=rte_' + call
 endforeach
 device_tests = executable('device_tests',

@@ -85,7 +85,7 @@ class ManagedNode : public test::OperatedNode {
     const auto handed = std::make_shared<std::promise<std::shared_ptr<Channel>>>();
     auto channel = handed->get_future();
     subagent_ = attach<Subagent>(
-        "", [handed](const std::shared_ptr<Channel>& shared) { handed->set_value(shared); });
+        "stand-in", [handed](const std::shared_ptr<Channel>& given) { handed->set_value(given); });
     channel_ = channel.get();
   }
 

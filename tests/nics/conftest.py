@@ -23,7 +23,8 @@ def rig():
         network = Network(sandbox, mtu=9000)
         guest = Guest(sandbox, network.sites["a"], kernel.fetch())
         install(guest, PSCD, DAEMON)
-        guest.run("modprobe", "--all", "vfio_pci", "vfio_iommu_type1", "virtio_net", "e1000")
+        guest.run("modprobe", "--all", "vfio_pci", "vfio_iommu_type1", "virtio_net", "e1000",
+                  "bridge")
         yield Rig(network, guest)
 
 

@@ -49,6 +49,27 @@ def test_the_number_that_check_prints_is_enough(pair, mtu):
     assert PROBE in pair.a.output()
 
 
+def test_a_port_that_was_added_later_takes_no_pages_from_those_of_the_file(pair):
+    pair.guest.set_hugepages(pages_needed(check(pair), "2 MB"))
+    pair.nics["w"].unplug()
+    pair.start()
+    pair.guest.run("ip", "link", "add", "jumbo", "mtu", "9000", "up", "type", "bridge")
+    try:
+        pair.a.ctl("add", "port", "x", "interface=jumbo", "driver=af_packet")
+        pair.a.expect("port", "x", mtu=9000, link_watch="netlink")
+        pair.nics["w"].plug()
+        pair.attach("w")
+        pair.a.expect("port", "w", up=True, mtu=1530)
+        pair.a.kill()
+        pair.a.start()
+        pair.a.expect("port", "x", mtu=9000, link_watch="netlink")
+        pair.a.ctl("remove", "port", "x")
+        pair.settle()
+        pair.carries_traffic()
+    finally:
+        pair.guest.run("ip", "link", "delete", "jumbo")
+
+
 def test_gigabyte_pages_alone_will_do(pair):
     pair.guest.set_hugepages(0)
     with pair.guest.gigabyte_page():

@@ -150,6 +150,9 @@ def test_large_frames(sandbox, rows, driver, mtu):
 
 def test_an_mtu_beyond_af_xdp_is_refused(sandbox, rows):
     a = Network(sandbox, 9000).node("a", rows())
-    with pytest.raises(RuntimeError, match='port "w".*3400 at most.*driver = "af_packet"'):
-        a.start()
-    assert a.stop() == 1
+    a.start()
+    a.expect("port", alarm="failed")
+    reason = a.show("port", "w")["reason"]
+    assert "3400 at most" in reason and 'driver = "af_packet"' in reason
+    a.ctl("change", "port", "w", "driver=af_packet")
+    a.expect("port", "w", up=True)

@@ -81,18 +81,19 @@ def test_every_missing_interface_is_named(network, rows):
     a = network.node("a", rows())
     a.config["port"][0]["interface"] = "nowhere"
     a.config["port"][2]["interface"] = "nothing"
-    with pytest.raises(RuntimeError, match=r'(?s)a.toml:8: port "w": interface: .*"nowhere".*'
-                                           r'a.toml:14: port "c": interface: .*"nothing"'):
-        a.start()
-    assert a.stop() == 1
+    a.start()
+    for port, interface in (("w", "nowhere"), ("c", "nothing")):
+        line = f'port {port}: link down: this host has no interface "{interface}"'
+        wait_for(lambda: line in a.output(), line)
+    a.expect("port", "p", up=True)
 
 
 def test_a_missing_device_is_named(network, rows):
     a = network.node("a", rows())
     a.config["port"][0] = {"name": "w", "device": "net_unheard_of0"}
-    with pytest.raises(RuntimeError, match='a.toml:8: port "w": device: .*net_unheard_of0'):
-        a.start()
-    assert a.stop() == 1
+    a.start()
+    a.expect("port", "w", alarm="failed")
+    assert "net_unheard_of0" in a.show("port", "w")["reason"]
 
 
 @pytest.mark.any_links

@@ -103,3 +103,5 @@ def test_a_memif_may_be_made_by_an_option_for_dpdk(sandbox, rows, joined):
     a.start()
     z.expect("lsp", cc="up")
     assert "Failed to connect" not in z.output()
+    z.ctl("change", "port", "w", "mtu=1600")
+    z.expect("port", "w", mtu=1600, up=True)

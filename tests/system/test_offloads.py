@@ -198,3 +198,18 @@ def test_what_cannot_be_cut_is_counted(network, rows, driver):
         udp = struct.pack("!HHHH", 5000, 5000, 8008, 0) + bytes(8000)
         tap.write(virtio_header(34, 6, gso_type=3, gso_size=1000) + ipv4_frame(17, udp))
         a.expect("port", "c", drops={"bad_offload" if driver == "af_packet" else "too_long": 1})
+
+
+def test_a_vlan_tag_that_the_sender_leaves_to_its_nic(network, pair, driver):
+    """A bridge keeps a frame's tag beside it, as a VLAN interface does. XDP cannot see it there."""
+    pair(driver=driver)
+    host = network.hosts["a"]
+    host.ip("link add name joint up type bridge", "link add name in up type veth peer name out",
+            "link set dev out up master joint", "link set dev eth master joint")
+    if driver == "af_xdp":
+        host.run("ethtool", "-K", "eth", "txvlan", "off")
+    far, frame = Tap(network.hosts["z"], "eth"), client_frame(100, (0x8100, 5))
+    Tap(host, "in").send(frame)
+    while frame[18:] not in (arrived := far.receive()):
+        pass  # the bridge speaks too
+    assert arrived == frame

@@ -70,15 +70,15 @@ def test_a_start_waits_for_the_queues_of_a_killed_daemon(network, pair):
     Probe(network).flowing()
 
 
-def test_a_queue_that_stays_busy_is_an_error(pair):
+def test_a_queue_that_stays_busy_keeps_its_port_down(pair):
     a, _ = pair()
     held = copy_xdp_sockets(a)
     a.kill()
-    with pytest.raises(RuntimeError, match='port "w".*setting up receive queue 0'):
-        a.start()
-    assert a.stop() == 1
+    a.start()
+    assert "binding an AF_XDP socket to queue 0" in a.show("port", "w")["reason"]
     for copy in held:
         copy.close()
+    a.expect("lsp", cc="up")
 
 
 @pytest.mark.parametrize("driver", ["af_xdp", "af_packet"])

@@ -38,6 +38,19 @@ def test_metrics_come_move_and_go(lone):
     assert not listens(lone, second)
 
 
+def test_a_stored_change_of_the_address_does_not_stop_the_start(lone):
+    lone.config["metrics"] = {"listen": metrics.LISTEN}
+    lone.start()
+    port = free_port(socket.SOCK_STREAM)
+    lone.ctl("change", "metrics", f"listen=127.0.0.1:{port}")
+    lone.stop()
+    with lone.namespace.entered(), socket.create_server(("127.0.0.1", port)):
+        lone.start()
+    wait_for(lambda: "cannot listen" in lone.output(), "the error")
+    lone.ctl("reload")
+    assert "pscd_port_up" in metrics.scrape(lone)
+
+
 @pytest.mark.usefixtures("privileged")
 def test_metrics_move_to_an_address_that_overlaps_the_old_one(lone):
     lone.config["metrics"] = {"listen": metrics.LISTEN}

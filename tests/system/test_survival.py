@@ -82,6 +82,7 @@ def test_every_error_of_a_failed_start_comes_out(tmp_path):
 
 
 def test_a_failed_start_does_not_wait_for_its_log(lone):
-    lone.config["port"][0] = {"name": "w", "interface": "nowhere"}
+    lone.config["dataplane"] = {"eal": ["--no-huge"]}
+    lone.config["port"][0] = {"name": "w", "device": "0000:ee:1f.7"}
     with launch_on_a_pipe(lone, full=True):
         assert lone.process.wait(20) == 1

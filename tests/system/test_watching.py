@@ -33,6 +33,7 @@ def test_metrics_follow_a_failure_and_the_alert_rules_use_them(network, rows):
     network.cut("working")
     z.ctl("change", "domain", "d1", "revertive=false")
     a.ctl("port", "w", "mute")
+    a.ctl("add", "port", "x", "interface=nowhere")
     a.expect("domain", state="protfailSFWlocal", alarms=["revertiveMismatch"])
     a.expect("lsp", "p1", loss_ratio=0)
     wait_for(lambda: 'pscd_port_drops_total{port="w",reason="muted"}' in samples(a), "a drop")

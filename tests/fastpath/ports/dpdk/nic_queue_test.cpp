@@ -14,10 +14,12 @@ struct Descriptors {
   int status = RTE_ETH_RX_DESC_DONE;  // of the first `taken` descriptors
   std::size_t taken = 0;
   std::uint16_t fewer_once = 0;  // the next burst is short by this many frames
+  std::uint16_t step = 1;        // a vector path rounds its room down to a multiple of this
 } rings;
 
 std::uint16_t driver_receive(void*, Frame* into, std::uint16_t most) {
   rings.longest_burst = std::max<std::size_t>(rings.longest_burst, most);
+  most -= most % rings.step;
   most -= std::exchange(rings.fewer_once, 0);
   std::uint16_t count = 0;
   for (; count < most && !rings.received.empty(); rings.received.pop_front())
@@ -154,7 +156,7 @@ TEST_F(NicQueues, ARingIsFullFromThreeQuarters) {
   open_as("net_e1000_em");
   for (const int status : {RTE_ETH_RX_DESC_DONE, RTE_ETH_RX_DESC_UNAVAIL}) {
     rings.status = status;
-    rings.taken = rx->depth() * 3 / 4 - 1;
+    rings.taken = nic.rx_descriptors * 3 / 4 - 1;
     EXPECT_EQ(rx->fill(), RxQueue::Fill::has_room);
     ++rings.taken;
     EXPECT_EQ(rx->fill(), RxQueue::Fill::full);
@@ -163,17 +165,37 @@ TEST_F(NicQueues, ARingIsFullFromThreeQuarters) {
 
 TEST_F(NicQueues, VirtiosRingIsNotTakenToBeAsDeepAsWasAsked) {
   open_as("net_virtio", false);
-  EXPECT_EQ(rx->depth(), 256U);
+  EXPECT_EQ(rx->depth(), 256U + 32) << "with the frames that are read ahead";
 }
 
-// It ends a burst at the end of a cache line of descriptors.
-TEST_F(NicQueues, AShortBurstOfVirtiosIsNotTakenForAnEmptyRing) {
-  open_as("net_virtio", false);
-  std::array<Frame, burst_size> burst{};
-  for (std::size_t i = 0; i < burst.size(); ++i) rings.received.push_back(to_frame(Buffer(60)));
-  rings.fewer_once = 3;
-  ASSERT_EQ(rx->receive(burst), burst.size());
-  free_frames(burst);
+// Vector paths end a burst early at the end of the ring or of a cache line, or to stay aligned.
+TEST_F(NicQueues, AShortBurstOfTheDriversIsNotTakenForAnEmptyRing) {
+  for (const char* driver : {"net_virtio", "net_i40e", "net_ixgbe"}) {
+    open_as(driver);
+    for (std::uint8_t i = 0; i < 200; ++i) rings.received.push_back(to_frame(Buffer(60, i)));
+    rings.step = 8;
+    std::uint8_t next = 0;
+    std::array<Frame, burst_size> burst{};
+    for (const std::size_t room : {64U, 1U, 4U, 64U, 37U}) {
+      rings.fewer_once = 1;
+      ASSERT_EQ(rx->receive(std::span(burst).first(room)), room) << driver;
+      for (Frame frame : std::span(burst).first(room))
+        EXPECT_EQ(take_bytes(frame), Buffer(60, next++));
+    }
+    ports.clear();  // it frees the frames that it has read ahead
+    for (Frame frame : std::exchange(rings.received, {})) rte_pktmbuf_free(frame);
+  }
+}
+
+TEST_F(NicQueues, FramesThatTheNicRejectsAreCountedAndFailedRefillsAreNot) {
+  nic.stats = {.imissed = 1, .ierrors = 2, .rx_nombuf = 3200};
+  open_as("net_i40e");
+  PortCounters counted;
+  PortCounters expected;
+  ports[0]->add_early_drops(counted);
+  expected.drop(Drop::rx_full, 1);
+  expected.drop(Drop::rx_error, 2);
+  EXPECT_EQ(counted.drops, expected.drops);
 }
 
 TEST_F(NicQueues, OtherDriversLoseNothingOrCannotTell) {

@@ -112,10 +112,16 @@ int __wrap_rte_eth_allmulticast_enable(std::uint16_t) {
   return 0;
 }
 
+int __wrap_rte_eth_stats_get(std::uint16_t, rte_eth_stats* stats) {
+  *stats = nic.stats;
+  return 0;
+}
+
 // It passes any rule that has items, since validation proves nothing.
 int __wrap_rte_flow_validate(std::uint16_t id, const rte_flow_attr* attributes,
                              const rte_flow_item* items, const rte_flow_action* actions,
                              rte_flow_error* error) {
+  EXPECT_STRNE(nic.driver, "mlx5_pci") << "with dv_flow_en=2 this calls a null pointer";
   if (nic.parser == nullptr) return __real_rte_flow_validate(id, attributes, items, actions, error);
   return items->type == RTE_FLOW_ITEM_TYPE_END ? -EINVAL : 0;
 }

@@ -20,6 +20,7 @@ struct StandIn {
   std::size_t table_size = 100;
   bool has_multicast_list = true;
   int mtu_result = 0;
+  rte_eth_stats stats{};
 
   // What it has been told.
   std::uint16_t id = 0;
