@@ -19,7 +19,7 @@ int check_file(const std::string& path) {
   const auto loaded = pscd::control::check_file(reading);
   if (!loaded->errors.empty()) throw pscd::control::BadFile(loaded->errors);
   // Too few hugepages are no error here, since a daemon that runs this file may hold them.
-  const auto host = pscd::control::check_host(loaded->model, reading);
+  const auto host = pscd::control::check_host(*loaded, reading);
   for (const auto& warnings : {loaded->warnings, host.warnings}) {
     for (const std::string& warning : warnings) std::cerr << "warning: " << warning << '\n';
   }

@@ -68,14 +68,15 @@ Daemon::Daemon(const std::string& file) {
   Startup startup(*reading, identity.state_dir);
   if (!startup.loaded->errors.empty()) throw BadFile(startup.loaded->errors);
   const Model& model = startup.loaded->model;
-  if (const HostCheck host = check_host(model, *reading); !host.refusal.empty())
+  if (const HostCheck host = check_host(*startup.loaded, *reading); !host.refusal.empty())
     throw BadFile({host.refusal});
   startup.accept();
   reading.reset();
   settle_memory();
 
+  const StartingPorts ports = starting_ports(*startup.loaded);
   dataplane_.emplace(
-      fastpath::open_standalone(*model.find<config::Dataplane>(), port_specs(model)));
+      fastpath::open_standalone(*model.find<config::Dataplane>(), ports.all, ports.of_file));
   assembly_.emplace(std::move(startup), *dataplane_, file);
   metrics_.emplace(assembly_->loop, assembly_->commands);
 }

@@ -7,21 +7,21 @@
 
 namespace pscd::control {
 
-fastpath::PortSpecs port_specs(const Model& model) {
-  fastpath::PortSpecs specs;
-  for (const config::Port* port : model.all<config::Port>()) {
+StartingPorts starting_ports(const Loaded& loaded) {
+  StartingPorts specs;
+  for (const config::Port* port : loaded.model.all<config::Port>()) {
     const auto spec = std::make_shared<fastpath::PortSpec>(*port);
-    spec->client = model.first_user<config::Service>(*port) != nullptr;
-    specs.at(port->id) = spec;
+    spec->client = loaded.model.first_user<config::Service>(*port) != nullptr;
+    specs.all.at(port->id) = spec;
+    if (loaded.as_in_file(*port)) specs.of_file.at(port->id) = spec;
   }
   return specs;
 }
 
-// A port that only the store has does not stop the start, because it could not then be removed. It
-// is down instead.
-HostCheck check_host(const Model& model, config::Reading& reading) {
+HostCheck check_host(const Loaded& loaded, config::Reading& reading) {
+  const Model& model = loaded.model;
   const config::Dataplane& dataplane = *model.find<config::Dataplane>();
-  const fastpath::PortSpecs specs = port_specs(model);
+  const StartingPorts specs = starting_ports(loaded);
   HostCheck found;
   for (const config::Port* port : model.all<config::Port>()) {
     const auto located = [&](const std::string& text) {
@@ -31,9 +31,9 @@ HostCheck check_host(const Model& model, config::Reading& reading) {
     if (const std::string why = fastpath::why_unusable(*port); !why.empty())
       found.warnings.push_back(located(why + "; meanwhile the port will be down"));
     if (!fastpath::is_pci(*port)) continue;
-    found.hugepages = fastpath::hugepages_for(dataplane, specs).need_and_supply();
-    if (port->storage != config::Storage::file || !found.refusal.empty()) continue;
-    if (const std::string why = fastpath::why_no_pci(dataplane, specs); !why.empty())
+    found.hugepages = fastpath::hugepages_for(dataplane, specs.all).need_and_supply();
+    if (!loaded.as_in_file(*port) || !found.refusal.empty()) continue;
+    if (const std::string why = fastpath::why_no_pci(dataplane, specs.of_file); !why.empty())
       found.refusal = located(why);
   }
   return found;

@@ -1,8 +1,7 @@
 // Compares a configuration with the host that is to run it. It needs no root, and touches no port.
 #pragma once
 
-#include "control/model/model.hpp"
-#include "control/model/reader.hpp"
+#include "control/model/store/load.hpp"
 #include "fastpath/setup/spec.hpp"
 
 namespace pscd::control {
@@ -13,7 +12,12 @@ struct HostCheck {
   std::string refusal;                // why the daemon would not start, or empty
 };
 
-HostCheck check_host(const Model& model, config::Reading& reading);
-fastpath::PortSpecs port_specs(const Model& model);
+struct StartingPorts {
+  fastpath::PortSpecs all;
+  fastpath::PortSpecs of_file;  // those of them that are as the file has them
+};
+
+HostCheck check_host(const Loaded& loaded, config::Reading& reading);
+StartingPorts starting_ports(const Loaded& loaded);
 
 }  // namespace pscd::control

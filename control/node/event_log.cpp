@@ -127,7 +127,8 @@ EventLog::Entry EventLog::entry_for(const Event& event, const RowName& subject) 
 void EventLog::add(Entry entry, bool trouble) {
   const std::chrono::system_clock::time_point when{Duration{unix_ns(entry.at)}};
   logger().log(when, {}, trouble ? spdlog::level::warn : spdlog::level::info,
-               fmt::format("{} {}: {}", name_of(entry.object), entry.name, entry.text));
+               fmt::format("{}{}{}: {}", name_of(entry.object), entry.name.empty() ? "" : " ",
+                           entry.name, entry.text));
   entries_.push_back(std::move(entry));
   if (entries_.size() > entries_kept) {
     entries_.pop_front();

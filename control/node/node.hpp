@@ -37,6 +37,7 @@ class Node {
   void start();
 
   const Model& model() const { return loaded_->model; }
+  bool as_in_file(const config::Row& row) const { return loaded_->as_in_file(row); }
   const config::Node& identity() const { return *model().find<config::Node>(); }
   const std::string& file() const { return file_; }
   // As of the last catch_up().

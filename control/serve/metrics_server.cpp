@@ -68,14 +68,13 @@ void share_port(int socket, int on) {
 
 }  // namespace
 
-// A section that only the store has must not stop the start, because it could not then be removed.
 MetricsServer::MetricsServer(asio::io_context& loop, const Commands& commands)
     : loop_(loop), commands_(commands) {
   if (const auto* section = commands.node.model().find<config::Metrics>()) {
     try {
       serve(std::move(*listen(section->listen)));
     } catch (const Refusal& refusal) {
-      if (section->storage == config::Storage::file) throw;
+      if (commands.node.as_in_file(*section)) throw;
       logger().error("{}", refusal.what());
     }
   }

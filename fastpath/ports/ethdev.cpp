@@ -84,13 +84,6 @@ void Ethdev::start() const { check_code(rte_eth_dev_start(id_), "starting the de
 
 void Ethdev::stop() const { check_code(rte_eth_dev_stop(id_), "stopping the device"); }
 
-void Ethdev::add_early_drops(PortCounters& counters) const {
-  rte_eth_stats stats{};
-  if (rte_eth_stats_get(id_, &stats) != 0) return;
-  counters.drop(Drop::rx_full, stats.imissed);
-  counters.drop(Drop::no_buffer, stats.rx_nombuf);
-}
-
 // Some drivers return at most 32 frames a call, however many are waiting. They are asked again,
 // because the worker takes a short burst to mean that the queue is empty.
 std::size_t EthdevQueue::receive(std::span<Frame> into) {

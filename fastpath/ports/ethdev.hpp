@@ -33,7 +33,6 @@ class Ethdev {
   void leave_open() { closes_ = false; }
   // After this the destructor will leave the detaching to the end of the process.
   void leave_attached() { detaches_ = false; }
-  void add_early_drops(PortCounters& counters) const;
 
   std::uint16_t id() const { return id_; }
   const rte_eth_dev_info& info() const { return info_; }

@@ -24,6 +24,28 @@ bool user_sets_log_level = false;
 // list is not empty, and each port adds its own when it is opened.
 constexpr const char* no_such_device = "--allow=ffff:ff:1f.7";
 
+struct UsersOptions {
+  std::vector<std::string> memifs;  // the device strings of --vdev
+  std::vector<std::string> others;
+};
+
+UsersOptions sort_options(const DataplaneSpec& spec) {
+  constexpr std::string_view joined = "--vdev=";
+  UsersOptions sorted;
+  for (const std::string& word : spec.eal) {
+    if (word.starts_with(joined) && memif::is_memif(word.substr(joined.size()))) {
+      sorted.memifs.push_back(word.substr(joined.size()));
+    } else if (!sorted.others.empty() && sorted.others.back() == "--vdev" &&
+               memif::is_memif(word)) {
+      sorted.others.pop_back();
+      sorted.memifs.push_back(word);
+    } else {
+      sorted.others.push_back(word);
+    }
+  }
+  return sorted;
+}
+
 std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<PortSpec>& ports,
                                    EalMemory memory, const Cpus& cpus) {
   const auto given = [&](std::string_view option) { return has_eal_option(spec, option); };
@@ -45,12 +67,13 @@ std::vector<std::string> arguments(const DataplaneSpec& spec, const std::vector<
     add("--in-memory");
   }
 
-  if (std::ranges::any_of(ports, needs_physical_addresses)) add("--iova-mode=pa");
+  if (memory.hugepages && std::ranges::any_of(ports, needs_physical_addresses))
+    add("--iova-mode=pa");
   if (all_drivers_loaded && !given("-a") && !given("--allow")) {
     const bool blocks = given("-b") || given("--block");  // DPDK takes only one kind of list
     add(memory.hugepages && !blocks ? no_such_device : "--no-pci");
   }
-  words.insert(words.end(), spec.eal.begin(), spec.eal.end());
+  std::ranges::copy(sort_options(spec).others, std::back_inserter(words));
   return words;
 }
 
@@ -60,21 +83,12 @@ bool has_eal_option(const DataplaneSpec& spec, std::string_view option) {
   return std::ranges::any_of(spec.eal, [&](auto& word) { return word.starts_with(option); });
 }
 
-void move_memifs_to_ports(DataplaneSpec& spec, PortSpecs& ports) {
-  constexpr std::string_view joined = "--vdev=";
-  for (auto& port : ports) {
-    if (!port || !memif::is_memif(port->device)) continue;
-    for (auto word = spec.eal.begin(); word != spec.eal.end(); ++word) {
-      const bool apart = word != spec.eal.begin() && word[-1] == "--vdev";
-      if (!apart && !word->starts_with(joined)) continue;
-      PortSpec whole = *port;
-      whole.device = word->substr(apart ? 0 : joined.size());
-      if (device_name(whole.device) != device_name(port->device)) continue;
-      port = std::make_shared<const PortSpec>(std::move(whole));
-      spec.eal.erase(apart ? word - 1 : word, word + 1);
-      break;
-    }
+std::string whole_device(const DataplaneSpec& spec, const std::string& device) {
+  const UsersOptions options = sort_options(spec);
+  for (const std::string& memif : options.memifs) {
+    if (device_name(memif) == device_name(device)) return memif;
   }
+  return device;
 }
 
 void prepare_eal_for(const PortSpec& port) {

@@ -11,9 +11,9 @@ struct EalMemory {
 };
 
 bool has_eal_option(const DataplaneSpec& spec, std::string_view option);
-// A memif port must probe its device itself. If dataplane.eal makes the device with --vdev, the
-// port gets that device string instead.
-void move_memifs_to_ports(DataplaneSpec& spec, PortSpecs& ports);
+// A memif port must probe its device itself, so DPDK is not given a --vdev that makes one. This
+// returns the string of that option in place of a port's own `device`, if there is such an option.
+std::string whole_device(const DataplaneSpec& spec, const std::string& device);
 
 // It probes none of the ports, so that one that fails cannot stop it. The EAL is never shut down:
 // rte_eal_cleanup would unmap memory under DPDK's own interrupt thread, and there is no file for it

@@ -14,8 +14,10 @@
 
 namespace pscd::fastpath {
 
-PortFactory::PortFactory(const PortSpecs& first, std::size_t workers, int link_wakeup)
-    : workers_(workers), link_wakeup_(link_wakeup), pools_(plan_ports(first, workers), workers) {
+PortFactory::PortFactory(const PortSpecs& first, const DataplaneSpec& dataplane, int link_wakeup)
+    : dataplane_(dataplane),
+      link_wakeup_(link_wakeup),
+      pools_(plan_ports(first, dataplane), dataplane.workers()) {
   for (PortId id = 0; id < most_ports; ++id) {
     if (first[id]) first_[id] = begin(id, first);
   }
@@ -29,8 +31,10 @@ void PortFactory::check(const PortSpec& spec) {
       "reserve what `pscd --check` says, and restart");
 }
 
-PortFactory::Begun PortFactory::begin(PortId id, const PortSpecs& all) const {
-  Begun begun{plan_port(*all[id], all, workers_)};
+PortFactory::Begun PortFactory::begin(PortId id, const PortSpecs& all) {
+  Begun begun{plan_port(*all[id], all, dataplane_)};
+  if (!held_[id].spec) held_[id] = {all[id], begun.plan.mtu};
+  if (all[id]->interface.empty()) begun.plan.mtu = held_[id].mtu;
   if (begun.plan.uses_xdp() && why_absent(begun.plan.spec).empty())
     begun.program = start_xdp_program(begun.plan);
   return begun;
@@ -38,12 +42,19 @@ PortFactory::Begun PortFactory::begin(PortId id, const PortSpecs& all) const {
 
 PortSource::Attempt PortFactory::open(PortId id, const PortSpecs& all) {
   const PortSpec& spec = *all[id];
+  for (PortId each = 0; each < most_ports; ++each) {
+    if (held_[each].spec != all[each]) held_[each] = {};
+  }
   PortSource::Attempt attempt;
   if (!spec.interface.empty())
     attempt.driver = spec.driver == Driver::af_xdp ? "af_xdp" : "af_packet";
   try {
     std::optional<Begun> begun = std::exchange(first_[id], std::nullopt);
-    if (!begun) begun = begin(id, all);
+    if (begun) {
+      held_[id].lease = pools_.lease(begun->plan);
+    } else {
+      begun = begin(id, all);
+    }
     attempt.mtu = begun->plan.mtu;
     attempt.reason = why_absent(spec);
     if (attempt.reason.empty()) attempt.port = finish(id, *begun);
@@ -59,8 +70,10 @@ std::shared_ptr<Port> PortFactory::finish(PortId id, Begun& begun) {
     throw std::runtime_error(no_such_interface(plan.spec.interface));
   check(plan.spec);
   prepare_eal_for(plan.spec);
-  Pools::Lease lease = pools_.lease(plan);
-  const PortContext context{id, workers_, lease.get(), link_wakeup_};
+  Pools::Lease& lease = held_[id].lease;
+  lease.reset();  // the plan may have changed with the hardware
+  lease = pools_.lease(plan);
+  const PortContext context{id, dataplane_.workers(), lease.get(), link_wakeup_};
   std::unique_ptr<Port> port;
   if (plan.uses_xdp()) {
     port = open_af_xdp(plan, context, begun.program.get());
@@ -72,7 +85,7 @@ std::shared_ptr<Port> PortFactory::finish(PortId id, Begun& begun) {
     port = std::make_unique<DevicePort>(plan, context);
   }
   port->oam_mac = plan.spec.oam_mac;
-  return {port.release(), [lease](const Port* closing) mutable {
+  return {port.release(), [lease = lease](const Port* closing) mutable {
             delete closing;
             lease.reset();
           }};

@@ -13,7 +13,7 @@ namespace pscd::fastpath {
 class PortFactory {
  public:
   // Starts to attach the XDP programs of the `first` ports, which needs no DPDK.
-  PortFactory(const PortSpecs& first, std::size_t workers, int link_wakeup);
+  PortFactory(const PortSpecs& first, const DataplaneSpec& dataplane, int link_wakeup);
 
   std::map<int, std::size_t> megabytes() const { return pools_.megabytes(); }
   // Throws if the port could not be opened however long the node ran.
@@ -27,12 +27,21 @@ class PortFactory {
     std::future<xdp::Program> program{};
   };
 
-  Begun begin(PortId id, const PortSpecs& all) const;
+  // What a port keeps while its spec stands, so that ports which come meanwhile cannot stop it from
+  // opening again: its share of a pool, and a device's MTU.
+  struct Held {
+    std::shared_ptr<const PortSpec> spec{};
+    std::uint32_t mtu = 0;
+    Pools::Lease lease{};
+  };
+
+  Begun begin(PortId id, const PortSpecs& all);
   std::shared_ptr<Port> finish(PortId id, Begun& begun);
 
-  std::size_t workers_;
+  DataplaneSpec dataplane_;
   int link_wakeup_;
   Pools pools_;
+  std::array<Held, most_ports> held_;
   std::array<std::optional<Begun>, most_ports> first_;
 };
 

@@ -4,6 +4,7 @@
 
 #include "fastpath/ports/device_string.hpp"
 #include "fastpath/ports/kernel/interface.hpp"
+#include "fastpath/setup/eal.hpp"
 #include "fastpath/setup/hardware.hpp"
 
 namespace pscd::fastpath {
@@ -49,7 +50,9 @@ std::uint32_t default_mtu(const PortSpec& spec, const PortSpecs& all) {
 
 }  // namespace
 
-PortPlan plan_port(const PortSpec& spec, const PortSpecs& all, std::size_t workers) {
+PortPlan plan_port(PortSpec spec, const PortSpecs& all, const DataplaneSpec& dataplane) {
+  spec.device = whole_device(dataplane, spec.device);
+  const std::size_t workers = dataplane.workers();
   PortPlan plan{.spec = spec,
                 .mtu = own_mtu(spec),
                 .queues = spec.queues.value_or(workers + 1),
@@ -61,10 +64,10 @@ PortPlan plan_port(const PortSpec& spec, const PortSpecs& all, std::size_t worke
   return plan;
 }
 
-std::vector<PortPlan> plan_ports(const PortSpecs& all, std::size_t workers) {
+std::vector<PortPlan> plan_ports(const PortSpecs& all, const DataplaneSpec& dataplane) {
   std::vector<PortPlan> plans;
   for (const auto& spec : all) {
-    if (spec) plans.push_back(plan_port(*spec, all, workers));
+    if (spec) plans.push_back(plan_port(*spec, all, dataplane));
   }
   return plans;
 }

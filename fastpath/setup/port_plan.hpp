@@ -7,7 +7,7 @@
 namespace pscd::fastpath {
 
 // A port whose hardware is missing is planned as the most usual one of its kind.
-PortPlan plan_port(const PortSpec& spec, const PortSpecs& all, std::size_t workers);
-std::vector<PortPlan> plan_ports(const PortSpecs& all, std::size_t workers);
+PortPlan plan_port(PortSpec spec, const PortSpecs& all, const DataplaneSpec& dataplane);
+std::vector<PortPlan> plan_ports(const PortSpecs& all, const DataplaneSpec& dataplane);
 
 }  // namespace pscd::fastpath

@@ -4,6 +4,7 @@
 
 #include "fastpath/ports/memif/workarounds.hpp"
 #include "fastpath/setup/eal.hpp"
+#include "fastpath/setup/hardware.hpp"
 #include "fastpath/setup/link_monitor.hpp"
 #include "fastpath/setup/port_factory.hpp"
 #include "fastpath/setup/port_opener.hpp"
@@ -17,10 +18,6 @@ namespace {
 // DPDK's heap cannot grow without hugepages. Later ports keep their rings and the heads of their
 // pools in this part of it, which costs nothing until it is used.
 constexpr std::size_t spare_megabytes = 64;
-
-std::size_t workers_of(const DataplaneSpec& spec) {
-  return std::max<std::size_t>(spec.cores.size(), 1);
-}
 
 // A base class that comes before Backend, so that its members outlive the ports.
 struct PortResources {
@@ -71,8 +68,8 @@ struct Standalone final : PortResources, Backend {
   }
 
   void start_workers(const DataplaneSpec& spec) {
-    wiring = std::make_unique<Wiring>(ports, tables, workers_of(spec));
-    for (std::size_t number = 0; number < workers_of(spec); ++number) {
+    wiring = std::make_unique<Wiring>(ports, tables, spec.workers());
+    for (std::size_t number = 0; number < spec.workers(); ++number) {
       const auto core = cores.empty() ? std::nullopt : std::optional(cores[number]);
       threads.push_back(std::make_unique<WorkerThread>(wiring->of_worker(number), spec.poll, core));
       workers.push_back(&threads.back()->worker());
@@ -137,7 +134,7 @@ struct Standalone final : PortResources, Backend {
 }  // namespace
 
 Hugepages hugepages_for(const DataplaneSpec& spec, const PortSpecs& ports) {
-  return Hugepages(Pools(plan_ports(ports, workers_of(spec)), workers_of(spec)).megabytes());
+  return Hugepages(Pools(plan_ports(ports, spec), spec.workers()).megabytes());
 }
 
 std::string why_no_pci(const DataplaneSpec& spec, const PortSpecs& ports) {
@@ -149,18 +146,24 @@ std::string why_no_pci(const DataplaneSpec& spec, const PortSpecs& ports) {
          pages.command() + '`';
 }
 
-std::unique_ptr<Backend> open_standalone(DataplaneSpec spec, PortSpecs ports) {
-  move_memifs_to_ports(spec, ports);
+std::unique_ptr<Backend> open_standalone(const DataplaneSpec& spec, const PortSpecs& ports,
+                                         const PortSpecs& essential) {
+  const bool needs_pages =
+      std::ranges::any_of(essential, [](const auto& port) { return port && is_pci(*port); });
+  const PortSpecs& planned = needs_pages && !why_no_pci(spec, ports).empty() ? essential : ports;
   auto made = std::make_unique<Standalone>();
   Standalone& backend = *made;
   backend.cores = spec.cores;
-  backend.factory.emplace(ports, workers_of(spec), backend.link_wakeup.get());
+  backend.factory.emplace(planned, spec, backend.link_wakeup.get());
   backend.start_eal_for(spec, ports);
   std::array<PortSource::Attempt, most_ports> first;
-  for (PortId id = 0; id < most_ports; ++id) {
-    if (ports[id]) first[id] = backend.factory->open(id, ports);
-    backend.ports.push_back(first[id].port);
+  for (const bool is_planned : {true, false}) {
+    for (PortId id = 0; id < most_ports; ++id) {
+      if (ports[id] && (planned[id] != nullptr) == is_planned)
+        first[id] = backend.factory->open(id, ports);
+    }
   }
+  for (const PortSource::Attempt& attempt : first) backend.ports.push_back(attempt.port);
   backend.start_workers(spec);
   memif::guard_unmapping([&backend] { backend.quiesce_for_certain(); });
   backend.start_following_ports(ports, first);

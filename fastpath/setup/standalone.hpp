@@ -13,6 +13,8 @@ Hugepages hugepages_for(const DataplaneSpec& spec, const PortSpecs& ports);
 std::string why_no_pci(const DataplaneSpec& spec, const PortSpecs& ports);
 
 // Each port has had one attempt when this returns. One that failed is down, and is tried again.
-std::unique_ptr<Backend> open_standalone(DataplaneSpec spec, PortSpecs ports);
+// `essential` points to some of the same specs. They are served first if hugepages are short.
+std::unique_ptr<Backend> open_standalone(const DataplaneSpec& spec, const PortSpecs& ports,
+                                         const PortSpecs& essential);
 
 }  // namespace pscd::fastpath

@@ -27,7 +27,6 @@ def pair(started):
 def test_offloads_are_not_overstated(pair):
     """None of these models takes a flow rule."""
     port = pair.a.show("port", "w")
-    print(port)
     assert port["oam_rx"] == ("xdp" if pair.port("w").get("driver") == "af_xdp" else "shared")
     assert port["steering"] == "software"
     workers = len(pair.a.rows("show", "core"))
@@ -47,7 +46,6 @@ def test_frames_that_are_too_long_are_dropped_whole(pair):
     pair.hosts["a"].send(last := frames("1:1", [64])[0])
     assert pair.hosts["z"].receive() == last
     counted = drops(pair.a).total() - before
-    print("counted", counted)
     # The other models, and the guest's kernel, may discard such a frame and tell nobody.
     if pair.a.show("port", "c")["driver"] == "net_virtio":
         assert counted == len(too_long)

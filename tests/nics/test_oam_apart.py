@@ -31,7 +31,6 @@ def test_the_tap_driver_obeys_a_rule_on_oam_mac(rig):
             wait_for(lambda: pair.a.show("port", "w")["oam_rx_apart"] > before["oam_rx_apart"],
                      "more checks on their own queue")
             port = pair.a.show("port", "w")
-            print(port)
             assert (port["oam_rx"], port["oam_rule"], port["oam_rx_shared"]) == ("flow", "mac", 0)
             # The other port has no rule, and its counters say so.
             other = pair.a.show("port", "p")
@@ -62,7 +61,6 @@ def test_a_flood_that_overflows_a_shared_queue_is_no_failure(rig, model):
         flood(pair.guest.sandbox, pair.network.middle, "w-a", frame, FLOOD_SECONDS).communicate()
         # QEMU leaves frames in the tap while the ring is full, so the overflow is counted there.
         counts = pair.nics["w"].tap_counts()
-        print(counts)
         assert counts["dropped"] > counts["packets"], "the flood was too weak to prove anything"
         assert upsets() == before
 

@@ -9,6 +9,7 @@ import pytest
 from lab.network import ENDS, provision, start_together
 from lab.node import Node
 from lab.probe import Probe
+from lab.sandbox import wait_for
 
 
 @pytest.mark.alone

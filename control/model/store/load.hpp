@@ -11,6 +11,11 @@ namespace pscd::control {
 struct Loaded {
   explicit Loaded(const Schema& schema) : model(schema) {}
 
+  // Only such a row may stop the start. The store's rows can be changed only in a running daemon.
+  bool as_in_file(const config::Row& row) const {
+    return row.storage == config::Storage::file && !overridden.contains({row.kind, row.name});
+  }
+
   Model model;
   std::vector<std::string> errors;  // if there are any, the rest is of no use
   std::vector<std::string> warnings;

@@ -22,8 +22,8 @@ void DevicePort::set_up(const PortPlan& plan, const PortContext& context, const 
   state.mtu = choose_mtu(plan, info, traits_);
   pool = context.pool;
 
-  QueueLayout layout =
-      choose_layout(plan.spec, context.workers, info, traits_, has_flow_rules(device_.id()));
+  const bool has_rules = traits_.no_validation || has_flow_rules(device_.id());
+  QueueLayout layout = choose_layout(plan.spec, context.workers, info, traits_, has_rules);
   bring_up(plan, layout, options.starts_at_once);
   features.oam_rx_reason = features.steering_reason = layout.no_rules;
   if (layout.no_rules.empty()) try_rules(plan, context.workers, layout);
@@ -105,9 +105,15 @@ std::unique_ptr<PortChange> DevicePort::prepare_labels(const LabelChanges& chang
   });
 }
 
+// A driver with a ring counts each refill that fails, and loses no frame by it. If the ring then
+// runs dry, the NIC counts what it misses.
 void DevicePort::add_early_drops(PortCounters& counters) {
   const std::lock_guard lock(reading_);
-  device_.add_early_drops(counters);
+  rte_eth_stats stats{};
+  if (rte_eth_stats_get(device_.id(), &stats) != 0) return;
+  counters.drop(Drop::rx_full, stats.imissed);
+  counters.drop(Drop::rx_error, stats.ierrors);
+  if (traits_.copies) counters.drop(Drop::no_buffer, stats.rx_nombuf);
 }
 
 // This never waits for the slow path, since the links of all ports are checked on one thread.

@@ -20,7 +20,7 @@ struct DriverTraits {
   bool slow_status = false;   // it finds a descriptor's status by walking the ring
   bool raw_as_text = false;   // it reads a RAW item as a whole frame in hexadecimal digits
   bool link_interrupt = false;
-  bool short_bursts = false;   // it may return fewer frames than were asked for and are waiting
+  bool no_validation = false;  // it has flow rules, and in one of its modes a check of one crashes
   std::size_t usual_ring = 0;  // if it takes the device's size of ring, and does not tell which
 };
 
@@ -30,13 +30,13 @@ inline constexpr DriverTraits known_drivers[] = {
     {.name = "net_null", .any_size = true, .copies = true, .lossless = true},
     {.name = "net_vhost", .pipe = true, .copies = true, .lossless = true},
     {.name = "net_ring", .pipe = true},
-    {.name = "net_virtio_user", .pipe = true, .short_bursts = true, .usual_ring = 256},
+    {.name = "net_virtio_user", .pipe = true, .usual_ring = 256},
     {.name = "net_af_packet", .pipe = true, .kernel_mtu = true, .copies = true},
     {.name = "net_af_xdp", .pipe = true, .kernel_mtu = true},
     // Linux's tap device, which is behind most virtio devices too, delivers a flow on the queue
     // that last sent one with its hash. All MPLS has one hash, so several queues would reorder an
     // LSP.
-    {.name = "net_virtio", .spreads = true, .short_bursts = true, .usual_ring = 256},
+    {.name = "net_virtio", .spreads = true, .usual_ring = 256},
     {.name = "net_tap", .spreads = true, .copies = true},
     // It reports two queues for every model, and most have one.
     {.name = "net_e1000_em", .one_queue = true},
@@ -45,8 +45,8 @@ inline constexpr DriverTraits known_drivers[] = {
     {.name = "net_iavf", .raw_as_text = true},
     // Its poll is an ethtool call, which waits for the kernel's lock on all network configuration.
     // Its link events come from the kernel's driver, and do not depend on vfio.
-    {.name = "mlx5_pci", .slow_status = true, .link_interrupt = true},
-    {.name = "mlx5_auxiliary", .slow_status = true, .link_interrupt = true},
+    {.name = "mlx5_pci", .slow_status = true, .link_interrupt = true, .no_validation = true},
+    {.name = "mlx5_auxiliary", .slow_status = true, .link_interrupt = true, .no_validation = true},
 };
 
 constexpr DriverTraits traits_of(std::string_view driver) {

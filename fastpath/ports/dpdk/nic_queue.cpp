@@ -1,21 +1,29 @@
 #include "fastpath/ports/dpdk/nic_queue.hpp"
 
-#include <array>
 #include <cstring>
 
 namespace pscd::fastpath {
 
-// The vector paths of i40e and iavf refill 32 descriptors in a call, however many they empty. Under
-// load, longer bursts would shrink the ring to nothing.
+NicQueue::~NicQueue() { free_frames(unread_); }
+
+// Only a call that returns nothing shows that the ring is empty. Vector paths end a burst early at
+// the end of the ring or of a cache line, and return nothing if they are given room for only a few.
 std::size_t NicQueue::receive(std::span<Frame> into) {
-  constexpr std::size_t longest_burst = 32;
   std::size_t count = 0;
-  std::size_t more = 0;
-  do {
-    const std::size_t room = std::min(longest_burst, into.size() - count);
-    more = rte_eth_rx_burst(device_, queue_, into.data() + count, static_cast<std::uint16_t>(room));
+  while (count < into.size()) {
+    std::size_t more = 0;
+    if (unread_.empty() && into.size() - count >= driver_burst) {
+      more = rte_eth_rx_burst(device_, queue_, &into[count], driver_burst);
+    } else {
+      if (unread_.empty())
+        unread_ = {ahead_.data(), rte_eth_rx_burst(device_, queue_, ahead_.data(), driver_burst)};
+      more = std::min(unread_.size(), into.size() - count);
+      std::ranges::copy(unread_.first(more), &into[count]);
+      unread_ = unread_.subspan(more);
+    }
+    if (more == 0) break;
     count += more;
-  } while ((traits_.short_bursts ? more > 0 : more == longest_burst) && count < into.size());
+  }
   // A NIC may use less of a buffer than there is: em rounds its size down to a power of two.
   for (Frame frame : into.first(count)) {
     if (frame->nb_segs > 1) [[unlikely]]
@@ -71,7 +79,7 @@ std::size_t NicQueue::send_with_copies(std::span<Frame> frames) {
 // The worker would never see the overflow of a ring that it takes to be deeper than it is. If the
 // ring is deeper than this says, a backlog counts as an overflow, so a check in it is not missed.
 std::size_t NicQueue::depth() const {
-  return traits_.usual_ring != 0 ? std::min(depth_, traits_.usual_ring) : depth_;
+  return driver_burst + (traits_.usual_ring != 0 ? std::min(depth_, traits_.usual_ring) : depth_);
 }
 
 // A descriptor that is unavailable has not been given back to the NIC, so it is no room either.

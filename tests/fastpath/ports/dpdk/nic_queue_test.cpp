@@ -188,7 +188,9 @@ TEST_F(NicQueues, AShortBurstOfTheDriversIsNotTakenForAnEmptyRing) {
 }
 
 TEST_F(NicQueues, FramesThatTheNicRejectsAreCountedAndFailedRefillsAreNot) {
-  nic.stats = {.imissed = 1, .ierrors = 2, .rx_nombuf = 3200};
+  nic.stats.imissed = 1;
+  nic.stats.ierrors = 2;
+  nic.stats.rx_nombuf = 3200;
   open_as("net_i40e");
   PortCounters counted;
   PortCounters expected;
