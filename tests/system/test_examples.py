@@ -37,7 +37,7 @@ def test_every_link_in_the_manual_leads_somewhere():
             assert target.exists(), (page, file)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
-                anchors = [each.replace(",", "").replace(" ", "-") for each in headings]
+                anchors = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
                 assert anchor in anchors, (page, anchor)
 
 

@@ -138,6 +138,7 @@ rte_flow* __wrap_rte_flow_create(std::uint16_t, const rte_flow_attr* attributes,
   std::size_t count = 0;
   while (items[count].type != RTE_FLOW_ITEM_TYPE_END) ++count;
   try {
+    if (nic.parser == nullptr) throw pscd::test::RuleRefused{"not implemented"};
     auto match = nic.parser({{items, count}, attributes->priority, nic.started, nic.rules});
     if (nic.rules.size() == nic.table_size) {
       rte_errno = ENOSPC;  // some drivers give no message
