@@ -20,6 +20,7 @@ def test_the_tap_driver_obeys_a_rule_on_oam_mac(rig):
         pair.nics["w"].give_to_kernel(1530)
         pair.port("w").update(device="net_tap0,iface=dpdk-w", oam_mac=OAM_MAC)
         pair.z.config["port"][0]["oam_mac"] = OAM_MAC
+        pair.usual_mtu = 1474  # the driver's own is at most 1504
         pair.start()
         pair.a.expect("port", "w", driver="net_tap")
         guest.run("sh", "-ec", "ip link add name joint up type bridge ageing_time 0; "
@@ -27,7 +28,7 @@ def test_the_tap_driver_obeys_a_rule_on_oam_mac(rig):
         try:
             pair.settle()
             before = pair.a.show("port", "w")
-            pair.carry_and_count(frames("1:1", range(60, 1515, 7)))
+            pair.carry_and_count(frames("1:1", range(60, 1489, 7)))
             wait_for(lambda: pair.a.show("port", "w")["oam_rx_apart"] > before["oam_rx_apart"],
                      "more checks on their own queue")
             port = pair.a.show("port", "w")
