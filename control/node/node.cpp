@@ -77,8 +77,10 @@ void Node::await_ports(Outcome& outcome) {
     catch_up();
     for (const Difference& each : outcome.differences) {
       const Row* port = of_a_port(each) ? model().find(each.kind, each.name) : nullptr;
-      if (port != nullptr && !dataplane_.why_not_open(port->id).empty())
-        outcome.warnings.push_back(title(*port) + " is down: " + dataplane_.why_not_open(port->id));
+      if (port == nullptr || dataplane_.features(port->id).tx_queues > 0) continue;
+      const PortAlarm alarm = alarm_of(dataplane_, *config::as<config::Port>(port));
+      if (alarm.name != nullptr)
+        outcome.warnings.push_back(title(*port) + " is down: " + alarm.reason);
     }
   });
 }

@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "control/model/admission.hpp"
 #include "control/node/rows.hpp"
+#include "fastpath/ports/device_string.hpp"
 
 namespace pscd::control {
 namespace {
@@ -17,20 +18,36 @@ void admit(Admission& in, const config::Dataplane& dataplane) {
   }
 }
 
+// Both ends send to it and receive on it, so no data may have it. No bridge passes on the addresses
+// that IEEE 802.1Q reserves, and a NIC may take one of them for a PAUSE frame.
+bool suits_oam(const wire::Mac& mac) {
+  constexpr wire::Mac broadcast{0xff, 0xff, 0xff, 0xff, 0xff, 0xff};
+  constexpr wire::Mac first_reserved{0x01, 0x80, 0xc2, 0, 0, 0};
+  constexpr wire::Mac last_reserved{0x01, 0x80, 0xc2, 0, 0, 0x0f};
+  return (mac[0] & 1) != 0 && mac != wire::point_to_point_mac && mac != broadcast &&
+         (mac < first_reserved || mac > last_reserved);
+}
+
+// A PCI address may be written in either case, and without its domain.
+std::string one_spelling(const std::string& device) {
+  std::string name = fastpath::device_name(device);
+  if (!fastpath::resembles_pci_address(name)) return name;
+  for (char& letter : name) letter = static_cast<char>(std::tolower(letter));
+  return std::ranges::count(name, ':') == 1 ? "0000:" + name : name;
+}
+
 void admit(Admission& in, const Port& port) {
   if (port.interface.empty() == port.device.empty()) {
     return in.refuse(port.device.empty() ? "interface" : "device",
                      "expected either \"interface\" or \"device\"");
   }
-  // Both ends send to it and receive on it, and data must not have it too.
-  if (port.oam_mac && (((*port.oam_mac)[0] & 1) == 0 || port.oam_mac == wire::point_to_point_mac)) {
+  if (port.oam_mac && !suits_oam(*port.oam_mac)) {
     in.refuse("oam_mac",
-              "expected a multicast address that data does not use, such as "
+              "expected a multicast address with no other use, such as "
               "\"03:00:00:00:00:01\"");
   }
   const bool kernel = port.device.empty();
-  const std::string hardware =
-      kernel ? port.interface : port.device.substr(0, port.device.find(','));
+  const std::string hardware = kernel ? port.interface : one_spelling(port.device);
   in.claim(port_hardware, kernel, std::hash<std::string>{}(hardware),
            kernel ? "interface" : "device", [&] { return in_quotes(hardware); });
   if (!kernel) {

@@ -18,6 +18,7 @@ void show_ports(Node& node, const Show& request, Listing& out) {
     }
     out.column("name", port->name)
         .detail("index", port->index)
+        .detail("storage", storage_of(*port))
         .column("driver", features.driver)
         .column("up", alarm.name == nullptr, {"up", "1 while the link is up"})
         .column("alarm", word_or_null(alarm.name),

@@ -117,9 +117,12 @@ void Pools::make(Pool& pool) const {
   const int node = huge && from_dpdk && pool.numa_node >= 0 ? pool.numa_node : SOCKET_ID_ANY;
   const std::string name = "packets" + std::to_string(pools_made++);
   const std::size_t buffers = pool.for_ports + in_transit_;
-  const std::string doing = "making a pool of " +
-                            std::to_string(buffers * (pool.room + buffer_overhead) >> 20) +
-                            " MB for its packets" + (huge && from_dpdk ? " from hugepages" : "");
+  std::string doing = "making a pool of " +
+                      std::to_string(buffers * (pool.room + buffer_overhead) >> 20) +
+                      " MB for its packets";
+  if (from_dpdk && huge) doing += " from hugepages";
+  if (from_dpdk && !huge)
+    doing += " in DPDK's heap, which is sized at start (restart, or give the port a lower mtu)";
   std::unique_ptr<rte_mempool, void (*)(rte_mempool*)> made(
       rte_mempool_create_empty(name.c_str(), static_cast<unsigned>(buffers),
                                static_cast<unsigned>(sizeof(rte_mbuf) + pool.room), cache_size,

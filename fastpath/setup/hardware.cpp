@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "fastpath/ports/device_string.hpp"
 #include "fastpath/ports/dpdk/pci_check.hpp"
 #include "fastpath/ports/kernel/interface.hpp"
 
@@ -35,10 +36,18 @@ std::string why_absent(const PortSpec& spec) {
   return pci_obstacle(folder.filename());
 }
 
+std::string why_misnamed(const PortSpec& spec) {
+  const std::string name = device_name(spec.device);
+  if (name.empty() || is_pci(spec) || name.starts_with("net_")) return {};
+  if (resembles_pci_address(name)) return "a PCI address has the form 0000:3b:00.1";
+  if (if_nametoindex(name.c_str()) == 0) return {};
+  return name + " is a kernel interface, so it needs the key \"interface\"";
+}
+
 // Whether the daemon may use a device under vfio depends on who runs it, so that is not asked.
 std::string why_unusable(const PortSpec& spec) {
   const std::filesystem::path folder = pci_folder(spec);
-  if (folder.empty()) return why_absent(spec);
+  if (folder.empty()) return spec.device.empty() ? why_absent(spec) : why_misnamed(spec);
   return driver_of(folder) == "vfio-pci" ? "" : pci_obstacle(folder.filename());
 }
 

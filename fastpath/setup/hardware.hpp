@@ -9,7 +9,9 @@ namespace pscd::fastpath {
 bool is_pci(const PortSpec& spec);
 // Empty unless the port names an interface or a PCI device that this host lacks.
 std::string why_absent(const PortSpec& spec);
-// The same, or that a PCI device is bound to the wrong driver.
+// How its `device` is mistyped, if that can be seen without DPDK.
+std::string why_misnamed(const PortSpec& spec);
+// Either of those, or that a PCI device is bound to the wrong driver.
 std::string why_unusable(const PortSpec& spec);
 // -1 if it has none.
 int numa_node_of(const PortSpec& spec);

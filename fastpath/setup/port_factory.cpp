@@ -69,6 +69,7 @@ std::shared_ptr<Port> PortFactory::finish(PortId id, Begun& begun) {
   if (plan.uses_xdp() && !begun.program.valid())
     throw std::runtime_error(no_such_interface(plan.spec.interface));
   check(plan.spec);
+  if (const std::string why = why_misnamed(plan.spec); !why.empty()) throw std::runtime_error(why);
   prepare_eal_for(plan.spec);
   Pools::Lease& lease = held_[id].lease;
   lease.reset();  // the plan may have changed with the hardware

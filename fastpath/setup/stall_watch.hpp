@@ -20,14 +20,14 @@ class StallWatch {
   // once if it is known to be stuck.
   bool wait(const Worker& worker, Duration limit, auto done, auto block) {
     std::uint64_t pass = worker.passes();
-    Duration idle{};
-    for (Instant last = std::chrono::steady_clock::now(); !done(); block()) {
-      const Instant now = std::chrono::steady_clock::now();
-      const Duration slept = std::min<Duration>(now - std::exchange(last, now), longest_block);
-      const std::uint64_t before = std::exchange(pass, worker.passes());
-      idle = pass == before ? idle + slept : Duration{};
+    for (Duration idle{}; !done();) {
       if (idle >= limit) stuck_in_pass_ = pass;
-      if (stuck_in_pass_ == pass) return false;
+      if (stuck(worker)) return false;
+      const Instant began = std::chrono::steady_clock::now();
+      block();
+      const Duration slept = std::chrono::steady_clock::now() - began;
+      const std::uint64_t before = std::exchange(pass, worker.passes());
+      idle = pass == before ? idle + std::min(slept, longest_block) : Duration{};
     }
     return true;
   }

@@ -103,7 +103,9 @@ def test_a_reload_brings_ports_with_their_domain_and_takes_them_away(network, ro
         node.config = config
         node.write()
     for node in nodes:
-        assert "warning" not in node.attempt("reload").stderr
+        reloaded = node.attempt("reload")
+        assert reloaded.returncode == 0
+        assert all("it is being opened" in line for line in reloaded.stderr.splitlines())
     probe = Probe(network)
     probe.flowing()
     for node in nodes:
@@ -160,8 +162,19 @@ def test_a_device_of_a_kind_that_the_node_did_not_start_with_is_added(lone):
     lone.ctl("add", "port", "r", "device=net_ring0", "mtu=1500")
     lone.expect("port", "m", driver="net_memif", alarm="link_down", reason="it has no carrier")
     lone.expect("port", "r", driver="net_ring", up=True)
-    lone.ctl("add", "port", "bad", "device=net_nonsense0")
+    lone.expect("port", "r", storage="nonVolatile")
+    added = lone.attempt("add", "port", "bad", "device=net_nonsense0")
+    assert added.returncode == 0 and 'port "bad" is down' in added.stderr
     wait_for(lambda: "net_nonsense0" in lone.show("port", "bad")["reason"], "the reason")
+
+
+@pytest.mark.parametrize("device, hint", [("lo", 'needs the key "interface"'),
+                                          ("0000:ee:1f", "a PCI address has the form")])
+def test_a_mistyped_device_is_explained(lone, device, hint):
+    lone.config["port"].append({"name": "x", "device": device})
+    assert hint in check(lone).stderr
+    lone.start()
+    assert hint in lone.show("port", "x")["reason"]
 
 
 def test_a_node_has_at_most_32_ports_and_their_ids_are_used_again(lone):

@@ -12,6 +12,7 @@ class PacketPort final : public KernelPort {
   PacketPort(const PortPlan& plan, const PortContext& context)
       : KernelPort(plan, context, "af_packet", PacketSocket::room_for(plan.mtu)),
         socket_(plan.mtu) {
+    features.oam_rx_reason = "af_packet has one queue for all frames";
     socket_.bind_to(interface_.index());
     auto receiver = std::make_unique<PacketReceiver>(socket_, filter_, *this, drops_);
     receiver_ = receiver.get();

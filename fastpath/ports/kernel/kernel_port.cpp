@@ -28,6 +28,7 @@ KernelPort::KernelPort(const PortPlan& plan, const PortContext& context, const c
   features.driver = driver;
   features.numa_node = plan.numa_node;
   features.link_watch = "netlink";
+  features.steering_reason = "a kernel interface takes no rules on labels";
   state.mtu = plan.mtu;
   oam_addresses_.push_back(interface_.join(wire::point_to_point_mac));
   if (plan.spec.oam_mac) oam_addresses_.push_back(interface_.join(*plan.spec.oam_mac));

@@ -84,6 +84,12 @@ TEST(Config, EachFaultNamesItsLineKeyAndExpectation) {
       {with(valid, "port = \"w\"", "port = \"x\""), R"(f:15: lsp "w1": port: there is no port)"},
       {with(valid, "port = \"c\"", "port = \"w\""), "clients or the network, not both"},
       {with(valid, "eth3", "eth1"), R"(f:12: port "c": interface: duplicate)"},
+      {valid + "[[port]]\nname = 'x'\ndevice = '0000:ee:1f.7'\n"
+               "[[port]]\nname = 'y'\ndevice = 'EE:1F.7,a=1'",
+       R"(port "y": device: duplicate)"},
+      {with(valid, "\"eth1\"", "'eth1'\noam_mac = '02:00:00:00:00:01'"), "expected a multicast"},
+      {with(valid, "\"eth1\"", "'eth1'\noam_mac = 'ff:ff:ff:ff:ff:ff'"), "with no other use"},
+      {with(valid, "\"eth1\"", "'eth1'\noam_mac = '01:80:c2:00:00:01'"), "with no other use"},
       {with(valid, "interface = \"eth1\"", ""), R"(either "interface" or "device")"},
       {with(valid, "in_label = 1001", ""), R"(f:13: lsp "w1": in_label: missing)"},
       {with(valid, "customer", "a\\u001b[2J"), R"(no control characters, found "a\x1b[2J")"},

@@ -1,5 +1,6 @@
 // Prepare, then commit: whatever fails in prepare changes nothing, and commit cannot fail.
 #include <bitset>
+#include <thread>
 
 #include "fastpath/setup/backend.hpp"
 #include "fastpath/setup/dataplane.hpp"
@@ -185,6 +186,17 @@ TEST_F(Updates, WhicheverPortRefusesNothingChanges) {
     expect_unchanged();
   }
   expect_that_it_can_still_be_made();
+}
+
+TEST_F(Updates, AWorkerIsNotBlamedForTimeThatPassedBeforeItWasWaitedFor) {
+  Worker& worker = *backend->workers[0];
+  const std::uint64_t passes = worker.passes();
+  const auto done = [&] {
+    std::this_thread::sleep_for(2 * backend->stall_limit);  // as if this thread lost its core
+    return worker.passes() > passes;
+  };
+  EXPECT_TRUE(
+      StallWatch().wait(worker, backend->stall_limit, done, [&] { backend->wait_for(worker); }));
 }
 
 TEST_F(Updates, OneCanBePreparedWhileAnotherWaitsForAStuckWorker) {

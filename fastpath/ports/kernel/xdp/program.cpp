@@ -100,7 +100,10 @@ void clear_interface(unsigned interface) {
                              "; detach it, or set driver = \"af_packet\"");
   }
   if (bpf_xdp_detach(static_cast<int>(interface), attached->mode, nullptr) != 0) {
-    throw std::runtime_error("another pscd is using the interface, with XDP program " + which);
+    throw std::runtime_error(
+        "another pscd is using the interface, or another port under another of its names, with XDP "
+        "program " +
+        which);
   }
 }
 
