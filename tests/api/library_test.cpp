@@ -136,21 +136,23 @@ TEST_F(Library, FailsOverAndReportsIt) {
   EXPECT_FALSE(passes(a, z, PSC_PROTECTION));
 
   cut = 0;
+  // If this thread is paused, one end may defer its failure, and follow the other at first.
   ASSERT_TRUE(run_until(a, z, [&] {
-    return status_of(a.domains[1]).failed == PSC_WORKING &&
+    return std::string(status_of(a.domains[1]).state) == "protfailSFWlocal" &&
            psc_domain_paths(z.domains[1]) == PSC_PROTECTION;
   }));
   EXPECT_TRUE(passes(a, z, PSC_PROTECTION));
-  EXPECT_STREQ(status_of(a.domains[1]).state, "protfailSFWlocal");
+  EXPECT_EQ(status_of(a.domains[1]).failed, PSC_WORKING);
   std::vector<std::string> events;
   psc_event event{};
   event.size = sizeof event;
   EXPECT_TRUE(run_until(a, z, [&] {
     while (psc_node_next_event(a.node, &event) == 1)
       events.push_back(event.name + (' ' + std::string(event.what)));
-    return std::ranges::count(events, "d1 protection") == 1;
+    return std::ranges::count(events, "d1 protection") == 1 &&
+           std::ranges::count(events, "d1 protfailSFWlocal") > 0;
   }));
-  EXPECT_THAT(events, testing::IsSupersetOf({"w1 loss-of-continuity", "d1 protfailSFWlocal"}));
+  EXPECT_THAT(events, testing::Contains("w1 loss-of-continuity"));
 
   cut = -1;
   ASSERT_TRUE(
