@@ -20,7 +20,7 @@ std::shared_ptr<Clients> Clients::serve(asio::io_context& loop, Acceptor accepto
   return clients;
 }
 
-void Clients::stop() noexcept {
+void Clients::stop() {
   asio::error_code ignored;
   acceptor_.close(ignored);
   for (Client& client : clients_) disconnect(client);

@@ -51,7 +51,7 @@ class Clients : public std::enable_shared_from_this<Clients> {
                                         Conversation conversation);
   Clients(Acceptor acceptor, std::size_t places, std::string farewell, Conversation conversation);
   // Closes the listener and every connection.
-  void stop() noexcept;
+  void stop();
 
   // Waits for the client's turn and then calls `request`, which leaves the reply in the client's
   // output.

@@ -123,10 +123,11 @@ void MetricsServer::prepare(Change& change) {
 
 void MetricsServer::commit(const Change& change) noexcept {
   if (std::ranges::none_of(change.edits, is_of_metrics)) return;
-  if (const auto old = clients_.lock()) old->stop();
   listening_ = -1;
-  if (const Listener listener = prepared_.lock())
-    starting_.attempt([&] { serve(std::move(*listener)); });
+  starting_.attempt([&] {
+    if (const auto old = clients_.lock()) old->stop();
+    if (const Listener listener = prepared_.lock()) serve(std::move(*listener));
+  });
 }
 
 }  // namespace pscd::control

@@ -61,6 +61,7 @@ class MemifPort final : public DevicePort {
 
   // The base's destructor closes the device, so the whole destruction is moved to the interrupt
   // thread. No handshake can then see a device that is half closed.
+  // NOLINTNEXTLINE(bugprone-exception-escape): a device that cannot be closed must end the process
   void operator delete(MemifPort* port, std::destroying_delete_t) {
     const auto connection = port->connection_;
     const auto destroy = [port] { port->~MemifPort(); };
