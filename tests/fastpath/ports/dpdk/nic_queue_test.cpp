@@ -19,7 +19,7 @@ struct Descriptors {
 
 std::uint16_t driver_receive(void*, Frame* into, std::uint16_t most) {
   rings.longest_burst = std::max<std::size_t>(rings.longest_burst, most);
-  most -= most % rings.step;
+  most = static_cast<std::uint16_t>(most - most % rings.step);
   most -= std::exchange(rings.fewer_once, 0);
   std::uint16_t count = 0;
   for (; count < most && !rings.received.empty(); rings.received.pop_front())
