@@ -62,7 +62,7 @@ class MemifPort final : public DevicePort {
   // The base's destructor closes the device, so the whole destruction is moved to the interrupt
   // thread. No handshake can then see a device that is half closed.
   // NOLINTNEXTLINE(bugprone-exception-escape): a device that cannot be closed must end the process
-  void operator delete(MemifPort* port, std::destroying_delete_t) {
+  void operator delete(MemifPort* port, std::destroying_delete_t, std::align_val_t alignment) {
     const auto connection = port->connection_;
     const auto destroy = [port] { port->~MemifPort(); };
     if (port->left_open_) {
@@ -72,7 +72,7 @@ class MemifPort final : public DevicePort {
     } else {
       memif::on_interrupt_thread([&] { connection->close(destroy); });
     }
-    ::operator delete(port);
+    ::operator delete(port, alignment);
   }
 
   // Unlike a NIC it writes to no memory by itself, so it is not even stopped.
