@@ -17,6 +17,7 @@ endif
 library_only = meson.is_subproject()
 # With sanitizers the slow path is left unoptimised, for a quick build. The fast path must keep up.
 hot = get_option('b_sanitize') != 'none' ? ['optimization=1'] : []
+file_by_file = get_option('unity') == 'off'
 root = include_directories('.')
 
 subdir('base')

@@ -92,12 +92,13 @@ void burst_pushed_and_popped(benchmark::State& state) {
   tables.set(lsp, {Action::terminate, {}});
   tables.set(pseudowire, {Action::service, {}});
   tables.set(0, std::nullopt, {Action::service, {}});
-  Forwarder forwarder(0, tables, shard, {});
+  merge::MergeTable merges(1, 0, sink);
+  Forwarder forwarder(0, tables, shard, merges, {});
   WorkerPorts& ports = forwarder.ports();
   ports.connect(0, {&sink, &sink, pool});
   ports[0].set_drop_reason(Drop::none);
   ports[0].set_longest_frame(1500);
-  forwarder.put_service(0, {.lsps = {0, 1}, .out_label = pseudowire});
+  forwarder.put_service(0, {.lsps = {0, 1}, .out_label = pseudowire}, {});
 
   std::array<Frame, burst_size> burst{};
   for (Frame& frame : burst) {
@@ -106,7 +107,7 @@ void burst_pushed_and_popped(benchmark::State& state) {
     std::fill_n(rte_pktmbuf_append(frame, 64), 64, 0);
   }
   while (state.KeepRunning()) {
-    forwarder.from_client(burst);
+    forwarder.from_client(burst, {});
     ports.flush({});
     forwarder.from_network(burst, {});
     ports.flush({});

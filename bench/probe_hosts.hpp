@@ -30,9 +30,7 @@ class KernelHost final : public Host {
  public:
   KernelHost(const std::string& netns, const std::string& interface)
       : socket_(open_raw(netns, interface, ETH_P_ALL)) {
-    set_option(socket_, SOL_SOCKET, SO_TIMESTAMPNS, 1);
-    set_option(socket_, SOL_SOCKET, SO_RCVBUFFORCE, 8 << 20);
-    set_option(socket_, SOL_PACKET, PACKET_IGNORE_OUTGOING, 1);
+    stamp_arrivals(socket_);
   }
 
   bool send(const ProbeFrame& frame) override {
@@ -40,13 +38,8 @@ class KernelHost final : public Host {
   }
 
   std::optional<Duration> receive(ProbeFrame& frame) override {
-    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec))> control{};
-    iovec part{frame.data(), frame.size()};
-    msghdr message{nullptr, 0, &part, 1, control.data(), control.size(), 0};
-    if (recvmsg(socket_.get(), &message, 0) <= 0) return std::nullopt;
-    timespec stamp{};
-    std::memcpy(&stamp, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof stamp);
-    return stamp.tv_sec * 1s + stamp.tv_nsec * 1ns;
+    const auto arrival = receive_stamped(socket_, frame);
+    return arrival ? std::optional(arrival->at) : std::nullopt;
   }
 
  private:

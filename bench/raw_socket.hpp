@@ -7,7 +7,13 @@
 #include <net/if.h>
 #include <sched.h>
 
+#include <array>
+#include <cstring>
+#include <optional>
+#include <span>
+
 #include "base/system.hpp"
+#include "base/time.hpp"
 
 namespace pscd::bench {
 
@@ -30,6 +36,29 @@ inline Descriptor open_raw(const std::string& netns, const std::string& interfac
 
 inline void set_option(const Descriptor& raw, int level, int name, int value) {
   check_errno(setsockopt(raw.get(), level, name, &value, sizeof value), "setting a socket option");
+}
+
+// Has the kernel stamp each frame that comes in, and keep many of them for a slow reader.
+inline void stamp_arrivals(const Descriptor& raw) {
+  set_option(raw, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+  set_option(raw, SOL_SOCKET, SO_RCVBUFFORCE, 8 << 20);
+  set_option(raw, SOL_PACKET, PACKET_IGNORE_OUTGOING, 1);
+}
+
+struct Arrival {
+  std::size_t size;
+  Duration at;  // Unix time
+};
+
+inline std::optional<Arrival> receive_stamped(const Descriptor& raw, std::span<std::uint8_t> into) {
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec))> control{};
+  iovec part{into.data(), into.size()};
+  msghdr message{nullptr, 0, &part, 1, control.data(), control.size(), 0};
+  const ssize_t size = recvmsg(raw.get(), &message, 0);
+  if (size <= 0) return std::nullopt;
+  timespec stamp{};
+  std::memcpy(&stamp, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof stamp);
+  return Arrival{static_cast<std::size_t>(size), stamp.tv_sec * 1s + stamp.tv_nsec * 1ns};
 }
 
 }  // namespace pscd::bench

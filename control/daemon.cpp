@@ -75,8 +75,13 @@ Daemon::Daemon(const std::string& file) {
   settle_memory();
 
   const StartingPorts ports = starting_ports(*startup.loaded);
-  dataplane_.emplace(
-      fastpath::open_standalone(*model.find<config::Dataplane>(), ports.all, ports.of_file));
+  const config::Dataplane& wanted = *model.find<config::Dataplane>();
+  auto backend = fastpath::open_standalone(wanted, ports.all, ports.of_file);
+  if (backend->hold_buffers < wanted.hold_buffers) {
+    logger().warn("hugepages are short, so each worker has {} hold_buffers and not {}",
+                  backend->hold_buffers, wanted.hold_buffers);
+  }
+  dataplane_.emplace(std::move(backend));
   assembly_.emplace(std::move(startup), *dataplane_, file);
   metrics_.emplace(assembly_->loop, assembly_->commands);
 }

@@ -38,12 +38,14 @@ model = declare_dependency(
     'protection/remembered.cpp',
     'protection/rules.cpp',
     'schema.cpp',
+    'service/hitless_rules.cpp',
     'service/keys.cpp',
     'service/rules.cpp',
     'startup.cpp',
     'te/keys.cpp',
     'te/rules.cpp',
     'te/topology.cpp',
+    cpp_pch: file_by_file ? 'pch/libraries.hpp' : [],
     dependencies: model_dependencies),
   dependencies: model_dependencies)
 
@@ -109,6 +111,7 @@ control = declare_dependency(
     'te/instance.cpp',
     'te/listings.cpp',
     'te/traffic.cpp',
+    cpp_pch: file_by_file ? 'pch/libraries_and_asio.hpp' : [],
     dependencies: control_dependencies),
   dependencies: control_dependencies)
 

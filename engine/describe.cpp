@@ -20,6 +20,12 @@ constexpr auto alarm_meanings = std::to_array<std::string_view>(
      "no PSC message for 3.5 intervals on a healthy protection path"});
 static_assert(alarm_meanings.size() == psc::alarm_names.size());
 
+constexpr auto merge_alarm_meanings = std::to_array<std::string_view>(
+    {"frames arrive on one path only, so the next fault will lose some",
+     "the difference between the delays of the paths is near max_skew, or over it",
+     "the far end does not number its frames", "the far end has other sequence_bits"});
+static_assert(merge_alarm_meanings.size() == merge::alarm_names.size());
+
 std::string name(Names names, auto value) { return std::string(names[ordinal(value)]); }
 
 struct Describer {
@@ -42,6 +48,13 @@ struct Describer {
   std::string operator()(const AlarmChanged& change) const {
     return "alarm " + name(psc::alarm_names, change.alarm) +
            (change.raised ? " raised: " + name(alarm_meanings, change.alarm) : " cleared");
+  }
+  std::string operator()(const MergeAlarmChanged& change) const {
+    const std::string alarm = "alarm " + name(merge::alarm_names, change.alarm);
+    if (!change.raised) return alarm + " cleared";
+    std::string raised = alarm + " raised: " + describe(change.alarm);
+    if (change.alarm != merge::Alarm::one_path) return raised;
+    return raised + "; " + name(psc::path_names, change.missing) + " brings none in time";
   }
   std::string operator()(const DefectChanged& change) const {
     return name(defect_names, change.defect) + (change.raised ? " raised" : " cleared");
@@ -89,6 +102,8 @@ std::string describe(const psc::Verdict& verdict) {
   return {};
 }
 
+std::string describe(merge::Alarm alarm) { return name(merge_alarm_meanings, alarm); }
+
 std::string describe(const Event& event) { return std::visit(Describer{event.at}, event.what); }
 
 bool is_about_domain(const Event& event) {
@@ -96,6 +111,10 @@ bool is_about_domain(const Event& event) {
          std::holds_alternative<RestartStateChanged>(event.what) ||
          std::holds_alternative<SwitchedOver>(event.what) ||
          std::holds_alternative<AlarmChanged>(event.what);
+}
+
+bool is_about_service(const Event& event) {
+  return std::holds_alternative<MergeAlarmChanged>(event.what);
 }
 
 }  // namespace pscd

@@ -13,11 +13,14 @@ inline constexpr auto session_names =
 // As in "local SF-W (signal fail on working)".
 std::string describe(psc::Cause cause);
 std::string describe(Defects defects);
+std::string describe(merge::Alarm alarm);
 // Why a command was refused.
 std::string describe(const psc::Verdict& verdict);
 // What happened, without the time or the subject.
 std::string describe(const Event& event);
 
+// Any other event is about an LSP.
 bool is_about_domain(const Event& event);
+bool is_about_service(const Event& event);
 
 }  // namespace pscd

@@ -1,5 +1,8 @@
 engine_sources = files(
   'describe.cpp',
+  'merge/merge.cpp',
+  'merge/merge_table.cpp',
+  'merge/order.cpp',
   'path/defect_sources.cpp',
   'path/end_point.cpp',
   'path/loss.cpp',
@@ -18,6 +21,7 @@ engine_sources = files(
   'sim/network.cpp',
   'sim/scenario.cpp',
   'sim/script.cpp',
+  'sim/service.cpp',
   'wire/bfd.cpp',
   'wire/fault.cpp',
   'wire/measurement.cpp',

@@ -77,6 +77,8 @@ class Shard {
   void set_carrier(std::uint16_t port, bool up, Instant now) { paths_.set_carrier(port, up, now); }
 
   Selector selector(std::uint32_t domain) const { return domains_.selector(domain); }
+  // When this changes, a planned switch has begun. See merge::EarlyFrames.
+  std::uint32_t handovers() const { return domains_.handovers(); }
   // Any thread may call this, provided that the domains never outgrow the capacity.
   Selector shared_selector(std::uint32_t domain) { return domains_.shared_selector(domain); }
   // Whether the slot has a domain with both its LSPs. In the middle of an update it may not.

@@ -11,6 +11,19 @@ groups:
         for: 1m
         labels: {severity: warning}
         annotations: {summary: "LSP {{ $labels.lsp }} has a defect, so its domain is unprotected"}
+      - alert: HitlessAtRisk
+        expr: pscd_service_alarm == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "Hitless service {{ $labels.service }} has {{ $labels.alarm }}"}
+      - alert: HitlessLoses
+        expr: increase(pscd_service_lost_total[5m]) > 0
+        labels: {severity: critical}
+        annotations: {summary: "Hitless service {{ $labels.service }} has lost frames"}
+      - alert: HitlessOverflows
+        expr: increase(pscd_service_overflows_total[5m]) > 0
+        labels: {severity: warning}
+        annotations: {summary: "Hitless service {{ $labels.service }} has too few hold buffers"}
       - alert: PortDown
         expr: pscd_port_alarm == 1
         for: 1m

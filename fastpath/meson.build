@@ -16,7 +16,9 @@ workers = declare_dependency(
     'worker/io/worker_port.cpp',
     'worker/port_watcher.cpp',
     'worker/rx_scheduler.cpp',
+    'worker/stages/merge.cpp',
     'worker/worker.cpp',
+    cpp_pch: file_by_file ? 'pch/libraries.hpp' : [],
     dependencies: worker_dependencies,
     override_options: hot),
   dependencies: worker_dependencies)
@@ -75,6 +77,7 @@ fastpath = declare_dependency(
     'setup/standalone.cpp',
     'setup/worker_thread.cpp',
     xdp_skeletons,
+    cpp_pch: file_by_file ? 'pch/libraries.hpp' : [],
     dependencies: fastpath_dependencies,
     override_options: hot),
   dependencies: fastpath_dependencies)

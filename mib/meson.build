@@ -18,5 +18,6 @@ mib = declare_dependency(
     'te_details.cpp',
     'te_links.cpp',
     'agent/tree.cpp',
+    cpp_pch: file_by_file ? '../control/pch/libraries_and_asio.hpp' : [],
     dependencies: mib_dependencies),
   dependencies: mib_dependencies)

@@ -25,6 +25,7 @@ struct EventName {
   const char* operator()(const StateChanged&) const { return "state"; }
   const char* operator()(const SwitchedOver&) const { return "switchover"; }
   const char* operator()(const AlarmChanged&) const { return "alarm"; }
+  const char* operator()(const MergeAlarmChanged&) const { return "alarm"; }
   const char* operator()(const DefectChanged&) const { return "defect"; }
   const char* operator()(const SessionChanged&) const { return "continuity"; }
   const char* operator()(const MeasurementStopped&) const { return "measurement"; }
@@ -34,6 +35,7 @@ bool is_logged(const Event& event) { return std::visit(EventName{}, event.what) 
 
 bool is_trouble(const Event& event) {
   if (const auto* alarm = std::get_if<AlarmChanged>(&event.what)) return alarm->raised;
+  if (const auto* alarm = std::get_if<MergeAlarmChanged>(&event.what)) return alarm->raised;
   if (const auto* defect = std::get_if<DefectChanged>(&event.what)) return defect->raised;
   return std::holds_alternative<MeasurementStopped>(event.what);
 }
@@ -48,7 +50,7 @@ std::string_view heading(const Event& event) {
     if (session->state == wire::BfdState::init) return {};
     return session->state == wire::BfdState::up ? "sessions up" : "sessions down";
   }
-  if (std::holds_alternative<AlarmChanged>(event.what)) {
+  if (std::holds_alternative<AlarmChanged>(event.what) || is_about_service(event)) {
     return is_trouble(event) ? "alarms raised" : "alarms cleared";
   }
   if (std::holds_alternative<DefectChanged>(event.what)) {

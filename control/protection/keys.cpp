@@ -9,7 +9,9 @@ namespace {
 constexpr Formed<wire::MepId> any_mep_id{
     parse_mep_id, "global id, node id, tunnel and LSP number, such as \"0::192.0.2.1::7::1\""};
 
-bool is_about_lsp(const Event& event) { return !is_about_domain(event); }
+bool is_about_lsp(const Event& event) {
+  return !is_about_domain(event) && !is_about_service(event);
+}
 
 bool disabled_needs_only_a_name(const Row& domain, const Key& key) {
   return !as<Domain>(&domain)->enabled && key.name != "name";

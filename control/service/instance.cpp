@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "engine/describe.hpp"
+
 namespace pscd::control::service {
 
 using config::Domain;
@@ -51,13 +53,16 @@ void Instance::put_service(const Service& service, fastpath::Update& update) {
       .sequencing =
           service.sequencing.value_or(domain.mode == psc::Mode::aps && !service.signalled()),
       .control_word = service.control_word,
-      .blocked = service.signalled()};
+      .blocked = service.signalled(),
+      .id = service.id};
   if (const auto* signalled = model_.find<config::Pseudowire>(service.name)) {
     spec.in_label = signalled->in_label;
     spec.out_label = signalled->out_label;
     spec.control_word = signalled->control_word;
     spec.blocked = !signalled->trouble.empty();
   }
+  if (service.hitless && spec.control_word && !spec.blocked)
+    spec.hitless = {service.max_skew, service.sequence_bits, service.equalize};
   update.services.push_back({slots_.put(service.id, home->worker, update.removed_services), spec});
 }
 
@@ -92,13 +97,14 @@ void Instance::warn_of_narrow_ports(Change& change) const {
   }
 }
 
-std::vector<fastpath::ServiceCounters> Instance::counters(
+std::vector<fastpath::ServiceStatus> Instance::statuses(
     std::span<const Service* const> services) const {
   return slots_.read_each(services,
                           [&](const auto& places) { return node_.dataplane().services(places); });
 }
 
-std::string Instance::why_down(const Service& service) const {
+std::string Instance::why_down(const Service& service,
+                               const fastpath::ServiceStatus& status) const {
   const Domain& domain = *model_.find<Domain>(service.domain);
   if (!domain.complete()) return "its domain lacks a path";
   if (!node_.link(*model_.find<config::Port>(service.port)).up) return "its port is down";
@@ -107,8 +113,25 @@ std::string Instance::why_down(const Service& service) const {
     if (pseudowire == nullptr) return "it has yet to be signalled";
     if (!pseudowire->trouble.empty()) return pseudowire->trouble;
   }
-  const Lsp& path = *model_.find<Lsp>(domain.lsp(protection_.tracker().active(domain)));
-  return protection_.tracker().link(path).up ? "" : "the selected path has failed";
+  const protection::Tracker& tracker = protection_.tracker();
+  const auto up = [&](psc::Path path) {
+    return tracker.link(*model_.find<Lsp>(domain.lsp(path))).up;
+  };
+  if (up(tracker.active(domain))) return "";
+  if (status.other_path_feeds && up(other(tracker.active(domain)))) return "";
+  return "the selected path has failed";
+}
+
+std::string Instance::why_not_hitless(const Service& service,
+                                      const fastpath::ServiceStatus& status) const {
+  if (!service.hitless) return "";
+  const auto* signalled = model_.find<config::Pseudowire>(service.name);
+  if (signalled != nullptr && !signalled->control_word)
+    return describe(merge::Alarm::unnumbered) + ": it has declined the control word";
+  if (status.merged.alarms.has(merge::Alarm::unnumbered)) return describe(merge::Alarm::unnumbered);
+  if (!status.merged.alarms.has(merge::Alarm::bits_mismatch)) return "";
+  return fmt::format("the far end has other sequence_bits: its numbers have {}",
+                     service.sequence_bits == 16 ? 28 : 16);
 }
 
 }  // namespace pscd::control::service

@@ -12,10 +12,13 @@ class Instance final : Participant {
   Instance(Node& node, protection::Instance& protection);
 
   // A service whose domain lacks a path is on no worker, and has counted nothing.
-  std::vector<fastpath::ServiceCounters> counters(
+  std::vector<fastpath::ServiceStatus> statuses(
       std::span<const config::Service* const> services) const;
   // Why a service carries nothing; empty if it is up.
-  std::string why_down(const config::Service& service) const;
+  std::string why_down(const config::Service& service, const fastpath::ServiceStatus& status) const;
+  // What the far end does wrong for a service that should be hitless; empty if nothing.
+  std::string why_not_hitless(const config::Service& service,
+                              const fastpath::ServiceStatus& status) const;
 
  private:
   void prepare(Change& change) override;

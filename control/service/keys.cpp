@@ -1,8 +1,20 @@
 #include "control/model/declare.hpp"
 #include "control/service/rows.hpp"
+#include "engine/describe.hpp"
 
 namespace pscd::config {
 namespace {
+
+// The two lengths of RFC 8964 section 4.2.1 that allow frames to be merged.
+struct SequenceBits {
+  std::optional<std::uint8_t> read(const toml::node& node) const {
+    const std::int64_t bits = node.value_exact<std::int64_t>().value_or(0);
+    if (bits != 16 && bits != 28) return std::nullopt;
+    return static_cast<std::uint8_t>(bits);
+  }
+  std::string expected() const { return "16 or 28"; }
+  static std::string write(std::uint8_t bits) { return std::to_string(bits); }
+};
 
 bool signalled_needs_no_labels(const Row& service, const Key& key) {
   return as<Service>(&service)->signalled() && key.use == required_or_replaced;
@@ -27,7 +39,8 @@ const RowKind Service::row_kind =
          .most_rows = fastpath::most_services,
          .not_in_library = "the host program carries the traffic, so there are no services",
          .may_omit = signalled_needs_no_labels,
-         .follow_rename = follow_domain_of_service})
+         .follow_rename = follow_domain_of_service,
+         .is_subject_of = is_about_service})
         .add("name", &Row::name, any_name, required)
         .add("domain", &Service::domain, Text{longest_domain_name}, required)
         .add("port", &Service::port, any_name, required)
@@ -43,6 +56,10 @@ const RowKind Service::row_kind =
         .add("pw_id", &Service::pw_id, Integer<std::uint32_t>{1, UINT32_MAX})
         .add("peer", &Service::peer, NodeName{})
         .add("mtu", &Service::mtu, any_short)
+        .add("hitless", &Service::hitless, Boolean{})
+        .add("max_skew", &Service::max_skew, within(merge::max_skews))
+        .add("sequence_bits", &Service::sequence_bits, SequenceBits{})
+        .add("equalize", &Service::equalize, Boolean{})
         .done();
 
 const RowKind Pseudowire::row_kind = Keys<Pseudowire>({.name = "pseudowire",

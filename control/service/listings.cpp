@@ -8,20 +8,47 @@ Json label_or_null(wire::Label label) {
   return label == wire::Label{} ? Json() : Json(ordinal(label));
 }
 
+// For a service that is not hitless these fields are null, and have no metrics.
+void add_hitless_fields(const config::Service& service, const merge::Status& status, Listing& out) {
+  const auto if_hitless = [&](auto value) { return service.hitless ? Json(value) : Json(); };
+  const auto path_or_null = [](std::optional<psc::Path> path) {
+    return path ? name_in(psc::path_names, *path) : Json();
+  };
+  std::optional<psc::Path> longer;
+  if (status.skew) longer = *status.skew < 0s ? psc::Path::working : psc::Path::protection;
+  out.detail("hitless", service.hitless)
+      .detail("max_skew_us", if_hitless(microseconds(service.max_skew)))
+      .detail("skew_us", status.skew ? microseconds(abs(*status.skew)) : Json(),
+              {"skew_seconds", "The difference between the delays of its two paths", 1e-6})
+      .detail("longer_path", path_or_null(longer))
+      .detail("recovered", if_hitless(status.counts.recovered),
+              {"recovered_total", "Frames that one path lost and the other brought"})
+      .detail("lost", if_hitless(status.counts.lost),
+              {"lost_total", "Frames that neither path brought in time"})
+      .detail("overflows", if_hitless(status.counts.overflows),
+              {"overflows_total", "Times that there was no room to hold a frame back"})
+      .detail("restarts", if_hitless(status.restarts),
+              {"restarts_total", "Restarts of the far end's sequence numbers"})
+      .detail("missing_path", path_or_null(status.missing))
+      .column("alarms", names_in(status.alarms, merge::alarm_names),
+              {"alarm", "1 for each alarm that stands", 1, "alarm"});
+}
+
 void show_services(const Model& model, const Instance& instance, const Show& request,
                    Listing& out) {
   const auto services = rows_for<config::Service>(model, request);
-  const auto counters = instance.counters(services);
+  const auto statuses = instance.statuses(services);
   for (std::size_t i = 0; i < services.size(); ++i) {
     const config::Service& service = *services[i];
-    const Json reason = name_or_null(instance.why_down(service));
+    const fastpath::ServiceStatus& status = statuses[i];
+    const std::string down = instance.why_down(service, status);
     const auto* signalled = model.find<config::Pseudowire>(service.name);
     out.column("name", service.name)
         .detail("storage", storage_of(service))
         .column("domain", service.domain)
         .column("port", service.port)
         .column("vlan", or_null(service.vlan))
-        .column("up", reason.is_null(), {"up", "1 while it can carry traffic"})
+        .column("up", down.empty(), {"up", "1 while it can carry traffic"})
         .column("in_label",
                 label_or_null(signalled != nullptr ? signalled->in_label : service.in_label))
         .column("out_label",
@@ -33,11 +60,12 @@ void show_services(const Model& model, const Instance& instance, const Show& req
         .detail("peer", name_or_null(service.peer))
         .detail("bandwidth_bps", service.bandwidth)
         .detail("priority", service.priority)
-        .column("rx_packets", counters[i].from_client,
-                {"rx_packets_total", "Frames from the client"})
-        .column("tx_packets", counters[i].to_client.frames,
-                {"tx_packets_total", "Frames to the client"})
-        .column("reason", reason)
+        .column("rx_packets", status.from_client, {"rx_packets_total", "Frames from the client"})
+        .column("tx_packets", status.to_client.frames,
+                {"tx_packets_total", "Frames to the client"});
+    add_hitless_fields(service, status.merged, out);
+    out.column("reason",
+               name_or_null(down.empty() ? instance.why_not_hitless(service, status) : down))
         .end_row();
   }
 }

@@ -20,6 +20,10 @@ struct Service : RowOf<Service> {
   std::uint32_t pw_id = 0;   // these three in place of the labels
   std::string peer;
   std::optional<std::uint16_t> mtu;  // empty: its port's
+  bool hitless = false;
+  Duration max_skew = merge::Settings{}.max_skew;
+  std::uint8_t sequence_bits = merge::Settings{}.sequence_bits;
+  bool equalize = false;
 
   bool signalled() const { return pw_id != 0 || !peer.empty(); }
   bool operator==(const Service&) const = default;
@@ -42,4 +46,5 @@ struct Pseudowire : RowOf<Pseudowire> {
 
 namespace pscd::control::service {
 void add_rules(Schema& schema);
+void add_hitless_rules(Schema& schema);
 }  // namespace pscd::control::service

@@ -66,6 +66,7 @@ void add_rules(Schema& schema) {
   schema.add_rule<config::Lsp>(admit);
   schema.add_rule<Service>(admit);
   schema.add_rule<config::Pseudowire>(admit);
+  add_hitless_rules(schema);
 }
 
 }  // namespace pscd::control::service

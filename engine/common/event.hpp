@@ -4,6 +4,7 @@
 
 #include "base/time.hpp"
 #include "engine/common/defects.hpp"
+#include "engine/common/merge_alarms.hpp"
 #include "engine/common/terms.hpp"
 #include "engine/wire/bfd.hpp"
 #include "engine/wire/mpls.hpp"
@@ -67,11 +68,18 @@ struct MeasurementStopped {
   std::optional<std::uint8_t> refusal;  // the far end's error code; empty if it does not answer
 };
 
+// A hitless service has raised or cleared an alarm.
+struct MergeAlarmChanged {
+  merge::Alarm alarm;
+  bool raised;
+  psc::Path missing{};  // if `one_path` is raised
+};
+
 struct Event {
   Instant at;
-  std::uint32_t subject = 0;  // the id in the domain's or the LSP's configuration
+  std::uint32_t subject = 0;  // the id in the configuration of the domain, LSP or service
   std::variant<StateChanged, SwitchedOver, AlarmChanged, DefectChanged, SessionChanged,
-               MeasurementStopped, RestartStateChanged>
+               MeasurementStopped, RestartStateChanged, MergeAlarmChanged>
       what;
 };
 

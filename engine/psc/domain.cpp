@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "engine/psc/requests.hpp"
+#include "engine/psc/selector.hpp"
 
 namespace pscd::psc {
 namespace {
@@ -45,6 +46,7 @@ Domain::Domain(const DomainConfig& config, EventSink& events, Instant now, Path 
   machine_.suspend(switching_forbidden());
   // NR would tell the far end that the wait is over, and it would leave a frozen end behind.
   if (machine_.frozen() && state_ == State::WTR) sent_.request = Request::WTR;
+  sent_once_ = sends_once();
   repeat(now);
   restart_message_timeout(now);
 }
@@ -160,6 +162,7 @@ void Domain::restart_message_timeout(Instant now) {
 }
 
 void Domain::expire(Instant now) {
+  if (handover_ends_ <= now) handover_ends_ = never;
   if (const Instant ended = defects_.hold_off_ends(); ended <= now) {
     defects_.end_hold_off(machine_);
     conclude(now, {Input::SFDc}, ended - config_.hold_off);
@@ -206,7 +209,7 @@ void Domain::transmitted(Instant now) {
 
 Instant Domain::next_deadline() const {
   return std::min({sends() ? next_message_ : never, wtr_due(), defects_.hold_off_ends(),
-                   response_due_, alarms_.message_due()});
+                   response_due_, handover_ends_, alarms_.message_due()});
 }
 
 DomainStatus Domain::status() const {
@@ -263,6 +266,7 @@ void Domain::conclude(Instant now, Cause trigger, Instant detected) {
   sent_ = message;
 
   if (machine_.selector() != active_) switch_over(now, trigger, detected);
+  sent_once_ = sends_once();
   watch_for_response(now);
 }
 
@@ -274,6 +278,7 @@ void Domain::switch_over(Instant now, Cause trigger, Instant detected) {
   const bool own_defect = !cause.remote && is_defect(cause.input);
   unreported_ = {detected, never, machine_.selector(), cause,
                  own_defect ? defects_.of(active_) : Defects{}};
+  handover_ends_ = sent_once_ && !is_defect(cause.input) ? now + longest_handover : never;
   history_.record_departure(std::exchange(active_, machine_.selector()), now);
   defects_.switched_over(now);
   response_due_ = never;

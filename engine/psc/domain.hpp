@@ -44,7 +44,14 @@ class Domain {
 
   Instant next_deadline() const;
   const Machine& machine() const { return machine_; }
+  Defects defects(Path path) const { return defects_.of(path); }
   DomainStatus status() const;
+  // Whether both bridges send each frame on one path only.
+  bool sends_once() const {
+    return !machine_.bridges(other(active_)) && !alarms_.has(Alarm::type_mismatch);
+  }
+  // Whether frames may still be on their way over the path that a planned switch has left.
+  bool handing_over() const { return handover_ends_ != never && sends_once(); }
 
  private:
   bool sends() const { return config_.enabled && !starting(); }
@@ -72,12 +79,14 @@ class Domain {
   Resync resync_;
   std::uint8_t rapid_left_ = 0;
   bool just_received_ = false;  // the input being concluded is a message
+  bool sent_once_ = false;      // sends_once() at the last conclude()
   DefectFilter defects_;
   AlarmMonitor alarms_;
 
   Instant next_message_ = never;
   Instant wtr_ends_ = never;
   Instant response_due_ = never;
+  Instant handover_ends_ = never;
   std::optional<SwitchedOver> unreported_;  // a switchover that the far end has yet to confirm
 
   History history_;

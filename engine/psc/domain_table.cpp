@@ -192,17 +192,33 @@ void DomainTable::abandon_start(std::uint32_t lsp, Instant now) {
 // Every input to a domain ends here.
 Instant DomainTable::update_outputs(std::uint32_t slot, Instant now) {
   const Domain& domain = entries_[slot].domain;
-  const Machine& machine = domain.machine();
-  Selector selector;
-  for (const Path path : both_paths) {
-    // RFC 6428 section 3.7.3: what comes over a mis-connected LSP is somebody else's traffic.
-    const bool selected = path == machine.selector() &&
-                          !paths_.defects(lsp_of(slot, path)).has(Defect::misconnectivity);
-    selector.add(path, machine.bridges(path), selected);
-  }
+  const Selector selector = selector_of(slot);
+  if (selector.handing_over() && selector != selectors_[slot]) ++handovers_;
   std::atomic_ref(selectors_[slot]).store(selector, std::memory_order_relaxed);
   if (domain.transmit_due(now)) send_message(slot, now);
   return domain.next_deadline();
+}
+
+inline Selector DomainTable::selector_of(std::uint32_t slot) const {
+  const Domain& domain = entries_[slot].domain;
+  const Machine& machine = domain.machine();
+  const bool sends_once = domain.sends_once();
+  const bool handing_over = domain.handing_over();
+  const bool locked_out = machine.state() == State::UA_LO_L || machine.state() == State::UA_LO_R;
+  Selector selector;
+  for (const Path path : both_paths) {
+    const Defects defects = domain.defects(path);
+    selector.add(Selector::bridged, path, machine.bridges(path));
+    selector.add(Selector::failed, path, signal_fail(defects));
+    // RFC 6428 section 3.7.3: what comes over a mis-connected LSP is somebody else's traffic.
+    if (defects.has(Defect::misconnectivity)) continue;
+    const bool selected = path == machine.selector();
+    selector.add(Selector::selected, path, selected);
+    selector.add(Selector::accepted, path, selected || handing_over);
+    selector.add(Selector::merged, path, selected || path == Path::working || !locked_out);
+    selector.add(Selector::awaited, path, !selected && sends_once);
+  }
+  return selector;
 }
 
 void DomainTable::send_message(std::uint32_t slot, Instant now) {

@@ -43,6 +43,8 @@ class DomainTable final : oam::PathListener {
     return entries_[slot].lsps[ordinal(path)];
   }
   Selector selector(std::uint32_t slot) const { return selectors_[slot]; }
+  // This grows whenever a planned switch lets a selector accept a path that it did not before.
+  std::uint32_t handovers() const { return handovers_; }
   // For any thread. It does not read the vector, whose size the owning thread may be changing.
   Selector shared_selector(std::uint32_t slot) const {
     return std::atomic_ref(first_selector_[slot]).load(std::memory_order_relaxed);
@@ -69,11 +71,13 @@ class DomainTable final : oam::PathListener {
   void abandon_start(std::uint32_t lsp, Instant now);
   void update(std::uint32_t slot, Instant now) { timers_.set(slot, update_outputs(slot, now)); }
   Instant update_outputs(std::uint32_t slot, Instant now);
+  Selector selector_of(std::uint32_t slot) const;
   void send_message(std::uint32_t slot, Instant now);
   void prefetch_after(std::uint32_t slot, std::uint32_t lsp) const;
 
   std::vector<Selector> selectors_;
   Selector* first_selector_ = nullptr;
+  std::uint32_t handovers_ = 0;
   std::vector<Entry> entries_;
   Deadlines timers_;  // by domain: the next of its deadlines
   DeferralTable deferrals_;

@@ -1,21 +1,46 @@
 #pragma once
 
+#include "base/time.hpp"
 #include "engine/common/terms.hpp"
 
 namespace pscd {
 
-// All that the data path needs to know of a domain: the paths on which it sends, and the one from
-// which it receives. A switchover is one store of this byte.
+// In a planned switch of a 1:1 domain, frames may come on either path for this long. It is the time
+// within which the far end must follow (RFC 7271 section 12).
+inline constexpr Duration longest_handover = 50ms;
+
+// All that the data path needs to know of a domain: the paths on which it sends, and those from
+// which it receives. A switchover is one store of this word.
 class Selector {
  public:
-  bool bridges(psc::Path path) const { return (bits_ >> ordinal(path) & 1) != 0; }
-  bool selects(psc::Path path) const { return (bits_ >> ordinal(path) & 4) != 0; }
-  void add(psc::Path path, bool bridged, bool selected) {
-    bits_ |= static_cast<std::uint8_t>(((bridged ? 1 : 0) | (selected ? 4 : 0)) << ordinal(path));
+  // What can be true of each path.
+  enum Role : std::uint8_t {
+    bridged = 0,
+    selected = 2,
+    accepted = 4,  // selected, or just left in a planned switch
+    merged = 6,    // it feeds hitless services
+    failed = 8,
+    awaited = 10,  // the standby path of a domain whose far end sends each frame once
+  };
+
+  bool has(Role role, psc::Path path) const { return (bits_ >> ordinal(path) & 1U << role) != 0; }
+  bool bridges(psc::Path path) const { return has(bridged, path); }
+  bool selects(psc::Path path) const { return has(selected, path); }
+  bool accepts(psc::Path path) const { return has(accepted, path); }
+  // The path that the selector is on, unless that is mis-connected.
+  psc::Path active() const {
+    return selects(psc::Path::working) ? psc::Path::working : psc::Path::protection;
+  }
+  bool accepts_only(psc::Path path) const { return (bits_ >> accepted & 3) == 1 << ordinal(path); }
+  bool handing_over() const { return (bits_ >> accepted & 3) == 3; }
+  bool operator==(const Selector&) const = default;
+
+  void add(Role role, psc::Path path, bool on) {
+    bits_ |= static_cast<std::uint16_t>(unsigned{on} << role << ordinal(path));
   }
 
  private:
-  std::uint8_t bits_ = 0;
+  std::uint16_t bits_ = 0;
 };
 
 }  // namespace pscd

@@ -3,6 +3,7 @@
 #include <iomanip>
 #include <utility>
 
+#include "base/text.hpp"
 #include "engine/describe.hpp"
 
 namespace pscd::sim {
@@ -27,11 +28,21 @@ std::string summary(const psc::DomainStatus& status) {
 void Diagram::begin(const Network& network) {
   zero_ = network.now();
   out_ << "time (ms)" << std::setw(margin + 3) << 'A' << std::setw(gap + 1) << 'Z' << '\n';
-  finish(network);
+  summarise(network);
   for (const End end : both_ends) sent(zero_, end, network.domain(end).sent, false);
 }
 
 void Diagram::finish(const Network& network) {
+  summarise(network);
+  for (const End from : both_ends) {
+    const FlowCounts& flow = network.flow(from);
+    out_ << "client frames " << directions[ordinal(from)] << ": " << flow.sent << " sent, "
+         << flow.lost << " lost, " << flow.duplicated << " duplicated, " << flow.reordered
+         << " reordered\n";
+  }
+}
+
+void Diagram::summarise(const Network& network) {
   line(network.now(), summary(network.domain(End::A)), centred("", ' '),
        summary(network.domain(End::Z)));
 }
@@ -68,12 +79,16 @@ void Diagram::sent(Instant at, End from, psc::Message message, bool lost) {
 }
 
 void Diagram::happened(End end, const Event& event) {
+  const auto note_alarm = [&](Names names, const auto& change) {
+    note(event.at, end,
+         std::string(names[ordinal(change.alarm)]) + (change.raised ? " raised" : " cleared"));
+  };
   if (const auto* change = std::get_if<StateChanged>(&event.what)) {
     note(event.at, end, '[' + std::string(psc::state_names[ordinal(change->to)]) + ']');
   } else if (const auto* alarm = std::get_if<AlarmChanged>(&event.what)) {
-    note(event.at, end,
-         std::string(psc::alarm_names[ordinal(alarm->alarm)]) +
-             (alarm->raised ? " raised" : " cleared"));
+    note_alarm(psc::alarm_names, *alarm);
+  } else if (const auto* of_service = std::get_if<MergeAlarmChanged>(&event.what)) {
+    note_alarm(merge::alarm_names, *of_service);
   } else if (std::holds_alternative<DefectChanged>(event.what)) {
     const char* path = event.subject == ordinal(psc::Path::working) ? "W " : "P ";
     note(event.at, end, path + describe(event));

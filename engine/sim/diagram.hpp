@@ -27,6 +27,7 @@ class Diagram final : public Observer {
  private:
   void line(Instant at, const std::string& left, const std::string& middle,
             const std::string& right);
+  void summarise(const Network& network);
   void stamp(Instant at);
 
   std::ostream& out_;

@@ -2,20 +2,22 @@
 
 #include <utility>
 
+#include "engine/sim/service.hpp"
+
 namespace pscd::sim {
-namespace {
 
 using psc::Path;
-
-constexpr Duration data_interval = 10ms;  // each client sends this often, for loss measurement
-
-}  // namespace
 
 // A path's number is also that of its port and its LSP.
 class Network::Node final : public Outputs {
  public:
-  Node(End end, Observer& observer, const ShardConfig& config, Instant now)
-      : end_(end), observer_(observer), shard(config, *this, now) {}
+  Node(End end, Observer& observer, const ShardConfig& config, const NodeSettings& settings,
+       Flow& incoming, Instant now)
+      : end_(end),
+        observer_(observer),
+        shard(config, *this, now),
+        service(settings.hitless ? std::optional(settings.merging) : std::nullopt,
+                settings.domain.mode == psc::Mode::aps, incoming, *this) {}
 
   std::uint8_t* frame(std::uint16_t port, std::size_t size, bool) override {
     outbox.emplace_back(static_cast<Path>(port), std::vector<std::uint8_t>(size + 4));
@@ -32,6 +34,7 @@ class Network::Node final : public Outputs {
  public:
   std::vector<std::pair<Path, std::vector<std::uint8_t>>> outbox;
   Shard shard;
+  Service service;
 };
 
 Network::Network(const std::array<NodeSettings, 2>& settings, std::uint64_t seed,
@@ -58,22 +61,27 @@ void Network::start(End end, Path remembered) {
                            .degrade_rule = settings.degrade_rule});
   }
   config.domains.push_back({settings.domain, {0, 1}, remembered});
-  nodes_[ordinal(end)] = std::make_unique<Node>(end, observer_, config, now_);
+  nodes_[ordinal(end)] =
+      std::make_unique<Node>(end, observer_, config, settings, flows_[ordinal(other(end))], now_);
 }
 
 Shard& Network::shard(End end) const { return nodes_[ordinal(end)]->shard; }
 
+Instant Network::next_deadline(End end) const {
+  return std::min(shard(end).next_deadline(), nodes_[ordinal(end)]->service.next_deadline());
+}
+
 void Network::run_for(Duration time) {
   for (const Instant stop = now_ + time;;) {
     const Instant arrival = in_flight_.empty() ? never : in_flight_.begin()->first;
-    const Instant next = std::min(
-        {arrival, next_data_, shard(End::A).next_deadline(), shard(End::Z).next_deadline()});
+    const Instant data = std::ranges::min(next_data_);
+    const Instant next = std::min({arrival, data, next_deadline(End::A), next_deadline(End::Z)});
     now_ = std::clamp(next, now_, stop);
     if (next > stop) return;
     if (arrival <= now_) {
       deliver(in_flight_.extract(in_flight_.begin()).mapped());
-    } else if (next_data_ <= now_) {
-      send_data();
+    } else if (data <= now_) {
+      for (const End end : both_ends) send_data(end);
     } else {
       for (const End end : both_ends) shard(end).poll(now_, now_);
     }
@@ -105,8 +113,8 @@ oam::LspStatus Network::lsp(End end, Path path) const {
 
 // Puts on the wire whatever the node's last input produced.
 void Network::transmit(End from) {
-  const Path active =
-      shard(from).selector(0).selects(Path::working) ? Path::working : Path::protection;
+  nodes_[ordinal(from)]->service.poll(shard(from).selector(0), now_);
+  const Path active = shard(from).selector(0).active();
   if (std::exchange(selected_[ordinal(from)], active) != active) {
     observer_.selected(now_, from, active);
   }
@@ -120,34 +128,40 @@ void Network::transmit(End from) {
   }
 }
 
-bool Network::launch(End from, Path path, std::vector<std::uint8_t> frame) {
+bool Network::launch(End from, Path path, std::vector<std::uint8_t> oam, Flow::Frame* data) {
   const Fibre& way = fibre(path, from);
-  if (way.cut || chance(way.loss) || (frame.empty() && chance(way.data_loss))) return false;
+  if (way.cut || chance(way.loss) || (data != nullptr && chance(way.data_loss))) return false;
   const auto spread = static_cast<std::uint64_t>(way.jitter.count()) + 1;
   const Duration delay = way.delay + Duration{random_() % spread};
-  in_flight_.emplace(now_ + delay, InFlight{other(from), path, std::move(frame)});
+  in_flight_.emplace(now_ + delay, InFlight{other(from), path, std::move(oam), data});
   return true;
 }
 
 void Network::deliver(const InFlight& arrival) {
   const auto number = static_cast<std::uint16_t>(arrival.path);
-  if (arrival.frame.empty()) {
-    ++shard(arrival.to).forwarding(number).received.frames;
-    return;
+  if (arrival.data != nullptr) {
+    Node& node = *nodes_[ordinal(arrival.to)];
+    ++node.shard.forwarding(number).received.frames;
+    return node.service.receive(*arrival.data, arrival.path, node.shard.selector(0), now_);
   }
   shard(arrival.to)
-      .receive(number, number, wire::decode_header(arrival.frame).channel(),
-               wire::Bytes(arrival.frame).subspan(wire::header_size), now_);
+      .receive(number, number, wire::decode_header(arrival.oam).channel(),
+               wire::Bytes(arrival.oam).subspan(wire::header_size), now_);
 }
 
-void Network::send_data() {
-  next_data_ += data_interval;
-  for (const End end : both_ends) {
-    for (const Path path : psc::both_paths) {
-      if (!shard(end).selector(0).bridges(path)) continue;
-      ++shard(end).forwarding(static_cast<std::uint32_t>(path)).sent.frames;
-      launch(end, path, {});
-    }
+void Network::send_data(End from) {
+  Instant& due = next_data_[ordinal(from)];
+  if (due > now_) return;
+  due += settings_[ordinal(from)].frame_interval;
+  Node& node = *nodes_[ordinal(from)];
+  Flow& flow = flows_[ordinal(from)];
+  const Selector selector = node.shard.selector(0);
+  Flow::Frame& frame = flow.send(node.service.take_word(), selector.bridges(Path::working) +
+                                                               selector.bridges(Path::protection));
+  for (const Path path : psc::both_paths) {
+    if (!selector.bridges(path)) continue;
+    ++node.shard.forwarding(static_cast<std::uint32_t>(path)).sent.frames;
+    if (!launch(from, path, {}, &frame)) flow.drop(frame);
   }
 }
 

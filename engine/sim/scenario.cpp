@@ -42,6 +42,11 @@ bool run_scenario(std::istream& text, const std::string& file_name, std::ostream
     }
   }
   if (good && script.steps.empty()) complain(1, "the scenario has no steps");
+  try {
+    if (good) script.check_settings();
+  } catch (const UsageError& error) {
+    complain(script.steps.front().line, error.what());
+  }
   if (!good) return false;
 
   Diagram diagram(out);

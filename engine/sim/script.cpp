@@ -15,7 +15,7 @@ using Action = decltype(Script::Step::run);
 using Keywords = std::initializer_list<std::string_view>;
 
 constexpr Duration longest_run = 60min;
-constexpr auto directions = std::to_array<std::string_view>({"A->Z", "Z->A"});
+constexpr std::int64_t most_frames = 3'600'000;  // from one client
 
 std::string_view keyword(Words& words, Keywords choices) {
   return std::data(choices)[words.one_of<std::size_t>({choices.begin(), choices.end()})];
@@ -48,7 +48,8 @@ void read_setting(Words& words, NodeSettings& node) {
   const std::string_view key =
       keyword(words, {"mode", "type", "revertive", "wait_to_restore", "hold_off", "rapid_interval",
                       "continual_interval", "cc_interval", "sd_threshold", "sd_bad_seconds",
-                      "sd_good_seconds"});
+                      "sd_good_seconds", "hitless", "max_skew", "sequence_bits", "equalize",
+                      "frame_interval"});
   if (key == "mode") domain.mode = words.one_of<psc::Mode>(psc::mode_names);
   if (key == "type") domain.type = words.one_of<psc::ProtectionType>(psc::type_names);
   if (key == "revertive") domain.revertive = words.either("false", "true");
@@ -65,6 +66,11 @@ void read_setting(Words& words, NodeSettings& node) {
   if (key == "sd_threshold") rule.threshold_percent = number(words, limits::sd_threshold);
   if (key == "sd_bad_seconds") rule.bad_seconds = number(words, limits::sd_bad_seconds);
   if (key == "sd_good_seconds") rule.good_seconds = number(words, limits::sd_good_seconds);
+  if (key == "hitless") node.hitless = words.either("false", "true");
+  if (key == "max_skew") node.merging.max_skew = duration(words, merge::max_skews);
+  if (key == "sequence_bits") node.merging.sequence_bits = words.either("16", "28") ? 28 : 16;
+  if (key == "equalize") node.merging.equalize = words.either("false", "true");
+  if (key == "frame_interval") node.frame_interval = duration(words, {20us, 1s});
 }
 
 Action fibre_action(std::string_view verb, Words& words, const std::string& said) {
@@ -115,8 +121,29 @@ Action node_action(End end, Words& words, const std::string& said) {
   };
 }
 
+// As in "lost 0 duplicated 0".
+Action flow_expectation(End from, Words& words) {
+  static constexpr auto names =
+      std::to_array<std::string_view>({"lost", "duplicated", "reordered"});
+  std::vector<std::pair<std::size_t, std::uint64_t>> wanted;
+  for (std::optional which = words.one_of<std::size_t>(names); which;
+       which = words.maybe_one_of<std::size_t>(names))
+    wanted.emplace_back(*which, number<std::uint64_t>(words, {0, UINT32_MAX}));
+  return [=](Network& network, Diagram&) {
+    const FlowCounts& flow = network.flow(from);
+    for (const auto& [which, count] : wanted) {
+      const std::uint64_t found = std::array{flow.lost, flow.duplicated, flow.reordered}[which];
+      if (found == count) continue;
+      return "expected " + std::to_string(count) + ' ' + std::string(names[which]) + " in " +
+             std::string(directions[ordinal(from)]) + ", found " + std::to_string(found);
+    }
+    return std::string();
+  };
+}
+
 // Each word must be the end's state, its active path, the message it sends or one of its alarms.
 Action expectation(Words& words) {
+  if (const auto from = words.maybe_one_of<End>(directions)) return flow_expectation(*from, words);
   const auto end = words.one_of<End>(end_names);
   std::vector<std::string> wanted{words.name()};
   while (const auto word = words.maybe()) wanted.push_back(*word);
@@ -157,6 +184,8 @@ void Script::add_line(std::size_t line, std::span<const std::string> all) {
   } else if (verb == "wait") {
     const Duration time = duration(words, {0s, longest_run});
     if ((length += time) > longest_run) throw UsageError("a scenario may last 60min at most");
+    if (length / std::min(settings[0].frame_interval, settings[1].frame_interval) > most_frames)
+      throw UsageError("a client may send 3,600,000 frames at most; raise frame_interval");
     steps.push_back({line, [=](Network& network, Diagram&) {
                        network.run_for(time);
                        return std::string();
@@ -169,6 +198,14 @@ void Script::add_line(std::size_t line, std::span<const std::string> all) {
     steps.push_back({line, fibre_action(verb, words, said)});
   }
   words.finish();
+}
+
+void Script::check_settings() const {
+  for (const NodeSettings& node : settings) {
+    if (node.hitless && node.domain.type == psc::ProtectionType::one_to_one)
+      throw UsageError("a hitless service needs a 1+1 domain; add \"set type 1+1\"");
+    if (node.merging.equalize && !node.hitless) throw UsageError("equalize needs hitless");
+  }
 }
 
 }  // namespace pscd::sim

@@ -18,8 +18,9 @@ struct Script {
   Duration length{};
   std::vector<Step> steps;
 
-  // Throws UsageError.
+  // Both throw UsageError. The second is called after the last line.
   void add_line(std::size_t line, std::span<const std::string> words);
+  void check_settings() const;
 };
 
 }  // namespace pscd::sim

@@ -37,6 +37,8 @@ enum class Drop : std::uint8_t {
   bad_offload,
   tx_refused,
   rx_error,
+  stale,
+  hold_full,
 };
 
 inline constexpr auto drop_names = std::to_array<std::string_view>({
@@ -69,7 +71,9 @@ inline constexpr auto drop_names = std::to_array<std::string_view>({
     "bad_offload",
     "tx_refused",
     "rx_error",
+    "stale",
+    "hold_full",
 });
-static_assert(drop_names.size() == static_cast<std::size_t>(Drop::rx_error) + 1);
+static_assert(drop_names.size() == static_cast<std::size_t>(Drop::hold_full) + 1);
 
 }  // namespace pscd

@@ -50,13 +50,15 @@ struct LabelEntry {
   bool bottom = false;
   std::uint8_t ttl = 255;
 
+  static constexpr std::uint32_t bottom_bit = 0x100;
+
   static constexpr LabelEntry decode(std::uint32_t word) {
-    return {Label{word >> 12}, static_cast<std::uint8_t>(word >> 9 & 7), (word & 0x100) != 0,
+    return {Label{word >> 12}, static_cast<std::uint8_t>(word >> 9 & 7), (word & bottom_bit) != 0,
             static_cast<std::uint8_t>(word)};
   }
   constexpr std::uint32_t encode() const {
     return static_cast<std::uint32_t>(label) << 12 | std::uint32_t{traffic_class} << 9 |
-           (bottom ? 0x100U : 0U) | ttl;
+           (bottom ? bottom_bit : 0U) | ttl;
   }
   bool operator==(const LabelEntry&) const = default;
 };
@@ -73,20 +75,23 @@ struct Header {
   std::uint16_t sequence() const { return static_cast<std::uint16_t>(control); }
 };
 
-inline Header decode_header(Bytes frame) {
+// A call would return the header through memory, and stall the loads that depend on it.
+[[gnu::always_inline]] inline Header decode_header(Bytes frame) {
   if (frame.size() < ethernet_size) return {Drop::too_short};
   if (load16(&frame[ethertype_at]) != ethertype_mpls) return {Drop::not_mpls};
   if (frame.size() < header_size) return {Drop::too_short};
-  const auto outer = LabelEntry::decode(load32(&frame[ethernet_size]));
-  const auto inner = LabelEntry::decode(load32(&frame[inner_label_at]));
-  if (outer.bottom || !inner.bottom) return {Drop::bad_label_stack};
-  const std::uint32_t control = load32(&frame[control_word_at]);
-  if (inner.label == gal) {
-    if (control >> 24 != 0x10) return {Drop::bad_channel_header};
-  } else if (control >> 28 != 0) {
-    return {Drop::bad_control_word, outer.label, inner.label, control};
+  // The entries stay whole words. As LabelEntry structs they would be built in memory.
+  const std::uint32_t outer = load32(&frame[ethernet_size]);
+  const std::uint32_t inner = load32(&frame[inner_label_at]);
+  if ((~outer & inner & LabelEntry::bottom_bit) == 0) return {Drop::bad_label_stack};
+  const Header header{Drop::none, Label{outer >> 12}, Label{inner >> 12},
+                      load32(&frame[control_word_at])};
+  if (header.is_oam()) {
+    if (header.control >> 24 != 0x10) return {Drop::bad_channel_header};
+  } else if (header.control >> 28 != 0) {
+    return {Drop::bad_control_word, header.lsp, header.inner, header.control};
   }
-  return {Drop::none, outer.label, inner.label, control};
+  return header;
 }
 
 // Like decode_header(), but any MPLS frame that is not OAM counts as data, whatever follows the LSP

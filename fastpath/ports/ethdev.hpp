@@ -60,6 +60,7 @@ class EthdevQueue : public RxQueue, public TxQueue {
 
   std::size_t receive(std::span<Frame> into) override;
   std::size_t send(std::span<Frame> frames) override;
+  bool copies() const override { return true; }
   std::size_t depth() const override { return depth_; }
   bool starved() const override { return !can_fill_a_burst(pool_); }
 

@@ -40,10 +40,12 @@ std::size_t room_for(const PortPlan& plan) {
 
 }  // namespace
 
-// A frame of any pool can wait in any worker's cache and rings, and in a port's backlog.
-Pools::Pools(const std::vector<PortPlan>& first_ports, std::size_t workers)
-    : in_transit_(workers * 2 * cache_size + workers * (workers - 1) * HandoffRing::size +
-                  ring_size) {
+// A frame of any pool can wait in any worker's cache, rings and hold buffer, and in a port's
+// backlog.
+Pools::Pools(const std::vector<PortPlan>& first_ports, std::size_t workers,
+             std::size_t hold_buffers)
+    : in_transit_(workers * (2 * cache_size + hold_buffers) +
+                  workers * (workers - 1) * HandoffRing::size + ring_size) {
   for (const PortPlan& plan : first_ports) {
     const auto found = std::ranges::find(pools_, plan.numa_node, &Pool::numa_node);
     Pool& pool = found != pools_.end() ? *found : pools_.emplace_back(Pool{plan.numa_node});

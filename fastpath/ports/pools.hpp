@@ -19,7 +19,8 @@ class Pools {
   using Lease = std::shared_ptr<rte_mempool>;
 
   // Makes nothing yet, so DPDK need not have started.
-  Pools(const std::vector<PortPlan>& first_ports, std::size_t workers);
+  Pools(const std::vector<PortPlan>& first_ports, std::size_t workers,
+        std::size_t hold_buffers = 0);
 
   // The memory that DPDK needs for itself and for the first ports, by NUMA node. That of -1 may be
   // on any node.

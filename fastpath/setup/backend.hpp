@@ -26,6 +26,7 @@ struct Backend {
   bool stuck(std::size_t worker) const { return watches[worker].stuck(*workers[worker]); }
 
   bool hosted = false;
+  std::uint32_t hold_buffers = 0;  // of each worker; fewer than were asked for if memory is short
   Duration stall_limit = 2s;
   std::array<StallWatch, most_workers> watches;
   Ports ports;  // those that the workers have, or will have once their queued jobs are done

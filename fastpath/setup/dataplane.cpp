@@ -24,8 +24,8 @@ struct Dataplane::State {
   template <typename Status>
   std::vector<Status> read_each(std::span<const Place> places, auto read) {
     const auto statuses = std::make_shared<std::vector<Status>>(places.size());
-    const auto step = [=](Worker& worker, std::size_t i, auto slot, Instant) {
-      (*statuses)[i] = read(worker, slot);
+    const auto step = [=](Worker& worker, std::size_t i, auto slot, Instant now) {
+      (*statuses)[i] = read(worker, slot, now);
     };
     for (WorkerJob& job : jobs_for(places, step))
       jobs.run(job.worker, job.count, std::move(job.step));
@@ -153,20 +153,22 @@ void Dataplane::mute(std::size_t port, bool on) {
 }
 
 std::vector<psc::DomainStatus> Dataplane::domains(std::span<const Place> places) {
-  return state_->read_each<psc::DomainStatus>(
-      places, [](Worker& worker, auto slot) { return worker.shard().domain_status(slot); });
+  return state_->read_each<psc::DomainStatus>(places, [](Worker& worker, auto slot, Instant) {
+    return worker.shard().domain_status(slot);
+  });
 }
 
 std::vector<LspSnapshot> Dataplane::lsps(std::span<const Place> places) {
-  return state_->read_each<LspSnapshot>(places, [](Worker& worker, auto slot) {
+  return state_->read_each<LspSnapshot>(places, [](Worker& worker, auto slot, Instant) {
     const LspForwarding& forwarding = worker.shard().forwarding(slot);
     return LspSnapshot{worker.shard().lsp_status(slot), forwarding.sent, forwarding.received};
   });
 }
 
-std::vector<ServiceCounters> Dataplane::services(std::span<const Place> places) {
-  return state_->read_each<ServiceCounters>(
-      places, [](Worker& worker, auto slot) { return worker.forwarder().counters(slot); });
+std::vector<ServiceStatus> Dataplane::services(std::span<const Place> places) {
+  return state_->read_each<ServiceStatus>(places, [](Worker& worker, auto slot, Instant now) {
+    return worker.forwarder().status(slot, now);
+  });
 }
 
 PortStatus Dataplane::port(std::size_t port) {

@@ -83,7 +83,7 @@ class Dataplane {
   // Snapshots, taken by the workers a few in each pass.
   std::vector<psc::DomainStatus> domains(std::span<const Place> places);
   std::vector<LspSnapshot> lsps(std::span<const Place> places);
-  std::vector<ServiceCounters> services(std::span<const Place> places);
+  std::vector<ServiceStatus> services(std::span<const Place> places);
   PortStatus port(std::size_t port);
 
   // A port has one capture at a time, so starting another returns false. take_captured() returns

@@ -116,7 +116,7 @@ Hosted::Hosted(const std::vector<HostPort>& host_ports, std::size_t count) : own
           std::make_unique<HostTxQueue>(own_[PortWiring::owner(id, queue, count)].to_send_, id));
     }
   }
-  wiring_.emplace(ports, tables, count);
+  wiring_.emplace(ports, tables, count, 0);
   for (HostedWorker& each : own_) {
     WorkerWiring wiring = wiring_->of_worker(workers.size());
     wiring.host = &each.selected_;

@@ -17,7 +17,7 @@ namespace pscd::fastpath {
 PortFactory::PortFactory(const PortSpecs& first, const DataplaneSpec& dataplane, int link_wakeup)
     : dataplane_(dataplane),
       link_wakeup_(link_wakeup),
-      pools_(plan_ports(first, dataplane), dataplane.workers()) {
+      pools_(plan_ports(first, dataplane), dataplane.workers(), dataplane.hold_buffers) {
   for (PortId id = 0; id < most_ports; ++id) {
     if (first[id]) first_[id] = begin(id, first);
   }

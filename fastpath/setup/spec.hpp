@@ -17,6 +17,7 @@ struct DataplaneSpec {
   std::vector<std::uint32_t> cores;  // empty: one worker, on whichever core is free
   PollMode poll = PollMode::adaptive;
   std::vector<std::string> eal;
+  std::uint32_t hold_buffers = merge::default_hold_buffers;  // of each worker
 
   std::size_t workers() const { return cores.empty() ? 1 : cores.size(); }
   bool operator==(const DataplaneSpec&) const = default;

@@ -68,7 +68,7 @@ struct Standalone final : PortResources, Backend {
   }
 
   void start_workers(const DataplaneSpec& spec) {
-    wiring = std::make_unique<Wiring>(ports, tables, spec.workers());
+    wiring = std::make_unique<Wiring>(ports, tables, spec.workers(), spec.hold_buffers);
     for (std::size_t number = 0; number < spec.workers(); ++number) {
       const auto core = cores.empty() ? std::nullopt : std::optional(cores[number]);
       threads.push_back(std::make_unique<WorkerThread>(wiring->of_worker(number), spec.poll, core));
@@ -131,29 +131,43 @@ struct Standalone final : PortResources, Backend {
   std::vector<std::unique_ptr<WorkerThread>> threads;
 };
 
+// The same node with fewer hold buffers, if that is what it takes to fit the free hugepages.
+DataplaneSpec fitted_to_hugepages(const DataplaneSpec& spec, const PortSpecs& ports) {
+  if (has_eal_option(spec, "--no-huge")) return spec;
+  DataplaneSpec fitted = spec;
+  fitted.hold_buffers = 0;
+  if (!hugepages_for(fitted, ports).enough()) return spec;
+  fitted.hold_buffers = spec.hold_buffers;
+  while (fitted.hold_buffers > 0 && !hugepages_for(fitted, ports).enough())
+    fitted.hold_buffers /= 2;
+  return fitted;
+}
+
 }  // namespace
 
 Hugepages hugepages_for(const DataplaneSpec& spec, const PortSpecs& ports) {
-  return Hugepages(Pools(plan_ports(ports, spec), spec.workers()).megabytes());
+  return Hugepages(Pools(plan_ports(ports, spec), spec.workers(), spec.hold_buffers).megabytes());
 }
 
 std::string why_no_pci(const DataplaneSpec& spec, const PortSpecs& ports) {
   if (has_eal_option(spec, "--no-huge"))
     return "a PCI device needs hugepages; take \"--no-huge\" out of dataplane.eal";
-  const Hugepages pages = hugepages_for(spec, ports);
+  const Hugepages pages = hugepages_for(fitted_to_hugepages(spec, ports), ports);
   if (pages.enough()) return {};
   return "with a PCI device the node needs " + pages.need_and_supply() + "; reserve them with `" +
          pages.command() + '`';
 }
 
-std::unique_ptr<Backend> open_standalone(const DataplaneSpec& spec, const PortSpecs& ports,
+std::unique_ptr<Backend> open_standalone(const DataplaneSpec& wanted, const PortSpecs& ports,
                                          const PortSpecs& essential) {
   const bool needs_pages =
       std::ranges::any_of(essential, [](const auto& port) { return port && is_pci(*port); });
-  const PortSpecs& planned = needs_pages && !why_no_pci(spec, ports).empty() ? essential : ports;
+  const PortSpecs& planned = needs_pages && !why_no_pci(wanted, ports).empty() ? essential : ports;
+  const DataplaneSpec spec = needs_pages ? fitted_to_hugepages(wanted, planned) : wanted;
   auto made = std::make_unique<Standalone>();
   Standalone& backend = *made;
   backend.cores = spec.cores;
+  backend.hold_buffers = spec.hold_buffers;
   backend.factory.emplace(planned, spec, backend.link_wakeup.get());
   backend.start_eal_for(spec, ports);
   std::array<PortSource::Attempt, most_ports> first;

@@ -61,9 +61,10 @@ Batch prepare_batch(const std::shared_ptr<const Update>& update, TableWriter& wr
   Batch batch;
 
   batch.add_action([&writer, changes] { writer.clear_stale_entries(*changes); });
-  batch.add(jobs_for(update->removed_services, [](Worker& worker, std::size_t, auto slot, Instant) {
-    worker.forwarder().remove_service(slot);
-  }));
+  batch.add(
+      jobs_for(update->removed_services, [](Worker& worker, std::size_t, auto slot, Instant now) {
+        worker.forwarder().remove_service(slot, now);
+      }));
   batch.add(jobs_for(update->removed_domains, [](Worker& worker, std::size_t, auto slot, Instant) {
     worker.shard().remove_domain(slot);
   }));
@@ -77,9 +78,10 @@ Batch prepare_batch(const std::shared_ptr<const Update>& update, TableWriter& wr
     for (const auto& change : changes->before_lsps) change->commit();
   });
   batch.add(put_lsps_and_domains(update, tables));
-  batch.add(jobs_for(update->services, [update](Worker& worker, std::size_t i, auto slot, Instant) {
-    worker.forwarder().put_service(slot, update->services[i].config);
-  }));
+  batch.add(
+      jobs_for(update->services, [update](Worker& worker, std::size_t i, auto slot, Instant now) {
+        worker.forwarder().put_service(slot, update->services[i].config, now);
+      }));
   batch.add_action([&writer, update, changes] {
     writer.set_service_entries(*update);
     for (const auto& change : changes->after_services) change->commit();

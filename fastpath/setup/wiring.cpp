@@ -46,12 +46,14 @@ void PortWiring::share_tx(PortId id, Port& port) {
   }
 }
 
-Wiring::Wiring(const Ports& ports, const LookupTables& tables, std::size_t workers)
+Wiring::Wiring(const Ports& ports, const LookupTables& tables, std::size_t workers,
+               std::uint32_t hold_buffers)
     : workers_(workers), progress_(workers) {
   for (std::size_t from = 0; from < workers; ++from) {
     WorkerWiring& worker = workers_[from];
     worker.number = static_cast<std::uint8_t>(from);
     worker.tables = &tables;
+    worker.hold_buffers = hold_buffers;
     worker.progress = &progress_[from];
     worker.handoffs.resize(workers);
     for (std::size_t to = 0; to < workers; ++to) {

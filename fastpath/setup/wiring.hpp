@@ -30,7 +30,8 @@ class PortWiring {
 
 class Wiring {
  public:
-  Wiring(const Ports& ports, const LookupTables& tables, std::size_t workers);
+  Wiring(const Ports& ports, const LookupTables& tables, std::size_t workers,
+         std::uint32_t hold_buffers = merge::default_hold_buffers);
 
   const WorkerWiring& of_worker(std::size_t number) const { return workers_[number]; }
 

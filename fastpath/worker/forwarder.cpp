@@ -3,9 +3,15 @@
 #include "base/invariant.hpp"
 #include "engine/wire/link_test.hpp"
 #include "fastpath/worker/stages/label_push.hpp"
+#include "fastpath/worker/stages/prefetch.hpp"
 
 namespace pscd::fastpath {
 namespace {
+
+// Held frames get about as much of a pass as one receive queue.
+constexpr int most_flushes_in_a_pass = 4;
+constexpr int most_merges_in_a_pass = 256;
+constexpr int most_flushes_at_removal = 64;
 
 constexpr bool is_urgent(wire::Channel channel) {
   return channel == wire::Channel::continuity || channel == wire::Channel::psc;
@@ -14,30 +20,105 @@ constexpr bool is_urgent(wire::Channel channel) {
 }  // namespace
 
 Forwarder::Forwarder(std::uint8_t worker, const LookupTables& tables, Shard& shard,
-                     std::vector<HandoffRings*> handoffs, TxQueue* host)
-    : context_{worker, tables, shard, std::move(handoffs)}, host_(host) {
+                     merge::MergeTable& merges, std::vector<HandoffRings*> handoffs, TxQueue* host)
+    : context_{worker, tables, shard, std::move(handoffs), merges}, host_(host) {
   context_.services.reserve(most_service_slots);
 }
 
-void Forwarder::put_service(std::uint32_t slot, const ServiceSpec& spec) {
+Forwarder::~Forwarder() {
+  context_.merges.buffer().for_each_frame(
+      [](merge::Frame frame) { rte_pktmbuf_free(static_cast<Frame>(frame)); });
+}
+
+void Forwarder::put_service(std::uint32_t slot, const ServiceSpec& spec, Instant now) {
   std::vector<ServiceState>& services = context_.services;
   invariant(slot <= services.size() && slot < most_service_slots,
             "service slots are used without gaps");
-  if (slot == services.size()) {
-    services.emplace_back(spec);
-  } else {
-    services[slot].reconfigure(spec);
+  if (slot == services.size()) services.emplace_back(ServiceSpec{.blocked = true});
+  ServiceState& service = services[slot];
+  std::optional<std::uint32_t> last_word;
+  if (service.hitless() && spec.hitless) {
+    context_.merges.change(slot, *spec.hitless, now);
+  } else if (spec.hitless) {
+    context_.merges.add(slot, spec.id, *spec.hitless, service.counters.to_client.frames > 0, now);
+  } else if (service.hitless()) {
+    last_word = end_merge(slot, now);
+  }
+  service.reconfigure(spec);
+  if (last_word && !spec.blocked) {
+    service.duplicates.follow(static_cast<std::uint16_t>(*last_word),
+                              context_.shard.selector(spec.domain).active(), now);
   }
   ingress_.configure(slot, spec);
   egress_.configure(slot, spec);
 }
 
-void Forwarder::remove_service(std::uint32_t slot) {
-  put_service(slot, {});
+std::optional<std::uint32_t> Forwarder::end_merge(std::uint32_t slot, Instant now) {
+  ClientOutlet outlet(context_, now, most_flushes_at_removal);
+  const auto last_word = context_.merges.remove(slot, outlet);
+  context_.ports[context_.services[slot].port].flush(now);
+  return last_word;
+}
+
+void Forwarder::remove_service(std::uint32_t slot, Instant now) {
+  put_service(slot, {.blocked = true}, now);
   context_.services[slot].counters = {};
 }
 
-void Forwarder::from_client(std::span<Frame> frames) {
+ServiceStatus Forwarder::status(std::uint32_t slot, Instant now) {
+  const ServiceState& service = context_.services[slot];
+  if (!service.hitless()) return {service.counters};
+  const Selector selector = context_.shard.selector(service.domain);
+  const auto stands_by = [&](psc::Path path) {
+    return selector.has(Selector::merged, path) && !selector.selects(path);
+  };
+  return {service.counters, context_.merges.status(slot, now),
+          std::ranges::any_of(psc::both_paths, stands_by)};
+}
+
+bool Forwarder::release_merged_frames(Instant now) {
+  ClientOutlet outlet(context_, now, most_flushes_in_a_pass);
+  context_.merges.poll(now, most_merges_in_a_pass, outlet);
+  context_.ports.flush(now);
+  return context_.merges.next_deadline() <= now;
+}
+
+bool Forwarder::release_early_frames(Instant now) {
+  if (context_.early.empty()) [[likely]]
+    return false;
+  const std::uint32_t handovers = context_.shard.handovers();
+  if (std::exchange(handovers_seen_, handovers) != handovers || context_.early.due()) {
+    ClientOutlet outlet(context_, now, most_flushes_in_a_pass);
+    context_.early.offer([&](merge::Frame frame, std::uint32_t lsp, bool selected) {
+      return take_early_frame(static_cast<Frame>(frame), lsp, selected, outlet, now);
+    });
+    context_.ports.flush(now);
+  }
+  context_.early.expire(now, [this](merge::Frame held) {
+    const auto frame = static_cast<Frame>(held);
+    context_.drop(frame, frame->port, Drop::not_selected);
+  });
+  return context_.early.due();
+}
+
+// The frame's service may have changed meanwhile, so it is looked up again.
+bool Forwarder::take_early_frame(Frame frame, std::uint32_t lsp_slot, bool selected,
+                                 ClientOutlet& outlet, Instant now) {
+  const LspForwarding& lsp = context_.shard.forwarding(lsp_slot);
+  if (lsp.domain == LspForwarding::no_domain) return false;
+  if (!selected && !context_.shard.selector(lsp.domain).handing_over()) return false;
+  const wire::Header header = wire::decode_header(bytes_of(frame));
+  EgressPacket packet{frame, header, lsp, lsp_slot, now};
+  if (!Demultiplex::run(context_, packet).is_next() || packet.service->hitless() ||
+      (!selected && packet.service->duplicates.sees_copies()))
+    return false;
+  if (outlet.deliver(packet.slot, frame)) return true;
+  context_.early.make_due();
+  return false;
+}
+
+void Forwarder::from_client(std::span<Frame> frames, Instant now) {
+  if (is_worth_prefetching(context_)) prefetch_for_ingress(context_, frames);
   ingress_.for_burst([this, frames](const auto& ingress) {
     for (Frame frame : frames) {
       IngressPacket packet{frame};
@@ -46,6 +127,7 @@ void Forwarder::from_client(std::span<Frame> frames) {
         context_.drop(frame, frame->port, verdict.reason());
     }
   });
+  ingress_.stage<Bridge>().finish_burst(context_, now);
 }
 
 std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot,
@@ -78,7 +160,7 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
   if (lsp.port != frame->port) [[unlikely]]
     return Verdict::drop(Drop::wrong_port);
   lsp.received.count(frame->pkt_len);  // before the selector, since loss is measured on both paths
-  EgressPacket packet{frame, header, lsp, now};
+  EgressPacket packet{frame, header, lsp, slot, now};
   return egress(context_, packet);
 }
 
@@ -132,6 +214,7 @@ OamCount Forwarder::from_network(std::span<Frame> frames, Instant now) {
       return deliver_to_host(packet);
     });
   }
+  if (is_worth_prefetching(context_)) prefetch_for_egress(context_, frames, egress_.is_on<Merge>());
   return egress_.for_burst(
       [&](const auto& egress) { return apply_label_actions<false>(frames, now, egress); });
 }
@@ -140,7 +223,7 @@ OamCount Forwarder::from_network(std::span<Frame> frames, Instant now) {
 inline Verdict Forwarder::deliver_to_host(const EgressPacket& packet) {
   const LspForwarding& lsp = packet.lsp;
   if (lsp.domain != LspForwarding::no_domain &&
-      !context_.shard.selector(lsp.domain).selects(lsp.path))
+      !context_.shard.selector(lsp.domain).accepts(lsp.path))
     return Verdict::drop(Drop::not_selected);
   Frame frame = packet.frame;
   return host_->send({&frame, 1}) == 1 ? Verdict::taken() : Verdict::drop(Drop::handoff_full);

@@ -183,7 +183,7 @@ void RxScheduler::take_turn(Source& source) {
       if (source.is_port_queue()) {
         oam = forward(source, frames);
       } else if (source.kind == Source::peer_client) {
-        forwarder_.from_client(frames);
+        forwarder_.from_client(frames, clock_.now());
       } else {
         forwarder_.from_network(frames, clock_.now());
       }
@@ -247,7 +247,7 @@ OamCount RxScheduler::forward(PortId id, std::span<Frame> frames, bool from_oam_
   port.counters.received += {frames.size(), octets_of(frames)};
   if (port.capture != nullptr) port.capture->copy(frames, false);
   if (watcher_.is_client(id)) {
-    forwarder_.from_client(frames);
+    forwarder_.from_client(frames, clock_.now());
     return {};
   }
   const OamCount oam = forwarder_.from_network(frames, clock_.now());

@@ -51,6 +51,7 @@ struct WorkerWiring {
   std::vector<Peer> peers;
   std::vector<HandoffRings*> handoffs;  // from this worker to the others, by their number
   TxQueue* host = nullptr;              // see Forwarder
+  std::uint32_t hold_buffers = merge::default_hold_buffers;
   std::optional<std::uint64_t> seed;  // of the timers' jitter, so that a simulation can be replayed
 };
 

@@ -22,8 +22,9 @@ ShardConfig empty_shard(std::optional<std::uint64_t> seed, Instant now) {
 
 Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
     : shard_(empty_shard(wiring.seed, now), *this, now),
-      forwarder_(wiring.number, *wiring.tables, shard_, wiring.handoffs, wiring.host),
-      clock_(shard_, now),
+      merges_(wiring.host == nullptr ? most_service_slots : 0, wiring.hold_buffers, *this),
+      forwarder_(wiring.number, *wiring.tables, shard_, merges_, wiring.handoffs, wiring.host),
+      clock_(shard_, merges_, now),
       pacer_(mode, now),
       watcher_(shard_, forwarder_.ports(), now),
       scheduler_(wiring, forwarder_, watcher_, clock_, load_, session_load_),
@@ -75,6 +76,12 @@ Duration Worker::run_pass() {
   scheduler_.receive_oam();
   run_timers(scheduler_.publish_progress());
   scheduler_.receive_data();
+  if (forwarder_.release_early_frames(clock_.now())) load_.behind = true;
+  if (merges_.next_deadline() <= clock_.now()) {
+    if (forwarder_.release_merged_frames(clock_.now())) load_.behind = true;
+    load_.worked = true;
+    clock_.read();
+  }
 
   session_load_.update(shard_.heartbeat_demand(), clock_.now());
   return pacer_.end(clock_.now(), load_);

@@ -3,7 +3,7 @@
 // take its events. A pass takes no lock, allocates nothing, logs nothing and never blocks.
 //
 // A pass reads the state of the ports, runs a few steps of a job, receives OAM, runs the timers,
-// and then forwards data for a bounded time.
+// forwards data for a bounded time, and then sends the held frames that have fallen due.
 #pragma once
 
 #include <atomic>
@@ -83,6 +83,7 @@ class Worker final : Outputs {
   void run_timers(std::span<const Instant> received_until);
 
   Shard shard_;
+  merge::MergeTable merges_;
   Forwarder forwarder_;
   WorkerClock clock_;
   Pacer pacer_;

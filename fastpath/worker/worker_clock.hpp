@@ -1,9 +1,10 @@
 // A worker's time. It is read again after each burst, and every reading looks for a pause, which
-// the shard then leaves out of its detection timeouts.
+// is then left out of the detection timeouts and of the waits of hitless services.
 #pragma once
 
 #include <utility>
 
+#include "engine/merge/merge_table.hpp"
 #include "engine/shard.hpp"
 #include "fastpath/worker/pauses.hpp"
 
@@ -17,7 +18,8 @@ class WorkerClock {
     Instant (*read)(void* context);
   };
 
-  WorkerClock(Shard& shard, Instant now) : shard_(shard), pauses_(now), now_(now) {}
+  WorkerClock(Shard& shard, merge::MergeTable& merges, Instant now)
+      : shard_(shard), merges_(merges), pauses_(now), now_(now) {}
 
   void use(Source source) { source_ = source; }
   void resume(Instant now) { pauses_.resume(now); }
@@ -45,9 +47,14 @@ class WorkerClock {
   }
 
  private:
-  void discount(Duration pause) { shard_.discount_pause(pauses_.count_once(pause, now_), now_); }
+  void discount(Duration pause) {
+    const Duration uncounted = pauses_.count_once(pause, now_);
+    shard_.discount_pause(uncounted, now_);
+    merges_.discount_pause(uncounted);
+  }
 
   Shard& shard_;
+  merge::MergeTable& merges_;
   Pauses pauses_;
   Source source_{};
   Instant now_;

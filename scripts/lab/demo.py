@@ -8,8 +8,8 @@ import sys
 import time
 from operator import itemgetter
 
-from lab.network import ENDS, MemifNetwork, Network, provision, start_together
-from lab.node import PSCCTL, Node
+from lab.network import ENDS, MemifNetwork, Network, make_hitless, provision, start_together
+from lab.node import PSCCTL, Node, Row
 from lab.probe import Probe
 from lab.sandbox import Sandbox, exit_on_signals, why_no_namespaces
 from lab.snmp import LPS, Snmp
@@ -33,9 +33,22 @@ def timeline(nodes: list[Node], since_ns: int) -> None:
 
 
 def report(probe: Probe) -> None:
-    for end, seen in probe.flowing().items():
-        print(f"  host {end}: outage {seen['longest_outage_us'] / 1000:.1f} ms, "
-              f"{seen['lost']} frames lost, {seen['duplicates']} duplicated")
+    def harm(seen: Row) -> str:
+        return (f"outage {seen['longest_outage_us'] / 1000:.1f} ms, {seen['lost']} frames lost, "
+                f"{seen['duplicates']} duplicated")
+
+    reading = probe.flowing()
+    print(f"\n          {'ordinary service s1':<49}hitless service s2")
+    for end in ENDS:
+        print(f"  host {end}: {harm(reading[end + '1']):<49}{harm(reading[end + '2'])}")
+
+
+def two_services() -> Row:
+    """One 1+1 domain, with an ordinary service that has the rest of the port and a hitless one."""
+    rows = provision(wait_to_restore="2s")
+    rows["service"][0]["sequencing"] = True
+    rows["service"].append({**provision(2)["service"][1], "domain": "d1"})
+    return make_hitless(rows, "s2")
 
 
 def ask_snmpd(snmp: Snmp) -> None:
@@ -78,6 +91,7 @@ def suggest(network: Network | MemifNetwork, nodes: list[Node], snmp: Snmp) -> N
 The lab is still up. {"As root, try" if os.geteuid() == 0 else "Try"}:
 
   {ctl} show domain
+  {ctl} show service s2
   {ctl} top
   {" ".join(snmp.command("snmpwalk", LPS))}
   {ctl} domain d1 force
@@ -92,16 +106,17 @@ def demonstrate(sandbox: Sandbox, keep: bool) -> None:
         print(f"The links are shared memory (memif), because {reason}.")
     network: Network | MemifNetwork = MemifNetwork(sandbox) if reason else Network(sandbox)
     print(PICTURE)
-    nodes = [network.node(end, provision(wait_to_restore="2s")) for end in ENDS]
+    nodes = [network.node(end, two_services()) for end in ENDS]
     snmp = Snmp(nodes[0])
     snmp.start()
     start_together(*nodes)
     snmp.wait_ready()
     for node in nodes:
         node.expect("domain", state="normal")
-    probe = Probe(network, interval_us=100)
+    probe = Probe(network, interval_us=100, vlans=2, apart=True)
     probe.flowing(5000)
-    print("Both paths are checked every 3.3 ms. Each host sends 10,000 numbered frames a second.\n")
+    print("Both paths are checked every 3.3 ms. Each host sends 10,000 numbered frames a second\n"
+          "through an ordinary service, and as many through a hitless one in the same domain.\n")
     print(nodes[0].ctl("show", "domain"))
 
     # Over memif each end is cut by a command of its own, and the second could come too late to
@@ -115,6 +130,8 @@ def demonstrate(sandbox: Sandbox, keep: bool) -> None:
         node.expect("domain", state=f"protfailSFW{origin}", active="protection")
     timeline(nodes, began)
     report(probe)
+    recovered = nodes[0].show("service", "s2")["recovered"]
+    print(f"  Node a has taken {recovered} frames of s2 from the other path so far.")
     ask_snmpd(snmp)
 
     print("\nHealing it. Traffic returns after the wait to restore, here 2 s:")

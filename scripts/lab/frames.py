@@ -34,8 +34,8 @@ def oam_frame(label: int, channel: int, message: bytes) -> bytes:
     return mpls_frame([label, GAL], struct.pack("!HH", 0x1000, channel) + message)
 
 
-def data_frame(label: int, service_label: int, frame: bytes) -> bytes:
-    return mpls_frame([label, service_label], bytes(4) + frame)
+def data_frame(label: int, service_label: int, frame: bytes, sequence: int = 0) -> bytes:
+    return mpls_frame([label, service_label], struct.pack("!I", sequence) + frame)
 
 
 def write_pcap(path: Path, frames: Iterable[bytes]) -> Path:

@@ -36,6 +36,16 @@ def provision(count: int = 1, lsp: Row | None = None, services: bool = True, **d
                     for n in numbers if services and n < 4095]}
 
 
+def make_hitless(rows: Row, *names: str, **keys: Any) -> Row:
+    """Makes the domains 1+1, and the named services hitless, or all if none is named."""
+    for domain in rows["domain"]:
+        domain["type"] = "1+1"
+    for service in rows["service"]:
+        if not names or service["name"] in names:
+            service.update(hitless=True, **keys)
+    return rows
+
+
 class Network:
     """Veths, and a bridge on each path in which frames can be made to vanish."""
 

@@ -41,6 +41,7 @@ class Node:
                      "socket": str(self.socket), "state_dir": str(self.state_dir)},
             **config}
         self.daemon = PSCD
+        self.launcher: list[str] = []  # words to put in front of the daemon
         self.process: subprocess.Popen[str] | None = None
 
     def write(self) -> None:
@@ -51,7 +52,8 @@ class Node:
         if any(section.startswith(("lmp", "ldp")) for section in self.config):
             require_namespaces()  # or its Hellos would go out on the machine's own network
         self.process = self.sandbox.start(
-            self.namespace.command(self.daemon, "--config", self.file), f"{self.name}.log")
+            self.namespace.command(*self.launcher, self.daemon, "--config", self.file),
+            f"{self.name}.log")
 
     def running(self) -> bool:
         return self.process is not None and self.process.poll() is None

@@ -13,19 +13,27 @@ from lab.sandbox import BUILD, wait_for
 PROBE = BUILD / "bench/probe"
 
 
+def ask(process: subprocess.Popen[str]) -> Row:
+    """Takes a reading from a program that answers each line with one of JSON."""
+    assert process.stdin and process.stdout
+    process.stdin.write("\n")
+    process.stdin.flush()
+    reading: Row = json.loads(process.stdout.readline())
+    return reading
+
+
 class Probe:
     def __init__(self, network: Network | MemifNetwork, interval_us: int = 1000,
-                 vlans: int = 0) -> None:
+                 vlans: int = 0, apart: bool = False) -> None:
+        """With `apart`, each VLAN has streams of its own, named a1, z1, a2 and so on."""
         self.process = network.sandbox.start(
-            [PROBE, *network.probe_arguments(), f"--interval-us={interval_us}", f"--vlans={vlans}"],
+            [PROBE, *network.probe_arguments(), f"--interval-us={interval_us}", f"--vlans={vlans}",
+             *(["--apart"] if apart else [])],
             "probe.log", stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
     def read(self) -> dict[str, Row]:
         """Returns, for each host, what has arrived there since the last reading."""
-        assert self.process.stdin and self.process.stdout
-        self.process.stdin.write("\n")
-        self.process.stdin.flush()
-        reading: dict[str, Row] = json.loads(self.process.stdout.readline())
+        reading: dict[str, Row] = ask(self.process)
         return reading
 
     def flowing(self, frames: int = 20) -> dict[str, Row]:

@@ -28,7 +28,8 @@ TEST_F(ShardTest, NothingIsTakenFromAMisconnectedPath) {
   settle();
   shard->command(0, psc::Command::force, now);
   deliver(protection, Channel::verification, peer(protection, BfdState::up), wire::MepId{9});
-  EXPECT_FALSE(shard->selector(0).selects(Path::protection));
+  for (const auto role : {Selector::selected, Selector::accepted, Selector::merged})
+    EXPECT_FALSE(shard->selector(0).has(role, Path::protection));
   EXPECT_NE(deliver(protection, Channel::psc, wire::Psc{{wire::Request::LO}}), Drop::none);
   EXPECT_EQ(state(), State::SA_F_L);
   run(3500ms);

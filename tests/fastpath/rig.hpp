@@ -45,11 +45,13 @@ struct FakeQueue final : RxQueue, TxQueue {
     return count;
   }
   std::size_t depth() const override { return 1024; }
+  bool copies() const override { return copying; }
   bool starved() const override { return no_buffers; }
 
   std::deque<Buffer> frames;
   std::size_t room = 1'000'000;
   bool no_buffers = false;
+  bool copying = true;
 };
 
 struct FakePort final : Port {
@@ -79,6 +81,7 @@ class Rig : public BufferTest {
   void build(std::size_t worker_count, std::uint32_t domains, const psc::DomainConfig& config = {},
              std::optional<Duration> cc_interval = std::nullopt) {
     for (int i = 0; i < 3; ++i) ports.push_back(std::make_unique<FakePort>());
+    for (const std::uint16_t path : {w, p}) port(path).out->copying = copying[path];
     port(c).state.client = true;
     wiring.emplace(ports, tables, worker_count);
     for (std::size_t i = 0; i < worker_count; ++i) {
@@ -99,7 +102,7 @@ class Rig : public BufferTest {
       owner.shard().put_domain(slot, {config, lsps}, now, now);
       const wire::Label label{0x500 + n};
       owner.forwarder().put_service(
-          slot, {slot, lsps, c, std::nullopt, label, label, 0, config.mode == psc::Mode::aps});
+          slot, {slot, lsps, c, std::nullopt, label, label, 0, config.mode == psc::Mode::aps}, now);
       tables.set(label, {Action::service, {owner.number(), slot}});
       tables.set(c, static_cast<std::uint16_t>(n + 1), {Action::service, {owner.number(), slot}});
     }
@@ -144,6 +147,7 @@ class Rig : public BufferTest {
     return frame;
   }
 
+  std::array<bool, 2> copying{true, true};  // by path: its port is not a NIC
   Instant now = start;
   Ports ports;
   LookupTables tables;

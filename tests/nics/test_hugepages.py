@@ -47,6 +47,15 @@ def test_the_number_that_check_prints_is_enough(pair, mtu):
     pair.settle()
     pair.carries_traffic()
     assert PROBE in pair.a.output()
+    assert "hugepages are short" not in pair.a.output()
+
+
+def test_a_few_too_few_cost_only_hold_buffers(pair):
+    pair.guest.set_hugepages(pages_needed(check(pair), "2 MB") - 8)
+    pair.start()
+    pair.settle()
+    pair.carries_traffic()
+    assert "each worker has 4096 hold_buffers and not 8192" in pair.a.output()
 
 
 def test_a_port_that_was_added_later_takes_no_pages_from_those_of_the_file(pair):

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from lab.network import ENDS, start_together
+from lab.network import ENDS, make_hitless, start_together
 from lab.probe import Probe
 from lab.sandbox import BUILD, ROOT
 
@@ -58,3 +58,23 @@ def test_traffic_is_protected_between_the_two_builds(network, rows, mode, old):
     both_deliver(active="protection", switchovers=5)
     a.ctl("domain", "d1", "clear")
     both_deliver(state="normal", active="working", switchovers=6)
+
+
+@pytest.mark.any_links
+@pytest.mark.parametrize("mode, alarms", [("psc", ["unnumbered"]), ("aps", [])])
+def test_a_service_that_is_hitless_at_the_new_end_only_is_protected(network, rows, mode, alarms):
+    """In APS mode the old end numbers its frames."""
+    a = network.node("a", make_hitless(rows(mode=mode)))
+    z = network.node("z", rows(mode=mode, type="1+1"))
+    z.daemon = OLD_PSCD
+    start_together(a, z)
+    a.expect("lsp", detection_us=300_000)
+    probe = Probe(network)
+    probe.flowing()
+    assert [alarm for alarm in a.show("service", "s1")["alarms"] if alarm != "highSkew"] == alarms
+    network.cut("working")
+    for node in (a, z):
+        node.expect("domain", "d1", active="protection")
+    probe.flowing()
+    for seen in probe.flowing(100).values():
+        assert (seen["lost"], seen["duplicates"]) == (0, 0)

@@ -56,6 +56,9 @@ def test_without_namespaces_the_demo_fails_over_on_memif():
     assert re.search(r"mplsLpsStatusState.1 is \S+ = INTEGER: 8\n", output)
     readings = re.findall(r"host .: outage ([\d.]+) ms, (\d+) frames lost, 0 duplicated", output)
     assert len(readings) == 4
+    # A long pause of the machine can overflow both paths, so test_hitless.py judges the loss.
+    assert len(re.findall(r"duplicated +outage .*, 0 duplicated", output)) == 4
+    assert int(re.search(r"taken (\d+) frames of s2 from the other path", output)[1]) > 0
     assert any(float(outage) > 0 and int(lost) > 0 for outage, lost in readings[:2])
 
 

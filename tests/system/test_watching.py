@@ -24,12 +24,16 @@ def samples(node):
 
 
 def test_metrics_follow_a_failure_and_the_alert_rules_use_them(network, rows):
-    a, z = (network.node(end, rows(mode="aps")) for end in ENDS)
+    a, z = (network.node(end, rows(mode="aps", type="1+1")) for end in ENDS)
     a.config["metrics"] = {"listen": LISTEN}
+    a.config["service"][0]["hitless"] = True
     a.config["domain"][0]["name"] = a.config["service"][0]["domain"] = ODD
     a.config["te_link"] = [{"name": "t", "components": ["w"], "lmp_neighbor": "192.0.2.2"}]
     a.config["lmp.neighbor"] = [{"id": "192.0.2.2", "address": "192.0.2.2"}]
+    z.config["service"][0]["sequencing"] = False
     start_together(a, z)
+    Probe(network).flowing()
+    a.expect("service", alarms=["unnumbered"])
     network.cut("working")
     z.ctl("change", "domain", "d1", "revertive=false")
     a.ctl("port", "w", "mute")

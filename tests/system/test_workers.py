@@ -5,8 +5,9 @@ import os
 import pytest
 
 from lab.frames import Tap, client_frame
-from lab.network import ENDS, Network, memif_nodes, start_together
+from lab.network import ENDS, Network, make_hitless, memif_nodes, start_together
 from lab.probe import Probe
+from lab.sandbox import wait_for
 
 CORES = sorted(os.sched_getaffinity(0))[:2]
 pytestmark = pytest.mark.skipif(len(CORES) < 2, reason="needs two cores")
@@ -38,6 +39,23 @@ def test_frames_reach_their_owner_and_loss_stays_exact(sandbox, rows, driver, qu
         for _ in range(20 * vlan):
             host.send(client_frame(64, (0x8100, vlan)))
         z.expect("lsp", f"p{vlan}", lost_packets=before[2 * vlan - 1] + 10 * vlan)
+
+
+def test_hitless_services_of_both_workers_lose_nothing(network, rows):
+    def counts(node, field):
+        return [row[field] for row in node.rows("show", "service")]
+
+    config = {**rows(4, lsp={"cc_interval": "300ms"}), "dataplane": {"cores": CORES}}
+    a, z = (network.node(end, make_hitless(config, max_skew="1s")) for end in ENDS)
+    start_together(a, z)
+    probe = Probe(network, vlans=4)
+    probe.flowing()
+    network.cut("working")
+    a.expect("service", alarms=["onePath"], lost=0)
+    probe.stop()
+    for sender, receiver in ((a, z), (z, a)):
+        wait_for(lambda: counts(sender, "rx_packets") == counts(receiver, "tx_packets"),
+                 "every frame")
 
 
 @pytest.mark.parametrize("queues", [None, 2])

@@ -23,6 +23,8 @@ constexpr std::array migrations{
                        frozen INTEGER NOT NULL) WITHOUT ROWID)",
 
     "",  // its rows may be ports, [snmp] and [metrics], and a port may have an oam_mac
+
+    "",  // its services may be hitless
 };
 static_assert(migrations.size() == version);
 

@@ -21,6 +21,7 @@ class NicQueue final : public EthdevQueue {
   std::size_t receive(std::span<Frame> into) override;
   // A frame that is not taken is left as it was.
   std::size_t send(std::span<Frame> frames) override;
+  bool copies() const override { return traits_.copies; }
   std::size_t depth() const override;
   Fill fill() const override;
 

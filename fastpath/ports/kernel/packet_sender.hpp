@@ -14,6 +14,7 @@ class PacketSender final : public TxQueue {
       : socket_(socket.descriptor()), ring_(socket.tx()), drops_(drops) {}
 
   std::size_t send(std::span<Frame> frames) override;
+  bool copies() const override { return true; }
 
  private:
   enum class Stop : std::uint8_t {

@@ -14,6 +14,7 @@ class XskSender final : public TxQueue {
   XskSender(xdp::Socket& socket, QueueDrops& drops);
 
   std::size_t send(std::span<Frame> frames) override;
+  bool copies() const override { return true; }
   // For any worker. The kernel does not come back by itself for frames that found the NIC busy, and
   // there may be no more to send.
   void retry_if_stalled() {

@@ -39,6 +39,7 @@ class MemifTxQueue final : public TxQueue {
   std::size_t send(std::span<Frame> frames) override {
     return connection_.usable() ? ring_->send(frames) : 0;
   }
+  bool copies() const override { return ring_->copies(); }
 
  private:
   std::unique_ptr<TxQueue> ring_;

@@ -59,6 +59,8 @@ class TxQueue {
   virtual ~TxQueue() = default;
   // Takes as many frames as it has room for, from the front, and says how many.
   virtual std::size_t send(std::span<Frame> frames) = 0;
+  // Whether send() has done with a frame's buffer when it returns, and has not changed it.
+  virtual bool copies() const { return false; }
 };
 
 }  // namespace pscd::fastpath

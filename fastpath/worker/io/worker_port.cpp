@@ -14,6 +14,7 @@ constexpr Duration longest_wait = 50ms;
 
 void WorkerPort::connect(const TxQueues& queues) {
   queues_ = queues;
+  copies_ = queues.data->copies();
   room_ = rte_pktmbuf_data_room_size(queues.pool) - std::uint32_t{RTE_PKTMBUF_HEADROOM};
 }
 
@@ -22,6 +23,7 @@ void WorkerPort::disconnect() {
   free_frames({spare_.data(), std::exchange(spare_size_, 0)});
   queues_ = {};
   room_ = longest_ = 0;
+  copies_ = false;
 }
 
 // Refusing the frame would have the shard try again in every pass.
@@ -82,10 +84,21 @@ void WorkerPort::flush(Instant now) {
     if (data_size_ > 0 && ordered_.size == 0 && !oam_in_front()) {
       sent = send(*queues_.data, {data_.data(), data_size_});
     }
+    if (data_waits_) [[unlikely]]
+      sent = keep_data(sent);
   }
   if (sent < data_size_) [[unlikely]]
     drop_data(sent);
   data_size_ = 0;
+}
+
+// Moves unsent data to the backlog, as far as there is room. Returns where the rest begins.
+std::size_t WorkerPort::keep_data(std::size_t from) {
+  for (; from < data_size_ && ordered_.size < Backlog::capacity; ++from)
+    ordered_.frames[ordered_.size++] = data_[from];
+  data_waits_ = ordered_.size > 0;
+  overloaded_ = from < data_size_ || (overloaded_ && ordered_.size >= Backlog::capacity / 2);
+  return from;
 }
 
 void WorkerPort::drop_data(std::size_t from) {

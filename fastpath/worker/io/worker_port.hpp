@@ -4,6 +4,7 @@
 #pragma once
 
 #include <array>
+#include <cstring>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -60,6 +61,21 @@ class WorkerPort {
     return data_of(frame);
   }
 
+  // Returns a copy of a frame in a buffer of this port's pool, or counts why there is none.
+  Frame copy_of(Frame frame) {
+    if (frame->data_len > room_ || (spare_size_ == 0 && !refill_spares())) [[unlikely]] {
+      counters.drop(frame->data_len > room_ ? why_it_does_not_fit() : Drop::no_buffer);
+      return nullptr;
+    }
+    Frame copy = spare_[--spare_size_];
+    copy->pkt_len = copy->data_len = frame->data_len;
+    // The C library picks the widest vector instructions that the CPU has.
+    std::memcpy(data_of(copy), data_of(frame), frame->data_len);
+    return copy;
+  }
+  // Whether a frame that has been added is no longer in use after the next flush.
+  bool releases_at_flush() const { return copies_ && !data_waits_; }
+
   // Buffers a data frame, which must be no longer than longest_frame(). At most one burst may be
   // added between two flushes. `tally` counts the frame unless it is dropped here, which keeps our
   // own congestion out of the path's measured loss.
@@ -68,6 +84,15 @@ class WorkerPort {
     tally.count(frame->pkt_len);
     tallies_[data_size_] = &tally;
     data_[data_size_++] = frame;
+  }
+
+  // Whether add() may be called for a frame that was held back, on top of the one burst. Thousands
+  // of those can fall due together. So from then on the port's data waits for room in the transmit
+  // queue, until none is left waiting. If other traffic overloads the port, held frames cannot
+  // wait for that to end, and take their chance with the rest.
+  bool admit_held_frame() {
+    data_waits_ = true;
+    return data_size_ < burst_size && (ordered_.size < Backlog::capacity / 2 || overloaded_);
   }
 
   // These take the frames that another worker relays to this one, as far as there is room.
@@ -96,6 +121,7 @@ class WorkerPort {
   bool refill_spares();
   std::uint8_t* room_to_discard(std::size_t size);
   void address_oam();
+  std::size_t keep_data(std::size_t from);
   void drop_data(std::size_t from);
   bool send_waiting(TxQueue& queue, Backlog& backlog);
   std::size_t send(TxQueue& queue, std::span<Frame> frames);
@@ -105,6 +131,9 @@ class WorkerPort {
   TxQueues queues_;
   std::uint32_t room_ = 0;
   Drop drop_reason_ = Drop::link_down;
+  bool copies_ = false;
+  bool data_waits_ = false;
+  bool overloaded_ = false;  // the waiting data has overflowed, and has not yet drained by half
   std::uint32_t longest_ = 0;
   std::size_t data_size_ = 0;
   std::size_t spare_size_ = 0;
@@ -112,7 +141,9 @@ class WorkerPort {
   std::array<Tally*, 2 * burst_size> tallies_{};
   std::array<Frame, spare_count> spare_{};
   Backlog oam_;
-  Backlog ordered_;  // loss measurement, which waits like OAM but is sent on the data queue
+  // What waits like OAM but is sent on the data queue: loss measurement on a network port, and
+  // data that follows held frames on a client port.
+  Backlog ordered_;
   Backlog relayed_;  // data from other workers
   std::array<std::uint8_t, 256> discarded_{};
 };

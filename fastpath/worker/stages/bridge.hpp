@@ -1,4 +1,9 @@
 // Encapsulates a client's frame, and sends it on the path or paths that its domain bridges to.
+//
+// Each path needs its own header. A chain of a header and a shared payload would turn off the
+// vector code of most NICs, so a frame for both paths is copied. But many ports make a copy of
+// their own as they send. There the frame is sent, given the other path's header, and sent
+// again.
 #pragma once
 
 #include "fastpath/worker/stages/label_push.hpp"
@@ -6,41 +11,69 @@
 
 namespace pscd::fastpath {
 
-struct Bridge {
-  [[gnu::always_inline]] static Verdict run(StageContext& context, IngressPacket& packet) {
+class Bridge {
+ public:
+  [[gnu::always_inline]] Verdict run(StageContext& context, IngressPacket& packet) {
     using psc::Path;
     ServiceState& service = *packet.service;
     const Selector selector = context.shard.selector(service.domain);
     ++service.counters.from_client;
     if (selector.bridges(Path::working) && selector.bridges(Path::protection)) {
-      // The frame is copied, since each path writes its own header and not every port sends a
-      // chain.
-      WorkerPort& port =
-          context.ports[context.shard.forwarding(service.lsps[ordinal(Path::protection)]).port];
-      if (port.pool() == nullptr) [[unlikely]] {
-        port.counters.drop(Drop::link_down);
-      } else if (Frame copy =
-                     rte_pktmbuf_copy(packet.frame, port.pool(), 0, packet.frame->pkt_len)) {
+      if (share(context, packet)) return Verdict::taken();
+      if (Frame copy = port_of(context, service, Path::protection).copy_of(packet.frame))
         send(context, copy, service, Path::protection, packet.sequence);
-      } else {
-        port.counters.drop(Drop::no_buffer);
-      }
     }
     send(context, packet.frame, service,
          selector.bridges(Path::working) ? Path::working : Path::protection, packet.sequence);
     return Verdict::taken();
   }
 
+  // Follows each burst, and sends its shared frames on their second path.
+  void finish_burst(StageContext& context, Instant now) {
+    if (shared_count_ == 0) [[likely]]
+      return;
+    context.ports.flush(now);
+    for (const Shared& shared : std::span(shared_).first(std::exchange(shared_count_, 0))) {
+      const IngressPacket& packet = shared.packet;
+      packet.frame->data_off = shared.offset;
+      packet.frame->pkt_len = packet.frame->data_len = shared.size;
+      send(context, packet.frame, *packet.service, shared.second_path, packet.sequence);
+    }
+  }
+
  private:
+  struct Shared {
+    IngressPacket packet;
+    std::uint16_t offset;  // these two as the frame came from the client
+    std::uint16_t size;
+    psc::Path second_path;
+  };
+
+  static WorkerPort& port_of(StageContext& context, const ServiceState& service, psc::Path path) {
+    return context.ports[context.shard.forwarding(service.lsps[ordinal(path)]).port];
+  }
+
+  bool share(StageContext& context, const IngressPacket& packet) {
+    for (const psc::Path first : psc::both_paths) {
+      if (!port_of(context, *packet.service, first).releases_at_flush()) continue;
+      Frame frame = packet.frame;
+      shared_[shared_count_++] = {packet, frame->data_off, frame->data_len, other(first)};
+      rte_mbuf_refcnt_update(frame, 1);
+      send(context, frame, *packet.service, first, packet.sequence);
+      return true;
+    }
+    return false;
+  }
+
   [[gnu::always_inline]] static void send(StageContext& context, Frame frame,
                                           const ServiceState& service, psc::Path path,
-                                          std::uint16_t sequence) {
+                                          std::uint32_t sequence) {
     LspForwarding& lsp = context.shard.forwarding(service.lsps[ordinal(path)]);
     WorkerPort& port = context.ports[lsp.port];
     const std::uint16_t size = service.header_size;
     if (!can_push(frame, size, port)) [[unlikely]]
       return context.drop(frame, lsp.port, port.why_it_does_not_fit());
-    std::uint8_t* inner = push_label(frame, size, lsp, service.class_bits) + wire::inner_label_at;
+    std::uint8_t* inner = push_label(frame, size, lsp, service.class_bits()) + wire::inner_label_at;
     if (size == wire::header_size) [[likely]] {
       wire::store64(inner, std::uint64_t{service.label_entry} << 32 | sequence);
     } else {
@@ -48,6 +81,9 @@ struct Bridge {
     }
     port.add(frame, lsp.sent);
   }
+
+  std::array<Shared, burst_size> shared_{};
+  std::size_t shared_count_ = 0;
 };
 
 }  // namespace pscd::fastpath

@@ -23,7 +23,6 @@ struct Classify {
     return Verdict::next();
   }
 
- private:
   // The outer tag picks the service, and stays in the frame (raw mode, RFC 4448 section 4.4.1).
   static Action look_up(const LookupTables& tables, Frame frame) {
     const std::uint8_t* data = data_of(frame);
@@ -36,6 +35,7 @@ struct Classify {
     return tables.by_port(frame->port);
   }
 
+ private:
   static Verdict hand_over(Frame frame, HandoffRing& ring) {
     return ring.send({&frame, 1}) == 1 ? Verdict::taken() : Verdict::drop(Drop::handoff_full);
   }

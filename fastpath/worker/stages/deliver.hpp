@@ -7,8 +7,11 @@ namespace pscd::fastpath {
 
 struct Deliver {
   [[gnu::always_inline]] static Verdict run(StageContext& context, EgressPacket& packet) {
-    Frame frame = packet.frame;
-    ServiceState& service = *packet.service;
+    return send(context, packet.frame, *packet.service);
+  }
+
+  [[gnu::always_inline]] static Verdict send(StageContext& context, Frame frame,
+                                             ServiceState& service) {
     WorkerPort& port = context.ports[service.port];
     const std::uint32_t size = frame->pkt_len - service.header_size;
     if (size > port.longest_frame()) [[unlikely]] {

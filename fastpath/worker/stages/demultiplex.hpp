@@ -20,6 +20,9 @@ struct Demultiplex {
     if (service.header_size != wire::header_size || packet.header.error != Drop::none)
         [[unlikely]] {
       if (service.blocked()) return Verdict::drop(Drop::service_down);
+      // A first nibble of 1 marks the OAM of the pseudowire or of DetNet (RFC 8964 section 4.3).
+      if (service.hitless() && packet.header.control >> 28 != 1)
+        context.merges.note_bare_frame(packet.slot, packet.now);
       if (service.header_size == wire::header_size) return Verdict::drop(packet.header.error);
       packet.sequence = 0;  // the service has no control word, so those bytes are the client's
     }

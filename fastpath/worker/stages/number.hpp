@@ -1,4 +1,4 @@
-// Gives a frame its sequence number (RFC 4385 section 4.1), by which the far end finds duplicates.
+// Gives a frame its sequence number, by which the far end finds duplicates.
 #pragma once
 
 #include "fastpath/worker/stages/stage.hpp"
@@ -6,7 +6,9 @@
 namespace pscd::fastpath {
 
 struct Number {
-  static bool configure(std::uint32_t /*slot*/, const ServiceSpec& spec) { return spec.sequencing; }
+  static bool configure(std::uint32_t /*slot*/, const ServiceSpec& spec) {
+    return spec.sequencing || spec.hitless;
+  }
 
   [[gnu::always_inline]] static Verdict run(StageContext&, IngressPacket& packet) {
     packet.sequence = packet.service->take_sequence();

@@ -5,6 +5,7 @@
 // So a stage that no service needs costs a frame nothing.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bitset>
 #include <tuple>
@@ -34,6 +35,17 @@ class Pipeline {
       (configure_stage<Index>(slot, spec), ...);
     }
     (std::index_sequence_for<Stages...>{});
+  }
+
+  template <typename Stage>
+  Stage& stage() {
+    return std::get<Stage>(stages_);
+  }
+  // Whether any service needs this optional stage.
+  template <OptionalStage Stage>
+  bool is_on() const {
+    constexpr std::array matches{std::is_same_v<Stage, Stages>...};
+    return users_[std::size_t(std::ranges::find(matches, true) - matches.begin())] > 0;
   }
 
   // Calls `loop` once, with a function that takes one packet through the stages that are on.

@@ -8,6 +8,8 @@
 
 #include <vector>
 
+#include "engine/merge/early_frames.hpp"
+#include "engine/merge/merge_table.hpp"
 #include "engine/shard.hpp"
 #include "fastpath/worker/io/handoff_ring.hpp"
 #include "fastpath/worker/io/worker_port.hpp"
@@ -43,7 +45,7 @@ struct IngressPacket {
   Frame frame;
   std::uint32_t slot = 0;  // of its service. Classify sets this and `service`.
   ServiceState* service = nullptr;
-  std::uint16_t sequence = 0;
+  std::uint32_t sequence = 0;
 };
 
 // A frame on its way from an LSP that ends here to a client.
@@ -51,6 +53,7 @@ struct EgressPacket {
   Frame frame;
   const wire::Header& header;
   const LspForwarding& lsp;
+  std::uint32_t lsp_slot;
   Instant now;
   std::uint32_t slot = 0;  // of its service. Demultiplex sets this and the rest.
   ServiceState* service = nullptr;
@@ -63,6 +66,8 @@ struct StageContext {
   const LookupTables& tables;
   Shard& shard;
   std::vector<HandoffRings*> handoffs;  // to the other workers, by their number
+  merge::MergeTable& merges;
+  merge::EarlyFrames early{merges.buffer()};
   WorkerPorts ports{};
   std::vector<ServiceState> services{};  // by slot
 

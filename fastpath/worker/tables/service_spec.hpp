@@ -4,6 +4,7 @@
 #include <array>
 #include <optional>
 
+#include "engine/merge/terms.hpp"
 #include "engine/shard.hpp"
 #include "engine/wire/mpls.hpp"
 #include "fastpath/worker/io/port_state.hpp"
@@ -34,12 +35,19 @@ struct ServiceSpec {
   bool sequencing = false;
   bool control_word = true;
   bool blocked = false;  // a blocked service keeps its VLAN, carries nothing and needs no labels
+  std::optional<merge::Settings> hitless{};  // needs the control word, and is never blocked
+  std::uint32_t id = 0;                      // the subject of its events
   bool operator==(const ServiceSpec&) const = default;
 };
 
 struct ServiceCounters {
   std::uint64_t from_client = 0;
   Tally to_client;
+};
+
+struct ServiceStatus : ServiceCounters {
+  merge::Status merged{};         // if it is hitless
+  bool other_path_feeds = false;  // it takes frames from the path that is not selected too
 };
 
 }  // namespace pscd::fastpath

@@ -29,6 +29,34 @@ R good(const std::string& text) {
 }
 std::vector<std::string> errors(const std::string& text) { return loaded_from(text)->errors; }
 
+TEST(Config, HitlessServices) {
+  const auto hitless = [](const std::string& keys) {
+    return with(in_domain("type = \"1+1\""), "[[service]]", "[[service]]\nhitless = true\n" + keys);
+  };
+  const auto service = good<Service>(hitless(""));
+  EXPECT_EQ(std::tuple(service.max_skew, service.sequence_bits, service.equalize),
+            std::tuple(10ms, 28, false));
+  for (const auto& [text, error] :
+       {std::pair(hitless("sequence_bits = 0"), "16 or 28"),
+        {hitless("max_skew = \"2s\""), "from \"100us\" to \"1s\""},
+        {hitless("control_word = false"), "needs control_word"},
+        {after("[[service]]", "hitless = true"), "needs a 1+1 domain"},
+        {after("[[service]]", "equalize = true"), "only for a hitless service"}})
+    EXPECT_THAT(errors(text), ElementsAre(HasSubstr(error)));
+
+  const auto warnings = [](const std::string& text) { return loaded_from(text)->warnings; };
+  EXPECT_THAT(warnings(hitless("bandwidth = \"275M\"")), IsEmpty());
+  const std::string fast = hitless("bandwidth = \"2G\"\nsequence_bits = 16");
+  EXPECT_THAT(warnings(fast), ElementsAre(HasSubstr("can hold 4096"), HasSubstr("tell apart")));
+  EXPECT_THAT(warnings(fast + "[dataplane]\nhold_buffers = 60000"),
+              ElementsAre(HasSubstr("tell apart")));
+  const std::string second =
+      "[[service]]\nname = \"two\"\ndomain = \"gold\"\nport = \"c\"\nvlan = 7\n"
+      "in_label = 77\nout_label = 77\nhitless = true\nbandwidth = \"250M\"";
+  EXPECT_THAT(warnings(hitless("bandwidth = \"250M\"") + second),
+              ElementsAre(HasSubstr("is 8192, and the hitless services need 11163")));
+}
+
 TEST(Config, Defaults) {
   EXPECT_EQ(good<Node>(valid).socket, "/run/pscd/pscd.sock");
   EXPECT_EQ(good<Node>(valid).state_dir, "/var/lib/pscd");

@@ -93,6 +93,13 @@ TEST(Scenarios, MessagesAreThoseOfTheDiagramsInRfc7271) {
   }
 }
 
+TEST(Scenarios, TheClientsFramesCanBeChecked) {
+  EXPECT_THAT(simulate("lose-data working 100%\nwait 1s\nexpect Z->A duplicated 0 lost 0").errors,
+              HasSubstr("f:3: expected 0 lost in Z->A, found "));
+  EXPECT_THAT(simulate("set hitless true\nwait 1s").errors, HasSubstr("needs a 1+1 domain"));
+  EXPECT_THAT(simulate("set frame_interval 20us\nwait 2min").errors, HasSubstr("frames at most"));
+}
+
 TEST(Scenarios, TheManualShowsARealDiagram) {
   EXPECT_THAT(contents(source / "docs/simulator.md"),
               HasSubstr(simulate(contents(examples / "rfc7271-d1.txt")).diagram));

@@ -214,7 +214,7 @@ void Cluster::deploy(Node& node, std::uint32_t domain, Instant start) {
   shard.put_domain(domain, config, node.clock, start);
   const wire::Label label{50'000 + domain};
   node.worker->forwarder().put_service(
-      domain, {domain, config.lsps, client_port, std::nullopt, label, label});
+      domain, {domain, config.lsps, client_port, std::nullopt, label, label}, {});
   node.tables.set(label, {Action::service, {0, domain}});
   node.tables.set(client_port, static_cast<std::uint16_t>(domain + 1),
                   {Action::service, {0, domain}});

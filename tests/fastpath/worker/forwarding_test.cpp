@@ -94,8 +94,8 @@ TEST_F(Forwarding, OnlyAServiceWithSequencingNumbersItsFrames) {
   build(1, 2);
   const auto put = [&](bool sequencing) {
     const wire::Label label{0x501};
-    workers[0]->forwarder().put_service(1,
-                                        {1, {2, 3}, c, std::nullopt, label, label, 0, sequencing});
+    workers[0]->forwarder().put_service(
+        1, {1, {2, 3}, c, std::nullopt, label, label, 0, sequencing}, now);
   };
   for (const bool sequencing : {false, true, true, false}) {
     put(sequencing);

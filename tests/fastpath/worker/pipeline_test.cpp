@@ -30,7 +30,9 @@ class Stages : public Rig {
  protected:
   Stages() { build(1, 0); }
   std::string met_by(std::string packet) {
-    StageContext context{0, tables, workers[0]->shard(), {}};
+    Recorder events;
+    merge::MergeTable merges(0, 0, events);
+    StageContext context{0, tables, workers[0]->shard(), {}, merges};
     pipeline.for_burst([&](const auto& stages) { stages(context, packet); });
     return packet;
   }

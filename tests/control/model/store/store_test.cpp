@@ -255,6 +255,17 @@ TEST_F(StoreTest, OneOfVersion3OpensWhole) {
   EXPECT_EQ(loaded->model.require<config::Metrics>("").listen.port, 9999);
 }
 
+TEST_F(StoreTest, OneOfVersion4OpensWhole) {
+  restore("store-4.sql");
+  const StoreContents stored = contents();
+  expect_dumped_rows(stored);
+  const auto loaded = test::loaded_from(test::valid, stored);
+  const auto& service = loaded->model.require<config::Service>("relay");
+  EXPECT_TRUE(service.hitless && service.equalize);
+  EXPECT_EQ(service.max_skew, 4ms);
+  EXPECT_EQ(service.sequence_bits, 16);
+}
+
 TEST_F(StoreTest, AFileThatIsLostIsWrittenAgainInFull) {
   const std::array<std::function<void()>, 5> harms{
       [&] { fs::remove(file); }, [&] { fs::remove_all(folder); }, [&] { fs::resize_file(file, 0); },

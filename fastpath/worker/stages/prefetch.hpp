@@ -1,0 +1,51 @@
+// With thousands of services, a frame's state is rarely in the nearest caches, and each load
+// waits for the one before. These ask for the state of a whole burst first, so that the waits
+// overlap.
+#pragma once
+
+#include "fastpath/worker/stages/classify.hpp"
+
+namespace pscd::fastpath {
+
+// The state of fewer services stays in the cache, and looking them up twice would only cost time.
+inline bool is_worth_prefetching(const StageContext& context) {
+  return context.services.size() >= 1024;
+}
+
+inline void prefetch_for_ingress(StageContext& context, std::span<const Frame> frames) {
+  std::array<const ServiceState*, burst_size> services;
+  std::size_t count = 0;
+  for (Frame frame : frames) {
+    if (frame->data_len < wire::ethernet_size) continue;
+    const Action action = Classify::look_up(context.tables, frame);
+    if (action.is(Action::service, context.worker))
+      __builtin_prefetch(services[count++] = &context.services[action.slot()], 1);
+  }
+  for (const ServiceState* service : std::span(services).first(count)) {
+    if (service->blocked()) continue;
+    const Selector selector = context.shard.selector(service->domain);
+    for (const psc::Path path : psc::both_paths) {
+      if (selector.bridges(path))
+        __builtin_prefetch(&context.shard.forwarding(service->lsps[ordinal(path)]), 1);
+    }
+  }
+}
+
+inline void prefetch_for_egress(StageContext& context, std::span<const Frame> frames, bool merges) {
+  const auto action_at = [&](Frame frame, std::size_t at) {
+    return context.tables.by_label(
+        wire::LabelEntry::decode(wire::load32(data_of(frame) + at)).label);
+  };
+  for (Frame frame : frames) {
+    if (frame->data_len < wire::header_size) continue;
+    const Action service = action_at(frame, wire::inner_label_at);
+    if (!service.is(Action::service, context.worker)) continue;
+    const Action lsp = action_at(frame, wire::ethernet_size);
+    if (!lsp.is(Action::terminate, context.worker)) continue;
+    __builtin_prefetch(&context.shard.forwarding(lsp.slot()), 1);
+    __builtin_prefetch(&context.services[service.slot()], 1);
+    if (merges) context.merges.prefetch(service.slot());
+  }
+}
+
+}  // namespace pscd::fastpath
