@@ -13,6 +13,8 @@ if cpp.get_id() == 'gcc'
   add_project_arguments('-Wno-restrict', '-Wno-stringop-overflow', language: 'cpp')
   # Asio has fences, which ThreadSanitizer cannot follow; we run Asio on one thread.
   add_project_arguments('-Wno-tsan', language: 'cpp')
+elif cpp.get_id() == 'clang'
+  add_project_arguments('-fpch-instantiate-templates', language: 'cpp')
 endif
 library_only = meson.is_subproject()
 # With sanitizers the slow path is left unoptimised, for a quick build. The fast path must keep up.

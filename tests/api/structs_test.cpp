@@ -36,7 +36,7 @@ int refusal_of(Memory memory) try {
 constexpr std::uint32_t ones = UINT32_MAX;
 
 TEST(Structs, MembersThatTheHostDoesNotKnowAreReadAsZero) {
-  for (const std::uint32_t size : {8, 16, 24}) {
+  for (const std::uint32_t size : {8U, 16U, 24U}) {
     Memory memory{size, 7, ones, ones, ones, ones};
     const Grown read = read_struct(as_grown(memory));
     EXPECT_EQ(read.first, 7);
@@ -59,7 +59,7 @@ TEST(Structs, ExactlyTheHostsSizeIsWritten) {
 }
 
 TEST(Structs, ASizeThatNoReleaseHadIsRefused) {
-  for (const std::uint32_t size : {0, 4, 12, 23})
+  for (const std::uint32_t size : {0U, 4U, 12U, 23U})
     EXPECT_EQ(refusal_of({size, 0, 0, 0, 0, 0}), EINVAL) << size;
   EXPECT_EQ(refusal_of({32, 1, 1, 1, 1, 1, 0, 0}), 0);
   EXPECT_EQ(refusal_of({32, 1, 1, 1, 1, 1, 0, 1}), E2BIG);

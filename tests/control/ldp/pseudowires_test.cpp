@@ -138,7 +138,7 @@ TEST_F(LdpPseudowire, BothEndsAgreeAfterAnyRunOfChanges) {
     SCOPED_TRACE(seed);
     Network net(seed);
     std::map<const End*, Offer> last;
-    for (int step = 0; step < 14; ++step) {
+    for (unsigned step = 0; step < 14; ++step) {
       const bool ending = step >= 12;
       End& end = (ending ? step : net.random()) % 2 == 0 ? net.a : net.z;
       const auto draw = [&](unsigned one_in) { return net.random() % one_in == 0; };

@@ -28,7 +28,7 @@ std::string all_of(const Model& model) {
       }
     }
   }
-  for (const std::uint32_t label : {1001, 1003, 2001, 5001, 77}) {
+  for (const std::uint32_t label : {1001U, 1003U, 2001U, 5001U, 77U}) {
     const Row* holder = model.holder(space::in_label, label);
     text += holder != nullptr ? holder->name : "free";
   }
@@ -97,7 +97,7 @@ struct StoredNode : test::StateFolder {
              (placement.status_of(*each).defects.has(Defect::indicated_fail) ? "failed" : "");
     for (const auto* each : node.model().all<config::Domain>())
       all += place(*each) + std::to_string(ordinal(placement.status_of(*each).command));
-    for (const std::uint32_t label : {20, 21, 30, 31, 77, 1001, 1003, 5001}) {
+    for (const std::uint32_t label : {20U, 21U, 30U, 31U, 77U, 1001U, 1003U, 5001U}) {
       const fastpath::Action action = workers->tables.by_label(wire::Label{label});
       all += fmt::format("\nlabel {}: {} {}.{}", label, ordinal(action.kind()), action.worker(),
                          action.slot());

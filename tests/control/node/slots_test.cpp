@@ -24,7 +24,7 @@ TEST(Slots, NoTwoRowsShareOneAndAPlanCountsOnlyIfItIsCommitted) {
     const auto before = places(&Slots::of);
     slots.begin();
     std::vector<fastpath::Place> freed;
-    for (const auto first = static_cast<Id>(random() % rows); const Id step : {0, 1, 5}) {
+    for (const auto first = static_cast<Id>(random() % rows); const Id step : {0U, 1U, 5U}) {
       const Id id = (first + step) % rows;
       random() % 3 == 0 ? slots.remove(id, freed) : void(slots.put(id, random() % 2, freed));
     }
