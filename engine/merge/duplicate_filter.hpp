@@ -16,6 +16,12 @@
 
 namespace pscd::merge {
 
+// Where a merge has stopped, when its service goes back to following the selector.
+struct Ending {
+  std::uint32_t last_word;  // of the last frame passed on
+  Duration max_skew;        // for which its copies may still arrive
+};
+
 class DuplicateFilter {
  public:
   // Takes a frame that the selector has let through. `read_selector()` is called only if needed.
@@ -61,11 +67,12 @@ class DuplicateFilter {
   bool sees_copies() const { return copies_expected_ > 0; }
 
   // Takes over from a merge, whose last frame the `selected` path may have yet to bring.
-  void follow(std::uint16_t last_sequence, psc::Path selected, Instant now) {
+  void follow(const Ending& merge, psc::Path selected, Instant now) {
     *this = {};
-    last_sequence_ = last_sequence;
+    last_sequence_ = static_cast<std::uint16_t>(merge.last_word);
     last_path_ = other(selected);
-    last_delivery_ = now;
+    // Dated ahead, so that the check lasts for a skew beyond longest_lag too.
+    last_delivery_ = now + std::max(merge.max_skew - longest_lag, Duration{});
   }
 
  private:

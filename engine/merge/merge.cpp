@@ -65,9 +65,9 @@ Status Merge::status() const {
           alarms_.has(Alarm::one_path) ? std::optional(missing_) : std::nullopt, alarms_};
 }
 
-std::optional<std::uint32_t> Merge::last_word() const {
+std::optional<Ending> Merge::ending() const {
   if (mode_ != Mode::merging) return std::nullopt;
-  return numbering_.word_of(order_.next() - 1);
+  return Ending{numbering_.word_of(order_.next() - 1), settings_.max_skew};
 }
 
 Fate Merge::place(HoldBuffer& buffer, const Arrival& arrival, Instant now, bool at_hand) {
@@ -175,11 +175,14 @@ void Merge::start(const Arrival& arrival) {
 void Merge::follow_width(std::uint32_t word) {
   if (settings_.sequence_bits == 16) return;
   const Number next = order_.next();
+  const auto nears_wrap = [&](Number at) {
+    return 0x1'0000 - numbering_.word_of(at) < wrap_margin;
+  };
   if (word > numbering_.mask()) {
     numbering_.align(numbering_.number_of(word, next), word);
     numbering_.set_bits(28);
     alarms_.set(Alarm::bits_mismatch, false);
-  } else if (word < wrap_margin && 0x1'0000 - numbering_.word_of(next) < wrap_margin) {
+  } else if (word < wrap_margin && (nears_wrap(next) || nears_wrap(order_.front()))) {
     numbering_.set_bits(16);
     alarms_.set(Alarm::bits_mismatch, true);
   }

@@ -10,6 +10,7 @@
 #pragma once
 
 #include "engine/merge/arrears.hpp"
+#include "engine/merge/duplicate_filter.hpp"
 #include "engine/merge/order.hpp"
 #include "engine/merge/skew_meter.hpp"
 #include "engine/merge/trial.hpp"
@@ -59,8 +60,8 @@ class alignas(64) Merge {
 
   Alarms alarms() const { return alarms_; }
   Status status() const;
-  // The control word of the last frame passed on, if any has been.
-  std::optional<std::uint32_t> last_word() const;
+  // Empty unless a numbered frame has been passed on.
+  std::optional<Ending> ending() const;
 
  private:
   enum class Mode : std::uint8_t { starting, merging, unnumbered };

@@ -29,14 +29,14 @@ class MergeTable {
   void add(std::uint32_t slot, std::uint32_t id, const Settings& settings, bool running,
            Instant now);
   void change(std::uint32_t slot, const Settings& settings, Instant now);
-  // Delivers what the service holds, as far as the outlet takes it. Returns Merge::last_word().
-  std::optional<std::uint32_t> remove(std::uint32_t slot, Outlet auto& outlet) {
+  // Delivers what the service holds, as far as the outlet takes it. Returns Merge::ending().
+  std::optional<Ending> remove(std::uint32_t slot, Outlet auto& outlet) {
     Merge& merge = (*this)[slot];
     merge.flush(buffer_);
     hand_out(slot, outlet);
     while (!merge.ready().empty()) outlet.drop(buffer_.pop(merge.ready()).frame, Fate::no_room);
     timers_.set(slot, never);
-    return merge.last_word();
+    return merge.ending();
   }
 
   void prefetch(std::uint32_t slot) const { __builtin_prefetch(&services_[slot], 1); }

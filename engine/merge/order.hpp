@@ -15,6 +15,8 @@ class Order {
   Number next() const { return next_; }
   // The number after the highest that the path has brought or has been found to lack.
   Number position(Path path) const { return positions_[ordinal(path)]; }
+  // The position of the path that leads. It is beyond next() while frames are held.
+  Number front() const { return positions_[precedes(positions_[0], positions_[1]) ? 1 : 0]; }
   // These two take the frame at a path's position, while nothing is held.
   void take_first_copy(Path path) { positions_[ordinal(path)] = ++next_; }
   void take_second_copy(Path path) { ++positions_[ordinal(path)]; }

@@ -36,28 +36,26 @@ void Forwarder::put_service(std::uint32_t slot, const ServiceSpec& spec, Instant
             "service slots are used without gaps");
   if (slot == services.size()) services.emplace_back(ServiceSpec{.blocked = true});
   ServiceState& service = services[slot];
-  std::optional<std::uint32_t> last_word;
+  std::optional<merge::Ending> ending;
   if (service.hitless() && spec.hitless) {
     context_.merges.change(slot, *spec.hitless, now);
   } else if (spec.hitless) {
     context_.merges.add(slot, spec.id, *spec.hitless, service.counters.to_client.frames > 0, now);
   } else if (service.hitless()) {
-    last_word = end_merge(slot, now);
+    ending = end_merge(slot, now);
   }
   service.reconfigure(spec);
-  if (last_word && !spec.blocked) {
-    service.duplicates.follow(static_cast<std::uint16_t>(*last_word),
-                              context_.shard.selector(spec.domain).active(), now);
-  }
+  if (ending && !spec.blocked)
+    service.duplicates.follow(*ending, context_.shard.selector(spec.domain).active(), now);
   ingress_.configure(slot, spec);
   egress_.configure(slot, spec);
 }
 
-std::optional<std::uint32_t> Forwarder::end_merge(std::uint32_t slot, Instant now) {
+std::optional<merge::Ending> Forwarder::end_merge(std::uint32_t slot, Instant now) {
   ClientOutlet outlet(context_, now, most_flushes_at_removal);
-  const auto last_word = context_.merges.remove(slot, outlet);
+  const auto ending = context_.merges.remove(slot, outlet);
   context_.ports[context_.services[slot].port].flush(now);
-  return last_word;
+  return ending;
 }
 
 void Forwarder::remove_service(std::uint32_t slot, Instant now) {

@@ -79,7 +79,7 @@ class Forwarder {
                     const auto& egress);
   bool take_early_frame(Frame frame, std::uint32_t lsp_slot, bool selected, ClientOutlet& outlet,
                         Instant now);
-  std::optional<std::uint32_t> end_merge(std::uint32_t slot, Instant now);
+  std::optional<merge::Ending> end_merge(std::uint32_t slot, Instant now);
   Verdict deliver_to_host(const EgressPacket& packet);
   Verdict hand_over(Frame frame, const wire::Header& header, std::uint8_t worker);
   Drop offer_to_lmp(Frame frame, wire::Label lsp, Drop otherwise);

@@ -19,6 +19,9 @@ class Bridge {
     const Selector selector = context.shard.selector(service.domain);
     ++service.counters.from_client;
     if (selector.bridges(Path::working) && selector.bridges(Path::protection)) {
+      // A frame that fits neither path gives its number back, or the far end would wait for it.
+      if (!fits(context, packet, Path::working) && !fits(context, packet, Path::protection))
+        service.next_sequence = packet.sequence;
       if (share(context, packet)) return Verdict::taken();
       if (Frame copy = port_of(context, service, Path::protection).copy_of(packet.frame))
         send(context, copy, service, Path::protection, packet.sequence);
@@ -51,6 +54,11 @@ class Bridge {
 
   static WorkerPort& port_of(StageContext& context, const ServiceState& service, psc::Path path) {
     return context.ports[context.shard.forwarding(service.lsps[ordinal(path)]).port];
+  }
+
+  static bool fits(StageContext& context, const IngressPacket& packet, psc::Path path) {
+    const ServiceState& service = *packet.service;
+    return can_push(packet.frame, service.header_size, port_of(context, service, path));
   }
 
   bool share(StageContext& context, const IngressPacket& packet) {

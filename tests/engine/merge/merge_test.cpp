@@ -340,6 +340,17 @@ TEST_F(Merging, OtherSequenceBitsAreFollowedAndNamed) {
   }
 }
 
+TEST_F(Merging, AWrapAt16BitsIsSeenWhileFramesAreHeld) {
+  use({.equalize = true});
+  mask = merge::last_word(16);
+  interval = 10us;
+  send_skewed(p, 500, 0, 66'000);
+  send({w}, 66'000, 70'000);
+  end->run(1s);
+  EXPECT_EQ(end->take(), serials(0, 70'000));
+  EXPECT_TRUE(raised(merge::Alarm::bits_mismatch));
+}
+
 TEST_F(Merging, EqualizingKeepsTheDelayThroughACutOfEitherPath) {
   for (const psc::Path left : {w, p}) {
     use({.equalize = true});

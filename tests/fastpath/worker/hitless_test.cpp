@@ -106,6 +106,21 @@ TEST_P(Bridging, APathThatCannotSendCostsTheOtherNothing) {
     EXPECT_EQ(workers[0]->shard().forwarding(path).sent.frames, 70U);
 }
 
+TEST_P(Bridging, AFrameThatFitsNeitherPathLeavesNoGapInTheNumbers) {
+  copying = GetParam();
+  start_with();
+  Buffer too_long = client_frame(0);
+  too_long.resize(1540);
+  port(c).in->frames = {client_frame(0), too_long, client_frame(0)};
+  run(100us);
+  for (const std::uint16_t path : {w, p}) {
+    Numbers words;
+    for (const Buffer& frame : sent(path)) words.push_back(wire::decode_header(frame).control);
+    EXPECT_THAT(words, ElementsAre(1, 2));
+    EXPECT_EQ(dropped(path, Drop::too_long), 1U);
+  }
+}
+
 TEST_P(Bridging, EachPathGetsTheWholeFrameUnderItsOwnLabel) {
   copying = GetParam();
   start_with();
@@ -208,6 +223,17 @@ TEST_F(Hitless, ALiveChangeNeitherLosesNorRepeats) {
   set(std::nullopt);
   for (const std::uint32_t first : {81U, 101U, 121U}) lead(first);
   EXPECT_EQ(delivered(), from(1, 141));
+}
+
+TEST_F(Hitless, TurningItOffRepeatsNothingHoweverLongTheSkew) {
+  start_with({.max_skew = 200ms});
+  arrive(p, 1, 101);
+  run(100us);
+  set(std::nullopt);
+  run(100ms);
+  arrive(w, 1, 121);
+  run(200us);
+  EXPECT_EQ(delivered(), from(1, 121));
 }
 
 TEST_F(Hitless, RemovalAndShutdownLeakNoHeldFrame) {
