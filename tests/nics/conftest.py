@@ -9,7 +9,9 @@ from lab.guest.node import DAEMON, install
 from lab.network import Network
 from lab.node import PSCD
 from lab.sandbox import Sandbox, why_no_namespaces
-from rig import Rig
+
+pytest.register_assert_rewrite("rig")  # so that its failures show their values
+from rig import Rig  # noqa: E402
 
 # Each look costs the guest some milliseconds.
 lab.sandbox.POLL_SECONDS = 0.05

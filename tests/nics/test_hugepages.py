@@ -62,7 +62,8 @@ def test_a_port_that_was_added_later_takes_no_pages_from_those_of_the_file(pair)
     pair.guest.set_hugepages(pages_needed(check(pair), "2 MB"))
     pair.nics["w"].unplug()
     pair.start()
-    pair.guest.run("ip", "link", "add", "jumbo", "mtu", "9000", "up", "type", "bridge")
+    pair.guest.run("ip", "link", "add", "jumbo", "mtu", "9000", "up", "type", "bridge",
+                   "mcast_snooping", "0")
     try:
         pair.a.ctl("add", "port", "x", "interface=jumbo", "driver=af_packet")
         pair.a.expect("port", "x", mtu=9000, link_watch="netlink")

@@ -5,7 +5,7 @@ import pytest
 
 from lab.frames import client_frame, data_frame, flood
 from lab.sandbox import wait_for
-from rig import frames, wait_until_quiet
+from rig import drops, frames, wait_until_quiet
 
 OAM_MAC = "03:00:00:00:00:01"
 FLOOD_SECONDS = 3  # five detection times
@@ -23,7 +23,9 @@ def test_the_tap_driver_obeys_a_rule_on_oam_mac(rig):
         pair.usual_mtu = 1474  # the driver's own is at most 1504
         pair.start()
         pair.a.expect("port", "w", driver="net_tap")
-        guest.run("sh", "-ec", "ip link add name joint up type bridge ageing_time 0; "
+        # A bridge that snoops sends IGMP reports, which the port would count as drops.
+        guest.run("sh", "-ec",
+                  "ip link add name joint up type bridge ageing_time 0 mcast_snooping 0; "
                   "ip link set dev w master joint; ip link set dev dpdk-w master joint")
         try:
             pair.settle()
@@ -38,6 +40,7 @@ def test_the_tap_driver_obeys_a_rule_on_oam_mac(rig):
             assert other["oam_rx"] == "shared" and other["oam_rx_reason"]
             assert other["oam_rx_apart"] == 0 < other["oam_rx_shared"]
             pair.survives_a_silent_cut()
+            assert drops(pair.a)["not_mpls"] == 0, "the bridge sent frames of its own"
         finally:
             guest.run("ip", "link", "delete", "dev", "joint")
 

@@ -204,12 +204,11 @@ def test_a_vlan_tag_that_the_sender_leaves_to_its_nic(network, pair, driver):
     """A bridge keeps a frame's tag beside it, as a VLAN interface does. XDP cannot see it there."""
     pair(driver=driver)
     host = network.hosts["a"]
-    host.ip("link add name joint up type bridge", "link add name in up type veth peer name out",
+    host.ip("link add name joint up type bridge mcast_snooping 0",
+            "link add name in up type veth peer name out",
             "link set dev out up master joint", "link set dev eth master joint")
     if driver == "af_xdp":
         host.run("ethtool", "-K", "eth", "txvlan", "off")
     far, frame = Tap(network.hosts["z"], "eth"), client_frame(100, (0x8100, 5))
     Tap(host, "in").send(frame)
-    while frame[18:] not in (arrived := far.receive()):
-        pass  # the bridge speaks too
-    assert arrived == frame
+    assert far.receive() == frame
