@@ -10,8 +10,8 @@ import re
 from pathlib import Path
 from typing import Callable
 
-from bench import (domains, forwarding, hitless, loaded, management, merging, outage, overload,
-                   pauses, plots, restart, sessions, signalling, size)
+from bench import (domains, features, forwarding, hitless, loaded, management, merging, outage,
+                   overload, pauses, plots, restart, sessions, shared_line, signalling, size)
 from bench.measure import compare_with
 from lab.node import Row
 from lab.sandbox import BUILD, exit_on_signals, run
@@ -44,7 +44,8 @@ def main() -> None:
         "forwarding": forwarding.run, "size": size.run, "micro": micro,
         "management": management.run, "lmp": signalling.run_lmp, "ldp": signalling.run_ldp,
         "restart": restart.run, "hitless": hitless.run, "merging": merging.run,
-        "loaded": loaded.run, "pauses": pauses.run,
+        "loaded": loaded.run, "pauses": pauses.run, "features": features.run,
+        "line": shared_line.run,
         "overload": lambda quick: overload.run(quick, options.overload_seconds),
         "hour": lambda quick: overload.run(quick, 3600, ("memif",))}
     comparisons = {"forwarding": forwarding.compare, "domains": domains.compare,

@@ -47,12 +47,15 @@ def forwarding_node(sandbox: Sandbox, direction: str, frames: list[bytes]) -> No
         **provision(SERVICES, lsp={"cc_interval": "off"})})
 
 
-def mpps(node: Node, direction: str, seconds: float) -> float:
-    out = "w" if direction == "ingress" else "c"
-    began, before = time.monotonic(), node.show("port", out)["tx_packets"]
+def counted_mpps(node: Node, port: str, counter: str, seconds: float) -> float:
+    began, before = time.monotonic(), node.show("port", port)[counter]
     time.sleep(seconds)
-    ended, after = time.monotonic(), node.show("port", out)["tx_packets"]
+    ended, after = time.monotonic(), node.show("port", port)[counter]
     return float(after - before) / (ended - began) / 1e6
+
+
+def mpps(node: Node, direction: str, seconds: float) -> float:
+    return counted_mpps(node, "w" if direction == "ingress" else "c", "tx_packets", seconds)
 
 
 def of_pscd(direction: str) -> float:

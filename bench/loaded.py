@@ -7,6 +7,7 @@ import statistics
 from pathlib import Path
 
 from bench import turns
+from bench.features import turn_all_on
 from bench.measure import pin, shown, spread
 from bench.pair import switch_all
 from lab.frames import client_frame
@@ -19,8 +20,12 @@ FLOODS = ((64, "1+1", 1500), (128, "1:1", 64), (256, "1:1", 64))  # domains, typ
 HOST_PERIODS_MS = (1, 2, 3)
 
 
-def flooded(daemon: Path, domains: int, kind: str, size: int, cuts: int) -> list[Row]:
-    """Both client ports offer frames of every service without end, over veth and AF_XDP."""
+def flooded(daemon: Path, domains: int, kind: str, size: int, cuts: int,
+            rate: str | None = None) -> list[Row]:
+    """Both client ports offer frames of every service without end, over veth and AF_XDP.
+
+    With a `rate`, the ports are shaped to it, and tags and policing are on too.
+    """
     with Sandbox() as sandbox:
         network = Network(sandbox)
         rows = provision(domains, type=kind, wait_to_restore="0s")
@@ -28,6 +33,8 @@ def flooded(daemon: Path, domains: int, kind: str, size: int, cuts: int) -> list
         for node in (a, z):
             node.daemon = daemon
             replay(node, *(client_frame(size, (0x8100, n)) for n in range(1, domains + 1)))
+            if rate:
+                turn_all_on(node, rate)
         pin(a, z)
         start_together(a, z)
         seen = switch_all(z, a, cuts)
@@ -87,6 +94,9 @@ def run(quick: bool) -> Row:
     for flood in FLOODS:
         results |= summary(flood_case(*flood), [cut for _ in range(starts)
                                                 for cut in flooded(PSCD, *flood, cuts=cuts)])
+    results |= summary(f"{flood_case(*FLOODS[1])}, tagged, policed and shaped to 100 Mbit/s",
+                       [cut for _ in range(starts)
+                        for cut in flooded(PSCD, *FLOODS[1], cuts=cuts, rate="100M")])
     for period in HOST_PERIODS_MS:
         results |= summary(host_case(period), [cut for _ in range(starts)
                                                for cut in hosted(PSCD, period, cuts)])

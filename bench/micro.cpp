@@ -91,7 +91,7 @@ void burst_pushed_and_popped(benchmark::State& state) {
   LookupTables tables;
   tables.set(lsp, {Action::terminate, {}});
   tables.set(pseudowire, {Action::service, {}});
-  tables.set(0, std::nullopt, {Action::service, {}});
+  tables.set(0, VlanSet::rest, {Action::service, {}});
   merge::MergeTable merges(1, 0, sink);
   Forwarder forwarder(0, tables, shard, merges, {});
   WorkerPorts& ports = forwarder.ports();

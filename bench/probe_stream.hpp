@@ -55,12 +55,14 @@ class Stream {
     Tally tally = std::exchange(tally_, {});
     if (tally.delays.empty()) tally.delays.emplace_back();
     const auto median = tally.delays.begin() + std::ssize(tally.delays) / 2;
-    std::ranges::nth_element(tally.delays, median);
+    std::ranges::sort(tally.delays);
     out << '"' << plan_.name << R"(":{"last_sent":)" << last_sent_ << R"(,"last_received":)"
         << last_received_ << R"(,"lost":)" << tally.lost << R"(,"duplicates":)" << tally.duplicates
         << R"(,"reordered":)" << tally.reordered << R"(,"last_delay_us":)" << *median / 1us
-        << R"(,"longest_outage_us":)" << tally.longest_outage / 1us << R"(,"last_outage_end_ns":)"
-        << tally.outage_end.count() << R"(,"longest_pause_us":)" << longest_pause / 1us << '}';
+        << R"(,"last_p99_delay_us":)" << tally.delays[tally.delays.size() * 99 / 100] / 1us
+        << R"(,"longest_delay_us":)" << tally.delays.back() / 1us << R"(,"longest_outage_us":)"
+        << tally.longest_outage / 1us << R"(,"last_outage_end_ns":)" << tally.outage_end.count()
+        << R"(,"longest_pause_us":)" << longest_pause / 1us << '}';
   }
 
  private:
@@ -68,7 +70,7 @@ class Stream {
   static constexpr std::size_t time_at = number_at + 8;
   static constexpr std::size_t index_at = time_at + 8;
   static constexpr std::size_t most_delays =
-      1024;  // the median is that of a reading's first frames
+      1024;  // the delays are those of a reading's first frames
 
   struct Tally {
     std::int64_t lost = 0;  // a late frame takes its loss back

@@ -21,11 +21,15 @@ Assembly::Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string 
       services(node, protection),
       te(node, protection),
       commands(node, grammar()) {
+  if (!dataplane.hosted()) arp = std::make_unique<arp::Instance>(node, protection, loop);
   node.start();
   protection.resume();
   if (!dataplane.hosted()) {
     lmp = std::make_unique<lmp::Instance>(node, protection.placement(), loop);
     ldp = std::make_unique<ldp::Instance>(node, loop);
+    spawn(loop, repeat("pseudowire status", [this] {
+            return services.status_signalling().tick(std::chrono::steady_clock::now());
+          }));
   }
 
   add_node_commands(commands);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/loop.hpp"
+#include "control/arp/instance.hpp"
 #include "control/ldp/instance.hpp"
 #include "control/lmp/instance.hpp"
 #include "control/notification_counts.hpp"
@@ -26,7 +27,8 @@ class Assembly {
   Commands commands;
   const std::shared_ptr<NotificationCounts> notifications = std::make_shared<NotificationCounts>();
   asio::io_context loop{1};  // its tasks use what is above, and what is below has sockets on it
-  std::unique_ptr<lmp::Instance> lmp;  // these two may be null
+  std::unique_ptr<arp::Instance> arp;  // these three may be null
+  std::unique_ptr<lmp::Instance> lmp;
   std::unique_ptr<ldp::Instance> ldp;
 };
 

@@ -12,6 +12,7 @@ StartingPorts starting_ports(const Loaded& loaded) {
   for (const config::Port* port : loaded.model.all<config::Port>()) {
     const auto spec = std::make_shared<fastpath::PortSpec>(*port);
     spec->client = loaded.model.first_user<config::Service>(*port) != nullptr;
+    spec->tagged = protection::has_tagged_lsp(loaded.model, *port);
     specs.all.at(port->id) = spec;
     if (loaded.as_in_file(*port)) specs.of_file.at(port->id) = spec;
   }

@@ -38,9 +38,11 @@ model = declare_dependency(
     'protection/remembered.cpp',
     'protection/rules.cpp',
     'schema.cpp',
+    'service/client_rules.cpp',
     'service/hitless_rules.cpp',
     'service/keys.cpp',
     'service/rules.cpp',
+    'service/vlan_text.cpp',
     'startup.cpp',
     'te/keys.cpp',
     'te/rules.cpp',
@@ -77,6 +79,7 @@ ldp = declare_dependency(
 control_dependencies = [asio, model, lmp, ldp, request, workers, dependency('prometheus-cpp-core')]
 control = declare_dependency(
   link_with: static_library('control',
+    'arp/instance.cpp',
     'assembly.cpp',
     'ldp/instance.cpp',
     'ldp/labels.cpp',
@@ -108,6 +111,7 @@ control = declare_dependency(
     'serve/server.cpp',
     'service/instance.cpp',
     'service/listings.cpp',
+    'service/status_signalling.cpp',
     'te/instance.cpp',
     'te/listings.cpp',
     'te/traffic.cpp',

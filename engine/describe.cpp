@@ -1,5 +1,9 @@
 #include "engine/describe.hpp"
 
+#include <charconv>
+
+#include "engine/wire/pw_status.hpp"
+
 #include "base/text.hpp"
 
 namespace pscd {
@@ -85,6 +89,17 @@ std::string describe(Defects defects) {
     list += (list.empty() ? "" : ", ") + std::string(defect);
   }
   return list;
+}
+
+std::string describe_far_status(std::uint32_t code) {
+  using wire::PwStatus;
+  if (code == 0) return "";
+  if ((code & PwStatus::client_faults) != 0) return "the peer's client port has failed";
+  if ((code & PwStatus::network_faults) != 0) return "the peer's path to the network has failed";
+  if (code == PwStatus::not_forwarding) return "the peer is not forwarding";
+  std::array<char, 8> digits{};
+  return "the peer's status is 0x" +
+         std::string(digits.data(), std::to_chars(digits.data(), digits.data() + 8, code, 16).ptr);
 }
 
 std::string describe(const psc::Verdict& verdict) {

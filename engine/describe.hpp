@@ -14,6 +14,8 @@ inline constexpr auto session_names =
 std::string describe(psc::Cause cause);
 std::string describe(Defects defects);
 std::string describe(merge::Alarm alarm);
+// What the far end's status code says of a pseudowire; empty if nothing is wrong.
+std::string describe_far_status(std::uint32_t code);
 // Why a command was refused.
 std::string describe(const psc::Verdict& verdict);
 // What happened, without the time or the subject.

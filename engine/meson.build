@@ -22,10 +22,12 @@ engine_sources = files(
   'sim/scenario.cpp',
   'sim/script.cpp',
   'sim/service.cpp',
+  'wire/arp.cpp',
   'wire/bfd.cpp',
   'wire/fault.cpp',
   'wire/measurement.cpp',
   'wire/psc.cpp',
+  'wire/pw_status.cpp',
 )
 engine = declare_dependency(
   link_with: static_library('engine', engine_sources, dependencies: base, override_options: hot),

@@ -32,7 +32,7 @@ class Shard {
   // Takes the G-ACh message of a frame that came to `port` with the label of `lsp`.
   Drop receive(std::uint32_t lsp, std::uint16_t port, wire::Channel channel, wire::Bytes message,
                Instant now) {
-    if (channel == wire::Channel::continuity &&
+    if (channel == paths_.framing(lsp).cc_channel &&
         sessions_.receive_heartbeat(oam::session_of(lsp), port, message, now)) [[likely]] {
       return Drop::none;
     }
@@ -76,6 +76,7 @@ class Shard {
   // The LSPs of the port follow in later polls, a slice at a time.
   void set_carrier(std::uint16_t port, bool up, Instant now) { paths_.set_carrier(port, up, now); }
 
+  // It also takes LspForwarding::no_domain. See Selector::unprotected().
   Selector selector(std::uint32_t domain) const { return domains_.selector(domain); }
   // When this changes, a planned switch has begun. See merge::EarlyFrames.
   std::uint32_t handovers() const { return domains_.handovers(); }
@@ -86,6 +87,7 @@ class Shard {
   std::uint32_t lsp_of(std::uint32_t domain, psc::Path path) const {
     return domains_.lsp_of(domain, path);
   }
+  std::uint16_t vlan_of(std::uint32_t lsp) const { return paths_.framing(lsp).vlan; }
   LspForwarding& forwarding(std::uint32_t lsp) { return paths_.forwarding(lsp); }
   psc::DomainStatus domain_status(std::uint32_t domain) const { return domains_[domain].status(); }
   oam::LspStatus lsp_status(std::uint32_t lsp) const { return paths_.status(lsp); }

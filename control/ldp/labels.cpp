@@ -48,11 +48,12 @@ std::uint32_t Labels::allocate(const Ranges& ranges) {
 // A failed path is not signalled: both ends know of it by OAM, and a repair must not wait for LDP.
 Offer Labels::offer_of(const Service& service, std::uint32_t label) {
   const Row& client = *node_.model().find<config::Port>(service.port);
-  const bool has_paths = node_.model().find<config::Domain>(service.domain)->complete();
+  const bool forwards = service.enabled && control::service::has_paths(node_.model(), service);
   return {
       label, service.control_word,
       service.mtu.value_or(static_cast<std::uint16_t>(node_.dataplane().features(client.id).mtu)),
-      (ports_up_[client.id] ? 0 : Offer::client_faults) | (has_paths ? 0 : Offer::not_forwarding)};
+      (ports_up_[client.id] ? 0 : wire::PwStatus::client_faults) |
+          (forwards ? 0 : wire::PwStatus::not_forwarding)};
 }
 
 void Labels::make_offers() {

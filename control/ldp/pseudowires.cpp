@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "control/ldp/speaker.hpp"
+#include "engine/describe.hpp"
 
 namespace pscd::ldp {
 namespace {
@@ -11,13 +12,6 @@ Fec fec_of(std::uint32_t pw_id, bool control_word, std::optional<std::uint16_t> 
           .pw_type = Fec::ethernet,
           .pw_id = pw_id,
           .mtu = mtu};
-}
-
-std::string describe_status(std::uint32_t status) {
-  if ((status & Offer::client_faults) != 0) return "the peer's client port has failed";
-  if ((status & Offer::network_faults) != 0) return "the peer's path to the network has failed";
-  return status == Offer::not_forwarding ? "the peer is not forwarding"
-                                         : fmt::format("the peer's status is {:#x}", status);
 }
 
 }  // namespace
@@ -261,7 +255,7 @@ Agreement Pseudowires::agreement(std::uint32_t pw_id, const Offer& offer) const 
     if (ours == ours_.end() || !ours->second.sent) return "our label has not been sent";
     if (ours->second.sent->control_word != fec.control_word)
       return "the control word has not been agreed";
-    return status == 0 ? "" : describe_status(status);
+    return describe_far_status(status);
   };
   return {label, fec.control_word && offer.control_word, trouble()};
 }

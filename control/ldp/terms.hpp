@@ -10,6 +10,7 @@
 #include "base/enums.hpp"
 #include "base/time.hpp"
 #include "control/ldp/message.hpp"
+#include "engine/wire/pw_status.hpp"
 
 namespace pscd::ldp {
 
@@ -50,12 +51,10 @@ struct Entity {
 
 // What this end signals for one pseudowire.
 struct Offer {
-  // Bits of its status (RFC 4446 section 3.5).
-  static constexpr std::uint32_t not_forwarding = 0x01, client_faults = 0x06, network_faults = 0x18;
   std::uint32_t label = 0;  // 0 if no label is free
   bool control_word = true;
   std::uint16_t mtu = 1500;
-  std::uint32_t status = 0;
+  std::uint32_t status = 0;  // see wire::PwStatus
   bool operator==(const Offer&) const = default;
 };
 using PseudowireKey = std::pair<Ipv4, std::uint32_t>;  // the target, and the PW id

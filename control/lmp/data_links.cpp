@@ -11,18 +11,22 @@ using config::Lsp;
 using config::Row;
 namespace space = control::space;
 
-// No Test is sent on a port that faces clients, because such a port carries only their frames.
+// No Test is sent on a port that faces clients, because such a port carries only their frames. A
+// Test on a network port takes the VLAN of the port's first LSP, since the line may need a tag.
 void DataLinks::queue_test(std::uint32_t if_index, const Buffer& message) {
   const control::Model& model = node_.model();
   const Row* link = model.holder(space::if_index, if_index);
   const Lsp* lsp = config::as<Lsp>(link);
   const Row* port = lsp != nullptr ? model.find<config::Port>(lsp->port) : link;
   if (port == nullptr || model.first_user<config::Service>(*port) != nullptr) return;
+  const Lsp* framed_like = lsp != nullptr ? lsp : model.first_user<Lsp>(*port);
   tests_.push_back({port->id, wire::encode_link_test(
-                                  lsp != nullptr ? lsp->next_hop : wire::all_systems_mac,
+                                  lsp != nullptr ? placement_.next_hops().destination_of(*lsp)
+                                                 : wire::all_systems_mac,
                                   node_.dataplane().features(port->id).mac,
                                   lsp != nullptr ? lsp->out_label : wire::Label{},
-                                  static_cast<std::uint32_t>(node_.identity().node_id), message)});
+                                  static_cast<std::uint32_t>(node_.identity().node_id), message,
+                                  framed_like != nullptr ? framed_like->vlan : std::uint16_t{0})});
 }
 
 void DataLinks::receive_tests(const std::function<void(std::uint32_t, wire::Bytes)>& receiver) {
@@ -30,7 +34,7 @@ void DataLinks::receive_tests(const std::function<void(std::uint32_t, wire::Byte
   std::array<fastpath::LmpTestMessage, 256> tests;
   for (std::size_t worker = 0; worker < node_.dataplane().workers(); ++worker) {
     for (const auto& test :
-         std::span(tests).first(node_.dataplane().take_lmp_tests(worker, tests))) {
+         std::span(tests).first(node_.dataplane().inbox(worker).lmp_tests.pop(tests))) {
       const Row* link = test.lsp == wire::Label{}
                             ? model.get<config::Port>(test.port)
                             : model.holder(space::in_label, ordinal(test.lsp));

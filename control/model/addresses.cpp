@@ -79,6 +79,17 @@ std::optional<wire::Mac> parse_mac(const std::string& text) {
   return mac;
 }
 
+std::optional<Ipv4> parse_unicast_ipv4(const std::string& text) {
+  const auto address = parse_ipv4(text);
+  return address && to_address(*address).is_unicast() ? address : std::nullopt;
+}
+
+std::optional<NextHop> parse_next_hop(const std::string& text) {
+  if (const auto address = parse_unicast_ipv4(text)) return *address;
+  if (const auto mac = parse_mac(text)) return *mac;
+  return std::nullopt;
+}
+
 std::optional<wire::MepId> parse_mep_id(const std::string& text) {
   auto parts = split(text, "::");
   if (parts.size() == 3) parts.insert(parts.begin(), "0");
@@ -106,6 +117,10 @@ std::string to_string(const Address& address) {
 std::string to_string(const Endpoint& endpoint) {
   const std::string host = to_string(endpoint.address);
   return fmt::format("{}:{}", endpoint.address.size == 4 ? host : '[' + host + ']', endpoint.port);
+}
+
+std::string to_string(const NextHop& hop) {
+  return std::visit([](const auto& address) { return to_string(address); }, hop);
 }
 
 std::string to_string(const wire::MepId& id) {

@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <variant>
 
 #include "engine/wire/bfd.hpp"
 #include "engine/wire/mpls.hpp"
@@ -36,11 +37,16 @@ struct Endpoint {
   bool operator==(const Endpoint&) const = default;
 };
 
+// A neighbour's Ethernet address, or the IPv4 address by which ARP finds it.
+using NextHop = std::variant<wire::Mac, Ipv4>;
+
 std::optional<Ipv4> parse_ipv4(const std::string& text);
 std::optional<Address> parse_address(const std::string& text);
 // "192.0.2.1:80" or "[2001:db8::1]:80".
 std::optional<Endpoint> parse_endpoint(const std::string& text);
 std::optional<wire::Mac> parse_mac(const std::string& text);
+std::optional<Ipv4> parse_unicast_ipv4(const std::string& text);
+std::optional<NextHop> parse_next_hop(const std::string& text);
 // Global_ID::Node_ID::Tunnel_Num::LSP_Num (RFC 6370 section 5.2.1). The first may be left out.
 std::optional<wire::MepId> parse_mep_id(const std::string& text);
 
@@ -48,6 +54,7 @@ std::string to_string(Ipv4 id);
 std::string to_string(const Address& address);
 std::string to_string(const Endpoint& endpoint);
 std::string to_string(const wire::Mac& mac);
+std::string to_string(const NextHop& hop);
 std::string to_string(const wire::MepId& id);
 
 }  // namespace pscd::config

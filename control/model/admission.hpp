@@ -29,12 +29,14 @@ class Admission {
   const Row* use_section(Kind kind);
   // The same, for a row that only one of this row's kind may use, once.
   const Row* take(Kind kind, const std::string& name, const char* key);
-  // Refuses if another row has the claim. `what` is called for the words that describe it.
+  // Refuses, and returns false, if another row has the claim. `what` is called for the words that
+  // describe it.
   template <typename Words>
-  void claim(const Space& space, std::uint64_t first, std::uint64_t second, const char* key,
+  bool claim(const Space& space, std::uint64_t first, std::uint64_t second, const char* key,
              Words what) {
-    if (const auto [held, added] = hold(model.claim(space, first, second), model.ref(row_)); !added)
-      duplicate(key, what(), *model.row(held->second));
+    const auto [held, added] = hold(model.claim(space, first, second), model.ref(row_));
+    if (!added) duplicate(key, what(), *model.row(held->second));
+    return added;
   }
   // Enters `holder` under a number that no other row can want, for as long as this row stands.
   void list(const Space& space, std::uint64_t number, const Row& holder) {

@@ -99,6 +99,7 @@ inline constexpr Integer<std::uint8_t> any_priority{0, priorities - 1};
 inline constexpr Formed<Ipv4> any_node_id{parse_ipv4, "an address such as \"192.0.2.1\""};
 inline constexpr Formed<Address> any_address{parse_address, "an IPv4 or IPv6 address"};
 inline constexpr Formed<wire::Mac> any_mac{parse_mac, "an address such as \"02:00:00:00:00:01\""};
+inline constexpr Integer<std::uint16_t> any_vlan{1, wire::last_vlan};
 inline constexpr Integer<std::uint16_t> any_short{1, UINT16_MAX};
 
 }  // namespace pscd::config

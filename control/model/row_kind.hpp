@@ -65,6 +65,8 @@ struct RowKind {
   void (*follow_rename)(Row& row, const std::string& name) = nullptr;
   // Turns a state that only a manager can give the row into the nearest that a file can say.
   void (*fit_to_file)(const control::Model& model, Row& row) = nullptr;
+  // A key that the row has set, and that a node of libpsc cannot honour; or null.
+  const char* (*key_for_the_daemon)(const Row& row) = nullptr;
   // Whether the `subject` of an engine's event is the id of a row of this kind.
   bool (*is_subject_of)(const Event& event) = nullptr;
 

@@ -65,6 +65,22 @@ struct Keyword {
   std::string write(Enum value) const { return toml_string(names[ordinal(value)]); }
 };
 
+// The same, for an enum whose values do not count from 0.
+template <typename Enum>
+struct KeywordFor {
+  Names names;
+  std::span<const Enum> values;
+
+  std::optional<Enum> read(const toml::node& node) const {
+    const auto at = named<std::size_t>(names, node.value_exact<std::string_view>().value_or(""));
+    return at ? std::optional(values[*at]) : std::nullopt;
+  }
+  std::string expected() const { return alternatives(names); }
+  std::string write(Enum value) const {
+    return toml_string(names[std::size_t(std::ranges::find(values, value) - values.begin())]);
+  }
+};
+
 struct Period {
   Duration shortest;
   Duration longest;
@@ -100,12 +116,18 @@ struct PeriodOrOff {
 };
 
 struct Rate {
+  std::uint64_t lowest = 0;
+
   std::optional<std::uint64_t> read(const toml::node& node) const {
-    if (const auto bits = node.value_exact<std::int64_t>())
-      return parse_rate(std::to_string(*bits));
-    return parse_rate(node.value_exact<std::string_view>().value_or(""));
+    const auto bits = node.value_exact<std::int64_t>();
+    const auto rate = bits ? parse_rate(std::to_string(*bits))
+                           : parse_rate(node.value_exact<std::string_view>().value_or(""));
+    return rate && *rate >= lowest ? rate : std::nullopt;
   }
-  std::string expected() const { return "a bandwidth such as \"100Mbit/s\", up to \"1000Tbit/s\""; }
+  std::string expected() const {
+    return fmt::format("a bandwidth such as \"100Mbit/s\", {}up to \"1000Tbit/s\"",
+                       lowest > 0 ? "from " + write(lowest) + ' ' : "");
+  }
   static std::string write(std::uint64_t value) { return toml_string(format_rate(value)); }
 };
 

@@ -11,6 +11,13 @@ constexpr auto driver_names = std::to_array<std::string_view>({"af_xdp", "af_pac
 constexpr Formed<Endpoint> any_endpoint{parse_endpoint,
                                         "an address and port such as \"127.0.0.1:9378\""};
 
+constexpr Formed<Ipv4> any_host{parse_unicast_ipv4, "a host's IPv4 address such as \"192.0.2.1\""};
+
+const char* daemons_key_of_port(const Row& row) {
+  const auto& port = static_cast<const Port&>(row);
+  return port.rate != 0 ? "rate" : port.address ? "address" : nullptr;
+}
+
 bool always(const Row*, const Row*) { return true; }
 
 constexpr const char* only_in_the_daemon = "only the daemon has this section";
@@ -49,7 +56,10 @@ const RowKind Metrics::row_kind =
         .done();
 
 const RowKind Port::row_kind =
-    Keys<Port>({.name = "port", .most_rows = most_ports, .index_space = &control::space::if_index})
+    Keys<Port>({.name = "port",
+                .most_rows = most_ports,
+                .index_space = &control::space::if_index,
+                .key_for_the_daemon = daemons_key_of_port})
         .add("name", &Row::name, any_name, required)
         .add("index", &Row::index, Integer<std::uint32_t>{1, lsp_if_index_base})
         .add("interface", &Port::interface, Text{15})
@@ -59,6 +69,8 @@ const RowKind Port::row_kind =
         .add("queues", &Port::queues, Integer<std::uint32_t>{1, fastpath::most_workers})
         .add("oam_mac", &Port::oam_mac, any_mac)
         .add("bandwidth", &Port::bandwidth, Rate{})
+        .add("rate", &Port::rate, Rate{64'000})
+        .add("address", &Port::address, any_host)
         .done();
 
 const RowKind Setting::row_kind =

@@ -52,10 +52,16 @@ void Node::start() {
 
 // Gives the workers rows that the model has already.
 void Node::apply_unedited(Change& change) {
+  PortStates::put_settings(change);
   for (Participant* participant : participants_) participant->prepare(change);
   dataplane_.commit(dataplane_.prepare(std::move(change.update)));
   for (Participant* participant : participants_) participant->commit(change);
   for (const std::string& warning : change.warnings) logger().warn("{}", warning);
+}
+
+void Node::put_again(std::vector<const Row*> rows) {
+  Change change{{}, std::move(rows)};
+  apply_unedited(change);
 }
 
 // Returns the warnings, which have been logged.
@@ -108,6 +114,10 @@ void Node::verify(Transaction& change, Origin origin) const {
                                           : " is in the file: take it out there, and reload"));
     } else if (row.kind->not_in_library != nullptr && dataplane_.hosted()) {
       reasons.push_back(title(row) + ": " + row.kind->not_in_library);
+    } else if (row.kind->key_for_the_daemon != nullptr && dataplane_.hosted() &&
+               edit.after != nullptr) {
+      if (const char* key = row.kind->key_for_the_daemon(row))
+        reasons.push_back(title(row) + ": " + key + ": only the daemon can do this");
     }
   }
   constexpr std::size_t most = 20;

@@ -55,6 +55,8 @@ class Node {
   // line numbers.
   Outcome commit(Transaction& transaction, const char* by, Origin origin = Origin::manager,
                  std::vector<std::string> advice = {});
+  // Gives rows to the participants again, because something that they have learnt has changed.
+  void put_again(std::vector<const Row*> rows);
   // For after a commit. If it added or changed ports, this gives them a moment to open, and adds a
   // warning for each that could not.
   void await_ports(Outcome& outcome);

@@ -24,7 +24,15 @@ PortStates::PortStates(const Model& model, fastpath::Dataplane& dataplane, Event
   }
 }
 
+void PortStates::put_settings(Change& change) {
+  for (const Row* row : change.touched) {
+    if (const auto* port = as<Port>(row))
+      change.update.port_settings.emplace_back(port->id, port->settings());
+  }
+}
+
 void PortStates::prepare(Change& change) const {
+  put_settings(change);
   for (const auto& [before, after] : change.edits) {
     const Row& row = after != nullptr ? *after : *before;
     if (!is<Port>(row) || !config::changes_the_device(before, after)) continue;

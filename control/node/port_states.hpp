@@ -27,6 +27,8 @@ class PortStates {
 
   // Adds the ports whose device the change adds, alters or removes to its update.
   void prepare(Change& change) const;
+  // Adds the settings of the touched ports. prepare() does that too.
+  static void put_settings(Change& change);
   void commit(const Change& change) noexcept;
 
   // Logs the links that have changed.

@@ -42,6 +42,12 @@ struct Metrics : RowOf<Metrics> {
 struct Port : RowOf<Port>, fastpath::PortSpec {
   static const RowKind row_kind;
   Bandwidth bandwidth = 10'000'000'000;
+  Bandwidth rate = 0;  // 0: it is not shaped
+  std::optional<Ipv4> address;
+
+  fastpath::PortSettings settings() const {
+    return {rate, static_cast<std::uint32_t>(address.value_or(Ipv4{}))};
+  }
   bool operator==(const Port&) const = default;
 };
 

@@ -9,6 +9,14 @@ namespace {
 constexpr Formed<wire::MepId> any_mep_id{
     parse_mep_id, "global id, node id, tunnel and LSP number, such as \"0::192.0.2.1::7::1\""};
 
+constexpr Formed<NextHop> any_next_hop{
+    parse_next_hop, "an address such as \"02:00:00:00:00:01\", or a host's IPv4 address"};
+
+const char* daemons_key_of_lsp(const Row& row) {
+  const auto& lsp = static_cast<const Lsp&>(row);
+  return lsp.vlan != 0 ? "vlan" : lsp.next_hop_to_resolve() != nullptr ? "next_hop" : nullptr;
+}
+
 bool is_about_lsp(const Event& event) {
   return !is_about_domain(event) && !is_about_service(event);
 }
@@ -28,6 +36,7 @@ const RowKind Lsp::row_kind =
     Keys<Lsp>({.name = "lsp",
                .most_rows = fastpath::most_lsps,
                .index_space = &control::space::lsp_index,
+               .key_for_the_daemon = daemons_key_of_lsp,
                .is_subject_of = is_about_lsp})
         .add("name", &Row::name, any_name, required)
         .add("index", &Row::index, Integer<std::uint32_t>{1, highest_lsp_index})
@@ -38,7 +47,10 @@ const RowKind Lsp::row_kind =
         .add("lm", &Lsp::lm, Boolean{})
         .add("answer_lm", &Lsp::answer_lm, Boolean{})
         .add("answer_dm", &Lsp::answer_dm, Boolean{})
-        .add("next_hop", &Lsp::next_hop, any_mac)
+        .add("next_hop", &Lsp::next_hop, any_next_hop)
+        .add("vlan", &Lsp::vlan, any_vlan)
+        .add("cc_channel", &Lsp::cc_channel,
+             KeywordFor<wire::Channel>{cc_channel_names, cc_channels})
         .add("mep_id", &Lsp::mep_id, any_mep_id)
         .add("peer_mep_id", &Lsp::peer_mep_id, any_mep_id)
         .add("bandwidth", &Lsp::bandwidth, Rate{})

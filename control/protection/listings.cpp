@@ -57,6 +57,7 @@ void show_lsps(Node& node, Instance& instance, const Show& request, Listing& out
   for (const oam::LspStatus& status : instance.placement().status(lsps)) {
     const Lsp& lsp = **next++;
     const Domain* domain = node.model().first_user<Domain>(lsp);
+    const auto next_hop = instance.placement().next_hops().of(lsp);
     out.column("name", lsp.name)
         .detail("index", lsp.index)
         .detail("storage", storage_of(lsp))
@@ -64,6 +65,13 @@ void show_lsps(Node& node, Instance& instance, const Show& request, Listing& out
         .detail("domain", domain != nullptr ? Json(domain->name) : Json())
         .detail("in_label", ordinal(lsp.in_label))
         .detail("out_label", ordinal(lsp.out_label))
+        .detail("vlan", lsp.vlan != 0 ? Json(lsp.vlan) : Json())
+        .detail("next_hop", config::to_string(lsp.next_hop))
+        .detail("next_hop_mac", next_hop ? Json(config::to_string(*next_hop)) : Json())
+        .detail("resolved",
+                lsp.next_hop_to_resolve() != nullptr ? Json(next_hop.has_value()) : Json(),
+                {"next_hop_resolved", "1 once ARP has found its next hop"})
+        .detail("cc_channel", config::cc_channel_names[lsp.cc_channel == wire::Channel::bfd])
         .column("cc", status.cc ? name_in(session_names, *status.cc) : "off")
         .detail("tx_interval_us", microseconds(status.transmit_interval))
         .detail("detection_us", microseconds(status.detection_time))

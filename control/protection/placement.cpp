@@ -38,6 +38,9 @@ std::vector<const Lsp*> Placement::prepare(Change& change, const Remembered& rem
     if (const Lsp* lsp = as<Lsp>(row); lsp != nullptr && done.insert(lsp->id).second)
       put_lsp(*lsp, lsps_.planned(lsp->id).value_or(Place{lsps_.least_used()}).worker, update);
   }
+  for (auto& [id, spec] : update.ports) {
+    if (spec) spec->tagged = has_tagged_lsp(model_, *model_.get<config::Port>(id));
+  }
   return carry_indications(update);
 }
 
@@ -68,7 +71,7 @@ void Placement::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& u
       .id = lsp.id,
       .port = static_cast<std::uint16_t>(port),
       .source = dataplane_.features(port).mac,
-      .next_hop = lsp.next_hop,
+      .next_hop = next_hops_.destination_of(lsp),
       .in_label = lsp.in_label,
       .out_label = lsp.out_label,
       .cc_interval = lsp.cc_interval,
@@ -76,7 +79,8 @@ void Placement::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& u
       .answer_loss = lsp.answer_lm,
       .answer_delay = lsp.answer_dm,
       .mep_id = lsp.mep_id,
-      .peer_mep_id = lsp.peer_mep_id};
+      .peer_mep_id = lsp.peer_mep_id,
+      .framing = {lsp.vlan, lsp.cc_channel}};
   if (domain != nullptr) {
     config.degrade_rule = {domain->sd_threshold, domain->sd_bad_seconds, domain->sd_good_seconds};
   }

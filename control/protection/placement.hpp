@@ -4,6 +4,7 @@
 
 #include "control/node/participant.hpp"
 #include "control/node/slots.hpp"
+#include "control/protection/next_hops.hpp"
 #include "control/protection/remembered.hpp"
 #include "control/protection/rows.hpp"
 
@@ -26,6 +27,9 @@ class Placement {
   std::optional<fastpath::Place> planned(const Row& row) const {
     return slots_of(row).planned(row.id);
   }
+
+  // An LSP follows a change to these when it is next put.
+  NextHops& next_hops() { return next_hops_; }
 
   std::vector<psc::DomainStatus> status(Rows<config::Domain> domains) const;
   std::vector<fastpath::LspSnapshot> status(Rows<config::Lsp> lsps) const;
@@ -54,6 +58,7 @@ class Placement {
   fastpath::Dataplane& dataplane_;
   Slots lsps_;
   Slots domains_;
+  NextHops next_hops_;
 };
 
 }  // namespace pscd::control::protection

@@ -10,6 +10,9 @@ namespace pscd::config {
 inline constexpr std::size_t longest_domain_name = 32;  // MPLS-LPS-MIB allows no more
 inline constexpr std::uint32_t highest_lsp_index = INT32_MAX - lsp_if_index_base;
 
+inline constexpr auto cc_channel_names = std::to_array<std::string_view>({"rfc6428", "rfc5885"});
+inline constexpr std::array cc_channels{wire::Channel::continuity, wire::Channel::bfd};
+
 struct Lsp : RowOf<Lsp> {
   static const RowKind row_kind;
   std::string port;
@@ -19,11 +22,15 @@ struct Lsp : RowOf<Lsp> {
   std::optional<bool> lm;  // empty: on in an APS domain
   bool answer_lm = true;
   bool answer_dm = true;
-  wire::Mac next_hop = wire::point_to_point_mac;
+  NextHop next_hop = wire::point_to_point_mac;
+  std::uint16_t vlan = 0;  // 0: none
+  wire::Channel cc_channel = wire::Channel::continuity;
   std::optional<wire::MepId> mep_id;
   std::optional<wire::MepId> peer_mep_id;
   std::optional<Bandwidth> bandwidth;  // empty: its port's
   std::optional<psc::Path> role;       // what a manager has made it, while it has no domain
+
+  const Ipv4* next_hop_to_resolve() const { return std::get_if<Ipv4>(&next_hop); }
   bool operator==(const Lsp&) const = default;
 };
 
@@ -57,5 +64,6 @@ namespace pscd::control::protection {
 void add_rules(Schema& schema);
 // For the rule of any row with an incoming label.
 void claim_in_label(Admission& in, wire::Label label);
+bool has_tagged_lsp(const Model& model, const config::Port& port);
 
 }  // namespace pscd::control::protection

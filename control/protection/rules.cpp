@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "control/model/advice.hpp"
 #include "control/protection/rows.hpp"
+#include "fastpath/worker/io/shaper.hpp"
 
 namespace pscd::control::protection {
 namespace {
@@ -10,15 +11,21 @@ namespace {
 using config::Domain;
 using config::Lsp;
 
-constexpr Space out_labels{};  // by port, label and next hop
+constexpr Space out_labels{};  // by port, label, VLAN and next hop
+
+// The next hop fills 48 bits, and one more says which kind of address it is.
+std::uint64_t neighbour_of(const Lsp& lsp) {
+  std::uint64_t next_hop = 0;
+  std::visit([&](const auto& address) { std::memcpy(&next_hop, &address, sizeof address); },
+             lsp.next_hop);
+  return next_hop | lsp.next_hop.index() << 48 | std::uint64_t{lsp.vlan} << 49;
+}
 
 void admit(Admission& in, const Lsp& lsp) {
   claim_in_label(in, lsp.in_label);
   const auto* port = in.use<config::Port>(lsp.port, "port");
   if (port != nullptr && lsp.out_label != wire::Label{}) {
-    std::uint64_t next_hop = 0;
-    std::memcpy(&next_hop, lsp.next_hop.data(), lsp.next_hop.size());
-    in.claim(out_labels, std::uint64_t{port->id} << 20 | ordinal(lsp.out_label), next_hop,
+    in.claim(out_labels, std::uint64_t{port->id} << 20 | ordinal(lsp.out_label), neighbour_of(lsp),
              "out_label",
              [&] { return fmt::format("label {} on this port", ordinal(lsp.out_label)); });
   }
@@ -27,6 +34,10 @@ void admit(Admission& in, const Lsp& lsp) {
   }
   if (lsp.mep_id && !lsp.cc_interval) {
     in.refuse("mep_id", "verification is part of the continuity check, which is off");
+  }
+  if (lsp.mep_id && lsp.cc_channel == wire::Channel::bfd) {
+    in.refuse("mep_id",
+              "cc_channel = \"rfc5885\" is a continuity check alone, with no verification");
   }
 }
 
@@ -49,7 +60,29 @@ void advise(Advice& advice, const Domain& domain) {
   }
 }
 
+// The jitter takes an eighth off the average interval.
+void advise(Advice& advice, const config::Port& port) {
+  constexpr double too_much = 0.2;
+  if (port.rate == 0) return;
+  double checks = 0;
+  for (const Lsp* lsp : advice.model.users<Lsp>(port)) {
+    if (lsp->cc_interval)
+      checks += 8.0 / 7 / std::chrono::duration<double>(*lsp->cc_interval).count();
+  }
+  const double share = checks * 8 * fastpath::bytes_on_the_line(wire::shortest_frame) /
+                       static_cast<double>(port.rate);
+  if (share < too_much) return;
+  advice.warn(port, "rate",
+              fmt::format("the continuity checks of its LSPs alone take {:.0f} % of {}; lengthen "
+                          "their cc_interval",
+                          100 * share, format_rate(port.rate)));
+}
+
 }  // namespace
+
+bool has_tagged_lsp(const Model& model, const config::Port& port) {
+  return std::ranges::any_of(model.users<Lsp>(port), [](const Lsp* lsp) { return lsp->vlan != 0; });
+}
 
 void claim_in_label(Admission& in, wire::Label label) {
   if (label == wire::Label{}) return;
@@ -61,6 +94,7 @@ void add_rules(Schema& schema) {
   schema.add_rule<Lsp>(admit);
   schema.add_rule<Domain>(admit);
   schema.add_advice<Domain>(advise);
+  schema.add_advice<config::Port>(advise, is<Lsp>);
 }
 
 }  // namespace pscd::control::protection

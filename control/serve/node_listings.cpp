@@ -16,6 +16,11 @@ void show_ports(Node& node, const Show& request, Listing& out) {
       if (counters.drops[reason] > 0)
         drops[std::string(drop_names[reason])] = counters.drops[reason];
     }
+    Json by_class = Json::object();
+    for (std::size_t each = 0; each < counters.congestion_drops.size(); ++each) {
+      if (counters.congestion_drops[each] > 0)
+        by_class[std::to_string(each)] = counters.congestion_drops[each];
+    }
     out.column("name", port->name)
         .detail("index", port->index)
         .detail("storage", storage_of(*port))
@@ -27,6 +32,9 @@ void show_ports(Node& node, const Show& request, Listing& out) {
         .detail("muted_ns", unix_ns(muted))
         .detail("mac", config::to_string(features.mac))
         .column("mtu", features.mtu)
+        .detail("address", port->address ? Json(to_string(*port->address)) : Json())
+        .detail("rate_bps", port->rate != 0 ? Json(port->rate) : Json(),
+                {"rate_bits_per_second", "The rate to which it shapes what it sends"})
         .detail("rx_queues", features.rx_queues)
         .detail("tx_queues", features.tx_queues)
         .detail("numa_node", features.numa_node < 0 ? Json() : Json(features.numa_node))
@@ -46,6 +54,8 @@ void show_ports(Node& node, const Show& request, Listing& out) {
         .column("rx_packets", counters.received.frames, {"rx_packets_total", "Frames received"})
         .column("tx_packets", counters.sent.frames, {"tx_packets_total", "Frames sent"})
         .column("drops", drops, {"drops_total", "Frames dropped", 1, "reason"})
+        .detail("class_drops", by_class,
+                {"class_drops_total", "Frames for which the line had no room", 1, "class"})
         .end_row();
   }
 }

@@ -21,6 +21,7 @@ void admit_hitless(Admission& in, const Service& service) {
     return;
   }
   if (!service.control_word) in.refuse("hitless", "needs control_word = true");
+  if (!service.lsp.empty()) in.refuse("hitless", "needs a 1+1 domain, and not one LSP");
   const auto* domain = in.model.find<config::Domain>(service.domain);
   if (domain != nullptr && domain->type == psc::ProtectionType::one_to_one) {
     in.refuse(

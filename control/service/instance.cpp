@@ -33,34 +33,51 @@ void Instance::prepare(Change& change) {
     if (spec) spec->client = model_.first_user<Service>(*model_.get<config::Port>(id)) != nullptr;
   }
   warn_of_narrow_ports(change);
+  status_.follow(change);
+}
+
+// A bucket that could not hold the longest frame would never pass it.
+fastpath::Policer Instance::policer_of(const Service& service, Id client) const {
+  constexpr std::uint64_t tags_and_check_sequence = 8;
+  constexpr std::uint64_t usual_bursts_a_second = 50;
+  const std::uint64_t longest =
+      node_.dataplane().features(client).mtu + fastpath::client_framing + tags_and_check_sequence;
+  const std::uint64_t usual = std::max(service.bandwidth / 8 / usual_bursts_a_second, 2 * longest);
+  return {service.bandwidth,
+          service.burst ? std::max<std::uint64_t>(*service.burst, longest) : usual};
 }
 
 void Instance::put_service(const Service& service, fastpath::Update& update) {
-  const Domain& domain = *model_.find<Domain>(service.domain);
-  const auto home = protection_.placement().planned(domain);
+  const Domain* domain = model_.find<Domain>(service.domain);
+  const auto paths = paths_of(model_, service);
+  const protection::Placement& placement = protection_.placement();
+  const auto home = domain != nullptr ? placement.planned(*domain) : placement.planned(*paths[0]);
   if (!home) return slots_.remove(service.id, update.removed_services);
-  const auto slot_of = [&](const std::string& lsp) {
-    return protection_.placement().planned(*model_.find<Lsp>(lsp))->slot;
-  };
+  const Id client = model_.find<config::Port>(service.port)->id;
   fastpath::ServiceSpec spec{
-      .domain = home->slot,
-      .lsps = {slot_of(domain.working), slot_of(domain.protection)},
-      .port = static_cast<std::uint16_t>(model_.find<config::Port>(service.port)->id),
+      .domain = domain != nullptr ? home->slot : LspForwarding::no_domain,
+      .lsps = {placement.planned(*paths[0])->slot, placement.planned(*paths[1])->slot},
+      .port = static_cast<std::uint16_t>(client),
       .vlan = service.vlan,
       .in_label = service.in_label,
       .out_label = service.out_label,
       .traffic_class = service.traffic_class,
-      .sequencing =
-          service.sequencing.value_or(domain.mode == psc::Mode::aps && !service.signalled()),
+      .sequencing = service.sequencing.value_or(
+          domain != nullptr && domain->mode == psc::Mode::aps && !service.signalled()),
       .control_word = service.control_word,
       .blocked = service.signalled(),
-      .id = service.id};
+      .id = service.id,
+      .inner_vlan = service.inner_vlan,
+      .status = service.status};
+  if (service.strips()) spec.strip = service.tag_type;
+  if (service.police) spec.policer = policer_of(service, client);
   if (const auto* signalled = model_.find<config::Pseudowire>(service.name)) {
     spec.in_label = signalled->in_label;
     spec.out_label = signalled->out_label;
     spec.control_word = signalled->control_word;
     spec.blocked = !signalled->trouble.empty();
   }
+  spec.blocked |= !service.enabled;
   if (service.hitless && spec.control_word && !spec.blocked)
     spec.hitless = {service.max_skew, service.sequence_bits, service.equalize};
   update.services.push_back({slots_.put(service.id, home->worker, update.removed_services), spec});
@@ -69,22 +86,22 @@ void Instance::put_service(const Service& service, fastpath::Update& update) {
 // One warning for each network port whose MTU is too small for a client of the touched services.
 void Instance::warn_of_narrow_ports(Change& change) const {
   const auto mtu = [&](const Row* port) { return node_.dataplane().features(port->id).mtu; };
-  std::map<std::string, const Row*> largest_client;  // by network port
+  std::map<std::string, std::pair<std::uint32_t, const Row*>> greatest_need;  // by network port
   for (const Row* row : change.touched) {
     const auto* service = config::as<config::Service>(row);
     if (service == nullptr) continue;
     const Row* client = model_.find<config::Port>(service->port);
-    for (const psc::Path path : psc::both_paths) {
-      const auto* lsp =
-          model_.find<config::Lsp>(model_.find<config::Domain>(service->domain)->lsp(path));
+    for (const Lsp* lsp : paths_of(model_, *service)) {
       if (lsp == nullptr) continue;
-      const Row*& largest = largest_client.try_emplace(lsp->port, client).first->second;
-      if (mtu(client) > mtu(largest)) largest = client;
+      const auto needed = static_cast<std::uint32_t>(mtu(client) + fastpath::pseudowire_overhead +
+                                                     wire::tag_size_for(lsp->vlan) -
+                                                     (service->strips() ? wire::tag_size : 0));
+      if (auto& need = greatest_need[lsp->port]; needed > need.first) need = {needed, client};
     }
   }
-  for (const auto& [name, client] : largest_client) {
+  for (const auto& [name, need] : greatest_need) {
+    const auto [needed, client] = need;
     const Row* network = model_.find<config::Port>(name);
-    const std::uint32_t needed = mtu(client) + fastpath::pseudowire_overhead;
     // A port that is not open has no MTU yet. Its services come here again once it has.
     const auto open = [&](const Row* port) {
       return node_.dataplane().features(port->id).tx_queues > 0;
@@ -105,21 +122,25 @@ std::vector<fastpath::ServiceStatus> Instance::statuses(
 
 std::string Instance::why_down(const Service& service,
                                const fastpath::ServiceStatus& status) const {
-  const Domain& domain = *model_.find<Domain>(service.domain);
-  if (!domain.complete()) return "its domain lacks a path";
-  if (!node_.link(*model_.find<config::Port>(service.port)).up) return "its port is down";
+  if (!service.enabled) return "it is disabled";
+  if (!has_paths(model_, service)) return "its domain lacks a path";
+  const config::Port& client = *model_.find<config::Port>(service.port);
+  const StatusExchange* exchange = status_.of(service);
+  const std::uint32_t far = exchange != nullptr ? exchange->far() : 0;
+  if (!node_.link(client).up && !(far != 0 && status_.holds_down(client)))
+    return "its port is down";
   if (service.signalled()) {
     const auto* pseudowire = model_.find<config::Pseudowire>(service.name);
     if (pseudowire == nullptr) return "it has yet to be signalled";
     if (!pseudowire->trouble.empty()) return pseudowire->trouble;
   }
   const protection::Tracker& tracker = protection_.tracker();
-  const auto up = [&](psc::Path path) {
-    return tracker.link(*model_.find<Lsp>(domain.lsp(path))).up;
-  };
-  if (up(tracker.active(domain))) return "";
-  if (status.other_path_feeds && up(other(tracker.active(domain)))) return "";
-  return "the selected path has failed";
+  const auto paths = paths_of(model_, service);
+  const auto up = [&](psc::Path path) { return tracker.link(*paths[ordinal(path)]).up; };
+  const Domain* domain = model_.find<Domain>(service.domain);
+  const psc::Path active = domain != nullptr ? tracker.active(*domain) : psc::Path::working;
+  if (up(active) || (status.other_path_feeds && up(other(active)))) return describe_far_status(far);
+  return domain != nullptr ? "the selected path has failed" : "its LSP has failed";
 }
 
 std::string Instance::why_not_hitless(const Service& service,

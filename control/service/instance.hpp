@@ -1,9 +1,10 @@
 // control/service/ is the feature of client services: Ethernet frames carried as a pseudowire over
-// a domain. This part runs on the slow path's thread, and puts each service on its domain's worker.
+// a domain or one LSP. This part runs on the slow path's thread, and puts each service on the
+// worker of its paths.
 #pragma once
 
 #include "control/protection/instance.hpp"
-#include "control/service/rows.hpp"
+#include "control/service/status_signalling.hpp"
 
 namespace pscd::control::service {
 
@@ -19,10 +20,17 @@ class Instance final : Participant {
   // What the far end does wrong for a service that should be hitless; empty if nothing.
   std::string why_not_hitless(const config::Service& service,
                               const fastpath::ServiceStatus& status) const;
+  StatusSignalling& status_signalling() { return status_; }
+  const StatusSignalling& status_signalling() const { return status_; }
 
  private:
   void prepare(Change& change) override;
   void commit(const Change&) noexcept override { slots_.commit(); }
+  void on_events(std::span<const Event> events) override { status_.take(events); }
+  void refresh(bool events_lost) override {
+    if (events_lost) status_.announce_all();
+  }
+  fastpath::Policer policer_of(const config::Service& service, Id client) const;
   void put_service(const config::Service& service, fastpath::Update& update);
   void warn_of_narrow_ports(Change& change) const;
 
@@ -30,6 +38,7 @@ class Instance final : Participant {
   const Model& model_ = node_.model();
   protection::Instance& protection_;
   Slots slots_;
+  StatusSignalling status_{node_, slots_};
 };
 
 void add_listings(Commands& commands, const Instance& instance);

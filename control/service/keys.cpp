@@ -1,5 +1,6 @@
 #include "control/model/declare.hpp"
 #include "control/service/rows.hpp"
+#include "control/service/vlan_text.hpp"
 #include "engine/describe.hpp"
 
 namespace pscd::config {
@@ -16,8 +17,27 @@ struct SequenceBits {
   static std::string write(std::uint8_t bits) { return std::to_string(bits); }
 };
 
-bool signalled_needs_no_labels(const Row& service, const Key& key) {
-  return as<Service>(&service)->signalled() && key.use == required_or_replaced;
+struct Vlans {
+  std::optional<fastpath::VlanSet> read(const toml::node& node) const {
+    if (const auto one = any_vlan.read(node)) return *one;
+    return parse_vlans(node.value_exact<std::string_view>().value_or(""));
+  }
+  std::string expected() const {
+    return any_vlan.expected() + ", a list of them such as \"100-199,300\", or \"untagged\"";
+  }
+  static std::string write(const fastpath::VlanSet& set) {
+    return set.single() ? format_vlans(set) : toml_string(format_vlans(set));
+  }
+};
+
+constexpr auto tag_type_names = std::to_array<std::string_view>({"802.1q", "802.1ad"});
+constexpr std::array tag_types{wire::TagType::customer, wire::TagType::provider};
+
+// An LSP replaces the domain, and signalling replaces the labels.
+bool is_replaced(const Row& row, const Key& key) {
+  const auto& service = static_cast<const Service&>(row);
+  return key.use == required_or_replaced &&
+         (key.name == "domain" ? !service.lsp.empty() : service.signalled());
 }
 
 void follow_domain_of_service(Row& service, const std::string& name) {
@@ -38,13 +58,17 @@ const RowKind Service::row_kind =
         {.name = "service",
          .most_rows = fastpath::most_services,
          .not_in_library = "the host program carries the traffic, so there are no services",
-         .may_omit = signalled_needs_no_labels,
+         .may_omit = is_replaced,
          .follow_rename = follow_domain_of_service,
          .is_subject_of = is_about_service})
         .add("name", &Row::name, any_name, required)
-        .add("domain", &Service::domain, Text{longest_domain_name}, required)
+        .add("domain", &Service::domain, Text{longest_domain_name}, required_or_replaced)
+        .add("lsp", &Service::lsp, any_name)
         .add("port", &Service::port, any_name, required)
-        .add("vlan", &Service::vlan, Integer<std::uint16_t>{1, 4094})
+        .add("vlan", &Service::vlan, Vlans{})
+        .add("inner_vlan", &Service::inner_vlan, any_vlan)
+        .add("tag", &Service::tag, Keyword<Tag>{tag_names})
+        .add("tag_type", &Service::tag_type, KeywordFor<wire::TagType>{tag_type_names, tag_types})
         .add("in_label", &Service::in_label, any_label, required_or_replaced)
         .add("out_label", &Service::out_label, any_label, required_or_replaced)
         .add("traffic_class", &Service::traffic_class,
@@ -60,6 +84,11 @@ const RowKind Service::row_kind =
         .add("max_skew", &Service::max_skew, within(merge::max_skews))
         .add("sequence_bits", &Service::sequence_bits, SequenceBits{})
         .add("equalize", &Service::equalize, Boolean{})
+        .add("police", &Service::police, Boolean{})
+        .add("burst", &Service::burst, Integer<std::uint32_t>{64, 1U << 30})
+        .add("status", &Service::status, Boolean{})
+        .add("shut_client", &Service::shut_client, Boolean{})
+        .add("enabled", &Service::enabled, Boolean{})
         .done();
 
 const RowKind Pseudowire::row_kind = Keys<Pseudowire>({.name = "pseudowire",

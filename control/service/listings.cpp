@@ -1,11 +1,40 @@
 // The listing of services. The names of its fields and metrics are public.
 #include "control/service/instance.hpp"
+#include "control/service/vlan_text.hpp"
 
 namespace pscd::control::service {
 namespace {
 
 Json label_or_null(wire::Label label) {
   return label == wire::Label{} ? Json() : Json(ordinal(label));
+}
+
+Json vlans_of(const config::Service& service) {
+  if (const auto one = service.vlan.single()) return *one;
+  return name_or_null(config::format_vlans(service.vlan));
+}
+
+Json drops_of(const fastpath::ServiceDrops& counts) {
+  Json drops = Json::object();
+  for (const auto& [reason, count] : {std::pair(Drop::policed, counts.policed),
+                                      {Drop::foreign_vlan, counts.foreign_vlan},
+                                      {Drop::fragment, counts.fragment}}) {
+    if (count > 0) drops[std::string(drop_names[ordinal(reason)])] = count;
+  }
+  return drops;
+}
+
+void add_status_fields(const Model& model, const StatusSignalling& signalling,
+                       const config::Service& service, Listing& out) {
+  const StatusExchange* exchange = signalling.of(service);
+  out.detail("status_sent", exchange != nullptr ? Json(exchange->own()) : Json())
+      .detail("status_received", exchange != nullptr ? Json(exchange->far()) : Json(),
+              {"status_received", "The far end's status code, which is 0 if it has no fault"})
+      .detail("client_shut",
+              service.shut_client
+                  ? Json(signalling.holds_down(*model.find<config::Port>(service.port)))
+                  : Json(),
+              {"client_shut", "1 while its client's link is held down"});
 }
 
 // For a service that is not hitless these fields are null, and have no metrics.
@@ -45,9 +74,13 @@ void show_services(const Model& model, const Instance& instance, const Show& req
     const auto* signalled = model.find<config::Pseudowire>(service.name);
     out.column("name", service.name)
         .detail("storage", storage_of(service))
-        .column("domain", service.domain)
+        .detail("enabled", service.enabled, {"enabled", "1 unless it has been disabled"})
+        .column("domain", name_or_null(service.domain))
+        .detail("lsp", name_or_null(service.lsp))
         .column("port", service.port)
-        .column("vlan", or_null(service.vlan))
+        .column("vlan", vlans_of(service))
+        .detail("inner_vlan", service.inner_vlan != 0 ? Json(service.inner_vlan) : Json())
+        .detail("tag", name_in(config::tag_names, service.tag))
         .column("up", down.empty(), {"up", "1 while it can carry traffic"})
         .column("in_label",
                 label_or_null(signalled != nullptr ? signalled->in_label : service.in_label))
@@ -59,10 +92,13 @@ void show_services(const Model& model, const Instance& instance, const Show& req
         .detail("pw_id", service.signalled() ? Json(service.pw_id) : Json())
         .detail("peer", name_or_null(service.peer))
         .detail("bandwidth_bps", service.bandwidth)
+        .detail("police", service.police)
+        .detail("traffic_class", service.traffic_class)
         .detail("priority", service.priority)
         .column("rx_packets", status.from_client, {"rx_packets_total", "Frames from the client"})
-        .column("tx_packets", status.to_client.frames,
-                {"tx_packets_total", "Frames to the client"});
+        .column("tx_packets", status.to_client.frames, {"tx_packets_total", "Frames to the client"})
+        .detail("drops", drops_of(status.drops), {"drops_total", "Frames dropped", 1, "reason"});
+    add_status_fields(model, instance.status_signalling(), service, out);
     add_hitless_fields(service, status.merged, out);
     out.column("reason",
                name_or_null(down.empty() ? instance.why_not_hitless(service, status) : down))

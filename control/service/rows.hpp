@@ -5,11 +5,18 @@
 
 namespace pscd::config {
 
+enum class Tag : std::uint8_t { keep, strip };
+inline constexpr auto tag_names = std::to_array<std::string_view>({"keep", "strip"});
+
 struct Service : RowOf<Service> {
   static const RowKind row_kind;
-  std::string domain;
+  std::string domain;  // exactly one of these two is set
+  std::string lsp;
   std::string port;
-  std::optional<std::uint16_t> vlan;
+  fastpath::VlanSet vlan;
+  std::uint16_t inner_vlan = 0;  // 0: any
+  Tag tag = Tag::keep;
+  wire::TagType tag_type = wire::TagType::customer;
   wire::Label in_label{};
   wire::Label out_label{};
   std::uint8_t traffic_class = 0;
@@ -24,7 +31,14 @@ struct Service : RowOf<Service> {
   Duration max_skew = merge::Settings{}.max_skew;
   std::uint8_t sequence_bits = merge::Settings{}.sequence_bits;
   bool equalize = false;
+  bool police = false;
+  std::optional<std::uint32_t> burst;  // in bytes
+  bool status = false;
+  bool shut_client = false;
+  bool enabled = true;
 
+  // With no VLAN there is no tag to strip.
+  bool strips() const { return tag == Tag::strip && vlan.single(); }
   bool signalled() const { return pw_id != 0 || !peer.empty(); }
   bool operator==(const Service&) const = default;
 };
@@ -47,4 +61,11 @@ struct Pseudowire : RowOf<Pseudowire> {
 namespace pscd::control::service {
 void add_rules(Schema& schema);
 void add_hitless_rules(Schema& schema);
+void add_client_rules(Schema& schema);
+
+// By path. An unprotected service has its LSP as both. One that is missing is null.
+std::array<const config::Lsp*, 2> paths_of(const Model& model, const config::Service& service);
+inline bool has_paths(const Model& model, const config::Service& service) {
+  return std::ranges::count(paths_of(model, service), nullptr) == 0;
+}
 }  // namespace pscd::control::service

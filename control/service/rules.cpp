@@ -1,3 +1,4 @@
+// The rules for a service's labels and paths.
 #include <fmt/format.h>
 
 #include "control/service/rows.hpp"
@@ -6,27 +7,36 @@ namespace pscd::control::service {
 namespace {
 
 using config::Domain;
-using config::Port;
+using config::Lsp;
 using config::Service;
 
-constexpr Space out_labels{};  // by domain and label
-constexpr Space vlans{};       // by port and VLAN
+constexpr Space out_labels{};  // by domain or LSP, and label
 
-// Refuses a port that a row of the `excluded` kind uses.
-bool faces_one_way(Admission& in, const Port* port, Kind excluded) {
-  if (port == nullptr) return false;
-  for (const Row* other : in.model.users(*port, excluded, 1)) {
-    in.refuse("port",
-              fmt::format("{} carries {}; a port faces clients or the network, not both",
-                          title(*port), title(*other)),
-              other);
-    return false;
+void admit(Admission& in, const Domain& domain) {
+  for (const psc::Path path : psc::both_paths) {
+    const Lsp* lsp = in.model.find<Lsp>(domain.lsp(path));
+    const Service* rider = lsp != nullptr ? in.model.first_user<Service>(*lsp) : nullptr;
+    if (rider == nullptr) continue;
+    in.refuse(path == psc::Path::working ? "working" : "protection",
+              fmt::format("{} carries the unprotected {}", title(*lsp), title(*rider)), rider);
   }
-  return true;
 }
 
-void admit(Admission& in, const config::Lsp& lsp) {
-  faces_one_way(in, in.model.find<Port>(lsp.port), kind_of<Service>);
+// Returns the domain or the LSP.
+const Row* use_route(Admission& in, const Service& service) {
+  if (service.domain.empty() == service.lsp.empty()) {
+    in.refuse(service.lsp.empty() ? "domain" : "lsp", "expected either \"domain\" or \"lsp\"");
+    return nullptr;
+  }
+  if (service.lsp.empty()) return in.use<Domain>(service.domain, "domain");
+  const Lsp* lsp = in.use<Lsp>(service.lsp, "lsp");
+  if (const Domain* domain = lsp != nullptr ? in.model.first_user<Domain>(*lsp) : nullptr) {
+    in.refuse(
+        "lsp",
+        fmt::format("{} is a path of {}; name that as \"domain\"", title(*lsp), title(*domain)),
+        domain);
+  }
+  return lsp;
 }
 
 void admit(Admission& in, const Service& service) {
@@ -39,19 +49,17 @@ void admit(Admission& in, const Service& service) {
   }
   if (service.sequencing == true && !service.control_word)
     in.refuse("sequencing", "needs the control word");
+  // RFC 6478 section 4.
+  if (service.status && service.signalled())
+    in.refuse("status", "is for static labels; LDP carries the status of a signalled service");
   protection::claim_in_label(in, service.in_label);
-  if (const Domain* domain = in.use<Domain>(service.domain, "domain")) {
-    if (service.out_label != wire::Label{}) {
-      in.claim(out_labels, domain->id, ordinal(service.out_label), "out_label",
-               [&] { return fmt::format("label {} in this domain", ordinal(service.out_label)); });
-    }
-  }
-  if (const Port* port = in.use<Port>(service.port, "port");
-      faces_one_way(in, port, kind_of<config::Lsp>)) {
-    in.claim(vlans, port->id, service.vlan.value_or(0), "vlan", [&] {
-      return service.vlan ? fmt::format("VLAN {} on this port", *service.vlan)
-                          : "the rest of this port (no vlan)";
-    });
+  if (const Row* route = use_route(in, service);
+      route != nullptr && service.out_label != wire::Label{}) {
+    in.claim(out_labels, 2 * route->id + is<Lsp>(*route), ordinal(service.out_label), "out_label",
+             [&] {
+               return fmt::format("label {} in this {}", ordinal(service.out_label),
+                                  name_of(route->kind));
+             });
   }
 }
 
@@ -62,10 +70,17 @@ void admit(Admission& in, const config::Pseudowire& pseudowire) {
 
 }  // namespace
 
+std::array<const Lsp*, 2> paths_of(const Model& model, const Service& service) {
+  const Domain* domain = service.lsp.empty() ? model.find<Domain>(service.domain) : nullptr;
+  return {model.find<Lsp>(domain != nullptr ? domain->working : service.lsp),
+          model.find<Lsp>(domain != nullptr ? domain->protection : service.lsp)};
+}
+
 void add_rules(Schema& schema) {
-  schema.add_rule<config::Lsp>(admit);
+  schema.add_rule<Domain>(admit);
   schema.add_rule<Service>(admit);
   schema.add_rule<config::Pseudowire>(admit);
+  add_client_rules(schema);
   add_hitless_rules(schema);
 }
 

@@ -18,12 +18,10 @@ void admit(Admission& in, const config::Port& port) {
 // A service reserves its bandwidth on both paths, since either may have to carry it.
 // Nothing is pre-empted.
 void admit(Admission& in, const config::Service& service) {
-  const Domain* domain = in.model.find<Domain>(service.domain);
-  if (domain == nullptr || service.bandwidth == 0) return;
+  if (service.bandwidth == 0) return;
   std::set<const Row*> seen;
   bool refused = false;
-  for (const psc::Path path : psc::both_paths) {
-    const Lsp* lsp = in.model.find<Lsp>(domain->lsp(path));
+  for (const Lsp* lsp : service::paths_of(in.model, service)) {
     if (lsp == nullptr) continue;
     for (const Row* link :
          {static_cast<const Row*>(lsp), in.model.find(kind_of<config::Port>, lsp->port)}) {

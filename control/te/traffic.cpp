@@ -23,6 +23,9 @@ Traffic traffic_of(const fastpath::PortCounters& counters) {
       case unknown_channel:
       case no_service: counter = &sum.in_unknown; break;
       case wrong_port:
+      case wrong_vlan:
+      case foreign_vlan:
+      case policed:
       case service_down:
       case oam_disabled:
       case not_selected:

@@ -14,15 +14,14 @@ namespace pscd::oam {
 inline std::uint8_t* start_message(Outputs& outputs, const LspForwarding& lsp,
                                    wire::Channel channel, std::size_t size,
                                    std::uint8_t traffic_class = wire::oam_traffic_class) {
-  std::uint8_t* frame =
-      outputs.frame(lsp.port, std::max(wire::header_size + size, wire::shortest_frame),
-                    channel == wire::Channel::loss);
+  const std::size_t headers = wire::header_size + wire::tag_size_for(lsp.vlan);
+  std::uint8_t* frame = outputs.frame(lsp.port, std::max(headers + size, wire::shortest_frame),
+                                      channel == wire::Channel::loss);
   if (frame == nullptr) return nullptr;
   std::memset(frame, 0, wire::shortest_frame);
-  std::memcpy(frame, lsp.header.data(), wire::ethernet_size);
-  const auto entry = wire::LabelEntry::decode(wire::load32(&lsp.header[wire::ethernet_size]));
-  wire::encode_channel(frame, entry.label, channel, traffic_class);
-  return frame + wire::header_size;
+  wire::encode_channel(lsp.encode_ethernet(frame, traffic_class), lsp.out_label(), channel,
+                       traffic_class);
+  return frame + headers;
 }
 
 // A message that finds no room is dropped. The protocol allows for that, and a query follows in a

@@ -25,7 +25,9 @@ struct Tally {
 struct alignas(64) LspForwarding {
   static constexpr std::uint32_t no_domain = ~0U;
   std::array<std::uint8_t, wire::inner_label_at> header{};  // Ethernet and label, class 0
+  bool misconnected = false;  // for services that have no selector to tell them
   std::uint16_t port = 0;
+  std::uint16_t vlan = 0;  // `header` leaves the tag out
   // The DomainTable writes these two: the LSP's role, and the slot of its domain.
   psc::Path path = psc::Path::working;
   std::uint32_t domain = no_domain;
@@ -33,6 +35,17 @@ struct alignas(64) LspForwarding {
   Tally sent{};
   Tally received{};
 
+  // Writes the Ethernet header, and returns as wire::encode_ethernet() does.
+  std::uint8_t* encode_ethernet(std::uint8_t* to, std::uint8_t priority) const {
+    std::memcpy(to, header.data(), wire::ethertype_at);
+    wire::store32(to + wire::ethertype_at, wire::vlan_tag(vlan, priority));
+    to += wire::tag_size_for(vlan);
+    wire::store16(to + wire::ethertype_at, wire::ethertype_mpls);
+    return to;
+  }
+  wire::Label out_label() const {
+    return wire::LabelEntry::decode(wire::load32(&header[wire::ethernet_size])).label;
+  }
   oam::Counts counts() const { return {sent.frames, received.frames}; }
 };
 static_assert(sizeof(LspForwarding) == 64);

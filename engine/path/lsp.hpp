@@ -22,6 +22,7 @@ struct LspConfig {
   DegradeRule degrade_rule{};
   std::optional<wire::MepId> mep_id{};       // sent in connectivity verification
   std::optional<wire::MepId> peer_mep_id{};  // expected in connectivity verification
+  wire::Framing framing{};
   bool operator==(const LspConfig&) const = default;
 };
 

@@ -15,8 +15,9 @@ SessionConfig session_config(const LspConfig& lsp) {
   SessionConfig config{.port = lsp.port,
                        .discriminator = static_cast<std::uint32_t>(lsp.in_label),
                        .interval = lsp.cc_interval};
-  wire::encode_ethernet(config.header.data(), lsp.next_hop, lsp.source);
-  wire::encode_channel(config.header.data(), lsp.out_label, wire::Channel::continuity);
+  wire::encode_channel(
+      wire::encode_ethernet(config.header.data(), lsp.next_hop, lsp.source, lsp.framing.vlan),
+      lsp.out_label, lsp.framing.cc_channel);
   return config;
 }
 
@@ -29,6 +30,7 @@ PathTable::PathTable(SessionTable& sessions, Outputs& outputs, std::size_t capac
       outputs_(outputs),
       epoch_(epoch) {
   forwarding_.reserve(capacity);
+  framings_.reserve(capacity);
   end_points_.reserve(capacity);
   sessions_.set_listener(*this);
 }
@@ -67,6 +69,7 @@ void PathTable::remove(std::uint32_t lsp) {
 void PathTable::connect(std::uint32_t lsp, const LspConfig& config) {
   LspForwarding& forwarding = forwarding_[lsp];
   forwarding.port = config.port;
+  forwarding.vlan = put_slot(framings_, lsp, config.framing).vlan;
   wire::encode_ethernet(forwarding.header.data(), config.next_hop, config.source);
   wire::store32(&forwarding.header[wire::ethernet_size],
                 wire::LabelEntry{config.out_label}.encode());
@@ -82,7 +85,9 @@ Drop PathTable::receive(std::uint32_t lsp, std::uint16_t port, wire::Channel cha
   const SessionId session = session_of(lsp);
   Drop drop = Drop::none;
   switch (channel) {
+    case wire::Channel::bfd:
     case wire::Channel::continuity:
+      if (channel != framings_[lsp].cc_channel) return Drop::unknown_channel;
       drop = sessions_.receive(session, message, now);
       if (drop != Drop::wrong_discriminator) return drop;
       end_point.receive_wrong_discriminator(now);
@@ -207,6 +212,9 @@ void PathTable::update(std::uint32_t lsp, Instant now) {
   if (const Instant next = end_point.next_deadline(); next < timers_.at(lsp))
     timers_.set(lsp, next);
   if (defects == before) return;
+  if (const bool misconnected = defects.has(Defect::misconnectivity);
+      misconnected != before.has(Defect::misconnectivity))
+    forwarding_[lsp].misconnected = misconnected;
   report_defects(lsp, before, now);
   listener_->defects_changed(lsp, before, now);
 }

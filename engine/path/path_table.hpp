@@ -58,6 +58,7 @@ class PathTable final : SessionListener {
   bool is_on(std::uint32_t lsp, std::uint16_t port) const {
     return sessions_.port(session_of(lsp)) == port;
   }
+  wire::Framing framing(std::uint32_t lsp) const { return framings_[lsp]; }
   Defects defects(std::uint32_t lsp) const { return end_points_[lsp].defects(); }
   // Whether nothing is arriving on the LSP. This knows of a missed packet before the session has
   // timed out, and of a lost carrier before the LSP has been notified.
@@ -93,6 +94,7 @@ class PathTable final : SessionListener {
   Duration time_of_day(Instant now) const { return now.time_since_epoch() + epoch_; }
 
   std::vector<LspForwarding> forwarding_;
+  std::vector<wire::Framing> framings_;  // apart, since each received heartbeat reads its own
   std::vector<EndPoint> end_points_;
   DefectSources sources_;
   Deadlines timers_;  // by LSP: the next of its end point's deadlines

@@ -13,7 +13,8 @@ DomainTable::DomainTable(oam::SessionTable& sessions, oam::PathTable& paths, Out
       sessions_(sessions),
       paths_(paths),
       outputs_(outputs) {
-  selectors_.reserve(capacity / 2);
+  selectors_.reserve(1 + capacity / 2);
+  selectors_.push_back(Selector::unprotected());
   first_selector_ = selectors_.data();
   entries_.reserve(capacity / 2);
   paths_.set_listener(*this);
@@ -40,7 +41,7 @@ void DomainTable::put(std::uint32_t slot, const DomainSetup& setup, Instant now,
 void DomainTable::add(std::uint32_t slot, const DomainSetup& setup, Instant start) {
   const Domain started(setup.config, outputs_, start, setup.remembered, setup.orders);
   Domain& domain = put_slot(entries_, slot, {started, setup.lsps}).domain;
-  if (slot == selectors_.size()) selectors_.emplace_back();
+  if (slot + 1 == selectors_.size()) selectors_.emplace_back();
   timers_.grow(slot + 1U);
   attach(slot, start);
   // Traffic that starts on protection must not return to a path whose session has not come up.
@@ -53,7 +54,7 @@ void DomainTable::add(std::uint32_t slot, const DomainSetup& setup, Instant star
 void DomainTable::remove(std::uint32_t slot) {
   detach(slot);
   entries_[slot].in_use = false;
-  std::atomic_ref(selectors_[slot]).store({}, std::memory_order_relaxed);
+  std::atomic_ref(selectors_[slot + 1]).store({}, std::memory_order_relaxed);
   timers_.set(slot, never);
 }
 
@@ -193,8 +194,8 @@ void DomainTable::abandon_start(std::uint32_t lsp, Instant now) {
 Instant DomainTable::update_outputs(std::uint32_t slot, Instant now) {
   const Domain& domain = entries_[slot].domain;
   const Selector selector = selector_of(slot);
-  if (selector.handing_over() && selector != selectors_[slot]) ++handovers_;
-  std::atomic_ref(selectors_[slot]).store(selector, std::memory_order_relaxed);
+  if (selector.handing_over() && selector != selectors_[slot + 1]) ++handovers_;
+  std::atomic_ref(selectors_[slot + 1]).store(selector, std::memory_order_relaxed);
   if (domain.transmit_due(now)) send_message(slot, now);
   return domain.next_deadline();
 }

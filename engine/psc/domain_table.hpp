@@ -42,12 +42,12 @@ class DomainTable final : oam::PathListener {
   std::uint32_t lsp_of(std::uint32_t slot, Path path) const {
     return entries_[slot].lsps[ordinal(path)];
   }
-  Selector selector(std::uint32_t slot) const { return selectors_[slot]; }
+  Selector selector(std::uint32_t slot) const { return selectors_[slot + 1]; }
   // This grows whenever a planned switch lets a selector accept a path that it did not before.
   std::uint32_t handovers() const { return handovers_; }
   // For any thread. It does not read the vector, whose size the owning thread may be changing.
   Selector shared_selector(std::uint32_t slot) const {
-    return std::atomic_ref(first_selector_[slot]).load(std::memory_order_relaxed);
+    return std::atomic_ref(first_selector_[slot + 1]).load(std::memory_order_relaxed);
   }
 
  private:
@@ -75,6 +75,7 @@ class DomainTable final : oam::PathListener {
   void send_message(std::uint32_t slot, Instant now);
   void prefetch_after(std::uint32_t slot, std::uint32_t lsp) const;
 
+  // Each is one place behind its slot, so that LspForwarding::no_domain wraps round to the first.
   std::vector<Selector> selectors_;
   Selector* first_selector_ = nullptr;
   std::uint32_t handovers_ = 0;

@@ -23,6 +23,14 @@ class Selector {
     awaited = 10,  // the standby path of a domain whose far end sends each frame once
   };
 
+  // For a service on one LSP, which counts as its working path. No path is accepted outright, since
+  // every LSP that is in no domain has this selector.
+  static Selector unprotected() {
+    Selector selector;
+    for (const Role role : {bridged, selected}) selector.add(role, psc::Path::working, true);
+    return selector;
+  }
+
   bool has(Role role, psc::Path path) const { return (bits_ >> ordinal(path) & 1U << role) != 0; }
   bool bridges(psc::Path path) const { return has(bridged, path); }
   bool selects(psc::Path path) const { return has(selected, path); }

@@ -27,7 +27,8 @@ struct SessionId {
 
 struct SessionConfig {
   std::uint16_t port = 0;
-  std::array<std::uint8_t, wire::header_size> header{};  // all that precedes the BFD packet
+  // All that precedes the BFD packet. The last bytes are unused unless it has a VLAN tag.
+  std::array<std::uint8_t, wire::header_size + wire::tag_size> header{};
   std::uint32_t discriminator = 0;
   std::optional<Duration> interval;  // empty: the session is disabled, and stays down
 };

@@ -134,11 +134,13 @@ std::optional<Instant> Transmitter::send_new_packet(std::uint32_t id, std::span<
   std::uint8_t* frame = outputs_.frame(heartbeat.port, wire::shortest_frame, false);
   if (frame == nullptr) return std::nullopt;
   std::memset(frame, 0, wire::shortest_frame);
-  std::memcpy(frame, heartbeat.frame.data(), wire::header_size);
-  wire::encode(bfd.take_packet(), frame + wire::header_size);
+  const std::size_t headers =
+      wire::header_size + wire::tag_size_for(wire::vlan_of(heartbeat.frame));
+  std::memcpy(frame, heartbeat.frame.data(), headers);
+  wire::encode(bfd.take_packet(), frame + headers);
   if (!interval) return never;
 
-  wire::encode(bfd.packet(), &heartbeat.frame[wire::header_size]);
+  wire::encode(bfd.packet(), &heartbeat.frame[headers]);
   heartbeat.interval_us = static_cast<std::uint32_t>(*interval / 1us);
   if (bfd.at_agreed_rate()) set_demand(id, interval);
   return now + with_jitter(*interval, id, now);

@@ -36,7 +36,7 @@ class Transmitter {
 
  private:
   struct alignas(64) Heartbeat {
-    std::array<std::uint8_t, wire::header_size + wire::bfd_size> frame{};
+    std::array<std::uint8_t, wire::header_size + wire::tag_size + wire::bfd_size> frame{};
     std::uint16_t port = 0;
     std::uint32_t interval_us = 0;  // 0: the frame is not ready, so ask the session
     std::uint32_t per_second = 0;   // this session's part of demand_

@@ -39,6 +39,10 @@ enum class Drop : std::uint8_t {
   rx_error,
   stale,
   hold_full,
+  wrong_vlan,
+  foreign_vlan,
+  policed,
+  fragment,
 };
 
 inline constexpr auto drop_names = std::to_array<std::string_view>({
@@ -73,7 +77,11 @@ inline constexpr auto drop_names = std::to_array<std::string_view>({
     "rx_error",
     "stale",
     "hold_full",
+    "wrong_vlan",
+    "foreign_vlan",
+    "policed",
+    "fragment",
 });
-static_assert(drop_names.size() == static_cast<std::size_t>(Drop::hold_full) + 1);
+static_assert(drop_names.size() == static_cast<std::size_t>(Drop::fragment) + 1);
 
 }  // namespace pscd

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "engine/wire/mpls.hpp"
+#include "engine/wire/label_stack.hpp"
 
 namespace pscd::wire {
 
@@ -17,10 +17,11 @@ inline constexpr std::size_t ip_and_udp_size = 28;
 inline Bytes link_test_in(Bytes frame) {
   constexpr std::uint8_t udp = 17, test = 10;
   if (frame.size() < ethernet_size + ip_and_udp_size) return {};
-  const Header header = decode_header(frame);
-  const bool in_lsp = header.is_oam() && header.channel() == Channel::ipv4;
-  if (!in_lsp && load16(&frame[ethertype_at]) != ethertype_ipv4) return {};
-  const Bytes packet = frame.subspan(in_lsp ? header_size : ethernet_size);
+  const Stack stack = decode_stack(frame);
+  const bool in_lsp = stack.is_oam() && stack.channel() == Channel::ipv4;
+  if (!in_lsp && load16(&behind_tag(frame)[ethertype_at]) != ethertype_ipv4) return {};
+  const Bytes packet =
+      in_lsp ? frame.subspan(header_size + stack.extra) : behind_tag(frame).subspan(ethernet_size);
   if (packet.size() < ip_and_udp_size + 4 || packet[0] != 0x45 || packet[9] != udp ||
       load16(&packet[22]) != lmp_port || packet[ip_and_udp_size + 3] != test) {
     return {};
@@ -30,12 +31,13 @@ inline Bytes link_test_in(Bytes frame) {
 
 // If `lsp` is given, the Test is framed for that LSP's associated channel.
 inline std::vector<std::uint8_t> encode_link_test(const Mac& to, const Mac& from, Label lsp,
-                                                  std::uint32_t node_id, Bytes message) {
-  const std::size_t at = lsp == Label{} ? ethernet_size : header_size;
+                                                  std::uint32_t node_id, Bytes message,
+                                                  std::uint16_t vlan = 0) {
+  const std::size_t at = (lsp == Label{} ? ethernet_size : header_size) + tag_size_for(vlan);
   std::vector<std::uint8_t> frame(std::max(at + ip_and_udp_size + message.size(), shortest_frame));
-  encode_ethernet(frame.data(), to, from);
-  lsp == Label{} ? store16(&frame[ethertype_at], ethertype_ipv4)
-                 : encode_channel(frame.data(), lsp, Channel::ipv4);
+  std::uint8_t* header = encode_ethernet(frame.data(), to, from, vlan);
+  lsp == Label{} ? store16(header + ethertype_at, ethertype_ipv4)
+                 : encode_channel(header, lsp, Channel::ipv4);
   std::uint8_t* packet = &frame[at];
   store32(packet, 0x45c0'0000U | static_cast<std::uint32_t>(ip_and_udp_size + message.size()));
   store16(packet + 8, 0x0111);  // one hop, UDP

@@ -3,13 +3,15 @@
 //   OAM   | Ethernet 14 | LSP label 4 | GAL 4      | channel header 4 | message
 //   data  | Ethernet 14 | LSP label 4 | PW label 4 | control word 4   | client frame
 //
-// A pseudowire may do without the control word.
+// A pseudowire may do without the control word. The frames of an LSP with a VLAN have a tag behind
+// the Ethernet addresses. label_stack.hpp reads those, and the longer stacks that routers send.
 #pragma once
 
 #include <array>
 
 #include "engine/wire/bytes.hpp"
 #include "engine/wire/drop.hpp"
+#include "engine/wire/vlan.hpp"
 
 namespace pscd::wire {
 
@@ -23,25 +25,37 @@ inline constexpr std::uint32_t last_label = (1U << 20) - 1;
 
 inline constexpr std::uint16_t ethertype_mpls = 0x8847;
 inline constexpr std::uint8_t oam_traffic_class = 7;
+inline constexpr std::size_t traffic_classes = 8;
 
-inline constexpr std::size_t ethertype_at = 12;
-inline constexpr std::size_t ethernet_size = 14;
 inline constexpr std::size_t inner_label_at = 18;
 inline constexpr std::size_t control_word_at = 22;
 inline constexpr std::size_t header_size = 26;
 inline constexpr std::size_t shortest_frame = 60;
 
-// 802.1Q or 802.1ad.
-constexpr bool is_vlan_tag(std::uint16_t type) { return type == 0x8100 || type == 0x88a8; }
-
 enum class Channel : std::uint16_t {
+  bfd = 0x0007,  // a continuity check in the older form of RFC 5885
   loss = 0x000a,
   delay = 0x000c,
   ipv4 = 0x0021,
   continuity = 0x0022,
   verification = 0x0023,
   psc = 0x0024,
+  pseudowire_status = 0x0027,
   fault = 0x0058,
+};
+
+constexpr bool is_continuity_check(Channel channel) {
+  return channel == Channel::continuity || channel == Channel::bfd;
+}
+constexpr std::uint32_t channel_header(Channel channel) {
+  return 0x1000'0000U | static_cast<std::uint16_t>(channel);
+}
+
+// How the frames of one LSP differ from the usual.
+struct Framing {
+  std::uint16_t vlan = 0;  // 0: they have no tag
+  Channel cc_channel = Channel::continuity;
+  bool operator==(const Framing&) const = default;
 };
 
 struct LabelEntry {
@@ -104,10 +118,16 @@ inline Header decode_lsp_header(Bytes frame) {
   return oam ? header : Header{Drop::none, outer.label};
 }
 
-inline void encode_ethernet(std::uint8_t* to, const Mac& destination, const Mac& source) {
+// Writes the Ethernet header of an MPLS frame, with a tag unless `vlan` is 0. Returns the start
+// moved on by that tag, from which the offsets above hold.
+inline std::uint8_t* encode_ethernet(std::uint8_t* to, const Mac& destination, const Mac& source,
+                                     std::uint16_t vlan = 0,
+                                     std::uint8_t priority = oam_traffic_class) {
   std::memcpy(to, destination.data(), destination.size());
   std::memcpy(to + destination.size(), source.data(), source.size());
-  store16(to + ethertype_at, ethertype_mpls);
+  if (vlan != 0) store32(to + ethertype_at, vlan_tag(vlan, priority));
+  store16(to + tag_size_for(vlan) + ethertype_at, ethertype_mpls);
+  return to + tag_size_for(vlan);
 }
 
 // Writes the labels and the channel header of an OAM frame, behind its Ethernet header.
@@ -115,7 +135,7 @@ inline void encode_channel(std::uint8_t* frame, Label lsp, Channel channel,
                            std::uint8_t traffic_class = oam_traffic_class) {
   store32(frame + ethernet_size, LabelEntry{lsp, traffic_class}.encode());
   store32(frame + inner_label_at, LabelEntry{gal, traffic_class, true, 1}.encode());
-  store32(frame + control_word_at, 0x1000'0000U | static_cast<std::uint16_t>(channel));
+  store32(frame + control_word_at, channel_header(channel));
 }
 
 }  // namespace pscd::wire

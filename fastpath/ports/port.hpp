@@ -43,12 +43,13 @@ std::unique_ptr<PortChange> at_commit(Commit commit) {
   return std::make_unique<Change>(std::move(commit));
 }
 
-// The top labels that a port is to stop and to start taking. A label that moves to another worker
-// is in both lists, so the releases come first.
+// The top labels that a port is to stop and to start taking. A label that changes its worker or
+// its framing is in both lists, so the releases come first.
 struct LabelChanges {
   struct Claim {
     wire::Label label;
     std::uint8_t worker;
+    wire::Framing framing{};
   };
   std::vector<wire::Label> released{};
   std::vector<Claim> claimed{};
@@ -79,6 +80,12 @@ class Port {
   virtual std::unique_ptr<PortChange> prepare_labels(const LabelChanges& /*changes*/) {
     return at_commit([] {});
   }
+  virtual void apply(const PortSettings& settings) noexcept {
+    state.rate = settings.rate;
+    state.address = settings.address;
+  }
+  // See Dataplane::set_link().
+  virtual std::string set_link(bool /*up*/) { return "its driver cannot do that"; }
   // Adds the frames that were dropped before any worker saw them.
   virtual void add_early_drops(PortCounters& /*counters*/) {}
   // For the link monitor: brings the link in `state` up to date.

@@ -21,8 +21,10 @@ struct PortSpec {
   std::optional<std::uint32_t> mtu;
   std::optional<std::uint32_t> queues;
   std::optional<wire::Mac> oam_mac;  // OAM is sent to this address, and arrives with it
-  bool client =
-      false;  // whether it has services as it is put, which decides a device's default MTU
+  // Whether it has services, and LSPs with a VLAN, as it is put. They decide a device's default
+  // MTU.
+  bool client = false;
+  bool tagged = false;
   bool operator==(const PortSpec&) const = default;
 };
 
@@ -39,6 +41,7 @@ struct PortFeatures {
   const char* steering = "software";  // or "flow", "partial"
   const char* link_watch = "poll";    // or "interrupt", "netlink", "host"
   const char* oam_rule = nullptr;     // what the rule for OAM matches: "mpls", "raw" or "mac"
+  bool hides_tags = false;            // see PortState
   std::string oam_rx_reason{};        // why OAM has no receive queue of its own
   std::string steering_reason{};      // why the device does not steer labels to their workers
 };

@@ -10,6 +10,7 @@ struct PreparedUpdate::Contents {
   std::shared_ptr<const Update> update;
   std::shared_ptr<const PortRoster::Orders> orders;
   Batch batch;
+  std::vector<TableWriter::ServiceEntry> service_entries;
   std::uint64_t commits_before;
 };
 
@@ -91,7 +92,8 @@ PreparedUpdate Dataplane::prepare(Update update) {
   using Contents = PreparedUpdate::Contents;
   Batch batch = prepare_batch(shared, state_->writer, state_->backend->tables);
   auto orders = state_->ports.prepare(shared->ports, batch);
-  return {{new Contents{shared, std::move(orders), std::move(batch), state_->commits},
+  return {{new Contents{shared, std::move(orders), std::move(batch),
+                        TableWriter::entries_for(*shared), state_->commits},
            [](Contents* contents) { delete contents; }}};
 }
 
@@ -99,8 +101,10 @@ void Dataplane::commit(PreparedUpdate prepared) noexcept {
   invariant(prepared.contents && prepared.contents->commits_before == state_->commits,
             "an update is committed once, and before any other that was prepared with it");
   ++state_->commits;
-  state_->writer.record(*prepared.contents->update);
+  state_->writer.record(*prepared.contents->update, prepared.contents->service_entries);
   state_->ports.commit(*prepared.contents->orders);
+  for (const auto& [port, settings] : prepared.contents->update->port_settings)
+    state_->ports.apply(port, settings);
   state_->jobs.submit(std::move(prepared.contents->batch));
 }
 
@@ -143,8 +147,25 @@ void Dataplane::send(std::span<const Outgoing> frames) try {
   return;  // as if they had been lost on the wire
 }
 
-std::size_t Dataplane::take_lmp_tests(std::size_t worker, std::span<LmpTestMessage> into) {
-  return state_->backend->workers[worker]->forwarder().take_lmp_tests(into);
+void Dataplane::send_statuses(std::span<const Place> services,
+                              std::vector<wire::PwStatus> statuses) try {
+  const auto own = std::make_shared<const std::vector<wire::PwStatus>>(std::move(statuses));
+  const auto step = [own](Worker& worker, std::size_t i, auto slot, Instant) {
+    worker.forwarder().send_status(slot, (*own)[i]);
+  };
+  for (WorkerJob& job : jobs_for(services, step))
+    state_->jobs.run(job.worker, job.count, std::move(job.step));
+} catch (const WorkerStuck&) {
+  return;
+}
+
+SlowPathInbox& Dataplane::inbox(std::size_t worker) {
+  return state_->backend->workers[worker]->forwarder().inbox();
+}
+
+std::string Dataplane::set_link(std::size_t port, bool up) {
+  const auto& open = state_->backend->ports[port];
+  return open ? open->set_link(up) : "it is not open";
 }
 
 void Dataplane::mute(std::size_t port, bool on) {

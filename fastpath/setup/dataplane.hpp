@@ -70,6 +70,9 @@ class Dataplane {
   void indicate(std::span<const Place> lsps, Defect defect, bool on);  // queued
   psc::Verdict rehearse(Place domain, psc::Command command);
   void mute(std::size_t port, bool on);
+  // Takes a port's link down, so that its far end sees it fail, or brings it up. Returns why that
+  // could not be done, or nothing.
+  std::string set_link(std::size_t port, bool up);
 
   // Sends frames for the slow path. They are sent as OAM is, and are lost if there is no room or
   // the worker is stuck.
@@ -78,7 +81,10 @@ class Dataplane {
     std::vector<std::uint8_t> frame;
   };
   void send(std::span<const Outgoing> frames);
-  std::size_t take_lmp_tests(std::size_t worker, std::span<LmpTestMessage> into);
+  // The same for the status messages of services, one for each place.
+  void send_statuses(std::span<const Place> services, std::vector<wire::PwStatus> statuses);
+  // What a worker has received for the slow path.
+  SlowPathInbox& inbox(std::size_t worker);
 
   // Snapshots, taken by the workers a few in each pass.
   std::vector<psc::DomainStatus> domains(std::span<const Place> places);

@@ -38,7 +38,9 @@ std::uint32_t own_mtu(const PortSpec& spec) try {
 
 // A device with no MTU of its own gets room for the largest client frame that any port can carry.
 std::uint32_t default_mtu(const PortSpec& spec, const PortSpecs& all) {
-  const auto overhead = [](const PortSpec& port) { return port.client ? 0 : pseudowire_overhead; };
+  const auto overhead = [](const PortSpec& port) -> std::uint32_t {
+    return port.client ? 0 : pseudowire_overhead + (port.tagged ? wire::tag_size : 0);
+  };
   std::uint32_t payload = ethernet_mtu;
   for (const auto& other : all) {
     if (!other) continue;

@@ -35,6 +35,7 @@ void PortRoster::read_features(PortId id) {
   PortFeatures& features = records_[id].features = port.features;
   features.mac = port.mac();
   features.mtu = port.state.mtu;
+  features.hides_tags = port.state.hides_tags;
   features.rx_queues = port.queues.rx.size();
   features.tx_queues = port.queues.tx.size();
 }
@@ -86,6 +87,7 @@ void PortRoster::commit(const Orders& orders) noexcept {
     if (spec) continue;
     record.features = {};
     record.early_drops = {};
+    record.settings = {};
     record.muted = false;
     record.muted_since = never;
   }
@@ -146,6 +148,7 @@ void PortRoster::attach(PortId id, std::shared_ptr<Port> port) {
     return;
   }
   port->state.muted = record.muted;
+  port->apply(record.settings);
   backend_.ports[id] = std::move(port);
   record.why_not_open.clear();
   record.opened = std::chrono::steady_clock::now();
@@ -163,6 +166,11 @@ void PortRoster::reopen(PortId id, std::string reason) {
   let_go(id);
   records_[id].why_not_open = std::move(reason);
   jobs_.submit(std::move(batch));
+}
+
+void PortRoster::apply(PortId id, const PortSettings& settings) noexcept {
+  records_[id].settings = settings;
+  if (Port* port = open(id)) port->apply(settings);
 }
 
 // Worker 0 sets the flag and notes the time, so frames stop within one pass of that time. The empty

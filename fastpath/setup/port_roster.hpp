@@ -23,6 +23,8 @@ class PortRoster {
   // Attaches the ports that have opened, and detaches those that have failed.
   void follow();
   void mute(PortId id, bool on);
+  // The settings last while the device comes and goes.
+  void apply(PortId id, const PortSettings& settings) noexcept;
 
   // As of the last follow(). A port that is not open keeps the last address that it had.
   const PortFeatures& features(PortId id) const { return records_[id].features; }
@@ -38,6 +40,7 @@ class PortRoster {
     std::string why_not_open;
     PortCounters early_drops;  // of the devices that it had before
     Instant opened{};
+    PortSettings settings;
     bool muted = false;
     std::atomic<Instant> muted_since = never;  // a worker writes this
   };

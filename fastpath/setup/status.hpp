@@ -4,6 +4,7 @@
 #include "engine/shard.hpp"
 #include "fastpath/ports/port_spec.hpp"
 #include "fastpath/worker/io/port_counters.hpp"
+#include "fastpath/worker/io/slow_path_inbox.hpp"
 #include "fastpath/worker/status.hpp"
 #include "fastpath/worker/tables/service_spec.hpp"
 

@@ -15,7 +15,8 @@ namespace pscd::fastpath {
 struct TableChanges {
   struct Vlan {
     PortId port;
-    std::optional<std::uint16_t> id;
+    std::uint16_t id;  // as in a VlanSet
+    std::uint16_t inner;
   };
   std::vector<wire::Label> stale_labels;
   std::vector<Vlan> stale_vlans;
@@ -28,6 +29,15 @@ struct TableChanges {
 
 class TableWriter {
  public:
+  struct ServiceEntry {
+    wire::Label label;
+    PortId port;
+    VlanSet vlan;
+    std::uint16_t inner_vlan;
+  };
+  // One for each service that the update puts. They are made ahead, since record() cannot fail.
+  static std::vector<ServiceEntry> entries_for(const Update& update);
+
   TableWriter(LookupTables& tables, const Ports& ports, std::size_t workers)
       : tables_(tables), ports_(ports), lsps_(workers), services_(workers) {}
 
@@ -35,7 +45,7 @@ class TableWriter {
   // of this object's own tables.
   TableChanges prepare(const Update& update);
   // Notes that a prepared update has been committed, though the workers may not have it yet.
-  void record(const Update& update) noexcept;
+  void record(const Update& update, std::span<ServiceEntry> entries) noexcept;
 
   // Gives a port that has just been opened the labels and the role that are recorded for its id.
   // No worker has the port yet. It throws if the port refuses.
@@ -53,11 +63,7 @@ class TableWriter {
   struct LspEntry {
     wire::Label label{};
     PortSet claimed_on{};
-  };
-  struct ServiceEntry {
-    wire::Label label;
-    PortId port;
-    std::optional<std::uint16_t> vlan;
+    wire::Framing framing{};
   };
 
   static LspEntry entry_for(const oam::LspConfig& lsp);

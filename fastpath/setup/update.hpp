@@ -29,6 +29,7 @@ struct Update {
     std::optional<PortSpec> spec;  // empty if it is removed
   };
   std::vector<Port> ports;
+  std::vector<std::pair<PortId, PortSettings>> port_settings;
   std::vector<Place> removed_lsps;
   std::vector<Place> removed_domains;
   std::vector<Place> removed_services;

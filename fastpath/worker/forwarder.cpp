@@ -14,7 +14,24 @@ constexpr int most_merges_in_a_pass = 256;
 constexpr int most_flushes_at_removal = 64;
 
 constexpr bool is_urgent(wire::Channel channel) {
-  return channel == wire::Channel::continuity || channel == wire::Channel::psc;
+  return wire::is_continuity_check(channel) || channel == wire::Channel::psc;
+}
+
+// Only the service knows whether its frames have a control word, and which channels it serves.
+constexpr bool may_be_valid(const wire::Header& header) {
+  return header.error == Drop::none || header.error == Drop::bad_control_word ||
+         header.error == Drop::unknown_channel;
+}
+
+// Gives a data frame the usual two labels and no tag, as the stages expect. Its addresses are lost.
+inline void shorten_header(Frame frame, const wire::Stack& stack) {
+  trim_front(frame, stack.extra);
+  if (stack.extra == wire::tag_size_for(stack.vlan)) [[likely]]
+    return;
+  std::uint8_t* header = data_of(frame);
+  wire::store16(header + wire::ethertype_at, wire::ethertype_mpls);
+  wire::store32(header + wire::ethernet_size, wire::LabelEntry{stack.lsp}.encode());
+  wire::store32(header + wire::inner_label_at, wire::LabelEntry{stack.inner, 0, true}.encode());
 }
 
 }  // namespace
@@ -23,6 +40,8 @@ Forwarder::Forwarder(std::uint8_t worker, const LookupTables& tables, Shard& sha
                      merge::MergeTable& merges, std::vector<HandoffRings*> handoffs, TxQueue* host)
     : context_{worker, tables, shard, std::move(handoffs), merges}, host_(host) {
   context_.services.reserve(most_service_slots);
+  context_.extras.reserve(most_service_slots);
+  context_.client_tags.reserve(most_service_slots);
 }
 
 Forwarder::~Forwarder() {
@@ -34,7 +53,11 @@ void Forwarder::put_service(std::uint32_t slot, const ServiceSpec& spec, Instant
   std::vector<ServiceState>& services = context_.services;
   invariant(slot <= services.size() && slot < most_service_slots,
             "service slots are used without gaps");
-  if (slot == services.size()) services.emplace_back(ServiceSpec{.blocked = true});
+  if (slot == services.size()) {
+    services.emplace_back(ServiceSpec{.blocked = true});
+    context_.extras.emplace_back();
+    context_.client_tags.emplace_back();
+  }
   ServiceState& service = services[slot];
   std::optional<merge::Ending> ending;
   if (service.hitless() && spec.hitless) {
@@ -45,6 +68,11 @@ void Forwarder::put_service(std::uint32_t slot, const ServiceSpec& spec, Instant
     ending = end_merge(slot, now);
   }
   service.reconfigure(spec);
+  context_.extras[slot].configure(spec);
+  if (spec.strip)
+    context_.client_tags[slot] =
+        wire::vlan_tag(spec.vlan.single().value_or(0), spec.traffic_class, *spec.strip);
+  if (ending) context_.extras[slot].fragments.follow(ending->last_word);
   if (ending && !spec.blocked)
     service.duplicates.follow(*ending, context_.shard.selector(spec.domain).active(), now);
   ingress_.configure(slot, spec);
@@ -61,16 +89,18 @@ std::optional<merge::Ending> Forwarder::end_merge(std::uint32_t slot, Instant no
 void Forwarder::remove_service(std::uint32_t slot, Instant now) {
   put_service(slot, {.blocked = true}, now);
   context_.services[slot].counters = {};
+  context_.extras[slot] = {};
 }
 
 ServiceStatus Forwarder::status(std::uint32_t slot, Instant now) {
   const ServiceState& service = context_.services[slot];
-  if (!service.hitless()) return {service.counters};
+  const ServiceDrops& drops = context_.extras[slot].drops;
+  if (!service.hitless()) return {service.counters, drops};
   const Selector selector = context_.shard.selector(service.domain);
   const auto stands_by = [&](psc::Path path) {
     return selector.has(Selector::merged, path) && !selector.selects(path);
   };
-  return {service.counters, context_.merges.status(slot, now),
+  return {service.counters, drops, context_.merges.status(slot, now),
           std::ranges::any_of(psc::both_paths, stands_by)};
 }
 
@@ -116,7 +146,11 @@ bool Forwarder::take_early_frame(Frame frame, std::uint32_t lsp_slot, bool selec
 }
 
 void Forwarder::from_client(std::span<Frame> frames, Instant now) {
-  if (is_worth_prefetching(context_)) prefetch_for_ingress(context_, frames);
+  context_.now = now;
+  if (is_worth_prefetching(context_)) {
+    prefetch_for_ingress(context_, frames,
+                         ingress_.is_on<Police>() ? &ingress_.stage<Police>() : nullptr);
+  }
   ingress_.for_burst([this, frames](const auto& ingress) {
     for (Frame frame : frames) {
       IngressPacket packet{frame};
@@ -146,20 +180,68 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
   return {lsp.port, Drop::none};
 }
 
-// The action for an LSP that ends on this worker: OAM goes to the shard, and data to `egress`.
-[[gnu::always_inline]] inline Verdict Forwarder::terminate(Frame frame, const wire::Header& header,
-                                                           std::uint32_t slot, Instant now,
-                                                           const auto& egress) {
-  if (header.is_oam()) {
-    return Verdict::drop(context_.shard.receive(slot, frame->port, header.channel(),
-                                                bytes_of(frame).subspan(wire::header_size), now));
+// The action for an LSP that ends at this node: OAM goes to its shard, and data to `egress`.
+[[gnu::always_inline]] inline Verdict Forwarder::terminate(Frame frame, const wire::Stack& stack,
+                                                           Action action, Instant now,
+                                                           OamCount& oam, const auto& egress) {
+  if (!action.is(Action::terminate, context_.worker)) [[unlikely]] {
+    if (stack.is_oam() && is_urgent(stack.channel())) ++oam.urgent;
+    return hand_over(frame, stack, action.worker());
+  }
+  const std::uint32_t slot = action.slot();
+  if (stack.is_oam()) {
+    ++oam.own;
+    oam.urgent += is_urgent(stack.channel());
+    if (stack.vlan != context_.shard.vlan_of(slot) && !hides_tag(frame, stack.vlan)) [[unlikely]]
+      return Verdict::drop(Drop::wrong_vlan);
+    return Verdict::drop(
+        context_.shard.receive(slot, frame->port, stack.channel(),
+                               bytes_of(frame).subspan(wire::header_size + stack.extra), now));
   }
   LspForwarding& lsp = context_.shard.forwarding(slot);
-  if (lsp.port != frame->port) [[unlikely]]
-    return Verdict::drop(Drop::wrong_port);
+  if (lsp.port != frame->port || lsp.vlan != stack.vlan) [[unlikely]] {
+    if (lsp.port != frame->port) return Verdict::drop(Drop::wrong_port);
+    if (!hides_tag(frame, stack.vlan)) return Verdict::drop(Drop::wrong_vlan);
+  }
   lsp.received.count(frame->pkt_len);  // before the selector, since loss is measured on both paths
-  EgressPacket packet{frame, header, lsp, slot, now};
+  if (stack.extra != 0) shorten_header(frame, stack);
+  EgressPacket packet{frame, stack, lsp, slot, now};
   return egress(context_, packet);
+}
+
+// Whether a frame that has come without a VLAN may have had one on the line.
+[[gnu::cold]] bool Forwarder::hides_tag(Frame frame, std::uint16_t vlan) const {
+  const PortState* state = context_.ports[frame->port].state();
+  return vlan == 0 && state != nullptr && state->hides_tags;
+}
+
+// A frame whose LSP label a null has replaced is on that LSP of its service which has its port and
+// VLAN. If both have, it counts as being on the selected one.
+[[gnu::cold]] Action Forwarder::lsp_behind_null(Frame frame, const wire::Stack& stack) {
+  const Action owner = context_.tables.by_label(stack.inner);
+  if (owner.kind() != Action::service) return {};
+  if (owner.worker() != context_.worker) return {Action::terminate, {owner.worker(), 0}};
+  const ServiceState& service = context_.services[owner.slot()];
+  const psc::Path selected = context_.shard.selector(service.domain).active();
+  const LspForwarding& lsp = context_.shard.forwarding(service.lsps[ordinal(selected)]);
+  const bool fits =
+      lsp.port == frame->port && (lsp.vlan == stack.vlan || hides_tag(frame, stack.vlan));
+  return {Action::terminate,
+          {context_.worker, service.lsps[ordinal(fits ? selected : other(selected))]}};
+}
+
+// For all but the usual frames. It is kept out of their loop, so that they pay nothing for it.
+[[gnu::noinline]] Verdict Forwarder::apply_to_any_stack(Frame frame, Instant now, OamCount& oam,
+                                                        const auto& egress) {
+  if (!is_whole(frame)) return Verdict::drop(Drop::too_long);
+  const wire::Stack stack = wire::decode_stack(bytes_of(frame), [this](wire::Label label) {
+    return context_.tables.by_label(label).kind() == Action::service;
+  });
+  if (!may_be_valid(stack)) return Verdict::drop(stack.error);
+  const Action action = stack.lsp == wire::Label{} ? lsp_behind_null(frame, stack)
+                                                   : context_.tables.by_label(stack.lsp);
+  if (action.kind() != Action::terminate) return Verdict::drop(Drop::unknown_label);
+  return terminate(frame, stack, action, now, oam, egress);
 }
 
 template <bool Hosted>
@@ -169,36 +251,18 @@ OamCount Forwarder::apply_label_actions(std::span<Frame> frames, Instant now, co
   for (Frame frame : frames) {
     const wire::Header header =
         Hosted ? wire::decode_lsp_header(bytes_of(frame)) : wire::decode_header(bytes_of(frame));
-    Verdict verdict = Verdict::drop(Drop::unknown_label);
-    if (!Hosted && !is_whole(frame)) [[unlikely]] {
-      verdict = Verdict::drop(Drop::too_long);
-    } else if (header.error != Drop::none && header.error != Drop::bad_control_word) [[unlikely]] {
-      // A bad control word is judged later, since only the service knows whether it has one.
-      verdict = Verdict::drop(header.error);
-    } else {
-      // clang-format off
-      switch (const Action action = context_.tables.by_label(header.lsp); action.kind()) {
-        [[likely]] case Action::terminate:
-          if (!action.is(Action::terminate, context_.worker)) [[unlikely]] {
-            if (header.is_oam() && is_urgent(header.channel())) ++oam.urgent;
-            verdict = hand_over(frame, header, action.worker());
-            break;
-          }
-          if (header.is_oam()) {
-            ++oam.own;
-            oam.urgent += is_urgent(header.channel());
-          }
-          verdict = terminate(frame, header, action.slot(), now, egress);
-          break;
-        case Action::service:  // a pseudowire label is valid only below an LSP's
-        case Action::none: break;
-      }
-      // clang-format on
+    const bool usual = (Hosted || is_whole(frame)) && may_be_valid(header);
+    const Action action = usual ? context_.tables.by_label(header.lsp) : Action{};
+    Verdict verdict = Verdict::drop(usual ? Drop::unknown_label : header.error);
+    if (action.kind() == Action::terminate) [[likely]] {
+      verdict = terminate(frame, wire::Stack{header}, action, now, oam, egress);
+    } else if constexpr (!Hosted) {
+      verdict = apply_to_any_stack(frame, now, oam, egress);
     }
     if (verdict.is_taken()) continue;
     Drop reason = verdict.reason();
     if (reason == Drop::not_mpls || reason == Drop::unknown_channel) [[unlikely]]
-      reason = offer_to_lmp(frame, header.lsp, reason);
+      reason = offer_to_slow_path(frame, reason);
     if (reason != Drop::none) context_.ports[frame->port].counters.drop(reason);
     frames[ended++] = frame;
   }
@@ -235,7 +299,7 @@ inline Verdict Forwarder::hand_over(Frame frame, const wire::Header& header, std
     taken = rings.from_network.send_expendable(one);
   } else if (header.channel() == wire::Channel::loss) {
     taken = rings.from_network.send(one);
-  } else if (header.channel() == wire::Channel::continuity) {
+  } else if (wire::is_continuity_check(header.channel())) {
     taken = rings.oam.send_expendable(one);
   } else {
     taken = rings.oam.send(one);
@@ -243,13 +307,21 @@ inline Verdict Forwarder::hand_over(Frame frame, const wire::Header& header, std
   return taken == 1 ? Verdict::taken() : Verdict::drop(Drop::handoff_full);
 }
 
-// A frame that nothing else wants may be one of LMP's Test messages. Returns the drop to count.
-[[gnu::cold]] Drop Forwarder::offer_to_lmp(Frame frame, wire::Label lsp, Drop otherwise) {
-  const wire::Bytes message = wire::link_test_in(bytes_of(frame));
-  if (message.empty() || host_ != nullptr) return otherwise;
-  LmpTestMessage test{frame->port, lsp};
+// A frame that nothing else wants may be ARP, or one of LMP's Test messages. Returns the drop to
+// count.
+[[gnu::cold]] Drop Forwarder::offer_to_slow_path(Frame frame, Drop otherwise) {
+  if (host_ != nullptr) return otherwise;
+  const wire::Bytes bytes = bytes_of(frame);
+  if (const auto arp = wire::decode_arp(bytes)) {
+    const PortState* state = context_.ports[frame->port].state();
+    const bool wanted = state != nullptr && arp->target != 0 && arp->target == state->address;
+    return wanted ? post(context_.inbox.arp, {frame->port, *arp}) : otherwise;
+  }
+  const wire::Bytes message = wire::link_test_in(bytes);
+  if (message.empty()) return otherwise;
+  LmpTestMessage test{frame->port, wire::decode_stack(bytes).lsp};
   std::memcpy(test.message.data(), message.data(), std::min(message.size(), test.message.size()));
-  return lmp_tests_.push({&test, 1}) == 1 ? Drop::none : Drop::handoff_full;
+  return post(context_.inbox.lmp_tests, test);
 }
 
 }  // namespace pscd::fastpath

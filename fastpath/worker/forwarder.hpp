@@ -5,17 +5,19 @@
 #include <utility>
 #include <vector>
 
-#include "base/spsc.hpp"
+#include "engine/wire/label_stack.hpp"
 #include "fastpath/worker/stages/bridge.hpp"
 #include "fastpath/worker/stages/classify.hpp"
 #include "fastpath/worker/stages/deliver.hpp"
 #include "fastpath/worker/stages/demultiplex.hpp"
 #include "fastpath/worker/stages/duplicate_check.hpp"
+#include "fastpath/worker/stages/fragment_check.hpp"
 #include "fastpath/worker/stages/merge.hpp"
 #include "fastpath/worker/stages/number.hpp"
 #include "fastpath/worker/stages/pipeline.hpp"
+#include "fastpath/worker/stages/police.hpp"
 #include "fastpath/worker/stages/select.hpp"
-#include "fastpath/worker/status.hpp"
+#include "fastpath/worker/stages/strip.hpp"
 
 namespace pscd::fastpath {
 
@@ -23,11 +25,14 @@ namespace pscd::fastpath {
 // clang-format off
 using IngressStages = Pipeline<
     Classify,
+    Police,
+    Strip,
     Number,
     Bridge>;
 using EgressStages = Pipeline<
     Demultiplex,
     Merge,
+    FragmentCheck,
     Select,
     DuplicateCheck,
     Deliver>;
@@ -68,28 +73,33 @@ class Forwarder {
   void put_service(std::uint32_t slot, const ServiceSpec& spec, Instant now);
   void remove_service(std::uint32_t slot, Instant now);
   ServiceStatus status(std::uint32_t slot, Instant now);
+  void send_status(std::uint32_t slot, const wire::PwStatus& status) {
+    fastpath::send_status(context_, slot, status);
+  }
 
-  // For the slow path's thread.
-  std::size_t take_lmp_tests(std::span<LmpTestMessage> into) { return lmp_tests_.pop(into); }
+  // The slow path's thread takes from it.
+  SlowPathInbox& inbox() { return context_.inbox; }
 
  private:
   template <bool Hosted>
   OamCount apply_label_actions(std::span<Frame> frames, Instant now, const auto& egress);
-  Verdict terminate(Frame frame, const wire::Header& header, std::uint32_t slot, Instant now,
-                    const auto& egress);
+  Verdict apply_to_any_stack(Frame frame, Instant now, OamCount& oam, const auto& egress);
+  Verdict terminate(Frame frame, const wire::Stack& stack, Action action, Instant now,
+                    OamCount& oam, const auto& egress);
+  Action lsp_behind_null(Frame frame, const wire::Stack& stack);
+  bool hides_tag(Frame frame, std::uint16_t vlan) const;
   bool take_early_frame(Frame frame, std::uint32_t lsp_slot, bool selected, ClientOutlet& outlet,
                         Instant now);
   std::optional<merge::Ending> end_merge(std::uint32_t slot, Instant now);
   Verdict deliver_to_host(const EgressPacket& packet);
   Verdict hand_over(Frame frame, const wire::Header& header, std::uint8_t worker);
-  Drop offer_to_lmp(Frame frame, wire::Label lsp, Drop otherwise);
+  Drop offer_to_slow_path(Frame frame, Drop otherwise);
 
   StageContext context_;
   IngressStages ingress_{most_service_slots};
   EgressStages egress_{most_service_slots};
   std::uint32_t handovers_seen_ = 0;
   TxQueue* host_;
-  Spsc<LmpTestMessage> lmp_tests_{1024};
 };
 
 }  // namespace pscd::fastpath

@@ -12,7 +12,7 @@ void PortWatcher::add(PortId id, const PortState& state) {
   ids_.push_back(id);
   // Flaps from before the worker had the port are of no interest.
   views_[id] = {&state, state.link_changes & ~1U};
-  read_role_and_mtu(id);
+  read_settings(id);
 }
 
 void PortWatcher::expect(PortId id, Instant now) {
@@ -52,16 +52,17 @@ void PortWatcher::update(Instant now) {
       view.loss_held = false;
       shard_.set_carrier(id, false, now);
     }
-    read_role_and_mtu(id);
+    read_settings(id);
     const Drop unless_down = view.state->muted ? Drop::muted : Drop::none;
     ports_[id].set_drop_reason(view.up() && view.state->up() ? unless_down : Drop::link_down);
   }
 }
 
-void PortWatcher::read_role_and_mtu(PortId id) {
+void PortWatcher::read_settings(PortId id) {
   View& view = views_[id];
   view.client = view.state->client;
   ports_[id].set_longest_frame(view.state->mtu + (view.client ? client_framing : network_framing));
+  ports_[id].set_rate(view.state->rate);
 }
 
 void PortWatcher::handle_link_change(PortId id, Instant now) {

@@ -1,5 +1,5 @@
 // Reads the state of each port at the start of a pass. It tells the shard of carrier changes, and
-// the worker's side of the port of its MTU and whether it may send.
+// the worker's side of the port of its MTU, its rate and whether it may send.
 #pragma once
 
 #include <array>
@@ -44,7 +44,7 @@ class PortWatcher {
     bool up() const { return link_changes % 2 == 1; }
   };
 
-  void read_role_and_mtu(PortId id);
+  void read_settings(PortId id);
   void handle_link_change(PortId id, Instant now);
 
   Shard& shard_;

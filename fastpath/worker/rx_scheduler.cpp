@@ -62,6 +62,7 @@ void RxScheduler::remove(PortId id) {
     return (source.is_port_queue() || source.kind == Source::relay) && of_the_port(source);
   });
   next_with_checks_ = next_without_checks_ = 0;
+  flooded_queues_[id] = 0;
 }
 
 // The shortest interval of any worker counts, since this one may read a port for another's
@@ -86,6 +87,14 @@ void RxScheduler::receive_oam() {
 
 // While selectors are waiting to move, data gets only one turn.
 void RxScheduler::receive_data() { take_turns(false, load_.switching ? 1ns : data_budget); }
+
+void RxScheduler::drain_ports() {
+  if (!forwarder_.ports().have_waiting_data()) [[likely]]
+    return;
+  if (forwarder_.ports().drain(clock_.now())) load_.behind = true;
+  load_.worked = true;
+  clock_.read();
+}
 
 void RxScheduler::receive_from(OamQueue& queue) {
   if (!watcher_.up(queue.port)) return;
@@ -164,12 +173,26 @@ void RxScheduler::take_turns(bool with_checks, Duration budget) {
     Source& source = sources_[next];
     if (++next == sources_.size()) next = 0;
     if (carries_checks(source) != with_checks) continue;
-    source.kind == Source::relay ? take_relay_turn(source) : take_turn(source);
+    source.kind == Source::relay ? take_relay_turn(source) : take_fair_turn(source);
   }
 }
 
-void RxScheduler::take_turn(Source& source) {
-  if (source.is_port_queue() && !watcher_.up(source.port)) return;
+// The flooded queues of one port share one turn between them, so that a port gets no more of the
+// worker for having many. A queue with continuity checks never sits out.
+void RxScheduler::take_fair_turn(Source& source) {
+  if (source.sits_out > 0 && !carries_checks(source)) {
+    --source.sits_out;
+    return note_burst(burst_size);
+  }
+  const bool flooded = take_turn(source) && source.is_port_queue();
+  std::uint16_t& of_the_port = flooded_queues_[source.port];
+  if (std::exchange(source.flooded, flooded) != flooded) flooded ? ++of_the_port : --of_the_port;
+  source.sits_out = flooded ? static_cast<std::uint16_t>(of_the_port - 1) : 0;
+}
+
+// Returns whether frames were left waiting.
+bool RxScheduler::take_turn(Source& source) {
+  if (source.is_port_queue() && !watcher_.up(source.port)) return false;
   const bool with_checks = carries_checks(source);
   const Instant began = clock_.now();
   std::array<Frame, burst_size> burst;
@@ -202,7 +225,7 @@ void RxScheduler::take_turn(Source& source) {
     source.slow_since = slow ? std::min(source.slow_since, clock_.running_time()) : never;
     if (slow && with_checks && clock_.running_time() - source.slow_since > longest_backlog_)
       read_backlog(source);
-    return;
+    return full;
   }
 }
 

@@ -27,12 +27,13 @@ class RxScheduler {
   void add(const PortShare& port);
   void remove(PortId id);
 
-  // A pass calls these in this order, and runs its timers before the last.
+  // A pass calls these in this order, and runs its timers before receive_data().
   void share_check_interval(Duration own_shortest);
   void receive_oam();
   // Returns, by port, the time before which every frame for this worker has been received.
   std::span<const Instant> publish_progress();
   void receive_data();
+  void drain_ports();
 
   // Counts, captures and forwards a burst from one of a port's queues.
   OamCount forward(PortId id, std::span<Frame> frames, bool from_oam_queue);
@@ -55,6 +56,8 @@ class RxScheduler {
     BurstLimit limit{};
     Instant slow_since = never;  // since when it has had more frames than its turns have time for
     Instant checks_until = Instant::min();  // a data queue counts as shared until then
+    bool flooded = false;                   // its last turn left frames waiting
+    std::uint16_t sits_out = 0;  // turns, for which the port's other flooded queues stand in
 
     bool is_port_queue() const { return kind == data_queue || kind == shared_queue; }
   };
@@ -75,7 +78,8 @@ class RxScheduler {
   void receive_from(Peer& peer);
   void take_turns(bool with_checks, Duration budget);
   bool carries_checks(const Source& source) const;
-  void take_turn(Source& source);
+  bool take_turn(Source& source);
+  void take_fair_turn(Source& source);
   std::size_t receive_checks(RxProgress& progress, PortId port, std::span<Frame> into);
   std::size_t forward(Source& source, std::span<Frame> frames);
   void take_relay_turn(Source& source);
@@ -98,6 +102,7 @@ class RxScheduler {
   std::size_t next_with_checks_ = 0;
   std::size_t next_without_checks_ = 0;
   std::array<Instant, most_ports> received_until_{};
+  std::array<std::uint16_t, most_ports> flooded_queues_{};
   Duration longest_backlog_ = Duration::max();
 };
 

@@ -4,8 +4,6 @@
 #include <array>
 
 #include "base/time.hpp"
-#include "engine/wire/mpls.hpp"
-#include "fastpath/worker/io/port_state.hpp"
 
 namespace pscd::fastpath {
 
@@ -23,13 +21,6 @@ struct CoreStatus {
   Duration all_gaps{};
   std::array<std::uint64_t, gap_bounds.size() + 1> gaps{};
   std::uint64_t events_dropped = 0;
-};
-
-// One of LMP's Test messages, on its way to the slow path.
-struct LmpTestMessage {
-  PortId port = 0;
-  wire::Label lsp{};  // zero if it came on the port itself, not on an LSP
-  std::array<std::uint8_t, 56> message{};
 };
 
 }  // namespace pscd::fastpath

@@ -37,7 +37,7 @@ Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
 }
 
 void Worker::attach(const PortShare& share) {
-  forwarder_.ports().connect(share.id, share.tx);
+  forwarder_.ports().connect(share.id, share.tx, share.state);
   watcher_.add(share.id, *share.state);
   scheduler_.add(share);
 }
@@ -76,6 +76,7 @@ Duration Worker::run_pass() {
   scheduler_.receive_oam();
   run_timers(scheduler_.publish_progress());
   scheduler_.receive_data();
+  scheduler_.drain_ports();
   if (forwarder_.release_early_frames(clock_.now())) load_.behind = true;
   if (merges_.next_deadline() <= clock_.now()) {
     if (forwarder_.release_merged_frames(clock_.now())) load_.behind = true;

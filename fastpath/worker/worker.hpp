@@ -3,7 +3,8 @@
 // take its events. A pass takes no lock, allocates nothing, logs nothing and never blocks.
 //
 // A pass reads the state of the ports, runs a few steps of a job, receives OAM, runs the timers,
-// forwards data for a bounded time, and then sends the held frames that have fallen due.
+// forwards data for a bounded time, and then sends the frames that have been waiting for a
+// port's line, and the held frames that have fallen due.
 #pragma once
 
 #include <atomic>

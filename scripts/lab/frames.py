@@ -38,6 +38,10 @@ def data_frame(label: int, service_label: int, frame: bytes, sequence: int = 0) 
     return mpls_frame([label, service_label], struct.pack("!I", sequence) + frame)
 
 
+def with_tag(frame: bytes, tci: int) -> bytes:
+    return frame[:12] + struct.pack("!HH", 0x8100, tci) + frame[12:]
+
+
 def write_pcap(path: Path, frames: Iterable[bytes]) -> Path:
     records = (struct.pack("<IIII", 0, 0, len(frame), len(frame)) + frame for frame in frames)
     path.write_bytes(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1) + b"".join(records))
@@ -45,9 +49,10 @@ def write_pcap(path: Path, frames: Iterable[bytes]) -> Path:
 
 
 def flood(sandbox: Sandbox, namespace: Namespace, interface: str, frame: bytes,
-          seconds: int) -> subprocess.Popen[str]:
+          seconds: int, per_second: int = 0) -> subprocess.Popen[str]:
     return sandbox.start([BUILD / "bench/flood", namespace.path, interface, frame.hex(),
-                          str(seconds)], "flood.log", stdout=subprocess.PIPE)
+                          str(seconds), f"--per-second={per_second}"], "flood.log",
+                         stdout=subprocess.PIPE)
 
 
 class Tap:

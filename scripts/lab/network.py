@@ -88,6 +88,12 @@ class Network:
     def heal(self, path: str) -> None:
         self._each("flush chain", path, None)
 
+    def limit(self, path: str, bits_per_second: int) -> None:
+        """Makes a path an Ethernet line of that rate, with a buffer of 50 ms in each direction."""
+        for end in ENDS:
+            self.middle.run("tc", *f"qdisc add dev {PATHS[path]}-{end} root tbf overhead 24 "
+                            f"rate {bits_per_second}bit burst 1700 latency 50ms".split())
+
     def set_carrier(self, path: str, end: str, up: bool) -> None:
         self.middle.ip(f"link set dev {PATHS[path]}-{end} {'up' if up else 'down'}")
 

@@ -80,9 +80,11 @@ class Rig : public BufferTest {
 
   void build(std::size_t worker_count, std::uint32_t domains, const psc::DomainConfig& config = {},
              std::optional<Duration> cc_interval = std::nullopt) {
-    for (int i = 0; i < 3; ++i) ports.push_back(std::make_unique<FakePort>());
+    for (int i = 0; i < (extra_client ? 4 : 3); ++i) ports.push_back(std::make_unique<FakePort>());
+    for (int i = 1; i < client_queues; ++i)
+      port(c).queues.rx.push_back(std::make_unique<FakeQueue>());
     for (const std::uint16_t path : {w, p}) port(path).out->copying = copying[path];
-    port(c).state.client = true;
+    for (std::size_t id = c; id < ports.size(); ++id) port(id).state.client = true;
     wiring.emplace(ports, tables, worker_count);
     for (std::size_t i = 0; i < worker_count; ++i) {
       workers.push_back(std::make_unique<Worker>(wiring->of_worker(i), PollMode::adaptive, now));
@@ -148,6 +150,8 @@ class Rig : public BufferTest {
   }
 
   std::array<bool, 2> copying{true, true};  // by path: its port is not a NIC
+  bool extra_client = false;                // port 3
+  int client_queues = 1;
   Instant now = start;
   Ports ports;
   LookupTables tables;

@@ -5,22 +5,13 @@ import time
 
 import pytest
 
-from lab.frames import Tap, client_frame, oam_frame, write_pcap
+from lab.frames import Tap, client_frame, oam_frame
 from lab.network import ENDS, provision, start_together
 from lab.probe import Probe
-from lab.sandbox import run, wait_for
+from lab.sandbox import wait_for
+from lab.tshark import decode
 
 QUICK_DEGRADE = {"mode": "aps", "sd_bad_seconds": 2, "sd_good_seconds": 2}
-
-
-def decode(sandbox, frames, wanted, fields):
-    """The distinct values of some fields as tshark reads them, in order of appearance."""
-    file = write_pcap(sandbox.folder / "oam.pcap", frames)
-    text = run(["tshark", "-r", file, "-Y", f"({wanted}) && !_ws.malformed", "-T", "fields",
-                *(f"-e{field}" for field in fields.split())])
-    # tshark 4.0 prints a flag as a digit, and 4.4 as a word.
-    lines = text.replace("True", "1").replace("False", "0").splitlines()
-    return list(dict.fromkeys(" ".join(line.split("\t")) for line in lines))
 
 
 def with_mep_ids(config, end):

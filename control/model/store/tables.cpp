@@ -25,6 +25,8 @@ constexpr std::array migrations{
     "",  // its rows may be ports, [snmp] and [metrics], and a port may have an oam_mac
 
     "",  // its services may be hitless
+
+    "",  // its rows may have the keys for tags, rates, pseudowire status and ARP
 };
 static_assert(migrations.size() == version);
 

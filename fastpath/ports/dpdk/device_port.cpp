@@ -2,7 +2,6 @@
 
 #include "fastpath/ports/device_string.hpp"
 #include "fastpath/ports/dpdk/nic_queue.hpp"
-#include "fastpath/ports/dpdk/oam_ladder.hpp"
 #include "fastpath/ports/dpdk/settings.hpp"
 
 namespace pscd::fastpath {
@@ -53,6 +52,8 @@ void DevicePort::try_rules(const PortPlan& plan, std::size_t workers, QueueLayou
   const auto last = static_cast<std::uint16_t>(layout.rx - 1);
   OamSteering oam = steer_oam(device_.id(), traits_, last, plan.spec.oam_mac);
   features.oam_rule = oam.rule;
+  oam_rung_ = oam.rung;
+  oam_mac = plan.spec.oam_mac;
   features.oam_rx_reason = std::move(oam.reason);
   if (layout.rx != workers + 1) {
     features.steering_reason = "the device has too few queues to give one to each worker";
@@ -94,7 +95,31 @@ void DevicePort::make_queues(const QueueLayout& layout, std::size_t depth) {
   if (queues.steered) features.steering = "flow";
 }
 
+// A rule that no LSP needs does no harm, so these stay even if the change is refused.
+void DevicePort::steer_oam_of(const LabelChanges& changes) {
+  const auto queue = static_cast<std::uint16_t>(queues.rx.size());
+  const auto need = [&](OamForm form) {
+    if (!std::exchange(oam_forms_[form.tagged][form.rfc5885], true))
+      steer_oam_form(device_.id(), oam_rung_, queue, oam_mac, form);
+  };
+  for (const auto& [label, worker, framing] : changes.claimed) {
+    const bool tagged = framing.vlan != 0;
+    need({tagged, false});
+    if (framing.cc_channel != wire::Channel::bfd) continue;
+    need({tagged && oam_rung_ != OamSteering::Rung::after_ethernet, true});
+  }
+}
+
+std::string DevicePort::set_link(bool up) {
+  const std::lock_guard lock(reading_);
+  const int result =
+      up ? rte_eth_dev_set_link_up(device_.id()) : rte_eth_dev_set_link_down(device_.id());
+  if (result == -ENOTSUP) return Port::set_link(up);
+  return result == 0 ? "" : std::generic_category().message(-result);
+}
+
 std::unique_ptr<PortChange> DevicePort::prepare_labels(const LabelChanges& changes) {
+  if (queues.oam_rx) steer_oam_of(changes);
   if (!queues.steered) return Port::prepare_labels(changes);
   // A commit must not allocate, so the reason is made beforehand.
   std::string reason = "the device's table of rules is full";

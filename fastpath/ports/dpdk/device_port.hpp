@@ -4,6 +4,7 @@
 
 #include "fastpath/ports/dpdk/device_events.hpp"
 #include "fastpath/ports/dpdk/layout.hpp"
+#include "fastpath/ports/dpdk/oam_ladder.hpp"
 #include "fastpath/ports/dpdk/open_attempt.hpp"
 #include "fastpath/ports/dpdk/steering.hpp"
 #include "fastpath/ports/ethdev.hpp"
@@ -28,6 +29,7 @@ class DevicePort : public Port {
   // The device is still stopped and closed, so that it writes to no memory that is being freed.
   void leave_open() override { device_.leave_attached(); }
   std::unique_ptr<PortChange> prepare_labels(const LabelChanges& changes) override;
+  std::string set_link(bool up) override;
   void add_early_drops(PortCounters& counters) override;
   void check_link(Instant, const Quiesce&) override;
 
@@ -41,10 +43,13 @@ class DevicePort : public Port {
   void set_up(const PortPlan& plan, const PortContext& context, const Options& options);
   void bring_up(const PortPlan& plan, const QueueLayout& layout, bool start);
   void try_rules(const PortPlan& plan, std::size_t workers, QueueLayout& layout);
+  void steer_oam_of(const LabelChanges& changes);
   void make_queues(const QueueLayout& layout, std::size_t depth);
 
   DriverTraits traits_ = traits_of(device_.info().driver_name);
   LabelRules rules_{device_.id()};
+  OamSteering::Rung oam_rung_ = OamSteering::Rung::none;
+  std::array<std::array<bool, 2>, 2> oam_forms_{{{true}}};  // those tried, by the fields of OamForm
   std::optional<DeviceEvents> events_;
   // vmxnet3 reads its link and its counters through one command register.
   std::mutex reading_;

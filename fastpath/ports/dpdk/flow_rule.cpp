@@ -46,6 +46,10 @@ FlowRule& FlowRule::ethernet(const wire::Mac* destination, bool mpls_only) {
   return append(RTE_FLOW_ITEM_TYPE_ETH, &spec, &mask);
 }
 
+FlowRule& FlowRule::tag(bool present) {
+  return present ? append(RTE_FLOW_ITEM_TYPE_VLAN, nullptr, nullptr) : *this;
+}
+
 FlowRule& FlowRule::any_label() { return append(RTE_FLOW_ITEM_TYPE_MPLS, nullptr, nullptr); }
 
 FlowRule& FlowRule::label(wire::Label label) {

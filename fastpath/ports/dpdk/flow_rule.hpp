@@ -37,6 +37,7 @@ class FlowRule {
   // Each of these appends an item to the pattern.
   FlowRule& ethernet();
   FlowRule& ethernet(const wire::Mac* destination, bool mpls_only);
+  FlowRule& tag(bool present = true);  // any VLAN; with false, it appends nothing
   FlowRule& any_label();
   FlowRule& label(wire::Label label);
   // The bytes and their mask must outlive the rule's creation.
@@ -50,7 +51,7 @@ class FlowRule {
     Item spec;
     Item mask;
   };
-  static constexpr std::size_t most_items = 4;
+  static constexpr std::size_t most_items = 5;
 
   FlowRule& append(rte_flow_item_type type, const void* spec, const void* mask);
 

@@ -9,10 +9,11 @@
 namespace pscd::fastpath {
 namespace {
 
-// The GAL with any traffic class and TTL, and a channel header of type 0x20 to 0x27. Only two of
+// The GAL with any traffic class and TTL, and a channel header of one of eight types. Only two of
 // the mask's 16-bit words are partial, which is as many as i40e takes.
-constexpr std::array<std::uint8_t, 8> gal_and_channel{0x00, 0x00, 0xd0, 0x00,
-                                                      0x10, 0x00, 0x00, 0x20};
+constexpr std::array<std::uint8_t, 8> gal_and_channels_from(std::uint8_t first) {
+  return {0x00, 0x00, 0xd0, 0x00, 0x10, 0x00, 0x00, first};
+}
 constexpr std::array<std::uint8_t, 8> gal_and_channel_bits{0xff, 0xff, 0xf0, 0x00,
                                                            0xff, 0xff, 0xff, 0xf8};
 
@@ -29,20 +30,25 @@ std::vector<std::uint8_t> hex_digits(wire::Bytes bytes) {
 // Each rung returns whether the device took it. A rung that is refused leaves no rule behind.
 class OamLadder {
  public:
-  OamLadder(std::uint16_t device, std::uint16_t queue) : device_(device), queue_(queue) {}
+  OamLadder(std::uint16_t device, std::uint16_t queue, OamForm form = {})
+      : device_(device), queue_(queue), form_(form) {}
 
   bool mpls_items() {
-    return add(FlowRule().ethernet().any_label().label(wire::gal).raw(
-        FlowRule::From::previous_item, 0, std::span(gal_and_channel).last(4),
-        std::span(gal_and_channel_bits).last(4)));
+    return add(FlowRule()
+                   .ethernet()
+                   .tag(form_.tagged)
+                   .any_label()
+                   .label(wire::gal)
+                   .raw(FlowRule::From::previous_item, 0, std::span(gal_and_channel_).last(4),
+                        std::span(gal_and_channel_bits).last(4)));
   }
 
-  // As i40e takes it.
+  // As i40e takes it. The NIC counts from behind any tag, so the rule covers tagged frames too.
   bool raw_after_ethernet() {
     return add(FlowRule()
                    .ethernet(nullptr, true)
                    .raw(FlowRule::From::previous_item, wire::inner_label_at - wire::ethernet_size,
-                        gal_and_channel, gal_and_channel_bits));
+                        gal_and_channel_, gal_and_channel_bits));
   }
 
   // As igb takes it: a byte is compared whole or not at all, so each channel needs a rule. The
@@ -50,10 +56,12 @@ class OamLadder {
   bool raw_whole_bytes() {
     using enum wire::Channel;
     static constexpr std::array<std::uint8_t, 4> whole{0xff, 0xff, 0xff, 0xff};
-    for (const wire::Channel channel : {continuity, verification, psc}) {
+    for (const wire::Channel channel : {bfd, continuity, verification, psc}) {
+      if ((channel == bfd) != form_.rfc5885) continue;
       const Sample frame = sample(channel);
       FlowRule rule;
       const auto compare = [&](std::size_t at, std::size_t size) {
+        at += tag_size();
         rule.raw(FlowRule::From::frame_start, at, std::span(frame).subspan(at, size), whole);
       };
       compare(wire::ethertype_at, 2);
@@ -66,11 +74,10 @@ class OamLadder {
 
   // As ice and iavf take it. They run a sample frame through the NIC's parser to find the fields.
   bool raw_as_text() {
-    Sample frame = sample(wire::Channel::continuity);
-    frame[wire::header_size - 1] &= gal_and_channel_bits.back();
+    const Sample frame = sample(wire::Channel{gal_and_channel_.back()});
     Sample bits{};
-    wire::store16(&bits[wire::ethertype_at], UINT16_MAX);
-    std::ranges::copy(gal_and_channel_bits, &bits[wire::inner_label_at]);
+    wire::store16(&bits[wire::ethertype_at + tag_size()], UINT16_MAX);
+    std::ranges::copy(gal_and_channel_bits, &bits[wire::inner_label_at + tag_size()]);
     const auto text = hex_digits(frame);
     const auto mask = hex_digits(bits);
     return add(FlowRule().raw(FlowRule::From::frame_start, 0,
@@ -78,7 +85,20 @@ class OamLadder {
   }
 
   bool destination(const wire::Mac& address) {
-    return add(FlowRule().ethernet(&address, true)) || add(FlowRule().ethernet(&address, false));
+    if (form_.tagged && add(FlowRule().ethernet(&address, false).tag())) return true;
+    return (!form_.tagged && add(FlowRule().ethernet(&address, true))) ||
+           add(FlowRule().ethernet(&address, false));
+  }
+
+  bool climb(OamSteering::Rung rung) {
+    using enum OamSteering::Rung;
+    switch (rung) {
+      case items: return mpls_items();
+      case text: return raw_as_text();
+      case after_ethernet: return !form_.tagged && raw_after_ethernet();
+      case whole_bytes: return raw_whole_bytes();
+      default: return false;
+    }
   }
 
   // For a device that would otherwise put data on any queue, the one for OAM included.
@@ -95,10 +115,11 @@ class OamLadder {
  private:
   using Sample = std::array<std::uint8_t, wire::shortest_frame>;
 
-  static Sample sample(wire::Channel channel) {
+  std::size_t tag_size() const { return form_.tagged ? wire::tag_size : 0; }
+  Sample sample(wire::Channel channel) const {
     Sample frame{};
-    wire::encode_ethernet(frame.data(), {}, {});
-    wire::encode_channel(frame.data(), wire::Label{wire::first_label}, channel);
+    wire::encode_channel(wire::encode_ethernet(frame.data(), {}, {}, form_.tagged ? 1 : 0),
+                         wire::Label{wire::first_label}, channel);
     return frame;
   }
 
@@ -116,6 +137,8 @@ class OamLadder {
 
   std::uint16_t device_;
   std::uint16_t queue_;
+  OamForm form_;
+  std::array<std::uint8_t, 8> gal_and_channel_ = gal_and_channels_from(form_.rfc5885 ? 0 : 0x20);
   std::vector<FlowHandle> flows_;
   std::string refusal_;
 };
@@ -125,15 +148,19 @@ class OamLadder {
 OamSteering steer_oam(std::uint16_t device, const DriverTraits& traits, std::uint16_t queue,
                       const std::optional<wire::Mac>& oam_mac) {
   OamLadder ladder(device, queue);
+  using Rung = OamSteering::Rung;
+  Rung rung = Rung::none;
+  const auto reaches = [&](Rung next) { return ladder.climb(rung = next); };
   const char* rule = nullptr;
   // The text form goes only to the drivers that know it. Another would take it for plain bytes.
-  if (ladder.mpls_items()) {
+  if (reaches(Rung::items)) {
     rule = "mpls";
-  } else if (traits.raw_as_text ? ladder.raw_as_text()
-                                : ladder.raw_after_ethernet() || ladder.raw_whole_bytes()) {
+  } else if (traits.raw_as_text ? reaches(Rung::text)
+                                : reaches(Rung::after_ethernet) || reaches(Rung::whole_bytes)) {
     rule = "raw";
   } else if (oam_mac && ladder.destination(*oam_mac)) {
     rule = "mac";
+    rung = Rung::address;
   } else {
     return {.reason = "the driver refused every rule for OAM, the last with \"" + ladder.refusal() +
                       (oam_mac ? "\"" : "\"; set oam_mac at both ends to try one on the address")};
@@ -142,8 +169,15 @@ OamSteering steer_oam(std::uint16_t device, const DriverTraits& traits, std::uin
     return {.reason = "the driver refused a rule for the data: " + ladder.refusal()};
   ladder.keep();
   // A NIC may accept a rule on the labels and never match it. Setting oam_mac is the remedy.
-  if (oam_mac && std::string_view(rule) != "mac" && ladder.destination(*oam_mac)) ladder.keep();
-  return {rule};
+  if (oam_mac && rung != Rung::address && ladder.destination(*oam_mac)) ladder.keep();
+  return {.rule = rule, .rung = rung};
+}
+
+void steer_oam_form(std::uint16_t device, OamSteering::Rung rung, std::uint16_t queue,
+                    const std::optional<wire::Mac>& oam_mac, OamForm form) {
+  OamLadder ladder(device, queue, form);
+  if (ladder.climb(rung)) ladder.keep();
+  if (oam_mac && form.tagged && !form.rfc5885 && ladder.destination(*oam_mac)) ladder.keep();
 }
 
 }  // namespace pscd::fastpath

@@ -7,8 +7,10 @@ namespace {
 
 // Only the MPLS item will do. The drivers that take RAW have one mask for all rules, which the rule
 // for OAM needs, or masks of whole bytes, which cannot cover a label of 20 bits.
-FlowRule::Result create_label_rule(std::uint16_t device, wire::Label label, std::uint16_t queue) {
-  return FlowRule().ethernet().label(label).create(device, queue, FlowRule::Priority::after_oam);
+FlowRule::Result create_label_rule(std::uint16_t device, wire::Label label, std::uint16_t queue,
+                                   bool tagged) {
+  return FlowRule().ethernet().tag(tagged).label(label).create(device, queue,
+                                                               FlowRule::Priority::after_oam);
 }
 
 }  // namespace
@@ -19,18 +21,18 @@ LabelRules::~LabelRules() {
 }
 
 void LabelRules::create(wire::Label label, Rule& rule) const {
-  if (!rule.flow) rule.flow = create_label_rule(device_, label, rule.worker).flow;
+  if (!rule.flow) rule.flow = create_label_rule(device_, label, rule.worker, rule.tagged).flow;
 }
 
 std::string LabelRules::try_out() const {
-  const auto [flow, refusal] = create_label_rule(device_, wire::Label{wire::last_label}, 1);
+  const auto [flow, refusal] = create_label_rule(device_, wire::Label{wire::last_label}, 1, false);
   return flow ? "" : "the driver refused a rule on the top label: " + std::string(refusal);
 }
 
 LabelRules::Prepared LabelRules::prepare(const LabelChanges& changes) const {
   Prepared prepared{changes.released};
-  for (const auto& [label, worker] : changes.claimed) {
-    Rule& rule = prepared.added.emplace(label, Rule{worker, {}}).first->second;
+  for (const auto& [label, worker, framing] : changes.claimed) {
+    Rule& rule = prepared.added.emplace(label, Rule{worker, framing.vlan != 0, {}}).first->second;
     if (!rules_.contains(label)) create(label, rule);
   }
   return prepared;

@@ -13,6 +13,7 @@ class LabelRules {
  public:
   struct Rule {
     std::uint8_t worker;
+    bool tagged;
     FlowHandle flow;  // null if the device has not taken it
   };
   struct Prepared {

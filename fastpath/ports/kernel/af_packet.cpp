@@ -14,7 +14,7 @@ class PacketPort final : public KernelPort {
         socket_(plan.mtu) {
     features.oam_rx_reason = "af_packet has one queue for all frames";
     socket_.bind_to(interface_.index());
-    auto receiver = std::make_unique<PacketReceiver>(socket_, filter_, *this, drops_);
+    auto receiver = std::make_unique<PacketReceiver>(socket_, *this, drops_);
     receiver_ = receiver.get();
     queues.rx.push_back(std::move(receiver));
     queues.tx.push_back(std::make_unique<PacketSender>(socket_, drops_));

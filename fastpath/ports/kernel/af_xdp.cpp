@@ -30,6 +30,8 @@ class XdpPort final : public KernelPort {
       throw std::runtime_error("the interface was replaced while the port was being opened");
     }
     const bool veth = interface_.driver() == "veth";
+    // A veth keeps a tag beside the frame, where XDP cannot see it, if its peer offloads tags.
+    state.hides_tags = veth;
     const std::uint32_t rx_chunks = rx_chunks_for(interface_);
     const std::size_t senders =
         std::min(context.workers, channels_.combined + channels_.transmit_only);
@@ -60,10 +62,16 @@ class XdpPort final : public KernelPort {
   }
 
   std::unique_ptr<PortChange> prepare_labels(const LabelChanges& changes) override {
-    return at_commit([this, changes] {
+    return at_commit([this, changes, tags = KernelPort::prepare_labels(changes)] {
+      tags->commit();
       for (const wire::Label label : changes.released) program_.claim(label, false);
       for (const auto& claim : changes.claimed) program_.claim(claim.label);
     });
+  }
+
+  void apply(const PortSettings& settings) noexcept override {
+    KernelPort::apply(settings);
+    program_.set_address(settings.address);
   }
 
   void add_early_drops(PortCounters& counters) override {

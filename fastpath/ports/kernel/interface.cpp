@@ -127,6 +127,13 @@ int Interface::numa_node() const {
   return std::ifstream("/sys/class/net/" + name_ + "/device/numa_node") >> node ? node : -1;
 }
 
+bool Interface::set_up(bool up) const {
+  ifreq flags{};
+  if (!request(SIOCGIFFLAGS, flags)) return false;
+  flags.ifr_flags = static_cast<short>(up ? flags.ifr_flags | IFF_UP : flags.ifr_flags & ~IFF_UP);
+  return request(SIOCSIFFLAGS, flags);
+}
+
 std::unique_ptr<Membership> Interface::join(const wire::Mac& address) const {
   const unsigned short type = (address[0] & 1) != 0 ? PACKET_MR_MULTICAST : PACKET_MR_UNICAST;
   return std::make_unique<Membership>(name_, index_, type, address);

@@ -62,6 +62,8 @@ class Interface {
   std::uint32_t rx_descriptors() const;  // in each receive ring, or 0 if the driver does not say
   int numa_node() const;
 
+  // As `ip link set up` and `down` do. Returns false, with errno set, if the kernel refuses.
+  bool set_up(bool up) const;
   // Has the interface receive what is sent to one more address, multicast or unicast.
   std::unique_ptr<Membership> join(const wire::Mac& address) const;
   std::unique_ptr<Membership> make_promiscuous() const;

@@ -39,10 +39,33 @@ KernelPort::KernelPort(const PortPlan& plan, const PortContext& context, const c
 std::unique_ptr<PortChange> KernelPort::prepare_role(bool client) {
   return at_commit(
       [this, client, held = client ? interface_.make_promiscuous() : nullptr]() mutable {
-        interface_.keep_frames_whole(client);
+        interface_.keep_frames_whole(client || every_vlan_ != nullptr);
         promiscuous_ = std::move(held);
         state.client = client;
       });
+}
+
+// A NIC drops the VLANs that the kernel has not asked for, unless it is promiscuous. And XDP does
+// not see a tag that the NIC has taken off.
+std::unique_ptr<PortChange> KernelPort::prepare_labels(const LabelChanges& changes) {
+  const auto tagged = [](const LabelChanges::Claim& claim) { return claim.framing.vlan != 0; };
+  if (every_vlan_ || std::ranges::none_of(changes.claimed, tagged))
+    return Port::prepare_labels(changes);
+  return at_commit([this, held = interface_.make_promiscuous()]() mutable {
+    interface_.keep_frames_whole(true);
+    every_vlan_ = std::move(held);
+  });
+}
+
+std::string KernelPort::set_link(bool up) {
+  if (!interface_.set_up(up)) return std::generic_category().message(errno);
+  held_down_ = !up;
+  return {};
+}
+
+// An interface would otherwise stay down after its port has gone.
+KernelPort::~KernelPort() {
+  if (held_down_) interface_.set_up(true);
 }
 
 void KernelPort::check_link(Instant, const Quiesce&) {

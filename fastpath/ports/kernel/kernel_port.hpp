@@ -11,7 +11,11 @@ namespace pscd::fastpath {
 
 class KernelPort : public Port {
  public:
+  ~KernelPort() override;
+
   std::unique_ptr<PortChange> prepare_role(bool client) override;
+  std::unique_ptr<PortChange> prepare_labels(const LabelChanges& changes) override;
+  std::string set_link(bool up) override;
   void add_early_drops(PortCounters& counters) override { drops_.add_to(counters); }
   // Follows the interface's carrier, address and MTU, and fails if its sockets cannot follow.
   void check_link(Instant now, const Quiesce& quiesce) override;
@@ -40,6 +44,8 @@ class KernelPort : public Port {
   std::uint32_t largest_mtu_;
   std::vector<std::unique_ptr<Membership>> oam_addresses_;
   std::unique_ptr<Membership> promiscuous_;
+  std::unique_ptr<Membership> every_vlan_;  // from its first LSP with a VLAN on
+  bool held_down_ = false;
 };
 
 }  // namespace pscd::fastpath

@@ -33,11 +33,9 @@ struct PacketReceiver::Slot {
   VirtioHeader work;
 };
 
-PacketReceiver::PacketReceiver(const PacketSocket& socket, const SocketFilter& filter,
-                               const Port& port, QueueDrops& drops)
+PacketReceiver::PacketReceiver(const PacketSocket& socket, const Port& port, QueueDrops& drops)
     : socket_(socket),
       ring_(socket.rx()),
-      filter_(filter),
       port_(port),
       drops_(drops),
       room_(rte_pktmbuf_data_room_size(port.pool) - std::size_t{RTE_PKTMBUF_HEADROOM}) {}
@@ -74,7 +72,11 @@ std::size_t PacketReceiver::receive(std::span<Frame> into) {
   }
   next_.store(next, std::memory_order_relaxed);
   gave_up_ = dropped == most_drops;
-  return port_.state.client ? count : filter_.keep_network_frames(into.first(count));
+  if (port_.state.client) return count;
+  const std::size_t kept =
+      SocketFilter::keep_network_frames(into.first(count), port_.state.address);
+  gave_up_ = gave_up_ || (count == into.size() && kept < count);
+  return kept;
 }
 
 RxQueue::Fill PacketReceiver::fill() const {

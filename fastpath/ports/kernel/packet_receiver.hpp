@@ -12,8 +12,7 @@ namespace pscd::fastpath {
 
 class PacketReceiver final : public RxQueue {
  public:
-  PacketReceiver(const PacketSocket& socket, const SocketFilter& filter, const Port& port,
-                 QueueDrops& drops);
+  PacketReceiver(const PacketSocket& socket, const Port& port, QueueDrops& drops);
 
   std::size_t receive(std::span<Frame> into) override;
   std::size_t depth() const override { return ring_.slots; }
@@ -33,7 +32,6 @@ class PacketReceiver final : public RxQueue {
 
   const PacketSocket& socket_;
   const PacketRing ring_;
-  const SocketFilter& filter_;
   const Port& port_;
   QueueDrops& drops_;
   const std::size_t room_;  // in a buffer of the pool

@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 
 #include "base/system.hpp"
+#include "engine/wire/arp.hpp"
 #include "engine/wire/link_test.hpp"
 
 namespace pscd::fastpath {
@@ -26,12 +27,12 @@ SocketFilter::Hold SocketFilter::hold(bool wide) {
   return held;
 }
 
-std::size_t SocketFilter::keep_network_frames(std::span<Frame> frames) const {
-  if (holds_ == 0) return frames.size();
+std::size_t SocketFilter::keep_network_frames(std::span<Frame> frames, std::uint32_t address) {
   std::size_t kept = 0;
   for (Frame frame : frames) {
-    if (wire::decode_header(bytes_of(frame)).error != Drop::not_mpls ||
-        !wire::link_test_in(bytes_of(frame)).empty()) {
+    const wire::Bytes bytes = bytes_of(frame);
+    if (wire::decode_header(wire::behind_tag(bytes)).error != Drop::not_mpls ||
+        !wire::link_test_in(bytes).empty() || wire::is_arp_for(bytes, address)) {
       frames[kept++] = frame;
     } else {
       rte_pktmbuf_free(frame);
@@ -45,8 +46,9 @@ int SocketFilter::attach(bool wide) const {
   const auto to_accept = static_cast<std::uint8_t>(wide ? 6 : 0);
   sock_filter code[] = {
       BPF_STMT(BPF_LD | BPF_W | BPF_ABS, static_cast<std::uint32_t>(SKF_AD_OFF + SKF_AD_PKTTYPE)),
-      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PACKET_OUTGOING, 7, 0),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PACKET_OUTGOING, 8, 0),
       BPF_STMT(BPF_LD | BPF_H | BPF_ABS, wire::ethertype_at),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, wire::ethertype_arp, 7, 0),
       BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, wire::ethertype_mpls, 6, to_accept),
       BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, wire::ethertype_ipv4, 0, 4),
       BPF_STMT(BPF_LD | BPF_H | BPF_ABS, udp_port_at),

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "base/spsc.hpp"
+#include "engine/common/outputs.hpp"
 #include "fastpath/worker/io/queue.hpp"
 
 namespace pscd::fastpath {
@@ -25,9 +26,35 @@ class HandoffRing final : public RxQueue, public TxQueue {
   // For data and continuity checks, of which more will soon follow. They may fill only three
   // quarters of the ring, which keeps room for PSC and measurement messages.
   std::size_t send_expendable(std::span<Frame> frames) { return ring_.push(frames, depth() / 4); }
+  std::size_t room() const { return ring_.room(); }  // for the producer
 
  private:
   Spsc<Frame> ring_;
+};
+
+// Keeps one flooded port from filling a ring that the frames of several ports share. A port may
+// hold three times as many places as are free. It belongs to the ring's producer.
+class RingShares {
+ public:
+  bool send(HandoffRing& ring, Frame frame) {
+    if (!admits(frame->port)) {
+      for (const std::size_t left = ring.depth() - ring.room(); sent_ - retired_ > left;)
+        --held_[senders_[retired_++ % senders_.size()]];
+      if (!admits(frame->port)) return false;
+    }
+    ++held_[senders_[sent_++ % senders_.size()] = static_cast<std::uint8_t>(frame->port)];
+    return ring.send({&frame, 1}) == 1;
+  }
+
+ private:
+  bool admits(std::size_t port) const {
+    return held_[port] < 3 * (HandoffRing::size - (sent_ - retired_));
+  }
+
+  std::size_t sent_ = 0;
+  std::size_t retired_ = 0;  // so many are known to have been received
+  std::array<std::size_t, most_ports> held_{};
+  std::array<std::uint8_t, HandoffRing::size> senders_{};
 };
 
 // The rings for received frames that belong to another worker. OAM has its own, so that data cannot
@@ -36,6 +63,7 @@ struct HandoffRings {
   HandoffRing oam;
   HandoffRing from_network;  // also loss measurement, which must stay in order with the data
   HandoffRing from_client;
+  RingShares client_shares;
 };
 
 }  // namespace pscd::fastpath

@@ -28,6 +28,7 @@ struct PortCounters {
   OamArrivals oam_apart;   // on the port's queue for OAM
   OamArrivals oam_shared;  // on a queue with data
   std::array<std::uint64_t, drop_names.size()> drops{};
+  std::array<std::uint64_t, wire::traffic_classes> congestion_drops{};  // `tx_full`, by class
 
   void drop(Drop reason, std::uint64_t frames = 1) { drops[ordinal(reason)] += frames; }
   PortCounters& operator+=(const PortCounters& more) {
@@ -36,6 +37,8 @@ struct PortCounters {
     oam_apart += more.oam_apart;
     oam_shared += more.oam_shared;
     for (std::size_t i = 0; i < drops.size(); ++i) drops[i] += more.drops[i];
+    for (std::size_t i = 0; i < congestion_drops.size(); ++i)
+      congestion_drops[i] += more.congestion_drops[i];
     return *this;
   }
 };

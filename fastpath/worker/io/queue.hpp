@@ -17,6 +17,8 @@ inline constexpr std::size_t burst_size = 64;
 
 inline std::uint8_t* data_of(Frame frame) { return rte_pktmbuf_mtod(frame, std::uint8_t*); }
 inline wire::Bytes bytes_of(Frame frame) { return {data_of(frame), frame->data_len}; }
+// The traffic class of a data frame that is on its way out. DPDK has this field for schedulers.
+inline std::uint8_t& class_of(Frame frame) { return frame->hash.sched.traffic_class; }
 inline std::uint64_t octets_of(std::span<const Frame> frames) {
   std::uint64_t octets = 0;
   for (Frame frame : frames) octets += frame->pkt_len;

@@ -6,13 +6,28 @@
 namespace pscd::fastpath {
 namespace {
 
-// A port that takes nothing for this long is broken, not busy. What waits for it is out of date,
-// and the shard should stop retrying.
-constexpr Duration longest_wait = 50ms;
+// A flow may hold what a shaped port sends in this time, or a few frames if that is more.
+constexpr Duration queue_depth = 25ms;
+constexpr std::uint32_t fewest_queued_bytes = 4 * bytes_on_the_line(1514);
+// Sending can be slow, so a flush sends little more than it was given.
+constexpr std::size_t catch_up_frames = 32;
+
+std::uint64_t line_bytes_of(std::span<const Frame> frames) {
+  std::uint64_t bytes = 0;
+  for (Frame frame : frames) bytes += bytes_on_the_line(frame->pkt_len);
+  return bytes;
+}
+
+void take_back(Tally& tally, Frame frame) {
+  --tally.frames;
+  tally.octets -= frame->pkt_len;
+}
 
 }  // namespace
 
-void WorkerPort::connect(const TxQueues& queues) {
+void WorkerPort::connect(const TxQueues& queues, const PortState* state) {
+  state_ = state;
+  shaper_.join(state != nullptr ? &state->line : nullptr);
   queues_ = queues;
   copies_ = queues.data->copies();
   room_ = rte_pktmbuf_data_room_size(queues.pool) - std::uint32_t{RTE_PKTMBUF_HEADROOM};
@@ -22,8 +37,19 @@ void WorkerPort::disconnect() {
   set_drop_reason(Drop::link_down);
   free_frames({spare_.data(), std::exchange(spare_size_, 0)});
   queues_ = {};
+  state_ = nullptr;
+  shaper_.join(nullptr);
   room_ = longest_ = 0;
   copies_ = false;
+}
+
+// A class that gets only a quarter of the line can still use the whole depth of its queue.
+void WorkerPort::set_rate(std::uint64_t bits_per_second) {
+  if (!shaper_.set_rate(bits_per_second)) [[likely]]
+    return;
+  const Duration depth = std::max(queue_depth, shaper_.time_for(fewest_queued_bytes));
+  waiting_.set_flow_limit(shaper_.on() ? shaper_.bytes_in(depth) : INT64_MAX);
+  patience_ = shaper_.on() ? 4 * depth : longest_wait;
 }
 
 // Refusing the frame would have the shard try again in every pass.
@@ -33,10 +59,11 @@ std::uint8_t* WorkerPort::room_to_discard(std::size_t size) {
   return discarded_.data();
 }
 
-// LMP's Test messages for the port itself are not MPLS, and keep their address.
+// ARP, and LMP's Test messages for the port itself, are not MPLS and keep their address.
 void WorkerPort::address_oam() {
   for (Frame frame : std::span(oam_.frames).first(oam_.size)) {
-    if (wire::load16(data_of(frame) + wire::ethertype_at) == wire::ethertype_mpls)
+    if (wire::load16(&wire::behind_tag(bytes_of(frame))[wire::ethertype_at]) ==
+        wire::ethertype_mpls)
       std::ranges::copy(*queues_.oam_mac, data_of(frame));
   }
 }
@@ -66,49 +93,138 @@ std::size_t WorkerPort::relay_data(RxQueue& from, std::size_t most, Instant now)
   const std::size_t count = from.receive(std::span(relayed_.frames).subspan(relayed_.size, room));
   relayed_.size += count;
   if (relayed_.size == 0) return count;
+  relayed_class_ = 0;
+  for (Frame frame : std::span(relayed_.frames).first(relayed_.size))
+    relayed_class_ = std::max(relayed_class_, class_of(frame));
   flush(now);
-  if (drop_reason_ == Drop::none && !oam_in_front()) send(*queues_.data, relayed_, now);
+  if (has_waiting_data()) drain(now);
+  if (drop_reason_ != Drop::none || oam_in_front()) return count;
+  const std::size_t before = relayed_.size;
+  send(*queues_.data, relayed_, now);
+  if (relayed_.size < before) relays_turn_ = false;
   return count;
 }
 
 void WorkerPort::flush(Instant now) {
-  std::size_t sent = 0;
   if (drop_reason_ != Drop::none) [[unlikely]] {
     for (Backlog* backlog : {&oam_, &ordered_, &relayed_}) {
-      discard(*backlog, drop_reason_);
+      discard(*backlog);
       backlog->stuck_since = never;
     }
-  } else {
-    if (oam_.size > 0) send(*queues_.oam, oam_, now);
-    if (ordered_.size > 0 && !oam_in_front()) send(*queues_.data, ordered_, now);
-    if (data_size_ > 0 && ordered_.size == 0 && !oam_in_front()) {
-      sent = send(*queues_.data, {data_.data(), data_size_});
-    }
-    if (data_waits_) [[unlikely]]
-      sent = keep_data(sent);
+    waiting_.expire(never, [&](const auto& entry) { drop(entry.frame, class_of(entry.frame)); });
+    overloaded_ = false;
+    return drop_data();
   }
-  if (sent < data_size_) [[unlikely]]
-    drop_data(sent);
+  const bool way_is_clear = send_oam(now);
+  const std::size_t added = data_size_;
+  if (added == 0) return;
+  const bool first_in_line = waiting_.empty();
+  const std::size_t sent = way_is_clear && first_in_line ? send_at_once(now) : 0;
+  data_size_ = 0;
+  if (sent == added) [[likely]]
+    return;
+  for (std::size_t i = sent; i < added; ++i) hold_back(data_[i], *tallies_[i], now);
+  if (way_is_clear && sent == 0) send_by_class(added + catch_up_frames, now);
+  shaper_.claim(waiting_.top_class(), now);
+}
+
+bool WorkerPort::drain(Instant now) {
+  waiting_.expire(now - patience_, [&](const ClassQueues::Entry& entry) {
+    overloaded_ = true;
+    drop(entry.frame, class_of(entry.frame));
+  });
+  const bool more = send_oam(now) && send_by_class(catch_up_frames, now);
+  shaper_.claim(waiting_.top_class(), now);
+  overloaded_ = overloaded_ && !is_under_half_full();
+  return more;
+}
+
+// Returns whether no OAM is left in front of the data.
+bool WorkerPort::send_oam(Instant now) {
+  if (oam_.size > 0) send(*queues_.oam, oam_, now);
+  if (ordered_.size > 0 && !oam_in_front()) send(*queues_.data, ordered_, now);
+  settle_charge(now);
+  return ordered_.size == 0 && !oam_in_front();
+}
+
+// Data of a class below this must give way to that of another worker.
+std::uint8_t WorkerPort::lowest_class(Instant now) const {
+  const int behind_relay = relayed_.size > 0 ? relayed_class_ + (relays_turn_ ? 1 : 0) : 0;
+  return std::max(shaper_.lowest_class(now), static_cast<std::uint8_t>(behind_relay));
+}
+
+// Offers the buffered burst as it is, if none of it has to wait. Returns how many frames were sent.
+std::size_t WorkerPort::send_at_once(Instant now) {
+  const std::span frames(data_.data(), data_size_);
+  if (lowest_class(now) > 0) return 0;
+  if (shaper_.on() && std::cmp_greater(line_bytes_of(frames), shaper_.allowance(now))) return 0;
+  const std::size_t sent = send_and_charge(*queues_.data, frames);
+  settle_charge(now);
+  relays_turn_ = relays_turn_ || sent > 0;
+  return sent;
+}
+
+void WorkerPort::hold_back(Frame frame, Tally& tally, Instant now) {
+  take_back(tally, frame);
+  if (!waiting_.admits(frame)) {
+    overloaded_ = true;
+    return drop(frame, class_of(frame));
+  }
+  if (waiting_.full()) {
+    overloaded_ = true;
+    Frame evicted = waiting_.evict().frame;
+    drop(evicted, class_of(evicted));
+  }
+  // The bridge is about to give a shared frame the header of its other path.
+  if (rte_mbuf_refcnt_read(frame) > 1) rte_pktmbuf_free(std::exchange(frame, copy_of(frame)));
+  if (frame != nullptr) waiting_.push({frame, &tally, now});
+}
+
+// Returns whether it was only `most` that stopped it.
+bool WorkerPort::send_by_class(std::size_t most, Instant now) {
+  std::array<ClassQueues::Entry, 2 * burst_size + catch_up_frames> taken;
+  std::array<Frame, taken.size()> frames;
+  const std::uint8_t lowest = lowest_class(now);
+  std::size_t count = 0;
+  for (std::int64_t allowance = shaper_.allowance(now);
+       count < most && allowance > 0 && !waiting_.empty() && waiting_.top_class() >= lowest;
+       ++count) {
+    taken[count] = waiting_.take();
+    frames[count] = taken[count].frame;
+    taken[count].tally->count(frames[count]->pkt_len);
+    allowance -= bytes_on_the_line(frames[count]->pkt_len);
+  }
+  if (count == 0) return false;
+  const std::size_t sent = send_and_charge(*queues_.data, {frames.data(), count});
+  settle_charge(now);
+  relays_turn_ = relays_turn_ || sent > 0;
+  while (count-- > sent) {
+    take_back(*taken[count].tally, frames[count]);
+    waiting_.put_back(taken[count]);
+  }
+  return sent == most;
+}
+
+void WorkerPort::drop_data() {
+  for (std::size_t i = 0; i < data_size_; ++i) {
+    take_back(*tallies_[i], data_[i]);
+    drop(data_[i], class_of(data_[i]));
+  }
   data_size_ = 0;
 }
 
-// Moves unsent data to the backlog, as far as there is room. Returns where the rest begins.
-std::size_t WorkerPort::keep_data(std::size_t from) {
-  for (; from < data_size_ && ordered_.size < Backlog::capacity; ++from)
-    ordered_.frames[ordered_.size++] = data_[from];
-  data_waits_ = ordered_.size > 0;
-  overloaded_ = from < data_size_ || (overloaded_ && ordered_.size >= Backlog::capacity / 2);
-  return from;
+void WorkerPort::drop(Frame frame, std::uint8_t traffic_class) {
+  counters.drop(drop_reason_ == Drop::none ? Drop::tx_full : drop_reason_);
+  if (drop_reason_ == Drop::none) ++counters.congestion_drops[traffic_class];
+  rte_pktmbuf_free(frame);
 }
 
-void WorkerPort::drop_data(std::size_t from) {
-  for (std::size_t i = from; i < data_size_; ++i) {
-    --tallies_[i]->frames;
-    tallies_[i]->octets -= data_[i]->pkt_len;
-  }
-  counters.drop(drop_reason_ == Drop::none ? Drop::tx_full : drop_reason_, data_size_ - from);
-  free_frames(std::span(data_).subspan(from, data_size_ - from));
-  data_size_ = 0;
+std::size_t WorkerPort::send_and_charge(TxQueue& queue, std::span<Frame> frames) {
+  if (!shaper_.on()) return send(queue, frames);
+  const std::uint64_t offered = line_bytes_of(frames);
+  const std::size_t sent = send(queue, frames);
+  uncharged_ += offered - line_bytes_of(frames.subspan(sent));
+  return sent;
 }
 
 std::size_t WorkerPort::send(TxQueue& queue, std::span<Frame> frames) {
@@ -125,7 +241,10 @@ std::size_t WorkerPort::send(TxQueue& queue, std::span<Frame> frames) {
 bool WorkerPort::send_waiting(TxQueue& queue, Backlog& backlog) {
   if (queues_.oam_mac && &backlog == &oam_) address_oam();
   const std::span waiting(backlog.frames.data(), backlog.size);
-  const std::size_t sent = send(queue, waiting);
+  // Data is charged by the worker that it comes from, and OAM by the one that has the queue.
+  const bool charged_elsewhere = &backlog == &oam_ ? queues_.oam_relayed : &backlog == &relayed_;
+  const std::size_t sent =
+      charged_elsewhere ? send(queue, waiting) : send_and_charge(queue, waiting);
   if (sent == 0) return false;
   std::ranges::copy(waiting.subspan(sent), waiting.begin());
   backlog.size -= sent;
@@ -136,13 +255,12 @@ bool WorkerPort::send_waiting(TxQueue& queue, Backlog& backlog) {
 void WorkerPort::send(TxQueue& queue, Backlog& backlog, Instant now) {
   if (send_waiting(queue, backlog)) return;
   backlog.stuck_since = std::min(backlog.stuck_since, now);
-  if (now - backlog.stuck_since > longest_wait) discard(backlog, Drop::tx_full);
+  if (now - backlog.stuck_since > longest_wait) discard(backlog);
 }
 
-void WorkerPort::discard(Backlog& backlog, Drop reason) {
-  counters.drop(reason, backlog.size);
-  free_frames({backlog.frames.data(), backlog.size});
-  backlog.size = 0;
+void WorkerPort::discard(Backlog& backlog) {
+  for (Frame frame : std::span(backlog.frames).first(std::exchange(backlog.size, 0)))
+    drop(frame, &backlog == &relayed_ ? class_of(frame) : wire::oam_traffic_class);
 }
 
 }  // namespace pscd::fastpath

@@ -1,5 +1,7 @@
-// One worker's side of one port: its transmit buffers, its counters and its capture. When the
-// transmit queue is full, OAM waits for room and goes first, while data is dropped and counted.
+// One worker's side of one port: its transmit buffers, its counters and its capture. OAM is sent
+// first, and waits only for room in the transmit queue. Data is sent at once too, unless that queue
+// is full or the port's rate is used up. Then it waits in the class queues.
+//
 // It outlives the port's device: without queues it drops every frame as `link_down`.
 #pragma once
 
@@ -11,6 +13,7 @@
 
 #include "base/invariant.hpp"
 #include "fastpath/worker/io/capture_ring.hpp"
+#include "fastpath/worker/io/class_queues.hpp"
 #include "fastpath/worker/io/port_counters.hpp"
 #include "fastpath/worker/io/port_state.hpp"
 #include "fastpath/worker/io/queue.hpp"
@@ -35,7 +38,8 @@ class WorkerPort {
   WorkerPort(const WorkerPort&) = delete;
   WorkerPort& operator=(const WorkerPort&) = delete;
 
-  void connect(const TxQueues& queues);
+  // Without a `state`, no other worker sends on the port.
+  void connect(const TxQueues& queues, const PortState* state = nullptr);
   // Drops what waits to be sent. The counters and the capture stay.
   void disconnect();
 
@@ -43,10 +47,12 @@ class WorkerPort {
   void set_drop_reason(Drop reason);
   Drop drop_reason() const { return drop_reason_; }
   void set_longest_frame(std::uint32_t bytes) { longest_ = bytes; }
+  void set_rate(std::uint64_t bits_per_second);
   // It is 0 while the port has no queues, so that one test of the size turns those frames away too.
   std::uint32_t longest_frame() const { return longest_; }
   Drop why_it_does_not_fit() const { return longest_ == 0 ? Drop::link_down : Drop::too_long; }
   rte_mempool* pool() const { return queues_.pool; }  // null while it has no queues
+  const PortState* state() const { return state_; }
 
   // Returns room for an OAM frame that the next flush sends, or null. See Outputs::frame.
   std::uint8_t* oam_frame(std::size_t size, bool with_data) {
@@ -69,30 +75,31 @@ class WorkerPort {
     }
     Frame copy = spare_[--spare_size_];
     copy->pkt_len = copy->data_len = frame->data_len;
+    copy->port = frame->port;
+    class_of(copy) = class_of(frame);
     // The C library picks the widest vector instructions that the CPU has.
     std::memcpy(data_of(copy), data_of(frame), frame->data_len);
     return copy;
   }
   // Whether a frame that has been added is no longer in use after the next flush.
-  bool releases_at_flush() const { return copies_ && !data_waits_; }
+  bool releases_at_flush() const { return copies_; }
 
   // Buffers a data frame, which must be no longer than longest_frame(). At most one burst may be
-  // added between two flushes. `tally` counts the frame unless it is dropped here, which keeps our
-  // own congestion out of the path's measured loss.
-  void add(Frame frame, Tally& tally) {
+  // added between two flushes. `tally` counts the frame only while it is not waiting or dropped
+  // here, which keeps our own congestion out of the path's measured loss.
+  void add(Frame frame, Tally& tally, std::uint8_t traffic_class) {
     packet_invariant(data_size_ < data_.size(), "a port is flushed after every burst");
     tally.count(frame->pkt_len);
     tallies_[data_size_] = &tally;
     data_[data_size_++] = frame;
+    class_of(frame) = traffic_class;
   }
 
   // Whether add() may be called for a frame that was held back, on top of the one burst. Thousands
-  // of those can fall due together. So from then on the port's data waits for room in the transmit
-  // queue, until none is left waiting. If other traffic overloads the port, held frames cannot
-  // wait for that to end, and take their chance with the rest.
-  bool admit_held_frame() {
-    data_waits_ = true;
-    return data_size_ < burst_size && (ordered_.size < Backlog::capacity / 2 || overloaded_);
+  // of those can fall due together, and they fill the class queues no more than half. If other
+  // traffic overloads the port, they cannot wait for that to end, and take their chance.
+  bool admit_held_frame() const {
+    return data_size_ < burst_size && (overloaded_ || is_under_half_full());
   }
 
   // These take the frames that another worker relays to this one, as far as there is room.
@@ -101,8 +108,12 @@ class WorkerPort {
 
   bool idle() const { return data_size_ + oam_.size + ordered_.size == 0; }
   void flush(Instant now);
+  // Each pass calls this once, to send some of the data in the class queues. Returns whether more
+  // could be sent at once.
+  bool has_waiting_data() const { return !waiting_.empty(); }
+  bool drain(Instant now);
   // Drops the data that waits for a flush, as if the port had no room.
-  void drop_buffered_data() { drop_data(0); }
+  void drop_buffered_data() { drop_data(); }
 
   PortCounters counters;
   CaptureRing* capture = nullptr;  // set while the port is being captured
@@ -116,23 +127,40 @@ class WorkerPort {
   };
 
   static constexpr unsigned spare_count = 32;
+  // A port that takes nothing for this long is broken, not busy. What waits for it is out of date,
+  // and the shard should stop retrying.
+  static constexpr Duration longest_wait = 50ms;
 
   bool oam_in_front() const { return oam_.size > 0 && queues_.oam == queues_.data; }
   bool refill_spares();
   std::uint8_t* room_to_discard(std::size_t size);
   void address_oam();
-  std::size_t keep_data(std::size_t from);
-  void drop_data(std::size_t from);
+  bool is_under_half_full() const {
+    const auto buffered = static_cast<std::int64_t>(data_size_ * longest_);
+    return waiting_.size() < ClassQueues::capacity / 2 &&
+           waiting_.bytes() + buffered < waiting_.flow_limit() / 2;
+  }
+  bool send_oam(Instant now);
+  std::uint8_t lowest_class(Instant now) const;
+  std::size_t send_at_once(Instant now);
+  void hold_back(Frame frame, Tally& tally, Instant now);
+  bool send_by_class(std::size_t most, Instant now);
+  void drop_data();
+  void drop(Frame frame, std::uint8_t traffic_class);
+  std::size_t send_and_charge(TxQueue& queue, std::span<Frame> frames);
+  void settle_charge(Instant now) {
+    if (uncharged_ > 0) shaper_.charge(std::exchange(uncharged_, 0), now);
+  }
   bool send_waiting(TxQueue& queue, Backlog& backlog);
   std::size_t send(TxQueue& queue, std::span<Frame> frames);
   void send(TxQueue& queue, Backlog& backlog, Instant now);
-  void discard(Backlog& backlog, Drop reason);
+  void discard(Backlog& backlog);
 
   TxQueues queues_;
+  const PortState* state_ = nullptr;
   std::uint32_t room_ = 0;
   Drop drop_reason_ = Drop::link_down;
   bool copies_ = false;
-  bool data_waits_ = false;
   bool overloaded_ = false;  // the waiting data has overflowed, and has not yet drained by half
   std::uint32_t longest_ = 0;
   std::size_t data_size_ = 0;
@@ -141,10 +169,14 @@ class WorkerPort {
   std::array<Tally*, 2 * burst_size> tallies_{};
   std::array<Frame, spare_count> spare_{};
   Backlog oam_;
-  // What waits like OAM but is sent on the data queue: loss measurement on a network port, and
-  // data that follows held frames on a client port.
-  Backlog ordered_;
+  Backlog ordered_;  // it waits like OAM, but is sent on the data queue: see Outputs::frame
   Backlog relayed_;  // data from other workers
+  std::uint8_t relayed_class_ = 0;  // the highest among it
+  bool relays_turn_ = false;        // it takes turns with our own data of that class
+  Shaper shaper_;
+  std::uint64_t uncharged_ = 0;  // bytes that have been sent, of which the shaper has not been told
+  Duration patience_ = longest_wait;  // how long data may wait
+  ClassQueues waiting_;
   std::array<std::uint8_t, 256> discarded_{};
 };
 
@@ -153,9 +185,9 @@ class WorkerPorts {
  public:
   WorkerPorts() { connected_.reserve(most_ports); }
 
-  void connect(PortId id, const WorkerPort::TxQueues& queues) {
+  void connect(PortId id, const WorkerPort::TxQueues& queues, const PortState* state = nullptr) {
     invariant(id < most_ports && by_id_[id].pool() == nullptr, "each port has an id of its own");
-    by_id_[id].connect(queues);
+    by_id_[id].connect(queues, state);
     connected_.push_back(&by_id_[id]);
   }
   void disconnect(PortId id) {
@@ -168,6 +200,15 @@ class WorkerPorts {
     for (WorkerPort* port : connected_) {
       if (!port->idle()) port->flush(now);
     }
+  }
+  bool have_waiting_data() const {
+    return std::ranges::any_of(connected_, &WorkerPort::has_waiting_data);
+  }
+  // Returns whether any port could send more at once.
+  bool drain(Instant now) {
+    bool more = false;
+    for (WorkerPort* port : connected_) more |= port->has_waiting_data() && port->drain(now);
+    return more;
   }
   void drop_buffered_data() {
     for (WorkerPort* port : connected_) port->drop_buffered_data();

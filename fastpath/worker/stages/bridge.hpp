@@ -58,7 +58,9 @@ class Bridge {
 
   static bool fits(StageContext& context, const IngressPacket& packet, psc::Path path) {
     const ServiceState& service = *packet.service;
-    return can_push(packet.frame, service.header_size, port_of(context, service, path));
+    const LspForwarding& lsp = context.shard.forwarding(service.lsps[ordinal(path)]);
+    return can_push(packet.frame, service.header_size + wire::tag_size_for(lsp.vlan),
+                    context.ports[lsp.port]);
   }
 
   bool share(StageContext& context, const IngressPacket& packet) {
@@ -79,15 +81,20 @@ class Bridge {
     LspForwarding& lsp = context.shard.forwarding(service.lsps[ordinal(path)]);
     WorkerPort& port = context.ports[lsp.port];
     const std::uint16_t size = service.header_size;
-    if (!can_push(frame, size, port)) [[unlikely]]
+    std::uint8_t* inner = nullptr;
+    if (lsp.vlan == 0 && can_push(frame, size, port)) [[likely]] {
+      inner = push_label(frame, size, lsp, service.class_bits()) + wire::inner_label_at;
+    } else if (can_push(frame, size + wire::tag_size, port)) {
+      inner = push_tag_and_label(frame, size, lsp, service.class_bits()) + wire::inner_label_at;
+    } else {
       return context.drop(frame, lsp.port, port.why_it_does_not_fit());
-    std::uint8_t* inner = push_label(frame, size, lsp, service.class_bits()) + wire::inner_label_at;
+    }
     if (size == wire::header_size) [[likely]] {
       wire::store64(inner, std::uint64_t{service.label_entry} << 32 | sequence);
     } else {
       wire::store32(inner, service.label_entry);
     }
-    port.add(frame, lsp.sent);
+    port.add(frame, lsp.sent, service.traffic_class());
   }
 
   std::array<Shared, burst_size> shared_{};

@@ -1,8 +1,8 @@
 // Finds the service of a frame from the network by its pseudowire label, and reads its control
-// word.
+// word. A status message ends here.
 #pragma once
 
-#include "fastpath/worker/stages/stage.hpp"
+#include "fastpath/worker/stages/status_messages.hpp"
 
 namespace pscd::fastpath {
 
@@ -19,7 +19,10 @@ struct Demultiplex {
     packet.sequence = packet.header.sequence();
     if (service.header_size != wire::header_size || packet.header.error != Drop::none)
         [[unlikely]] {
+      if (is_status(context.extras[packet.slot], packet.header))
+        return Verdict::drop(receive_status(context, packet.frame, packet.slot, packet.lsp_slot));
       if (service.blocked()) return Verdict::drop(Drop::service_down);
+      if (packet.header.error == Drop::unknown_channel) return Verdict::drop(Drop::unknown_channel);
       // A first nibble of 1 marks the OAM of the pseudowire or of DetNet (RFC 8964 section 4.3).
       if (service.hitless() && packet.header.control >> 28 != 1)
         context.merges.note_bare_frame(packet.slot, packet.now);

@@ -26,7 +26,7 @@ bool ClientOutlet::has_room(std::uint32_t slot) {
 bool ClientOutlet::deliver(std::uint32_t slot, merge::Frame held) {
   if (!has_room(slot)) return false;
   const auto frame = static_cast<Frame>(held);
-  const Verdict verdict = Deliver::send(context_, frame, context_.services[slot]);
+  const Verdict verdict = Deliver::send(context_, frame, slot, context_.services[slot]);
   if (!verdict.is_taken()) context_.drop(frame, frame->port, verdict.reason());
   return true;
 }
@@ -40,10 +40,11 @@ Verdict Merge::receive(StageContext& context, std::uint32_t slot, merge::Arrival
   ServiceState& service = context.services[slot];
   arrival.read(context.shard.selector(service.domain));
   const merge::Fate fate = context.merges.receive(slot, arrival);
-  const Verdict verdict = fate == merge::Fate::deliver
-                              ? Deliver::send(context, static_cast<Frame>(arrival.frame), service)
-                          : fate == merge::Fate::held ? Verdict::taken()
-                                                      : Verdict::drop(reason_for(fate));
+  const Verdict verdict =
+      fate == merge::Fate::deliver
+          ? Deliver::send(context, static_cast<Frame>(arrival.frame), slot, service)
+      : fate == merge::Fate::held ? Verdict::taken()
+                                  : Verdict::drop(reason_for(fate));
   ClientOutlet outlet(context, arrival.at, 0);
   context.merges.hand_out(slot, outlet);
   return verdict;

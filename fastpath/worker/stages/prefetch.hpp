@@ -3,7 +3,7 @@
 // overlap.
 #pragma once
 
-#include "fastpath/worker/stages/classify.hpp"
+#include "fastpath/worker/stages/police.hpp"
 
 namespace pscd::fastpath {
 
@@ -12,17 +12,20 @@ inline bool is_worth_prefetching(const StageContext& context) {
   return context.services.size() >= 1024;
 }
 
-inline void prefetch_for_ingress(StageContext& context, std::span<const Frame> frames) {
+// `police` is null if no service is policed.
+inline void prefetch_for_ingress(StageContext& context, std::span<const Frame> frames,
+                                 const Police* police) {
   std::array<const ServiceState*, burst_size> services;
   std::size_t count = 0;
   for (Frame frame : frames) {
-    if (frame->data_len < wire::ethernet_size) continue;
-    const Action action = Classify::look_up(context.tables, frame);
+    const Action action = context.tables.by_tags(frame->port, bytes_of(frame));
     if (action.is(Action::service, context.worker))
       __builtin_prefetch(services[count++] = &context.services[action.slot()], 1);
   }
   for (const ServiceState* service : std::span(services).first(count)) {
     if (service->blocked()) continue;
+    if (police != nullptr && service->polices)
+      police->prefetch(static_cast<std::uint32_t>(service - context.services.data()));
     const Selector selector = context.shard.selector(service->domain);
     for (const psc::Path path : psc::both_paths) {
       if (selector.bridges(path))
@@ -32,15 +35,17 @@ inline void prefetch_for_ingress(StageContext& context, std::span<const Frame> f
 }
 
 inline void prefetch_for_egress(StageContext& context, std::span<const Frame> frames, bool merges) {
-  const auto action_at = [&](Frame frame, std::size_t at) {
-    return context.tables.by_label(
-        wire::LabelEntry::decode(wire::load32(data_of(frame) + at)).label);
+  const auto action_at = [&](const std::uint8_t* entry) {
+    return context.tables.by_label(wire::LabelEntry::decode(wire::load32(entry)).label);
   };
   for (Frame frame : frames) {
     if (frame->data_len < wire::header_size) continue;
-    const Action service = action_at(frame, wire::inner_label_at);
+    const std::uint8_t* header = data_of(frame);
+    if (wire::load16(header + wire::ethertype_at) != wire::ethertype_mpls) [[unlikely]]
+      header += wire::tag_size;
+    const Action service = action_at(header + wire::inner_label_at);
     if (!service.is(Action::service, context.worker)) continue;
-    const Action lsp = action_at(frame, wire::ethernet_size);
+    const Action lsp = action_at(header + wire::ethernet_size);
     if (!lsp.is(Action::terminate, context.worker)) continue;
     __builtin_prefetch(&context.shard.forwarding(lsp.slot()), 1);
     __builtin_prefetch(&context.services[service.slot()], 1);

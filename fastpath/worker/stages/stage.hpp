@@ -12,6 +12,7 @@
 #include "engine/merge/merge_table.hpp"
 #include "engine/shard.hpp"
 #include "fastpath/worker/io/handoff_ring.hpp"
+#include "fastpath/worker/io/slow_path_inbox.hpp"
 #include "fastpath/worker/io/worker_port.hpp"
 #include "fastpath/worker/tables/lookup_tables.hpp"
 #include "fastpath/worker/tables/service_state.hpp"
@@ -69,7 +70,11 @@ struct StageContext {
   merge::MergeTable& merges;
   merge::EarlyFrames early{merges.buffer()};
   WorkerPorts ports{};
-  std::vector<ServiceState> services{};  // by slot
+  std::vector<ServiceState> services{};  // these three by slot
+  std::vector<ServiceExtras> extras{};
+  std::vector<std::uint32_t> client_tags{};  // what a service that strips its tag puts on
+  SlowPathInbox inbox{};
+  Instant now{};  // of the burst from a client
 
   // Frees a frame, and counts it on a port.
   [[gnu::cold, gnu::noinline]] void drop(Frame frame, PortId port, Drop reason) const {
@@ -80,5 +85,18 @@ struct StageContext {
 
 // False for a frame that its port has truncated, or has chained over several buffers.
 inline bool is_whole(Frame frame) { return frame->pkt_len == frame->data_len; }
+
+// For a whole frame.
+inline void trim_front(Frame frame, std::size_t bytes) {
+  frame->data_off = static_cast<std::uint16_t>(frame->data_off + bytes);
+  frame->data_len = static_cast<std::uint16_t>(frame->pkt_len -= static_cast<std::uint32_t>(bytes));
+}
+
+// The two places may overlap.
+inline void move_addresses(const std::uint8_t* from, std::uint8_t* to) {
+  std::array<std::uint8_t, wire::ethertype_at> addresses;
+  std::memcpy(addresses.data(), from, addresses.size());
+  std::memcpy(to, addresses.data(), addresses.size());
+}
 
 }  // namespace pscd::fastpath

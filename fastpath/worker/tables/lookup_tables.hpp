@@ -21,20 +21,23 @@ class Action {
     none = 0,   // zeroed memory holds this
     terminate,  // the label is that of an LSP that ends here
     service,    // the pseudowire label, or the port and VLAN, is that of a service
+    inner_tag,  // the VLAN is divided by its inner tag. Only the tables themselves see this.
   };
 
   Action() = default;
   Action(Kind kind, Place place)
-      : bits_(std::uint32_t{kind} << 30 | std::uint32_t{place.worker} << 24 | place.slot) {}
+      : bits_(std::uint32_t{kind} << 29 | std::uint32_t{place.worker} << 24 | place.slot) {}
 
-  Kind kind() const { return static_cast<Kind>(bits_ >> 30); }
-  std::uint8_t worker() const { return bits_ >> 24 & 0x3f; }
+  Kind kind() const { return static_cast<Kind>(bits_ >> 29); }
+  std::uint8_t worker() const { return bits_ >> 24 & 0x1f; }
   std::uint32_t slot() const { return bits_ & 0xff'ffff; }
   bool is(Kind kind, std::uint8_t worker) const {
-    return bits_ >> 24 == (std::uint32_t{kind} << 6 | worker);
+    return bits_ >> 24 == (std::uint32_t{kind} << 5 | worker);
   }
+  bool operator==(const Action&) const = default;
 
  private:
+  static_assert(most_workers <= 32);
   std::uint32_t bits_ = 0;
 };
 
@@ -45,28 +48,60 @@ class LookupTables {
     if (!table_) throw std::bad_alloc();
   }
 
-  Action by_label(wire::Label label) const { return get(ordinal(label)); }
-  Action by_vlan(PortId port, std::uint16_t vlan) const { return get(at(port, vlan)); }
-  // The whole-port service, which takes every frame whose VLAN has no service.
-  Action by_port(PortId port) const { return get(at(port, untagged)); }
+  Action by_label(wire::Label label) const { return get(table_[ordinal(label)]); }
+  // `vlan` is an id of a VlanSet.
+  Action by_vlan(PortId port, std::uint16_t vlan) const { return get(table_[at(port, vlan)]); }
+  // The service that owns a client's frame: that of both its tags, or else of its outer tag, or
+  // else the one that takes the rest of the port.
+  [[gnu::always_inline]] Action by_tags(PortId port, wire::Bytes frame) const {
+    const bool tagged = wire::has_tag(frame);
+    const std::uint16_t vlan = wire::vlan_of(frame);
+    Action action = by_vlan(port, vlan);
+    if (action.kind() == Action::service && (vlan != 0 || !tagged)) [[likely]]
+      return action;
+    if (tagged && action != Action{}) action = by_inner_tag(port, frame, action);
+    return action.kind() == Action::service ? action : by_vlan(port, VlanSet::rest);
+  }
 
-  void set(wire::Label label, Action action) { put(ordinal(label), action); }
-  void set(PortId port, std::optional<std::uint16_t> vlan, Action action) {
-    put(at(port, vlan.value_or(untagged)), action);
+  void set(wire::Label label, Action action) { put(table_[ordinal(label)], action); }
+  // Only the slow path's thread calls these two. An entry with an inner VLAN needs the first
+  // beforehand, which may throw. What that allocates stays, since a worker may be reading it.
+  void reserve_inner(PortId port, std::uint16_t vlan) {
+    if (inner_[port].empty()) inner_[port].resize(vlans);
+    if (!inner_[port][vlan]) inner_[port][vlan] = std::make_unique<Entry[]>(vlans);
+  }
+  void set(PortId port, std::uint16_t vlan, Action action, std::uint16_t inner_vlan = 0) {
+    Entry& outer = table_[at(port, vlan)];
+    const bool divided = get(outer).kind() == Action::inner_tag;
+    if (inner_vlan == 0 && !divided) return put(outer, action);
+    Entry* inner = inner_[port][vlan].get();
+    put(inner[inner_vlan], action);
+    if (divided) return;
+    put(inner[0], get(outer));  // the service of the outer tag alone
+    put(outer, {Action::inner_tag, {}});
   }
 
  private:
   using Entry = std::atomic<Action>;
-  static constexpr std::uint16_t untagged = 0;  // VLAN 0 only carries a priority
   static constexpr std::size_t labels = wire::last_label + 1;
   static constexpr std::size_t vlans = 4096;
   static constexpr std::size_t size = labels + most_ports * vlans;
 
   static std::size_t at(std::size_t port, std::size_t vlan) { return labels + port * vlans + vlan; }
-  Action get(std::size_t index) const { return table_[index].load(std::memory_order_acquire); }
-  void put(std::size_t index, Action to) { table_[index].store(to, std::memory_order_release); }
+  static Action get(const Entry& entry) { return entry.load(std::memory_order_acquire); }
+  static void put(Entry& entry, Action to) { entry.store(to, std::memory_order_release); }
+
+  // A frame whose tag only carries a priority counts as untagged, unless it hides another tag.
+  [[gnu::noinline]] Action by_inner_tag(PortId port, wire::Bytes frame, Action outer) const {
+    const wire::Bytes rest = wire::behind_tag(frame);
+    if (outer.kind() != Action::inner_tag) return wire::has_tag(rest) ? Action{} : outer;
+    const Entry* inner = inner_[port][wire::vlan_of(frame)].get();
+    const Action action = get(inner[wire::vlan_of(rest)]);
+    return action.kind() == Action::service ? action : get(inner[0]);
+  }
 
   std::unique_ptr<Entry[], decltype(&std::free)> table_;
+  std::array<std::vector<std::unique_ptr<Entry[]>>, most_ports> inner_;  // by port and outer VLAN
 };
 
 }  // namespace pscd::fastpath

@@ -8,6 +8,7 @@
 #include "engine/shard.hpp"
 #include "engine/wire/mpls.hpp"
 #include "fastpath/worker/io/port_state.hpp"
+#include "fastpath/worker/tables/vlan_set.hpp"
 
 namespace pscd::fastpath {
 
@@ -24,11 +25,18 @@ struct Place {
   std::uint32_t slot = 0;
 };
 
+struct Policer {
+  std::uint64_t rate;   // bit/s
+  std::uint64_t burst;  // bytes
+  bool operator==(const Policer&) const = default;
+};
+
+// An unprotected service has the domain LspForwarding::no_domain, and its LSP as both paths.
 struct ServiceSpec {
   std::uint32_t domain = 0;  // this and `lsps` are slots on the service's own worker
   std::array<std::uint32_t, 2> lsps{};
   PortId port = 0;
-  std::optional<std::uint16_t> vlan{};
+  VlanSet vlan{};
   wire::Label in_label{};
   wire::Label out_label{};
   std::uint8_t traffic_class = 0;
@@ -37,6 +45,10 @@ struct ServiceSpec {
   bool blocked = false;  // a blocked service keeps its VLAN, carries nothing and needs no labels
   std::optional<merge::Settings> hitless{};  // needs the control word, and is never blocked
   std::uint32_t id = 0;                      // the subject of its events
+  std::uint16_t inner_vlan = 0;  // 0: any. It needs a single outer VLAN, and so does the next.
+  std::optional<wire::TagType> strip{};  // the tag is removed, and one of this type is put on
+  std::optional<Policer> policer{};
+  bool status = false;  // it sends and receives status messages, even while it is blocked
   bool operator==(const ServiceSpec&) const = default;
 };
 
@@ -45,7 +57,14 @@ struct ServiceCounters {
   Tally to_client;
 };
 
+struct ServiceDrops {
+  std::uint64_t policed = 0;
+  std::uint64_t foreign_vlan = 0;
+  std::uint64_t fragment = 0;
+};
+
 struct ServiceStatus : ServiceCounters {
+  ServiceDrops drops{};
   merge::Status merged{};         // if it is hitless
   bool other_path_feeds = false;  // it takes frames from the path that is not selected too
 };

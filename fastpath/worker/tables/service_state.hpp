@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "engine/merge/duplicate_filter.hpp"
+#include "engine/merge/fragment_filter.hpp"
 #include "engine/merge/numbering.hpp"
 #include "fastpath/worker/tables/service_spec.hpp"
 
@@ -19,7 +20,9 @@ struct alignas(64) ServiceState {
         header_size(static_cast<std::uint8_t>(spec.blocked        ? 0
                                               : spec.control_word ? wire::header_size
                                                                   : wire::control_word_at)),
-        sequence_bits(spec.hitless ? spec.hitless->sequence_bits : 0) {}
+        sequence_bits(spec.hitless ? spec.hitless->sequence_bits : 0),
+        strips(spec.strip.has_value()),
+        polices(spec.policer.has_value()) {}
 
   // The counters carry on. So do the sequence numbers, if the outgoing label stays the same.
   void reconfigure(const ServiceSpec& spec) {
@@ -37,6 +40,7 @@ struct alignas(64) ServiceState {
   bool hitless() const { return sequence_bits != 0; }
   // The traffic class, in its position in a label entry.
   std::uint32_t class_bits() const { return label_entry & 0xe00; }
+  std::uint8_t traffic_class() const { return label_entry >> 9 & 7; }
 
   std::uint32_t take_sequence() {
     return std::exchange(next_sequence, merge::word_after(next_sequence, sequence_bits));
@@ -49,9 +53,26 @@ struct alignas(64) ServiceState {
   std::uint8_t port;
   std::uint8_t header_size;    // the bytes pushed in front of a client's frame
   std::uint8_t sequence_bits;  // 0 unless it is hitless
+  bool strips : 1;
+  bool polices : 1;
   merge::DuplicateFilter duplicates;
   ServiceCounters counters;
 };
 static_assert(sizeof(ServiceState) == 64 && most_ports <= 256);
+
+// What most frames of most services do not need.
+struct ServiceExtras {
+  void configure(const ServiceSpec& spec) {
+    id = spec.id;
+    control_word = spec.control_word;
+    status = spec.status;
+  }
+
+  std::uint32_t id = 0;
+  bool control_word = false;
+  bool status = false;
+  merge::FragmentFilter fragments;
+  ServiceDrops drops;
+};
 
 }  // namespace pscd::fastpath

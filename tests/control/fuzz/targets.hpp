@@ -10,6 +10,8 @@ namespace pscd::fuzz {
 std::size_t replay_lmp(wire::Bytes input);
 // The same, with messages for an operational session.
 std::size_t replay_ldp(wire::Bytes input);
+// One frame from the network, which is also read as a list of VLANs.
+std::size_t replay_headers(wire::Bytes input);
 // A configuration file.
 std::size_t replay_config(wire::Bytes input);
 // A line of the control socket. What it adds or changes is staged in a small model.

@@ -8,6 +8,7 @@
 #include <random>
 
 #include "tests/control/fuzz/targets.hpp"
+#include "tests/engine/support.hpp"
 
 namespace pscd::fuzz {
 namespace {
@@ -60,6 +61,21 @@ ldp = {label_range = [800_000, 899_999], peer = [{address = "192.0.2.2", passwor
   const std::size_t accepted = mutate_text(samples, replay_config, 400);
   EXPECT_GT(accepted, 20);
   EXPECT_LT(accepted, 380);
+}
+
+TEST(Mutations, OfHeaders) {
+  std::vector<std::string> samples{"untagged, 1-7,100-199,4094"};
+  for (const char* frame :
+       {"8100e12c 8847 000000ff 001000ff 000070ff 12345000 05000001 0000d101 10000027 02580800 "
+        "096a0004 00000006",
+        "8100e12c 0806 0001080006040002 020000000001 c0000201 020000000002 c0000202",
+        "8100e12c 0800 45c00034 00000000 01110000 c0000201 e0000001 02bd02bd 00200000 1000000a"}) {
+    const test::Buffer bytes = test::hex(std::string("020000000002 020000000001") + frame);
+    samples.emplace_back(bytes.begin(), bytes.end());
+  }
+  const std::size_t accepted = mutate_text(samples, replay_headers, 5000);
+  EXPECT_GT(accepted, 100);
+  EXPECT_LT(accepted, 4000);
 }
 
 TEST(Mutations, OfRequest) {

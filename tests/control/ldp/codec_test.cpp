@@ -106,7 +106,7 @@ TEST(LdpCodec, TsharkReadsEveryTypeThatWeSend) {
   };
   step(Offer{100});
   net.z.offer(7, Offer{200, false});
-  step(Offer{100, true, 1500, Offer::client_faults});
+  step(Offer{100, true, 1500, wire::PwStatus::client_faults});
   net.a.speaker->addresses.clear();
   net.z.reads = false;
   step(Offer{100, false});

@@ -82,7 +82,7 @@ TEST_F(LdpPseudowire, MtusMustMatch) {
 
 TEST_F(LdpPseudowire, StatusGoesByNotificationAndTheLabelStays) {
   signal({100}, {200});
-  signal({100}, {200, true, 1500, Offer::client_faults});
+  signal({100}, {200, true, 1500, wire::PwStatus::client_faults});
   EXPECT_EQ(a.agreement(7).trouble, "the peer's client port has failed");
   EXPECT_EQ(a.agreement(7).out_label, 200);
   signal({100}, {200});
@@ -94,7 +94,7 @@ TEST_F(LdpPseudowire, APeerWithNoStatusIsToldByWithdrawal) {
   a.offer(7, Offer{100});
   run(1s);
   tell_a({{.type = Type::mapping, .fecs = {element(7)}, .label = 200}});
-  a.offer(7, Offer{100, true, 1500, Offer::client_faults});
+  a.offer(7, Offer{100, true, 1500, wire::PwStatus::client_faults});
   run(100ms);
   EXPECT_EQ(z.session().pseudowires.mapped(), 0);
   EXPECT_TRUE(a.sent_of(Type::notification).empty());

@@ -57,6 +57,48 @@ TEST(Config, HitlessServices) {
               ElementsAre(HasSubstr("is 8192, and the hitless services need 11163")));
 }
 
+TEST(Config, TagsRatesAndStatus) {
+  const auto first = [](const std::string& keys) { return with(valid, "vlan = 100", keys); };
+  const auto second = [](const std::string& keys) {
+    return "[[service]]\nname = 'b'\nport = 'c'\nin_label = 17\nout_label = 17\n" + keys + '\n';
+  };
+  const std::string gold = "domain = 'gold'\n";
+  const std::string lone =
+      "[[lsp]]\nname = 'lone'\nport = 'w'\nin_label = 99\nout_label = 1002\nvlan = 9\n";
+  for (const std::string& text :
+       {valid + second(gold + "vlan = 100\ninner_vlan = 7\ntag = 'strip'"),
+        first("vlan = 'untagged'\ntag = 'strip'") + second(gold + "tag = 'strip'"),
+        valid + lone + second("lsp = 'lone'"), first("status = true\nshut_client = true")})
+    EXPECT_THAT(errors(text), IsEmpty());
+  for (const auto& [text, error] :
+       {std::pair(valid + second(gold + "vlan = '1-4094'"), "duplicate: VLAN 100 on this port"),
+        {first("vlan = 'untagged'") + second(gold + "vlan = '7,untagged'"), "\"untagged\" on this"},
+        {first("vlan = '7-3'"), "a list of them such as"},
+        {first("vlan = '1-2'\ninner_vlan = 7"), "inner_vlan: needs one outer VLAN"},
+        {first("vlan = 'untagged,2'\ntag = 'strip'"), "needs one VLAN"},
+        {first("police = true"), "needs a \"bandwidth\""},
+        {first("shut_client = true"), "needs status"},
+        {first("status = true\nshut_client = true\nvlan = 1"), "takes a whole port"},
+        {first("status = true\nshut_client = true") + second(gold + "vlan = 1"),
+         "with one service"},
+        {valid + second("lsp = 'w1'"), "is a path of domain \"gold\""},
+        {valid + lone + second(gold + "lsp = 'lone'"), "either \"domain\" or \"lsp\""},
+        {valid + lone + second("lsp = 'lone'\nhitless = true"), "not one LSP"},
+        {valid + second(""), "domain: missing"},
+        {in_lsp("cc_channel = 'rfc5885'\nmep_id = '192.0.2.1::1::1'"), "no verification"},
+        {in_lsp("next_hop = '224.0.0.1'"), "a host's IPv4 address"},
+        {after("interface = \"eth3\"", "address = '10.0.0.1'"), "only a network port"},
+        {after("interface = \"eth1\"", "rate = 0"), "from \"64kbit/s\""}})
+    EXPECT_THAT(errors(text), ElementsAre(HasSubstr(error)));
+
+  const auto warnings = [&](const std::string& rate, const std::string& keys = "") {
+    return loaded_from(with(first(keys), "[[port]]", "[[port]]\nrate = '" + rate + "'"))->warnings;
+  };
+  EXPECT_THAT(warnings("2M", "bandwidth = '2M'"), IsEmpty());
+  EXPECT_THAT(warnings("1M"), ElementsAre(HasSubstr("alone take 23 % of 1Mbit/s")));
+  EXPECT_THAT(warnings("2M", "bandwidth = '3M'"), ElementsAre(HasSubstr("reserve 3Mbit/s")));
+}
+
 TEST(Config, Defaults) {
   EXPECT_EQ(good<Node>(valid).socket, "/run/pscd/pscd.sock");
   EXPECT_EQ(good<Node>(valid).state_dir, "/var/lib/pscd");

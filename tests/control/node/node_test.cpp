@@ -47,6 +47,27 @@ TEST_F(RunningNode, CatchingUpEndsThoughEventsKeepComing) {
   EXPECT_EQ(taken, 2000);
 }
 
+TEST_F(RunningNode, InAHostProgramItRefusesWhatOnlyTheDaemonCanDo) {
+  const auto refusal = [&](const auto& row) -> std::string {
+    Transaction change = node.begin();
+    change.put(row);
+    try {
+      node.verify(change);
+    } catch (const Refusal& refused) {
+      return refused.what();
+    }
+    return "";
+  };
+  config::Lsp lsp = spare;
+  lsp.cc_channel = wire::Channel::bfd;
+  EXPECT_EQ(refusal(lsp), "");
+  lsp.vlan = 300;
+  EXPECT_EQ(refusal(lsp), "lsp \"spare\": vlan: only the daemon can do this");
+  config::Port port = node.model().require<config::Port>("w");
+  port.rate = 1'000'000;
+  EXPECT_EQ(refusal(port), "port \"w\": rate: only the daemon can do this");
+}
+
 TEST_F(RunningNode, EventsFromBeforeALossDoNotHaveTheLastWord) {
   while (dataplane.events_dropped() == 0) flap(1);
   const std::size_t full = dataplane.events_waiting(0);

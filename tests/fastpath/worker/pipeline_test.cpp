@@ -17,7 +17,7 @@ struct ForNumbered : Passes<'n'> {
   static bool configure(std::uint32_t, const ServiceSpec& spec) { return spec.sequencing; }
 };
 struct ForTagged : Passes<'t'> {
-  static bool configure(std::uint32_t, const ServiceSpec& spec) { return spec.vlan.has_value(); }
+  static bool configure(std::uint32_t, const ServiceSpec& spec) { return !spec.vlan.is_rest(); }
 };
 struct Takes {
   static Verdict run(StageContext&, std::string& packet) {

@@ -129,6 +129,10 @@ void Program::set_socket(std::uint32_t queue, int socket) {
 
 void Program::set_client(bool client) noexcept { shared(skeleton_->bss->client) = client ? 1 : 0; }
 
+void Program::set_address(std::uint32_t address) noexcept {
+  shared(skeleton_->bss->address) = address;
+}
+
 void Program::claim(wire::Label label, bool ours) noexcept {
   const auto number = static_cast<std::uint32_t>(label);
   const auto word = shared(skeleton_->bss->labels[number / 64]);

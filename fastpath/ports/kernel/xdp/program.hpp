@@ -26,6 +26,8 @@ class Program {
 
   void set_socket(std::uint32_t queue, int socket);
   void set_client(bool client) noexcept;
+  // ARP for this IPv4 address is copied to the OAM queue. With 0, none is.
+  void set_address(std::uint32_t address) noexcept;
   void claim(wire::Label label, bool ours = true) noexcept;
   // The attachment ends with this object, or after leave_open() with the process.
   void attach(unsigned interface);

@@ -4,7 +4,10 @@
 //   network port    our OAM             a ring buffer that no data flood can fill
 //                   our data and LM     AF_XDP, in one order, so that loss is counted exactly
 //                   LMP's Tests         AF_XDP
+//                   ARP for our address both the ring buffer and the kernel
 //                   the rest            the kernel
+//
+// Each of these may have one VLAN tag, and an LSP's label may be below an explicit null.
 #include <linux/bpf.h>
 
 #include <bpf/bpf_helpers.h>
@@ -12,9 +15,11 @@
 #include "shared.h"
 
 enum { HEADER_SIZE = 26, GAL = 13, LOSS_CHANNEL = 0x000a, LMP_PORT = 701, LMP_TEST = 10 };
+enum { IPV4 = 0x0800, ARP = 0x0806, MPLS = 0x8847 };
 
 // The loader has these in its own memory too, so it changes them with a store that cannot fail.
 volatile __u64 client;                    // nonzero: take every frame
+volatile __u64 address;                   // the port's IPv4 address, or 0
 volatile __u64 labels[PSCD_LABEL_WORDS];  // one bit for each incoming label of ours
 __u64 unknown_labels;                     // counts the MPLS frames that are left to the kernel
 
@@ -35,28 +40,33 @@ static int to_socket(struct xdp_md* context) {
   return (int)bpf_redirect_map(&sockets, context->rx_queue_index, XDP_DROP);
 }
 
-static int to_ring(struct xdp_md* context) {
+// Returns whether the ring has taken a copy.
+static __always_inline int copy_to_ring(struct xdp_md* context) {
   __u64 length = context->data_end - context->data;
   barrier_var(length);  // so that the verifier sees the checked register being passed
-  if (length > PSCD_LONGEST_OAM) return to_socket(context);
+  if (length > PSCD_LONGEST_OAM) return 0;
   barrier_var(length);
-  if (length < HEADER_SIZE) return to_socket(context);
+  if (length < HEADER_SIZE) return 0;
   struct pscd_oam_record* record = bpf_ringbuf_reserve(&oam, sizeof *record, 0);
-  if (!record) return to_socket(context);
+  if (!record) return 0;
   record->length = (__u32)length;
   bpf_xdp_load_bytes(context, 0, record->frame, (__u32)length);
   bpf_ringbuf_submit(record, BPF_RB_NO_WAKEUP);
-  return XDP_DROP;
+  return 1;
 }
 
-static __u32 label_at(const __u8* entry) {
-  return (__u32)entry[0] << 12 | (__u32)entry[1] << 4 | entry[2] >> 4;
-}
+static __u32 load16(const __u8* at) { return (__u32)at[0] << 8 | at[1]; }
+static __u32 label_at(const __u8* entry) { return load16(entry) << 4 | entry[2] >> 4; }
+static int is_ours(__u32 label) { return (int)(labels[label / 64] >> label % 64 & 1); }
 
-// Recognises one of LMP's Test messages, by the same rule as link_test_in().
+// These take a frame from behind its tag. The first follows the same rule as link_test_in().
 static int is_link_test(const __u8* frame, const __u8* end) {
-  return frame + 46 <= end && frame[12] == 0x08 && frame[13] == 0x00 && frame[14] == 0x45 &&
-         frame[23] == 17 && (frame[36] << 8 | frame[37]) == LMP_PORT && frame[45] == LMP_TEST;
+  return frame + 46 <= end && load16(frame + 12) == IPV4 && frame[14] == 0x45 && frame[23] == 17 &&
+         load16(frame + 36) == LMP_PORT && frame[45] == LMP_TEST;
+}
+static int is_arp_for_us(const __u8* frame, const __u8* end) {
+  return address != 0 && frame + 42 <= end && load16(frame + 12) == ARP &&
+         (load16(frame + 38) << 16 | load16(frame + 40)) == address;
 }
 
 SEC("xdp")
@@ -65,18 +75,26 @@ int pscd_steer(struct xdp_md* context) {
   const __u8* end = (const __u8*)(long)context->data_end;
   if (client) return to_socket(context);
 
-  if (frame + 14 > end || frame[12] != 0x88 || frame[13] != 0x47) {
+  if (frame + 18 <= end && (load16(frame + 12) == 0x8100 || load16(frame + 12) == 0x88a8))
+    frame += 4;
+  if (frame + 14 > end || load16(frame + 12) != MPLS) {
+    if (is_arp_for_us(frame, end)) copy_to_ring(context);
     return is_link_test(frame, end) ? to_socket(context) : XDP_PASS;
   }
   if (frame + 18 > end) return to_socket(context);  // the worker counts it as too short
-  const __u32 label = label_at(frame + 14);
-  if (!(labels[label / 64] >> label % 64 & 1)) {
+  const __u32 top = label_at(frame + 14);
+  // What follows a null may be a pseudowire's label, and only the workers know those.
+  if ((top == 0 || top == 2) && !(frame[16] & 1)) {
+    frame += 4;
+    if (frame + 18 > end || !is_ours(label_at(frame + 14))) return to_socket(context);
+  } else if (!is_ours(top)) {
     __sync_fetch_and_add(&unknown_labels, 1);
     return XDP_PASS;
   }
 
   if (frame + HEADER_SIZE > end || label_at(frame + 18) != GAL) return to_socket(context);
-  return (frame[24] << 8 | frame[25]) == LOSS_CHANNEL ? to_socket(context) : to_ring(context);
+  if (load16(frame + 24) != LOSS_CHANNEL && copy_to_ring(context)) return XDP_DROP;
+  return to_socket(context);
 }
 
 char program_license[] SEC("license") = "Dual BSD/GPL";

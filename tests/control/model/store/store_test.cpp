@@ -266,6 +266,28 @@ TEST_F(StoreTest, OneOfVersion4OpensWhole) {
   EXPECT_EQ(service.sequence_bits, 16);
 }
 
+TEST_F(StoreTest, OneOfVersion5OpensWhole) {
+  using config::Service;
+  restore("store-5.sql");
+  const StoreContents stored = contents();
+  expect_dumped_rows(stored);
+  const auto loaded = test::loaded_from(test::valid, stored);
+  const Model& model = loaded->model;
+  EXPECT_EQ(model.require<config::Port>("leased").settings(),
+            (fastpath::PortSettings{10'000'000, 0xc633'6401}));
+  const auto& lsp = model.require<config::Lsp>("lone");
+  EXPECT_EQ(std::tuple(lsp.next_hop, lsp.vlan, lsp.cc_channel),
+            std::tuple(config::NextHop(config::Ipv4{0xc633'6402}), 300, wire::Channel::bfd));
+  const auto& two_tags = model.require<Service>("double");
+  EXPECT_TRUE(two_tags.strips() && two_tags.police);
+  EXPECT_EQ(std::tuple(two_tags.lsp, two_tags.inner_vlan, two_tags.tag_type, two_tags.burst),
+            std::tuple("lone", 7, wire::TagType::provider, 9000U));
+  const auto& many = model.require<Service>("many");
+  EXPECT_TRUE(!many.enabled && many.vlan.has(0) && many.vlan.has(499) && !many.vlan.has(500));
+  EXPECT_TRUE(model.require<Service>("whole").status &&
+              model.require<Service>("whole").shut_client);
+}
+
 TEST_F(StoreTest, AFileThatIsLostIsWrittenAgainInFull) {
   const std::array<std::function<void()>, 5> harms{
       [&] { fs::remove(file); }, [&] { fs::remove_all(folder); }, [&] { fs::resize_file(file, 0); },

@@ -67,8 +67,9 @@ Match text_or_ethernet(const RuleRequest& request, std::size_t (*length_of)(cons
     return bytes;
   };
   const auto frame = decode(item.spec);
-  require(frame.size() >= 26 && frame[12] == 0x88 && frame[13] == 0x47 && (frame[16] & 1) == 0 &&
-              (frame[20] & 1) == 1,
+  require(frame.size() >= 30, "the sample is too short");
+  const std::uint8_t* rest = &frame[frame[12] == 0x81 ? 4 : 0];
+  require(rest[12] == 0x88 && rest[13] == 0x47 && (rest[16] & 1) == 0 && (rest[20] & 1) == 1,
           "the sample is not a frame with two labels");
   Match match;
   compare(match, 0, frame.data(), decode(item.mask).data(), frame.size());
@@ -99,6 +100,7 @@ Match i40e(const RuleRequest& request) {
   Match match;  // the driver ignores the ethertype unless ETH is the last item
   compare(match, 14 + static_cast<std::size_t>(spec.offset), spec.pattern, mask.pattern,
           spec.length);
+  for (ComparedByte& byte : match) byte.behind_tag = true;  // it counts from the L2 payload
   const auto same_bits = [](const ComparedByte& a, const ComparedByte& b) {
     return a.at == b.at && a.mask == b.mask;
   };
@@ -166,6 +168,7 @@ Match tap(const RuleRequest& request) {
 Match complete(const RuleRequest& request) {
   Match match;
   std::size_t at = 0;
+  std::size_t type_at = 12;
   for (const rte_flow_item& item : request.items) {
     if (item.type == raw) {
       const auto& spec = as_raw(item.spec);
@@ -174,7 +177,12 @@ Match complete(const RuleRequest& request) {
       at += spec.length;
       continue;
     }
-    if (item.type == mpls) match.insert(match.end(), {{12, 0x88, 0xff}, {13, 0x47, 0xff}});
+    if (item.type == RTE_FLOW_ITEM_TYPE_VLAN) {
+      match.insert(match.end(), {{12, 0x81, 0xff}, {13, 0x00, 0xff}});
+      type_at += 4;
+    }
+    if (item.type == mpls)
+      match.insert(match.end(), {{type_at, 0x88, 0xff}, {type_at + 1, 0x47, 0xff}});
     const std::size_t size = item.type == eth ? 14 : 4;
     compare(match, at, item.spec, item.mask, size);
     at += size;

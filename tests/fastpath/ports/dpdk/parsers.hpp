@@ -14,6 +14,7 @@ struct ComparedByte {
   std::size_t at;
   std::uint8_t value;
   std::uint8_t mask;
+  bool behind_tag = false;  // `at` leaves out a VLAN tag, if the frame has one
 };
 using Match = std::vector<ComparedByte>;
 

@@ -8,7 +8,8 @@ std::size_t pscd::test::StandIn::queue_of(const Buffer& frame) const {
   const InstalledRule* best = nullptr;
   for (const InstalledRule& rule : rules) {
     const bool matches = std::ranges::all_of(rule.match, [&](const ComparedByte& byte) {
-      return ((frame.at(byte.at) ^ byte.value) & byte.mask) == 0;
+      const std::size_t tag = byte.behind_tag && wire::has_tag(frame) ? wire::tag_size : 0;
+      return ((frame.at(byte.at + tag) ^ byte.value) & byte.mask) == 0;
     });
     if (!matches) continue;
     if (best != nullptr && best->priority == rule.priority) {

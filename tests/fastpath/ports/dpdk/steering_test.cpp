@@ -24,6 +24,13 @@ Buffer pseudowire_frame(std::uint32_t pseudowire, std::uint32_t label = 100) {
   return frame;
 }
 
+Buffer with_tag(Buffer frame, std::uint16_t vlan) {
+  if (vlan == 0) return frame;
+  frame.insert(frame.begin() + wire::ethertype_at, wire::tag_size, 0);
+  wire::store32(&frame[wire::ethertype_at], wire::vlan_tag(vlan, 7));
+  return frame;
+}
+
 struct LadderCase {
   const char* driver;
   Parser parser;
@@ -79,6 +86,25 @@ TEST_P(Ladder, AnAddressForOamAddsARung) {
   for (const std::size_t workers : {1U, 2U}) check(workers, GetParam().rule_with_mac);
 }
 
+TEST_P(Ladder, ATagAndTheOlderChannelGetRulesOnceAnLspHasThem) {
+  using enum wire::Channel;
+  if (GetParam().rule == nullptr) plan.spec.oam_mac = oam_address;
+  nic = {GetParam().driver, GetParam().parser};
+  Port& port = open(1);
+  const std::size_t oam_queue = GetParam().rule_with_mac != nullptr ? 1 : 0;
+  const wire::Mac to = plan.spec.oam_mac.value_or(wire::point_to_point_mac);
+  for (const wire::Framing framing : {wire::Framing{300, bfd}, {0, bfd}, {301, continuity}}) {
+    port.prepare_labels({.claimed = {{wire::Label{100}, 0, framing}}})->commit();
+    const auto queue_of = [&](const Buffer& frame) {
+      return nic.queue_of(with_tag(frame, framing.vlan));
+    };
+    EXPECT_EQ(queue_of(channel_frame(framing.cc_channel, to)), oam_queue);
+    EXPECT_EQ(queue_of(channel_frame(psc, to)), oam_queue);
+    EXPECT_EQ(queue_of(channel_frame(loss, wire::point_to_point_mac)), 0U);
+    EXPECT_EQ(queue_of(pseudowire_frame(500)), 0U);
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(
     Drivers, Ladder,
     testing::Values(LadderCase{"net_complete", parsers::complete, "mpls", "mpls"},
@@ -117,6 +143,14 @@ TEST_F(Steering, EachLabelGoesToItsWorkerAndItsChecksStayApart) {
   EXPECT_STREQ(port.features.oam_tx, "queue");
   EXPECT_EQ(port.queues.rx.size(), 2U);
   EXPECT_EQ(port.queues.tx.size(), 2U);
+}
+
+TEST_F(Steering, ALabelsRuleFollowsItsTag) {
+  Port& port = open(2);
+  claim(port, 100, 1);
+  port.prepare_labels({{wire::Label{100}}, {{wire::Label{100}, 1, {300}}}})->commit();
+  EXPECT_EQ(nic.queue_of(with_tag(pseudowire_frame(500), 300)), 1U);
+  EXPECT_EQ(data_queue(100), 0U);
 }
 
 TEST_F(Steering, ARefusedLabelRuleLeavesItToSoftwareWithoutARestart) {

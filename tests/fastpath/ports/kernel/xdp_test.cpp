@@ -73,7 +73,7 @@ TEST_F(Xdp, AnEmptyPoolLosesNoOamAndIsNotAnEmptyRing) {
 }
 
 TEST_F(Xdp, ANetworkPortTakesOnlyOurLabels) {
-  for (const char* type : {"0800", "0806", "86dd", "8848 003e90ff", "8100 0001 8847 003e90ff"}) {
+  for (const char* type : {"0800", "0806", "86dd", "8848 003e90ff", "8100 0001 0800"}) {
     EXPECT_EQ(destination(frame(type)), "kernel") << type;
   }
   EXPECT_EQ(program->unknown_labels(), 0U);
@@ -103,6 +103,37 @@ TEST_F(Xdp, OfLmpOnlyTheTestMessageIsTaken) {
   EXPECT_EQ(destination(frame(ip + "02bd02bd 00200000 1000000a")), "socket");
   EXPECT_EQ(destination(frame(ip + "02bd02bd 00200000 10000004")), "kernel");
   EXPECT_EQ(destination(frame(ip + "02860286 00200000 1000000a")), "kernel");
+}
+
+TEST_F(Xdp, ATagOrANullChangesNothing) {
+  for (const std::string head :
+       {"8100e12c 8847", "88a8012c 8847", "8847 000000ff", "8100012c 8847 000020ff"}) {
+    EXPECT_EQ(destination(frame(head + "003e90ff 0000d101 10000007")), "ring") << head;
+    EXPECT_EQ(destination(frame(head + "003e90ff 0000d101 1000000a")), "socket") << head;
+    EXPECT_EQ(destination(frame(head + "003e90ff 013891ff 00000000")), "socket") << head;
+  }
+  EXPECT_EQ(destination(frame("8847 000000ff 013891ff 00000000")), "socket");
+  EXPECT_EQ(destination(frame("8100012c 0800 45c00034 00000000 01110000 c0000201 e0000001"
+                              "02bd02bd 00200000 1000000a")),
+            "socket");
+  EXPECT_EQ(destination(frame("8847 000001ff 45000000")), "kernel");
+  EXPECT_EQ(destination(frame("8100012c 8847 003e80ff 0000d101 10000022")), "kernel");
+  EXPECT_EQ(program->unknown_labels(), 2U);
+}
+
+TEST_F(Xdp, ArpForOurAddressGoesBothToUsAndToTheKernel) {
+  const auto copied = [&](const std::string& tag, const std::string& target) {
+    const Buffer arp =
+        frame(tag + "0806 0001080006040001 020000000001 c0000202 000000000000" + target);
+    EXPECT_EQ(verdict(arp), XDP_PASS);
+    Frame copy = nullptr;
+    return ring->receive({&copy, 1}) == 1 && take_bytes(copy) == arp;
+  };
+  EXPECT_FALSE(copied("", "00000000"));
+  program->set_address(0xc000'0201);
+  EXPECT_TRUE(copied("", "c0000201"));
+  EXPECT_TRUE(copied("8100012c", "c0000201"));
+  EXPECT_FALSE(copied("", "c0000203"));
 }
 
 TEST_F(Xdp, AFullRingSpillsIntoTheSocket) {

@@ -1,0 +1,200 @@
+#include "control/service/status_signalling.hpp"
+
+#include "engine/describe.hpp"
+#include "fastpath/worker/io/shaper.hpp"
+
+namespace pscd::control::service {
+namespace {
+
+using config::Port;
+using config::Service;
+
+constexpr Duration status_period = 5ms;
+
+// A client port can fail with thousands of services, and their messages go ahead of data. So they
+// get only a tenth of the slowest shaped network port.
+double messages_a_tick(const Model& model) {
+  constexpr double bits = 8 * fastpath::bytes_on_the_line(wire::shortest_frame);
+  double each_second = 20'000;
+  for (const Port* port : model.all<Port>()) {
+    if (port->rate != 0 && model.first_user<config::Lsp>(*port) != nullptr)
+      each_second = std::min(each_second, static_cast<double>(port->rate) / 10 / bits);
+  }
+  return each_second * std::chrono::duration<double>(status_period).count();
+}
+
+}  // namespace
+
+void StatusSignalling::follow(const Change& change) {
+  for (const Row* row : change.touched) {
+    if (const auto* service = as<Service>(row); service != nullptr && service->status)
+      stale_.insert(row->id);
+  }
+  for (const auto& [before, after] : change.edits) {
+    if (as<Service>(before) != nullptr && entries_.contains(before->id)) stale_.insert(before->id);
+  }
+}
+
+void StatusSignalling::take(std::span<const Event> events) {
+  for (const Event& event : entries_.empty() ? events.first(0) : events) {
+    const auto* session = std::get_if<SessionChanged>(&event.what);
+    const auto* defect = std::get_if<DefectChanged>(&event.what);
+    if ((session != nullptr && session->state == wire::BfdState::up) ||
+        (defect != nullptr && !defect->raised && !signal_fail(defect->standing)))
+      repaired_lsps_.insert(event.subject);
+  }
+}
+
+const StatusExchange* StatusSignalling::of(const Service& service) const {
+  const auto found = entries_.find(service.id);
+  const bool current = service.status && found != entries_.end() &&
+                       found->second.labels == std::pair(service.in_label, service.out_label);
+  return current ? &found->second.exchange : nullptr;
+}
+
+Duration StatusSignalling::tick(Instant now) {
+  for (const Port* port : model_.all<Port>()) follow_client(*port, now);
+  follow_model(now);
+  receive(now);
+  announce_on_repaired(now);
+  transmit(now);
+  log_.tick(now);
+  return entries_.empty() ? 100ms : status_period;
+}
+
+void StatusSignalling::follow_client(const Port& port, Instant now) {
+  Client& client = clients_[port.id];
+  if (client.name != port.name) client = {port.name};
+  shut_or_release(port, now);
+  const bool failed = client.link.has_failed(node_.dataplane().link_up(port.id), now);
+  if (failed == client.failed) return;
+  if (!entries_.empty()) {
+    for (const Service* service : model_.users<Service>(port)) {
+      if (service->status) stale_.insert(service->id);
+    }
+  }
+  client.failed = failed;
+}
+
+void StatusSignalling::shut_or_release(const Port& port, Instant now) {
+  Client& client = clients_[port.id];
+  fastpath::Dataplane& dataplane = node_.dataplane();
+  const Service* service = model_.first_user<Service>(port);
+  const bool managed =
+      service != nullptr && service->shut_client && dataplane.features(port.id).tx_queues > 0;
+  // A run that was killed may have left the link down.
+  if (!std::exchange(client.managed, managed) && managed) dataplane.set_link(port.id, true);
+
+  const StatusExchange* exchange = managed && service->enabled ? of(*service) : nullptr;
+  const bool up = dataplane.link_up(port.id);
+  if (!client.link.should_hold(exchange != nullptr && exchange->far() != 0, up)) {
+    client.refused = false;
+    if (!client.link.held()) return;
+    dataplane.set_link(port.id, true);
+    client.link.set_held(false, now);
+    return log_.note(port, "its link is no longer held down", false);
+  }
+  // If somebody brings a held link up, it is taken down again.
+  if (client.refused || (client.link.held() && !(up && client.link.settled(now)))) return;
+  const std::string obstacle = dataplane.set_link(port.id, false);
+  client.refused = !obstacle.empty();
+  if (client.refused) return log_.note(port, "its link cannot be held down: " + obstacle, true);
+  const bool again = client.link.held();
+  client.link.set_held(true, now);
+  if (!again) log_.note(port, "its link is held down for the fault at the far end", true);
+}
+
+std::uint32_t StatusSignalling::own_status(const Service& service) const {
+  return (service.enabled ? 0 : wire::PwStatus::not_forwarding) |
+         (clients_[model_.find<Port>(service.port)->id].failed ? wire::PwStatus::client_faults : 0);
+}
+
+void StatusSignalling::follow_model(Instant now) {
+  for (const Id id : stale_) {
+    const Service* service = model_.get<Service>(id);
+    if (const auto old = entries_.find(id);
+        old != entries_.end() && (service == nullptr || of(*service) == nullptr)) {
+      timers_.erase({old->second.due, id});
+      entries_.erase(old);
+    }
+    if (service == nullptr || !service->status) continue;
+    const std::uint32_t status = own_status(*service);
+    Entry& entry =
+        entries_.try_emplace(id, Entry{{service->in_label, service->out_label}, {status, now}})
+            .first->second;
+    entry.exchange.set_own(status, now);
+    settle(id, entry);
+  }
+  stale_.clear();
+}
+
+void StatusSignalling::receive(Instant now) {
+  std::array<fastpath::StatusMessage, 1024> messages;
+  for (std::size_t worker = 0; worker < node_.dataplane().workers(); ++worker) {
+    for (const auto& [id, message] :
+         std::span(messages).first(node_.dataplane().inbox(worker).statuses.pop(messages))) {
+      const auto found = entries_.find(id);
+      if (found == entries_.end()) continue;
+      if (message.ignored_a_tlv)
+        log_.note(*model_.get<Service>(id), "a status message has an unknown or malformed TLV",
+                  true);
+      if (message.status) found->second.exchange.receive(*message.status, now);
+      settle(id, found->second);
+    }
+  }
+}
+
+void StatusSignalling::announce_on_repaired(Instant now) {
+  const auto announce = [&](Id id) {
+    const auto found = entries_.find(id);
+    if (found == entries_.end()) return;
+    found->second.exchange.announce(now);
+    settle(id, found->second);
+  };
+  if (announce_all_) {
+    for (const auto& each : entries_) announce(each.first);
+  }
+  for (const Id id : repaired_lsps_) {
+    const Row* route = model_.get<config::Lsp>(id);
+    if (route == nullptr) continue;
+    if (const auto* domain = model_.first_user<config::Domain>(*route)) route = domain;
+    for (const Service* service : model_.users<Service>(*route)) announce(service->id);
+  }
+  announce_all_ = false;
+  repaired_lsps_.clear();
+}
+
+void StatusSignalling::transmit(Instant now) {
+  if (timers_.empty() || timers_.begin()->first > now) return;
+  allowance_ = std::min(allowance_, 1.0) + messages_a_tick(model_);
+  std::vector<fastpath::Place> places;
+  std::vector<wire::PwStatus> messages;
+  while (allowance_ >= 1 && !timers_.empty() && timers_.begin()->first <= now) {
+    const Id id = timers_.begin()->second;
+    Entry& entry = entries_.at(id);
+    const auto message = entry.exchange.poll(now);
+    settle(id, entry);
+    const auto place = slots_.of(id);
+    if (!message || !place) continue;
+    places.push_back(*place);
+    messages.push_back(*message);
+    --allowance_;
+  }
+  node_.dataplane().send_statuses(places, std::move(messages));
+}
+
+// Sets the service's timer, and logs a change of the far end's status.
+void StatusSignalling::settle(Id service, Entry& entry) {
+  if (const Instant due = entry.exchange.next_deadline(); due != entry.due) {
+    if (due != never) timers_.emplace(due, service);
+    timers_.erase({std::exchange(entry.due, due), service});
+  }
+  const std::uint32_t far = entry.exchange.far();
+  if (std::exchange(entry.logged, far) == far) return;
+  log_.note(
+      *model_.get<Service>(service),
+      far != 0 ? "pseudowire down: " + describe_far_status(far) : "the peer's fault has ended",
+      far != 0);
+}
+
+}  // namespace pscd::control::service

@@ -1,0 +1,68 @@
+// Runs the status protocol of the static services that have it, and holds a client's link down
+// where a service asks for that. The workers only carry the messages.
+#pragma once
+
+#include "control/node/node.hpp"
+#include "control/node/rate_limited_log.hpp"
+#include "control/node/slots.hpp"
+#include "control/service/client_link.hpp"
+#include "control/service/rows.hpp"
+#include "control/service/status_exchange.hpp"
+
+namespace pscd::control::service {
+
+class StatusSignalling {
+ public:
+  StatusSignalling(Node& node, const Slots& slots)
+      : node_(node), slots_(slots), log_(node.log(), node.identity(), "status") {}
+
+  // Marks the services that a change may alter. That does no harm if it is then undone.
+  void follow(const Change& change);
+  // Notes the LSPs that work again, since messages may have been lost on them.
+  void take(std::span<const Event> events);
+  void announce_all() { announce_all_ = true; }
+  // Returns the time until the next call.
+  Duration tick(Instant now);
+
+  // Null for a service that does not signal its status.
+  const StatusExchange* of(const config::Service& service) const;
+  bool holds_down(const config::Port& port) const { return clients_[port.id].link.held(); }
+
+ private:
+  struct Entry {
+    std::pair<wire::Label, wire::Label> labels;  // with others, it is another pseudowire
+    StatusExchange exchange;
+    Instant due = never;  // as it is in timers_
+    std::uint32_t logged = 0;
+  };
+  struct Client {
+    std::string name{};  // of the port that has this id
+    ClientLink link{};
+    bool failed = false;
+    bool managed = false;  // a service may hold it down
+    bool refused = false;  // the port could not be held down for the present fault
+  };
+
+  void follow_model(Instant now);
+  void follow_client(const config::Port& port, Instant now);
+  void shut_or_release(const config::Port& port, Instant now);
+  void receive(Instant now);
+  void announce_on_repaired(Instant now);
+  void transmit(Instant now);
+  std::uint32_t own_status(const config::Service& service) const;
+  void settle(Id service, Entry& entry);
+
+  Node& node_;
+  const Model& model_ = node_.model();
+  const Slots& slots_;
+  RateLimitedLog log_;
+  std::unordered_map<Id, Entry> entries_;
+  std::set<std::pair<Instant, Id>> timers_;
+  std::set<Id> stale_;
+  std::set<Id> repaired_lsps_;
+  bool announce_all_ = false;
+  std::array<Client, most_ports> clients_;
+  double allowance_ = 0;  // the messages that may be sent
+};
+
+}  // namespace pscd::control::service

@@ -1,0 +1,40 @@
+// The received messages that a worker leaves for the slow path's thread. Each kind has a ring of
+// its own, so that a flood of one cannot crowd out another.
+#pragma once
+
+#include "base/spsc.hpp"
+#include "engine/wire/arp.hpp"
+#include "engine/wire/pw_status.hpp"
+#include "fastpath/worker/io/port_state.hpp"
+
+namespace pscd::fastpath {
+
+struct LmpTestMessage {
+  PortId port = 0;
+  wire::Label lsp{};  // zero if it came on the port itself, not on an LSP
+  std::array<std::uint8_t, 56> message{};
+};
+
+struct ArpMessage {
+  PortId port = 0;
+  wire::Arp arp{};
+};
+
+struct StatusMessage {
+  std::uint32_t service = 0;  // its id
+  wire::PwOamMessage message{};
+};
+
+struct SlowPathInbox {
+  Spsc<LmpTestMessage> lmp_tests{1024};
+  Spsc<ArpMessage> arp{4096};
+  Spsc<StatusMessage> statuses{8192};
+};
+
+// Returns the drop to count.
+template <typename Message>
+Drop post(Spsc<Message>& ring, const Message& message) {
+  return ring.push({&message, 1}) == 1 ? Drop::none : Drop::handoff_full;
+}
+
+}  // namespace pscd::fastpath
