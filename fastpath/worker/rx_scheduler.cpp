@@ -234,8 +234,9 @@ bool RxScheduler::take_turn(Source& source) {
 void RxScheduler::take_relay_turn(Source& source) {
   const std::size_t limit = source.limit.frames();
   const std::size_t most = limit == burst_size ? bursts_per_pass * burst_size : limit;
-  const std::size_t count =
-      forwarder_.ports()[source.port].relay_data(*source.queue, most, clock_.now());
+  WorkerPort& port = forwarder_.ports()[source.port];
+  const std::size_t count = port.relay_data(*source.queue, most, clock_.now());
+  static_cast<HandoffRing*>(source.queue)->throttle(port.relay_is_slow());
   if (count == 0) return;
   source.limit.record(count, clock_.read());
   note_burst(count, limit);

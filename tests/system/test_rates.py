@@ -23,6 +23,7 @@ def test_a_rate_drops_the_lowest_class_and_changes_live(lone):
     lone.ctl("change", "port", "w", "rate=")
     wait_for(lambda: lone.show("port", "w")["tx_packets"] > 100_000, "an unshaped flood")
     lone.ctl("change", "port", "w", "rate=2M")
+    lone.ctl("domain", "d1", "lockout")
     lone.ctl("change", "port", "w", "device=net_null9,no-rx=1")
     lone.expect("port", "w", up=True)
     before = lone.show("port", "w")["class_drops"]["0"]

@@ -12,6 +12,7 @@ namespace pscd::fastpath {
 class HandoffRing final : public RxQueue, public TxQueue {
  public:
   static constexpr std::size_t size = 2048;
+  static constexpr std::size_t throttled_size = 16;
 
   explicit HandoffRing(std::size_t capacity = size) : ring_(capacity) {}
   ~HandoffRing() override {
@@ -22,13 +23,22 @@ class HandoffRing final : public RxQueue, public TxQueue {
   std::size_t receive(std::span<Frame> into) override { return ring_.pop(into); }
   std::size_t depth() const override { return ring_.capacity(); }
   std::size_t waiting() const { return ring_.waiting(); }
-  std::size_t send(std::span<Frame> frames) override { return ring_.push(frames); }
+  std::size_t send(std::span<Frame> frames) override {
+    return ring_.push(frames, spare_.load(std::memory_order_relaxed));
+  }
+  // For the consumer. While the ring is throttled, send() fills only a few places.
+  void throttle(bool on) {
+    const std::size_t spare = on ? depth() - throttled_size : 0;
+    if (spare_.load(std::memory_order_relaxed) != spare)
+      spare_.store(spare, std::memory_order_relaxed);
+  }
   // For data and continuity checks, of which more will soon follow. They may fill only three
   // quarters of the ring, which keeps room for PSC and measurement messages.
   std::size_t send_expendable(std::span<Frame> frames) { return ring_.push(frames, depth() / 4); }
   std::size_t room() const { return ring_.room(); }  // for the producer
 
  private:
+  std::atomic<std::size_t> spare_ = 0;
   Spsc<Frame> ring_;
 };
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "fastpath/worker/io/handoff_ring.hpp"
+
 namespace pscd::fastpath {
 namespace {
 
@@ -11,6 +13,7 @@ constexpr Duration queue_depth = 25ms;
 constexpr std::uint32_t fewest_queued_bytes = 4 * bytes_on_the_line(1514);
 // Sending can be slow, so a flush sends little more than it was given.
 constexpr std::size_t catch_up_frames = 32;
+constexpr int most_owed = burst_size;
 
 std::uint64_t line_bytes_of(std::span<const Frame> frames) {
   std::uint64_t bytes = 0;
@@ -89,20 +92,28 @@ std::size_t WorkerPort::relay_oam(RxQueue& from) {
 }
 
 std::size_t WorkerPort::relay_data(RxQueue& from, std::size_t most, Instant now) {
+  if (relay_is_slow_) most = std::min(most, HandoffRing::throttled_size);
   const std::size_t room = most - std::min(most, relayed_.size);
   const std::size_t count = from.receive(std::span(relayed_.frames).subspan(relayed_.size, room));
   relayed_.size += count;
+  relay_is_slow_ = relay_is_slow_ && relayed_.size > 0;
   if (relayed_.size == 0) return count;
   relayed_class_ = 0;
   for (Frame frame : std::span(relayed_.frames).first(relayed_.size))
     relayed_class_ = std::max(relayed_class_, class_of(frame));
   flush(now);
-  if (has_waiting_data()) drain(now);
-  if (drop_reason_ != Drop::none || oam_in_front()) return count;
+  const bool own_goes_first = has_waiting_data() && drain(now);
+  if (own_goes_first || drop_reason_ != Drop::none || oam_in_front()) return count;
   const std::size_t before = relayed_.size;
   send(*queues_.data, relayed_, now);
-  if (relayed_.size < before) relays_turn_ = false;
+  const std::size_t sent = before - relayed_.size;
+  relay_is_slow_ = sent < HandoffRing::throttled_size / 2 && relayed_.size > 0;
+  owed_to_relays_ = std::max(owed_to_relays_ - static_cast<int>(sent), -most_owed);
   return count;
+}
+
+void WorkerPort::note_own_data(std::size_t sent) {
+  owed_to_relays_ = std::min(owed_to_relays_ + static_cast<int>(sent), most_owed);
 }
 
 void WorkerPort::flush(Instant now) {
@@ -149,7 +160,7 @@ bool WorkerPort::send_oam(Instant now) {
 
 // Data of a class below this must give way to that of another worker.
 std::uint8_t WorkerPort::lowest_class(Instant now) const {
-  const int behind_relay = relayed_.size > 0 ? relayed_class_ + (relays_turn_ ? 1 : 0) : 0;
+  const int behind_relay = relayed_.size > 0 ? relayed_class_ + (owed_to_relays_ > 0 ? 1 : 0) : 0;
   return std::max(shaper_.lowest_class(now), static_cast<std::uint8_t>(behind_relay));
 }
 
@@ -160,7 +171,7 @@ std::size_t WorkerPort::send_at_once(Instant now) {
   if (shaper_.on() && std::cmp_greater(line_bytes_of(frames), shaper_.allowance(now))) return 0;
   const std::size_t sent = send_and_charge(*queues_.data, frames);
   settle_charge(now);
-  relays_turn_ = relays_turn_ || sent > 0;
+  note_own_data(sent);
   return sent;
 }
 
@@ -197,7 +208,7 @@ bool WorkerPort::send_by_class(std::size_t most, Instant now) {
   if (count == 0) return false;
   const std::size_t sent = send_and_charge(*queues_.data, {frames.data(), count});
   settle_charge(now);
-  relays_turn_ = relays_turn_ || sent > 0;
+  note_own_data(sent);
   while (count-- > sent) {
     take_back(*taken[count].tally, frames[count]);
     waiting_.put_back(taken[count]);

@@ -105,6 +105,8 @@ class WorkerPort {
   // These take the frames that another worker relays to this one, as far as there is room.
   std::size_t relay_oam(RxQueue& from);
   std::size_t relay_data(RxQueue& from, std::size_t most, Instant now);
+  // Whether the line is so full that relayed data should wait at its own worker, in order of class.
+  bool relay_is_slow() const { return relay_is_slow_; }
 
   bool idle() const { return data_size_ + oam_.size + ordered_.size == 0; }
   void flush(Instant now);
@@ -148,6 +150,7 @@ class WorkerPort {
   void drop_data();
   void drop(Frame frame, std::uint8_t traffic_class);
   std::size_t send_and_charge(TxQueue& queue, std::span<Frame> frames);
+  void note_own_data(std::size_t sent);
   void settle_charge(Instant now) {
     if (uncharged_ > 0) shaper_.charge(std::exchange(uncharged_, 0), now);
   }
@@ -172,7 +175,8 @@ class WorkerPort {
   Backlog ordered_;  // it waits like OAM, but is sent on the data queue: see Outputs::frame
   Backlog relayed_;  // data from other workers
   std::uint8_t relayed_class_ = 0;  // the highest among it
-  bool relays_turn_ = false;        // it takes turns with our own data of that class
+  bool relay_is_slow_ = false;
+  int owed_to_relays_ = 0;  // frames, so that they and our own data of one class get equal shares
   Shaper shaper_;
   std::uint64_t uncharged_ = 0;  // bytes that have been sent, of which the shaper has not been told
   Duration patience_ = longest_wait;  // how long data may wait

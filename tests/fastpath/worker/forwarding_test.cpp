@@ -132,11 +132,12 @@ TEST_F(Forwarding, AnotherDomainsServiceOrPortIsRefused) {
 TEST_F(Forwarding, EveryTruncationIsDroppedUntilAHeaderIsWhole) {
   build(1, 1);
   const Buffer whole = data_frame(w, 0);
-  for (int size = 0; size <= 40; ++size) {
+  for (int size = 0; size <= 44; ++size) {
     port(w).in->frames.emplace_back(whole.begin(), whole.begin() + size);
   }
   run(1ms);
   EXPECT_EQ(dropped(w, Drop::too_short), 40U);
+  EXPECT_EQ(dropped(w, Drop::foreign_vlan), 4U);  // their tags are not whole
   EXPECT_EQ(port(c).out->frames.size(), 1U);
 }
 
@@ -149,18 +150,22 @@ TEST_F(Forwarding, TheLargestFrameFitsExactly) {
   EXPECT_EQ(dropped(w, Drop::too_long), 1U);
 }
 
-TEST_F(Forwarding, OamWaitsAndGoesFirstWhileDataIsDropped) {
+TEST_F(Forwarding, OamGoesFirstAndDataThatWaitsTooLongIsDropped) {
   build(1, 1, permanent_bridge);
   port(p).out->room = 0;
-  workers[0]->shard().command(0, psc::Command::lockout, now);
   port(c).in->frames.assign(100, client_frame(0));
+  run(50ms);
+  EXPECT_EQ(dropped(p, Drop::tx_full), 0U);
   run(1ms);
   EXPECT_EQ(port(w).out->frames.size(), 100U);  // the blocked port stalls no other
   EXPECT_EQ(dropped(p, Drop::tx_full), 100U);
   EXPECT_EQ(workers[0]->shard().forwarding(p).sent.frames, 0U);  // so it is not the path's loss
 
-  port(p).out->room = 2;
   port(c).in->frames = {client_frame(0)};
+  run(1ms);
+  workers[0]->shard().command(0, psc::Command::lockout, now);
+  run(1ms);
+  port(p).out->room = 2;
   run(1ms);
   ASSERT_EQ(port(p).out->frames.size(), 2U);
   EXPECT_EQ(wire::decode_header(port(p).out->frames[0]).channel(), wire::Channel::psc);

@@ -99,6 +99,7 @@ TEST_P(Bridging, APathThatCannotSendCostsTheOtherNothing) {
     port(c).in->frames.assign(70, client_frame(0));
     run(200us);
     EXPECT_EQ(sent(1 - full).size(), 70U);
+    run(50ms);
     EXPECT_EQ(dropped(full, Drop::tx_full), 70U);
     port(full).out->room = 1000;
   }

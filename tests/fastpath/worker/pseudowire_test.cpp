@@ -34,7 +34,7 @@ TEST_F(Pseudowires, NullsAndEntropyAndFlowLabelsArePassedOver) {
     EXPECT_EQ(workers[1]->shard().forwarding(w).received.frames, ++count);
   }
   EXPECT_EQ(through(p, c, {labelled("000000ff 005011ff 00000000") + client_frame(1)}), Out{});
-  EXPECT_EQ(dropped(p, Drop::not_selected), 1U);
+  EXPECT_EQ(workers[1]->shard().forwarding(p).received.frames, 1U);
   EXPECT_EQ(through(w, c, {labelled("005011ff 00000000") + client_frame(1)}), Out{});
   EXPECT_EQ(dropped(w, Drop::bad_label_stack), 1U);
 }

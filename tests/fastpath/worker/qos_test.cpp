@@ -162,6 +162,16 @@ TEST_P(QosOfWorkers, AClassThatFillsTheLineLeavesNothingToALowerOne) {
   finish(streams);
 }
 
+TEST_F(Qos, AHighClassDoesNotWaitBehindAFloodInTheRingToTheQueuesOwner) {
+  start(2, {{0, c}, {6, c}, {0, c}, {0, c}}, false);
+  settle();
+  std::vector<Stream> streams{{1, 500, 1'000'000}, {3, 1500, 3 * line_rate}};
+  offer(streams, 1s);
+  finish(streams);
+  EXPECT_EQ(seen[1].frames, streams[0].offered);
+  EXPECT_LT(seen[1].longest_delay, 60ms) << "the ring holds 2.5 s of the flood";
+}
+
 TEST_F(Qos, InputPortsShareAClassEqually) {
   start(1, {{0, c}, {0, second_client}});
   settle();
