@@ -89,6 +89,7 @@ class Shard {
   }
   std::uint16_t vlan_of(std::uint32_t lsp) const { return paths_.framing(lsp).vlan; }
   LspForwarding& forwarding(std::uint32_t lsp) { return paths_.forwarding(lsp); }
+  std::span<const LspForwarding> all_forwarding() const { return paths_.all_forwarding(); }
   psc::DomainStatus domain_status(std::uint32_t domain) const { return domains_[domain].status(); }
   oam::LspStatus lsp_status(std::uint32_t lsp) const { return paths_.status(lsp); }
 

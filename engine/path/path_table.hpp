@@ -68,6 +68,7 @@ class PathTable final : SessionListener {
   }
   LspForwarding& forwarding(std::uint32_t lsp) { return forwarding_[lsp]; }
   const LspForwarding& forwarding(std::uint32_t lsp) const { return forwarding_[lsp]; }
+  std::span<const LspForwarding> all_forwarding() const { return forwarding_; }
   LspStatus status(std::uint32_t lsp) const;
   // Prefetches what forwarding() reads for a slot, and what defects() reads for it and its
   // neighbour.

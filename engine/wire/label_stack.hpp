@@ -54,8 +54,8 @@ struct Stack : Header {
   Stack stack{{Drop::none, labels[0], count == 1 ? gal : labels[1], load32(&frame[at])},
               0,
               static_cast<std::uint8_t>(at - control_word_at)};
-  if (channel && stack.control >> 24 != 0x10) return {{Drop::bad_channel_header}};
-  if (!stack.is_oam() && stack.control >> 28 != 0)
+  if (channel && !stack.has_channel_header()) return {{Drop::bad_channel_header}};
+  if (!stack.is_oam() && !stack.has_control_word())
     stack.error = channel ? Drop::unknown_channel : Drop::bad_control_word;
   return stack;
 }

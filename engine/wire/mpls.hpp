@@ -85,26 +85,34 @@ struct Header {
   std::uint32_t control = 0;
 
   bool is_oam() const { return inner == gal; }
+  bool has_channel_header() const { return control >> 24 == 0x10; }
+  bool has_control_word() const { return control >> 28 == 0; }
   Channel channel() const { return static_cast<Channel>(control & 0xffff); }
   std::uint16_t sequence() const { return static_cast<std::uint16_t>(control); }
 };
 
-// A call would return the header through memory, and stall the loads that depend on it.
+// Whether the frame is untagged, has exactly two labels, and has four bytes behind them.
+[[gnu::always_inline]] inline bool has_two_labels(Bytes frame) {
+  return frame.size() >= header_size && load16(&frame[ethertype_at]) == ethertype_mpls &&
+         (~load32(&frame[ethernet_size]) & load32(&frame[inner_label_at]) &
+          LabelEntry::bottom_bit) != 0;
+}
+// For such a frame. The four bytes are not judged. A call would return the header through memory,
+// and stall the loads that depend on it.
+[[gnu::always_inline]] inline Header read_two_labels(Bytes frame) {
+  return {Drop::none, Label{load32(&frame[ethernet_size]) >> 12},
+          Label{load32(&frame[inner_label_at]) >> 12}, load32(&frame[control_word_at])};
+}
+
 [[gnu::always_inline]] inline Header decode_header(Bytes frame) {
-  if (frame.size() < ethernet_size) return {Drop::too_short};
-  if (load16(&frame[ethertype_at]) != ethertype_mpls) return {Drop::not_mpls};
-  if (frame.size() < header_size) return {Drop::too_short};
-  // The entries stay whole words. As LabelEntry structs they would be built in memory.
-  const std::uint32_t outer = load32(&frame[ethernet_size]);
-  const std::uint32_t inner = load32(&frame[inner_label_at]);
-  if ((~outer & inner & LabelEntry::bottom_bit) == 0) return {Drop::bad_label_stack};
-  const Header header{Drop::none, Label{outer >> 12}, Label{inner >> 12},
-                      load32(&frame[control_word_at])};
-  if (header.is_oam()) {
-    if (header.control >> 24 != 0x10) return {Drop::bad_channel_header};
-  } else if (header.control >> 28 != 0) {
-    return {Drop::bad_control_word, header.lsp, header.inner, header.control};
+  if (!has_two_labels(frame)) {
+    if (frame.size() < ethernet_size) return {Drop::too_short};
+    if (load16(&frame[ethertype_at]) != ethertype_mpls) return {Drop::not_mpls};
+    return {frame.size() < header_size ? Drop::too_short : Drop::bad_label_stack};
   }
+  Header header = read_two_labels(frame);
+  if (header.is_oam() && !header.has_channel_header()) return {Drop::bad_channel_header};
+  if (!header.is_oam() && !header.has_control_word()) header.error = Drop::bad_control_word;
   return header;
 }
 

@@ -24,14 +24,15 @@ constexpr bool may_be_valid(const wire::Header& header) {
 }
 
 // Gives a data frame the usual two labels and no tag, as the stages expect. Its addresses are lost.
-inline void shorten_header(Frame frame, const wire::Stack& stack) {
-  trim_front(frame, stack.extra);
-  if (stack.extra == wire::tag_size_for(stack.vlan)) [[likely]]
+[[gnu::always_inline]] inline void shorten_header(Frame frame, wire::Header header,
+                                                  std::uint16_t vlan, std::uint8_t extra) {
+  trim_front(frame, extra);
+  if (extra == wire::tag_size_for(vlan)) [[likely]]
     return;
-  std::uint8_t* header = data_of(frame);
-  wire::store16(header + wire::ethertype_at, wire::ethertype_mpls);
-  wire::store32(header + wire::ethernet_size, wire::LabelEntry{stack.lsp}.encode());
-  wire::store32(header + wire::inner_label_at, wire::LabelEntry{stack.inner, 0, true}.encode());
+  std::uint8_t* start = data_of(frame);
+  wire::store16(start + wire::ethertype_at, wire::ethertype_mpls);
+  wire::store32(start + wire::ethernet_size, wire::LabelEntry{header.lsp}.encode());
+  wire::store32(start + wire::inner_label_at, wire::LabelEntry{header.inner, 0, true}.encode());
 }
 
 }  // namespace
@@ -147,13 +148,16 @@ bool Forwarder::take_early_frame(Frame frame, std::uint32_t lsp_slot, bool selec
 
 void Forwarder::from_client(std::span<Frame> frames, Instant now) {
   context_.now = now;
+  std::array<Action, burst_size> actions;
+  Classify::look_up(context_.tables, frames, actions.data());
   if (is_worth_prefetching(context_)) {
-    prefetch_for_ingress(context_, frames,
+    prefetch_for_ingress(context_, std::span(actions).first(frames.size()),
                          ingress_.is_on<Police>() ? &ingress_.stage<Police>() : nullptr);
   }
-  ingress_.for_burst([this, frames](const auto& ingress) {
+  ingress_.for_burst([this, frames, &actions](const auto& ingress) {
+    const Action* next = actions.data();
     for (Frame frame : frames) {
-      IngressPacket packet{frame};
+      IngressPacket packet{frame, *next++};
       const Verdict verdict = ingress(context_, packet);
       if (!verdict.is_taken()) [[unlikely]]
         context_.drop(frame, frame->port, verdict.reason());
@@ -180,32 +184,36 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
   return {lsp.port, Drop::none};
 }
 
-// The action for an LSP that ends at this node: OAM goes to its shard, and data to `egress`.
-[[gnu::always_inline]] inline Verdict Forwarder::terminate(Frame frame, const wire::Stack& stack,
+// The action for an LSP that ends at this node: OAM goes to its shard, and data to `egress`. `vlan`
+// and `extra` are as in a wire::Stack, and are constants in the loop over the usual frames.
+[[gnu::always_inline]] inline Verdict Forwarder::terminate(Frame frame, wire::Header header,
+                                                           std::uint16_t vlan, std::uint8_t extra,
                                                            Action action, Instant now,
                                                            OamCount& oam, const auto& egress) {
   if (!action.is(Action::terminate, context_.worker)) [[unlikely]] {
-    if (stack.is_oam() && is_urgent(stack.channel())) ++oam.urgent;
-    return hand_over(frame, stack, action.worker());
+    if (header.is_oam() && is_urgent(header.channel())) ++oam.urgent;
+    return hand_over(frame, header.is_oam(), header.channel(), action.worker());
   }
   const std::uint32_t slot = action.slot();
-  if (stack.is_oam()) {
+  if (header.is_oam()) {
+    if (!header.has_channel_header()) [[unlikely]]
+      return Verdict::drop(Drop::bad_channel_header);
     ++oam.own;
-    oam.urgent += is_urgent(stack.channel());
-    if (stack.vlan != context_.shard.vlan_of(slot) && !hides_tag(frame, stack.vlan)) [[unlikely]]
+    oam.urgent += is_urgent(header.channel());
+    if (vlan != context_.shard.vlan_of(slot) && !hides_tag(frame, vlan)) [[unlikely]]
       return Verdict::drop(Drop::wrong_vlan);
-    return Verdict::drop(
-        context_.shard.receive(slot, frame->port, stack.channel(),
-                               bytes_of(frame).subspan(wire::header_size + stack.extra), now));
+    return Verdict::drop(context_.shard.receive(slot, frame->port, header.channel(),
+                                                bytes_of(frame).subspan(wire::header_size + extra),
+                                                now));
   }
   LspForwarding& lsp = context_.shard.forwarding(slot);
-  if (lsp.port != frame->port || lsp.vlan != stack.vlan) [[unlikely]] {
+  if (lsp.port != frame->port || lsp.vlan != vlan) [[unlikely]] {
     if (lsp.port != frame->port) return Verdict::drop(Drop::wrong_port);
-    if (!hides_tag(frame, stack.vlan)) return Verdict::drop(Drop::wrong_vlan);
+    if (!hides_tag(frame, vlan)) return Verdict::drop(Drop::wrong_vlan);
   }
   lsp.received.count(frame->pkt_len);  // before the selector, since loss is measured on both paths
-  if (stack.extra != 0) shorten_header(frame, stack);
-  EgressPacket packet{frame, stack, lsp, slot, now};
+  if (extra != 0) shorten_header(frame, header, vlan, extra);
+  EgressPacket packet{frame, header, lsp, slot, now};
   return egress(context_, packet);
 }
 
@@ -217,15 +225,15 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
 
 // A frame whose LSP label a null has replaced is on that LSP of its service which has its port and
 // VLAN. If both have, it counts as being on the selected one.
-[[gnu::cold]] Action Forwarder::lsp_behind_null(Frame frame, const wire::Stack& stack) {
-  const Action owner = context_.tables.by_label(stack.inner);
+[[gnu::cold]] Action Forwarder::lsp_behind_null(Frame frame, wire::Label pseudowire,
+                                                std::uint16_t vlan) {
+  const Action owner = context_.tables.by_label(pseudowire);
   if (owner.kind() != Action::service) return {};
   if (owner.worker() != context_.worker) return {Action::terminate, {owner.worker(), 0}};
   const ServiceState& service = context_.services[owner.slot()];
   const psc::Path selected = context_.shard.selector(service.domain).active();
   const LspForwarding& lsp = context_.shard.forwarding(service.lsps[ordinal(selected)]);
-  const bool fits =
-      lsp.port == frame->port && (lsp.vlan == stack.vlan || hides_tag(frame, stack.vlan));
+  const bool fits = lsp.port == frame->port && (lsp.vlan == vlan || hides_tag(frame, vlan));
   return {Action::terminate,
           {context_.worker, service.lsps[ordinal(fits ? selected : other(selected))]}};
 }
@@ -238,10 +246,32 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
     return context_.tables.by_label(label).kind() == Action::service;
   });
   if (!may_be_valid(stack)) return Verdict::drop(stack.error);
-  const Action action = stack.lsp == wire::Label{} ? lsp_behind_null(frame, stack)
+  const Action action = stack.lsp == wire::Label{} ? lsp_behind_null(frame, stack.inner, stack.vlan)
                                                    : context_.tables.by_label(stack.lsp);
   if (action.kind() != Action::terminate) return Verdict::drop(Drop::unknown_label);
-  return terminate(frame, stack, action, now, oam, egress);
+  return terminate(frame, stack, stack.vlan, stack.extra, action, now, oam, egress);
+}
+
+template <bool Hosted>
+[[gnu::always_inline]] inline Verdict Forwarder::apply_label_action(Frame frame, Instant now,
+                                                                    OamCount& oam,
+                                                                    const auto& egress) {
+  const wire::Bytes bytes = bytes_of(frame);
+  if constexpr (Hosted) {
+    const wire::Header header = wire::decode_lsp_header(bytes);
+    if (!may_be_valid(header)) return Verdict::drop(header.error);
+    const Action action = context_.labels[header.lsp];
+    if (action.kind() != Action::terminate) return Verdict::drop(Drop::unknown_label);
+    return terminate(frame, header, 0, 0, action, now, oam, egress);
+  } else {
+    if (is_whole(frame) && wire::has_two_labels(bytes)) [[likely]] {
+      const wire::Header header = wire::read_two_labels(bytes);
+      const Action action = context_.labels[header.lsp];
+      if (action.kind() == Action::terminate) [[likely]]
+        return terminate(frame, header, 0, 0, action, now, oam, egress);
+    }
+    return apply_to_any_stack(frame, now, oam, egress);
+  }
 }
 
 template <bool Hosted>
@@ -249,16 +279,7 @@ OamCount Forwarder::apply_label_actions(std::span<Frame> frames, Instant now, co
   std::size_t ended = 0;  // such frames gather at the front of the burst, to be freed together
   OamCount oam;
   for (Frame frame : frames) {
-    const wire::Header header =
-        Hosted ? wire::decode_lsp_header(bytes_of(frame)) : wire::decode_header(bytes_of(frame));
-    const bool usual = (Hosted || is_whole(frame)) && may_be_valid(header);
-    const Action action = usual ? context_.tables.by_label(header.lsp) : Action{};
-    Verdict verdict = Verdict::drop(usual ? Drop::unknown_label : header.error);
-    if (action.kind() == Action::terminate) [[likely]] {
-      verdict = terminate(frame, wire::Stack{header}, action, now, oam, egress);
-    } else if constexpr (!Hosted) {
-      verdict = apply_to_any_stack(frame, now, oam, egress);
-    }
+    const Verdict verdict = apply_label_action<Hosted>(frame, now, oam, egress);
     if (verdict.is_taken()) continue;
     Drop reason = verdict.reason();
     if (reason == Drop::not_mpls || reason == Drop::unknown_channel) [[unlikely]]
@@ -291,15 +312,16 @@ inline Verdict Forwarder::deliver_to_host(const EgressPacket& packet) {
   return host_->send({&frame, 1}) == 1 ? Verdict::taken() : Verdict::drop(Drop::handoff_full);
 }
 
-inline Verdict Forwarder::hand_over(Frame frame, const wire::Header& header, std::uint8_t worker) {
+inline Verdict Forwarder::hand_over(Frame frame, bool is_oam, wire::Channel channel,
+                                    std::uint8_t worker) {
   HandoffRings& rings = *context_.handoffs[worker];
   const std::span one(&frame, 1);
   std::size_t taken = 0;
-  if (!header.is_oam()) {
+  if (!is_oam) {
     taken = rings.from_network.send_expendable(one);
-  } else if (header.channel() == wire::Channel::loss) {
+  } else if (channel == wire::Channel::loss) {
     taken = rings.from_network.send(one);
-  } else if (wire::is_continuity_check(header.channel())) {
+  } else if (wire::is_continuity_check(channel)) {
     taken = rings.oam.send_expendable(one);
   } else {
     taken = rings.oam.send(one);

@@ -83,16 +83,18 @@ class Forwarder {
  private:
   template <bool Hosted>
   OamCount apply_label_actions(std::span<Frame> frames, Instant now, const auto& egress);
+  template <bool Hosted>
+  Verdict apply_label_action(Frame frame, Instant now, OamCount& oam, const auto& egress);
   Verdict apply_to_any_stack(Frame frame, Instant now, OamCount& oam, const auto& egress);
-  Verdict terminate(Frame frame, const wire::Stack& stack, Action action, Instant now,
-                    OamCount& oam, const auto& egress);
-  Action lsp_behind_null(Frame frame, const wire::Stack& stack);
+  Verdict terminate(Frame frame, wire::Header header, std::uint16_t vlan, std::uint8_t extra,
+                    Action action, Instant now, OamCount& oam, const auto& egress);
+  Action lsp_behind_null(Frame frame, wire::Label pseudowire, std::uint16_t vlan);
   bool hides_tag(Frame frame, std::uint16_t vlan) const;
   bool take_early_frame(Frame frame, std::uint32_t lsp_slot, bool selected, ClientOutlet& outlet,
                         Instant now);
   std::optional<merge::Ending> end_merge(std::uint32_t slot, Instant now);
   Verdict deliver_to_host(const EgressPacket& packet);
-  Verdict hand_over(Frame frame, const wire::Header& header, std::uint8_t worker);
+  Verdict hand_over(Frame frame, bool is_oam, wire::Channel channel, std::uint8_t worker);
   Drop offer_to_slow_path(Frame frame, Drop otherwise);
 
   StageContext context_;

@@ -266,9 +266,13 @@ std::size_t RxScheduler::forward(Source& source, std::span<Frame> frames) {
 }
 
 OamCount RxScheduler::forward(PortId id, std::span<Frame> frames, bool from_oam_queue) {
-  for (Frame frame : frames) frame->port = id;
+  std::uint64_t octets = 0;
+  for (Frame frame : frames) {
+    frame->port = id;
+    octets += frame->pkt_len;
+  }
   WorkerPort& port = forwarder_.ports()[id];
-  port.counters.received += {frames.size(), octets_of(frames)};
+  port.counters.received += {frames.size(), octets};
   if (port.capture != nullptr) port.capture->copy(frames, false);
   if (watcher_.is_client(id)) {
     forwarder_.from_client(frames, clock_.now());

@@ -27,14 +27,29 @@ struct Deliver {
       context.drop(frame, service.port, Drop::link_down);
       return Verdict::taken();
     }
-    // A service may deliver only such frames as it would take from this port.
-    if (context.tables.by_tags(service.port, bytes_of(frame)) !=
-        Action(Action::service, {context.worker, slot})) [[unlikely]] {
+    if (!has_sole_vlan(context, frame, service) && !owns(context, frame, slot, service.port))
+        [[unlikely]] {
       ++context.extras[slot].drops.foreign_vlan;
       return Verdict::drop(Drop::foreign_vlan);
     }
     port.add(frame, service.counters.to_client, service.traffic_class());
     return Verdict::taken();
+  }
+
+ private:
+  // A service may deliver only such frames as it would take from its port. The first of these
+  // decides the usual case without a lookup.
+  [[gnu::always_inline]] static bool has_sole_vlan(const StageContext& context, Frame frame,
+                                                   const ServiceState& service) {
+    return frame->pkt_len >= wire::ethernet_size + wire::tag_size && service.sole_vlan != 0 &&
+           (wire::load32(data_of(frame) + wire::ethertype_at) & 0xffff'0fff) ==
+               wire::vlan_tag(service.sole_vlan, 0) &&
+           !context.tables.has_inner_tags();
+  }
+  [[gnu::always_inline]] static bool owns(const StageContext& context, Frame frame,
+                                          std::uint32_t slot, PortId port) {
+    return context.tables.by_tags(port, bytes_of(frame)) ==
+           Action(Action::service, {context.worker, slot});
   }
 };
 

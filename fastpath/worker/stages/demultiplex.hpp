@@ -8,7 +8,7 @@ namespace pscd::fastpath {
 
 struct Demultiplex {
   [[gnu::always_inline]] static Verdict run(StageContext& context, EgressPacket& packet) {
-    const Action action = context.tables.by_label(packet.header.inner);
+    const Action action = context.labels[packet.header.inner];
     if (!action.is(Action::service, context.worker)) [[unlikely]]
       return Verdict::drop(Drop::no_service);
     packet.slot = action.slot();
@@ -17,7 +17,7 @@ struct Demultiplex {
       return Verdict::drop(Drop::no_service);
 
     packet.sequence = packet.header.sequence();
-    if (service.header_size != wire::header_size || packet.header.error != Drop::none)
+    if (service.header_size != wire::header_size || !packet.header.has_control_word())
         [[unlikely]] {
       if (is_status(context.extras[packet.slot], packet.header))
         return Verdict::drop(receive_status(context, packet.frame, packet.slot, packet.lsp_slot));
@@ -26,7 +26,7 @@ struct Demultiplex {
       // A first nibble of 1 marks the OAM of the pseudowire or of DetNet (RFC 8964 section 4.3).
       if (service.hitless() && packet.header.control >> 28 != 1)
         context.merges.note_bare_frame(packet.slot, packet.now);
-      if (service.header_size == wire::header_size) return Verdict::drop(packet.header.error);
+      if (service.header_size == wire::header_size) return Verdict::drop(Drop::bad_control_word);
       packet.sequence = 0;  // the service has no control word, so those bytes are the client's
     }
     if (packet.frame->pkt_len - service.header_size < wire::ethernet_size) [[unlikely]]

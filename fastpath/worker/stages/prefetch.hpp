@@ -13,12 +13,11 @@ inline bool is_worth_prefetching(const StageContext& context) {
 }
 
 // `police` is null if no service is policed.
-inline void prefetch_for_ingress(StageContext& context, std::span<const Frame> frames,
+inline void prefetch_for_ingress(StageContext& context, std::span<const Action> actions,
                                  const Police* police) {
   std::array<const ServiceState*, burst_size> services;
   std::size_t count = 0;
-  for (Frame frame : frames) {
-    const Action action = context.tables.by_tags(frame->port, bytes_of(frame));
+  for (const Action action : actions) {
     if (action.is(Action::service, context.worker))
       __builtin_prefetch(services[count++] = &context.services[action.slot()], 1);
   }
@@ -35,8 +34,13 @@ inline void prefetch_for_ingress(StageContext& context, std::span<const Frame> f
 }
 
 inline void prefetch_for_egress(StageContext& context, std::span<const Frame> frames, bool merges) {
-  const auto action_at = [&](const std::uint8_t* entry) {
-    return context.tables.by_label(wire::LabelEntry::decode(wire::load32(entry)).label);
+  // Copies stay in registers, while each atomic lookup would have the members loaded again.
+  const LookupTables::Labels labels = context.labels;
+  const std::uint8_t worker = context.worker;
+  const ServiceState* const services = context.services.data();
+  const LspForwarding* const lsps = context.shard.all_forwarding().data();
+  const auto action_at = [labels](const std::uint8_t* entry) {
+    return labels[wire::LabelEntry::decode(wire::load32(entry)).label];
   };
   for (Frame frame : frames) {
     if (frame->data_len < wire::header_size) continue;
@@ -44,11 +48,11 @@ inline void prefetch_for_egress(StageContext& context, std::span<const Frame> fr
     if (wire::load16(header + wire::ethertype_at) != wire::ethertype_mpls) [[unlikely]]
       header += wire::tag_size;
     const Action service = action_at(header + wire::inner_label_at);
-    if (!service.is(Action::service, context.worker)) continue;
+    if (!service.is(Action::service, worker)) continue;
     const Action lsp = action_at(header + wire::ethernet_size);
-    if (!lsp.is(Action::terminate, context.worker)) continue;
-    __builtin_prefetch(&context.shard.forwarding(lsp.slot()), 1);
-    __builtin_prefetch(&context.services[service.slot()], 1);
+    if (!lsp.is(Action::terminate, worker)) continue;
+    __builtin_prefetch(lsps + lsp.slot(), 1);
+    __builtin_prefetch(services + service.slot(), 1);
     if (merges) context.merges.prefetch(service.slot());
   }
 }

@@ -44,6 +44,7 @@ class Verdict {
 // A client's frame on its way into a pseudowire.
 struct IngressPacket {
   Frame frame;
+  Action action{};         // from Classify::look_up()
   std::uint32_t slot = 0;  // of its service. Classify sets this and `service`.
   ServiceState* service = nullptr;
   std::uint32_t sequence = 0;
@@ -52,7 +53,7 @@ struct IngressPacket {
 // A frame on its way from an LSP that ends here to a client.
 struct EgressPacket {
   Frame frame;
-  const wire::Header& header;
+  wire::Header header;  // its error is unknown_channel if a GAL came below the pseudowire's label
   const LspForwarding& lsp;
   std::uint32_t lsp_slot;
   Instant now;
@@ -68,6 +69,7 @@ struct StageContext {
   Shard& shard;
   std::vector<HandoffRings*> handoffs;  // to the other workers, by their number
   merge::MergeTable& merges;
+  LookupTables::Labels labels = tables.labels();
   merge::EarlyFrames early{merges.buffer()};
   WorkerPorts ports{};
   std::vector<ServiceState> services{};  // these three by slot

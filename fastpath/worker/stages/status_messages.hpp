@@ -7,8 +7,8 @@
 namespace pscd::fastpath {
 
 // Without a control word, only a GAL sets the message apart from a client's frame.
-inline bool is_status(const ServiceExtras& service, const wire::Header& header) {
-  return service.status && header.control >> 24 == 0x10 &&
+[[gnu::always_inline]] inline bool is_status(const ServiceExtras& service, wire::Header header) {
+  return service.status && header.has_channel_header() &&
          header.channel() == wire::Channel::pseudowire_status &&
          (service.control_word || header.error == Drop::unknown_channel);
 }

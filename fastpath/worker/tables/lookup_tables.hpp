@@ -48,25 +48,43 @@ class LookupTables {
     if (!table_) throw std::bad_alloc();
   }
 
-  Action by_label(wire::Label label) const { return get(table_[ordinal(label)]); }
+  // A copy of this saves a load for each lookup.
+  class Labels {
+   public:
+    Action operator[](wire::Label label) const { return get(entries_[ordinal(label)]); }
+
+   private:
+    friend class LookupTables;
+    explicit Labels(const std::atomic<Action>* entries) : entries_(entries) {}
+    const std::atomic<Action>* entries_;
+  };
+  Labels labels() const { return Labels(table_.get()); }
+  Action by_label(wire::Label label) const { return labels()[label]; }
   // `vlan` is an id of a VlanSet.
   Action by_vlan(PortId port, std::uint16_t vlan) const { return get(table_[at(port, vlan)]); }
   // The service that owns a client's frame: that of both its tags, or else of its outer tag, or
   // else the one that takes the rest of the port.
   [[gnu::always_inline]] Action by_tags(PortId port, wire::Bytes frame) const {
-    const bool tagged = wire::has_tag(frame);
+    if (!wire::has_tag(frame)) {
+      const Action action = by_vlan(port, VlanSet::untagged);
+      return action != Action{} ? action : by_vlan(port, VlanSet::rest);
+    }
     const std::uint16_t vlan = wire::vlan_of(frame);
     Action action = by_vlan(port, vlan);
-    if (action.kind() == Action::service && (vlan != 0 || !tagged)) [[likely]]
+    if (action.kind() == Action::service && vlan != 0) [[likely]]
       return action;
-    if (tagged && action != Action{}) action = by_inner_tag(port, frame, action);
-    return action.kind() == Action::service ? action : by_vlan(port, VlanSet::rest);
+    if (action != Action{}) action = by_inner_tag(port, frame, action);
+    return action != Action{} ? action : by_vlan(port, VlanSet::rest);
   }
+
+  // Whether any VLAN has ever been divided by its inner tag.
+  bool has_inner_tags() const { return has_inner_tags_.load(std::memory_order_relaxed); }
 
   void set(wire::Label label, Action action) { put(table_[ordinal(label)], action); }
   // Only the slow path's thread calls these two. An entry with an inner VLAN needs the first
   // beforehand, which may throw. What that allocates stays, since a worker may be reading it.
   void reserve_inner(PortId port, std::uint16_t vlan) {
+    has_inner_tags_ = true;
     if (inner_[port].empty()) inner_[port].resize(vlans);
     if (!inner_[port][vlan]) inner_[port][vlan] = std::make_unique<Entry[]>(vlans);
   }
@@ -83,11 +101,13 @@ class LookupTables {
 
  private:
   using Entry = std::atomic<Action>;
-  static constexpr std::size_t labels = wire::last_label + 1;
+  static constexpr std::size_t label_count = wire::last_label + 1;
   static constexpr std::size_t vlans = 4096;
-  static constexpr std::size_t size = labels + most_ports * vlans;
+  static constexpr std::size_t size = label_count + most_ports * vlans;
 
-  static std::size_t at(std::size_t port, std::size_t vlan) { return labels + port * vlans + vlan; }
+  static std::size_t at(std::size_t port, std::size_t vlan) {
+    return label_count + port * vlans + vlan;
+  }
   static Action get(const Entry& entry) { return entry.load(std::memory_order_acquire); }
   static void put(Entry& entry, Action to) { entry.store(to, std::memory_order_release); }
 
@@ -101,6 +121,7 @@ class LookupTables {
   }
 
   std::unique_ptr<Entry[], decltype(&std::free)> table_;
+  std::atomic<bool> has_inner_tags_ = false;
   std::array<std::vector<std::unique_ptr<Entry[]>>, most_ports> inner_;  // by port and outer VLAN
 };
 

@@ -20,16 +20,18 @@ struct alignas(64) ServiceState {
         header_size(static_cast<std::uint8_t>(spec.blocked        ? 0
                                               : spec.control_word ? wire::header_size
                                                                   : wire::control_word_at)),
-        sequence_bits(spec.hitless ? spec.hitless->sequence_bits : 0),
+        sole_vlan(spec.inner_vlan == 0 ? spec.vlan.single().value_or(0) & 0xfff : 0),
         strips(spec.strip.has_value()),
-        polices(spec.policer.has_value()) {}
+        polices(spec.policer.has_value()),
+        merges(spec.hitless.has_value()),
+        long_numbers(spec.hitless && spec.hitless->sequence_bits == 28) {}
 
   // The counters carry on. So do the sequence numbers, if the outgoing label stays the same.
   void reconfigure(const ServiceSpec& spec) {
     ServiceState changed(spec);
     const bool same = !blocked() && wire::LabelEntry::decode(label_entry).label == spec.out_label;
     if (same && changed.hitless()) {
-      changed.next_sequence = next_sequence & merge::last_word(changed.sequence_bits);
+      changed.next_sequence = next_sequence & merge::last_word(changed.sequence_bits());
     } else if (same && spec.sequencing) {
       changed.next_sequence = std::max(next_sequence & 0xffff, 1U);
     }
@@ -37,13 +39,14 @@ struct alignas(64) ServiceState {
     *this = changed;
   }
   bool blocked() const { return header_size == 0; }
-  bool hitless() const { return sequence_bits != 0; }
+  bool hitless() const { return merges; }
+  unsigned sequence_bits() const { return long_numbers ? 28 : merges ? 16 : 0; }
   // The traffic class, in its position in a label entry.
   std::uint32_t class_bits() const { return label_entry & 0xe00; }
   std::uint8_t traffic_class() const { return label_entry >> 9 & 7; }
 
   std::uint32_t take_sequence() {
-    return std::exchange(next_sequence, merge::word_after(next_sequence, sequence_bits));
+    return std::exchange(next_sequence, merge::word_after(next_sequence, sequence_bits()));
   }
 
   std::uint32_t domain;
@@ -51,10 +54,12 @@ struct alignas(64) ServiceState {
   std::uint32_t label_entry;  // the pseudowire's
   std::uint32_t next_sequence;
   std::uint8_t port;
-  std::uint8_t header_size;    // the bytes pushed in front of a client's frame
-  std::uint8_t sequence_bits;  // 0 unless it is hitless
+  std::uint8_t header_size;      // the bytes pushed in front of a client's frame
+  std::uint16_t sole_vlan : 12;  // 0 unless it has one VLAN, with any inner tag
   bool strips : 1;
   bool polices : 1;
+  bool merges : 1;
+  bool long_numbers : 1;
   merge::DuplicateFilter duplicates;
   ServiceCounters counters;
 };
