@@ -113,8 +113,11 @@ std::optional<wire::Arp> Instance::take(const Port& port, wire::Arp arp) {
 // A neighbour that has been replaced has a new address, and shows as a failed LSP.
 void Instance::ask(Instant now, Frames& frames) {
   std::array<int, most_ports> requests{};
+  // With hundreds of neighbours, the first must wait until the last has had its turn.
+  const Duration retry = std::max<Duration>(
+      retry_interval, 2 * tick_period * std::ssize(neighbors_) / most_frames_a_tick);
   for (auto& [key, neighbor] : neighbors_) {
-    if (now < neighbor.asked + retry_interval) continue;
+    if (now < neighbor.asked + retry) continue;
     const Port& port = *model_.find<Port>(key.port);
     const bool settled =
         found_.contains(key) && tracker_.link(*model_.get<Lsp>(neighbor.lsps[0])).up;

@@ -29,6 +29,8 @@ void admit(Admission& in, const Lsp& lsp) {
              "out_label",
              [&] { return fmt::format("label {} on this port", ordinal(lsp.out_label)); });
   }
+  if (port != nullptr && port->address && lsp.next_hop == config::NextHop(*port->address))
+    in.refuse("next_hop", "that is its port's own address");
   if (lsp.peer_mep_id && !lsp.mep_id) {
     in.refuse("peer_mep_id", "needs \"mep_id\" as well, for the far end to check");
   }

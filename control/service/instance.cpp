@@ -37,7 +37,8 @@ void Instance::prepare(Change& change) {
 }
 
 // A bucket that could not hold the longest frame would never pass it.
-fastpath::Policer Instance::policer_of(const Service& service, Id client) const {
+fastpath::Policer Instance::policer_of(const Service& service) const {
+  const Id client = model_.find<config::Port>(service.port)->id;
   constexpr std::uint64_t tags_and_check_sequence = 8;
   constexpr std::uint64_t usual_bursts_a_second = 50;
   const std::uint64_t longest =
@@ -70,7 +71,7 @@ void Instance::put_service(const Service& service, fastpath::Update& update) {
       .inner_vlan = service.inner_vlan,
       .status = service.status};
   if (service.strips()) spec.strip = service.tag_type;
-  if (service.police) spec.policer = policer_of(service, client);
+  if (service.police) spec.policer = policer_of(service);
   if (const auto* signalled = model_.find<config::Pseudowire>(service.name)) {
     spec.in_label = signalled->in_label;
     spec.out_label = signalled->out_label;
@@ -127,8 +128,8 @@ std::string Instance::why_down(const Service& service,
   const config::Port& client = *model_.find<config::Port>(service.port);
   const StatusExchange* exchange = status_.of(service);
   const std::uint32_t far = exchange != nullptr ? exchange->far() : 0;
-  if (!node_.link(client).up && !(far != 0 && status_.holds_down(client)))
-    return "its port is down";
+  const bool port_is_down = !node_.link(client).up;
+  if (port_is_down && !status_.holds_down(client)) return "its port is down";
   if (service.signalled()) {
     const auto* pseudowire = model_.find<config::Pseudowire>(service.name);
     if (pseudowire == nullptr) return "it has yet to be signalled";
@@ -139,7 +140,8 @@ std::string Instance::why_down(const Service& service,
   const auto up = [&](psc::Path path) { return tracker.link(*paths[ordinal(path)]).up; };
   const Domain* domain = model_.find<Domain>(service.domain);
   const psc::Path active = domain != nullptr ? tracker.active(*domain) : psc::Path::working;
-  if (up(active) || (status.other_path_feeds && up(other(active)))) return describe_far_status(far);
+  if (up(active) || (status.other_path_feeds && up(other(active))))
+    return far == 0 && port_is_down ? "its port is down" : describe_far_status(far);
   return domain != nullptr ? "the selected path has failed" : "its LSP has failed";
 }
 

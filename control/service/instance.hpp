@@ -20,6 +20,7 @@ class Instance final : Participant {
   // What the far end does wrong for a service that should be hitless; empty if nothing.
   std::string why_not_hitless(const config::Service& service,
                               const fastpath::ServiceStatus& status) const;
+  fastpath::Policer policer_of(const config::Service& service) const;
   StatusSignalling& status_signalling() { return status_; }
   const StatusSignalling& status_signalling() const { return status_; }
 
@@ -30,7 +31,6 @@ class Instance final : Participant {
   void refresh(bool events_lost) override {
     if (events_lost) status_.announce_all();
   }
-  fastpath::Policer policer_of(const config::Service& service, Id client) const;
   void put_service(const config::Service& service, fastpath::Update& update);
   void warn_of_narrow_ports(Change& change) const;
 
@@ -38,7 +38,7 @@ class Instance final : Participant {
   const Model& model_ = node_.model();
   protection::Instance& protection_;
   Slots slots_;
-  StatusSignalling status_{node_, slots_};
+  StatusSignalling status_{node_, protection_.tracker(), slots_};
 };
 
 void add_listings(Commands& commands, const Instance& instance);

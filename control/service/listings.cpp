@@ -93,6 +93,7 @@ void show_services(const Model& model, const Instance& instance, const Show& req
         .detail("peer", name_or_null(service.peer))
         .detail("bandwidth_bps", service.bandwidth)
         .detail("police", service.police)
+        .detail("burst_bytes", service.police ? Json(instance.policer_of(service).burst) : Json())
         .detail("traffic_class", service.traffic_class)
         .detail("priority", service.priority)
         .column("rx_packets", status.from_client, {"rx_packets_total", "Frames from the client"})

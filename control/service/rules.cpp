@@ -25,7 +25,9 @@ void admit(Admission& in, const Domain& domain) {
 // Returns the domain or the LSP.
 const Row* use_route(Admission& in, const Service& service) {
   if (service.domain.empty() == service.lsp.empty()) {
-    in.refuse(service.lsp.empty() ? "domain" : "lsp", "expected either \"domain\" or \"lsp\"");
+    service.lsp.empty()
+        ? in.refuse("domain", "missing; a service has \"domain\" or \"lsp\"")
+        : in.refuse("lsp", "a service has \"domain\" or \"lsp\", not both; unset one of them");
     return nullptr;
   }
   if (service.lsp.empty()) return in.use<Domain>(service.domain, "domain");

@@ -20,8 +20,17 @@ class StatusExchange {
   std::uint32_t far() const { return far_; }
 
   void set_own(std::uint32_t code, Instant now) {
-    if (std::exchange(own_, code) != code) announce(now);
+    if (std::exchange(withdrawn_, false) || code != own_) announce(now);
+    own_ = code;
   }
+  // For an end that stops taking part: it clears its fault at the far end, and forgets the far
+  // end's.
+  void withdraw(Instant now) {
+    if (withdrawn_) return;
+    *this = {0, now};
+    withdrawn_ = true;
+  }
+  bool withdrawn() const { return withdrawn_; }
   // Sends the status as if it were new, for when the far end may have missed or forgotten it.
   void announce(Instant now) {
     quick_sends_ = 3;
@@ -72,6 +81,7 @@ class StatusExchange {
   std::uint32_t own_;
   std::uint32_t far_ = 0;
   std::uint16_t refresh_seconds_ = usual_refresh_seconds;
+  bool withdrawn_ = false;
   int quick_sends_ = 0;  // the messages that are yet to be sent a second apart
   wire::PwStatus to_acknowledge_;
   Instant acknowledge_at_ = never;

@@ -11,6 +11,13 @@ using config::Service;
 
 constexpr Duration status_period = 5ms;
 
+// A client's link takes long to recover, so it is not taken down for a short pause of the far node.
+constexpr Duration lasting_outage = 1s;
+
+auto identity_of(const Service& service) {
+  return std::tie(service.in_label, service.out_label, service.domain, service.lsp);
+}
+
 // A client port can fail with thousands of services, and their messages go ahead of data. So they
 // get only a tenth of the slowest shaped network port.
 double messages_a_tick(const Model& model) {
@@ -42,13 +49,14 @@ void StatusSignalling::take(std::span<const Event> events) {
     if ((session != nullptr && session->state == wire::BfdState::up) ||
         (defect != nullptr && !defect->raised && !signal_fail(defect->standing)))
       repaired_lsps_.insert(event.subject);
+    if (std::holds_alternative<SwitchedOver>(event.what)) switched_domains_.insert(event.subject);
   }
 }
 
 const StatusExchange* StatusSignalling::of(const Service& service) const {
   const auto found = entries_.find(service.id);
-  const bool current = service.status && found != entries_.end() &&
-                       found->second.labels == std::pair(service.in_label, service.out_label);
+  const bool current =
+      service.status && found != entries_.end() && found->second.identity == identity_of(service);
   return current ? &found->second.exchange : nullptr;
 }
 
@@ -56,7 +64,7 @@ Duration StatusSignalling::tick(Instant now) {
   for (const Port* port : model_.all<Port>()) follow_client(*port, now);
   follow_model(now);
   receive(now);
-  announce_on_repaired(now);
+  announce_again(now);
   transmit(now);
   log_.tick(now);
   return entries_.empty() ? 100ms : status_period;
@@ -85,23 +93,36 @@ void StatusSignalling::shut_or_release(const Port& port, Instant now) {
   // A run that was killed may have left the link down.
   if (!std::exchange(client.managed, managed) && managed) dataplane.set_link(port.id, true);
 
-  const StatusExchange* exchange = managed && service->enabled ? of(*service) : nullptr;
   const bool up = dataplane.link_up(port.id);
-  if (!client.link.should_hold(exchange != nullptr && exchange->far() != 0, up)) {
-    client.refused = false;
-    if (!client.link.held()) return;
-    dataplane.set_link(port.id, true);
-    client.link.set_held(false, now);
-    return log_.note(port, "its link is no longer held down", false);
-  }
+  const bool hold = client.link.should_hold(managed && needs_link_down(*service, now), up);
+  const bool held = client.link.held();
   // If somebody brings a held link up, it is taken down again.
-  if (client.refused || (client.link.held() && !(up && client.link.settled(now)))) return;
-  const std::string obstacle = dataplane.set_link(port.id, false);
-  client.refused = !obstacle.empty();
-  if (client.refused) return log_.note(port, "its link cannot be held down: " + obstacle, true);
-  const bool again = client.link.held();
-  client.link.set_held(true, now);
-  if (!again) log_.note(port, "its link is held down for the fault at the far end", true);
+  if (hold == held && !(held && up && client.link.settled(now))) {
+    client.refused = false;
+    return;
+  }
+  if (hold && client.refused) return;
+  if (const std::string obstacle = dataplane.set_link(port.id, !hold); !obstacle.empty()) {
+    if (std::exchange(client.refused, true)) return;
+    return log_.note(
+        port, fmt::format("its link cannot be set {}: {}", hold ? "down" : "up", obstacle), true);
+  }
+  client.link.set_held(hold, now);
+  if (hold == held) return;
+  log_.note(
+      port,
+      hold ? "its link is held down, since its service is down" : "its link is no longer held down",
+      hold);
+}
+
+bool StatusSignalling::needs_link_down(const Service& service, Instant now) const {
+  const StatusExchange* exchange = of(service);
+  const auto is_cut = [&](const config::Lsp* lsp) {
+    return lsp == nullptr ||
+           (!tracker_.link(*lsp).up && tracker_.link(*lsp).since < now - lasting_outage);
+  };
+  return service.enabled && ((exchange != nullptr && exchange->far() != 0) ||
+                             std::ranges::all_of(paths_of(model_, service), is_cut));
 }
 
 std::uint32_t StatusSignalling::own_status(const Service& service) const {
@@ -112,16 +133,21 @@ std::uint32_t StatusSignalling::own_status(const Service& service) const {
 void StatusSignalling::follow_model(Instant now) {
   for (const Id id : stale_) {
     const Service* service = model_.get<Service>(id);
-    if (const auto old = entries_.find(id);
-        old != entries_.end() && (service == nullptr || of(*service) == nullptr)) {
-      timers_.erase({old->second.due, id});
-      entries_.erase(old);
+    if (const auto old = entries_.find(id); old != entries_.end()) {
+      Entry& entry = old->second;
+      if (service == nullptr || entry.identity != identity_of(*service)) {
+        timers_.erase({entry.due, id});
+        entries_.erase(old);
+      } else if (!service->status) {
+        entry.exchange.withdraw(now);
+        entry.logged = 0;
+        settle(id, entry);
+      }
     }
     if (service == nullptr || !service->status) continue;
     const std::uint32_t status = own_status(*service);
     Entry& entry =
-        entries_.try_emplace(id, Entry{{service->in_label, service->out_label}, {status, now}})
-            .first->second;
+        entries_.try_emplace(id, Entry{identity_of(*service), {status, now}}).first->second;
     entry.exchange.set_own(status, now);
     settle(id, entry);
   }
@@ -134,7 +160,7 @@ void StatusSignalling::receive(Instant now) {
     for (const auto& [id, message] :
          std::span(messages).first(node_.dataplane().inbox(worker).statuses.pop(messages))) {
       const auto found = entries_.find(id);
-      if (found == entries_.end()) continue;
+      if (found == entries_.end() || found->second.exchange.withdrawn()) continue;
       if (message.ignored_a_tlv)
         log_.note(*model_.get<Service>(id), "a status message has an unknown or malformed TLV",
                   true);
@@ -144,10 +170,10 @@ void StatusSignalling::receive(Instant now) {
   }
 }
 
-void StatusSignalling::announce_on_repaired(Instant now) {
+void StatusSignalling::announce_again(Instant now) {
   const auto announce = [&](Id id) {
     const auto found = entries_.find(id);
-    if (found == entries_.end()) return;
+    if (found == entries_.end() || found->second.exchange.withdrawn()) return;
     found->second.exchange.announce(now);
     settle(id, found->second);
   };
@@ -160,6 +186,12 @@ void StatusSignalling::announce_on_repaired(Instant now) {
     if (const auto* domain = model_.first_user<config::Domain>(*route)) route = domain;
     for (const Service* service : model_.users<Service>(*route)) announce(service->id);
   }
+  for (const Id id : switched_domains_) {
+    const auto* domain = model_.get<config::Domain>(id);
+    if (domain == nullptr) continue;
+    for (const Service* service : model_.users<Service>(*domain)) announce(service->id);
+  }
+  switched_domains_.clear();
   announce_all_ = false;
   repaired_lsps_.clear();
 }
@@ -174,6 +206,7 @@ void StatusSignalling::transmit(Instant now) {
     Entry& entry = entries_.at(id);
     const auto message = entry.exchange.poll(now);
     settle(id, entry);
+    if (entry.exchange.withdrawn() && entry.due == never) entries_.erase(id);
     const auto place = slots_.of(id);
     if (!message || !place) continue;
     places.push_back(*place);

@@ -5,6 +5,7 @@
 #include "control/node/node.hpp"
 #include "control/node/rate_limited_log.hpp"
 #include "control/node/slots.hpp"
+#include "control/protection/tracker.hpp"
 #include "control/service/client_link.hpp"
 #include "control/service/rows.hpp"
 #include "control/service/status_exchange.hpp"
@@ -13,12 +14,15 @@ namespace pscd::control::service {
 
 class StatusSignalling {
  public:
-  StatusSignalling(Node& node, const Slots& slots)
-      : node_(node), slots_(slots), log_(node.log(), node.identity(), "status") {}
+  StatusSignalling(Node& node, const protection::Tracker& tracker, const Slots& slots)
+      : node_(node),
+        tracker_(tracker),
+        slots_(slots),
+        log_(node.log(), node.identity(), "status") {}
 
   // Marks the services that a change may alter. That does no harm if it is then undone.
   void follow(const Change& change);
-  // Notes the LSPs that work again, since messages may have been lost on them.
+  // Notes the LSPs that work again and the domains that have switched. Messages may have been lost.
   void take(std::span<const Event> events);
   void announce_all() { announce_all_ = true; }
   // Returns the time until the next call.
@@ -29,8 +33,11 @@ class StatusSignalling {
   bool holds_down(const config::Port& port) const { return clients_[port.id].link.held(); }
 
  private:
+  // The labels, the domain and the LSP. If any changes, it is another pseudowire.
+  using Identity = std::tuple<wire::Label, wire::Label, std::string, std::string>;
+  // It outlasts the service's `status` key for as long as it takes to withdraw a fault.
   struct Entry {
-    std::pair<wire::Label, wire::Label> labels;  // with others, it is another pseudowire
+    Identity identity;
     StatusExchange exchange;
     Instant due = never;  // as it is in timers_
     std::uint32_t logged = 0;
@@ -40,26 +47,29 @@ class StatusSignalling {
     ClientLink link{};
     bool failed = false;
     bool managed = false;  // a service may hold it down
-    bool refused = false;  // the port could not be held down for the present fault
+    bool refused = false;  // the port has refused what is wanted of it, and that has been logged
   };
 
   void follow_model(Instant now);
   void follow_client(const config::Port& port, Instant now);
   void shut_or_release(const config::Port& port, Instant now);
+  bool needs_link_down(const config::Service& service, Instant now) const;
   void receive(Instant now);
-  void announce_on_repaired(Instant now);
+  void announce_again(Instant now);
   void transmit(Instant now);
   std::uint32_t own_status(const config::Service& service) const;
   void settle(Id service, Entry& entry);
 
   Node& node_;
   const Model& model_ = node_.model();
+  const protection::Tracker& tracker_;
   const Slots& slots_;
   RateLimitedLog log_;
   std::unordered_map<Id, Entry> entries_;
   std::set<std::pair<Instant, Id>> timers_;
   std::set<Id> stale_;
   std::set<Id> repaired_lsps_;
+  std::set<Id> switched_domains_;
   bool announce_all_ = false;
   std::array<Client, most_ports> clients_;
   double allowance_ = 0;  // the messages that may be sent

@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <cstdlib>
+#include <utility>
 
 namespace pscd::merge {
 
@@ -19,7 +20,10 @@ class FragmentFilter {
     const bool length_fits =
         (upper & length) == 0 || ((upper & length) <= payload + 4 && payload <= longest_padded - 4);
     const bool counted = std::abs(static_cast<int>(upper) - last_upper_) <= 1;
-    if ((upper & fragment) != 0 && (upper & flags) == 0 && length_fits && !counted) return false;
+    if ((upper & fragment) != 0 && (upper & flags) == 0 && length_fits && !counted) {
+      run_ = std::exchange(last_refused_, control_word) + 1 == control_word ? run_ + 1 : 0;
+      if (run_ < longest_run) return false;
+    }
     follow(control_word);
     return true;
   }
@@ -28,6 +32,11 @@ class FragmentFilter {
   }
 
  private:
+  // No frame has this many fragments, so a longer run is a count whose start we have missed.
+  static constexpr int longest_run = 1024;
+
+  std::uint32_t last_refused_ = 0;
+  int run_ = 0;
   std::uint16_t last_upper_ = 0;
 };
 

@@ -12,7 +12,8 @@ namespace pscd::oam {
 
 // Whether two configurations of an LSP lead to the same far end.
 inline bool same_route(const LspConfig& a, const LspConfig& b) {
-  return a.port == b.port && a.in_label == b.in_label && a.out_label == b.out_label;
+  return a.port == b.port && a.in_label == b.in_label && a.out_label == b.out_label &&
+         a.framing.vlan == b.framing.vlan;
 }
 
 // Why these defects keep the LSP's session down, or `none`: RFC 6428 sections 3.2 and 3.7.2.

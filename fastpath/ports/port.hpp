@@ -118,6 +118,7 @@ class Port {
   Queues queues;
   rte_mempool* pool = nullptr;
   std::optional<wire::Mac> oam_mac;  // see PortSpec
+  bool held_down = false;            // by set_link()
 
  private:
   mutable std::mutex mutex_;

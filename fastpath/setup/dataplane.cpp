@@ -165,7 +165,15 @@ SlowPathInbox& Dataplane::inbox(std::size_t worker) {
 
 std::string Dataplane::set_link(std::size_t port, bool up) {
   const auto& open = state_->backend->ports[port];
-  return open ? open->set_link(up) : "it is not open";
+  if (!open) return up ? "" : "it is not open";
+  std::string obstacle = open->set_link(up);
+  if (obstacle.empty()) open->held_down = !up;
+  return obstacle;
+}
+
+bool Dataplane::held_down(std::size_t port) const {
+  const auto& open = state_->backend->ports[port];
+  return open && open->held_down;
 }
 
 void Dataplane::mute(std::size_t port, bool on) {

@@ -73,6 +73,7 @@ class Dataplane {
   // Takes a port's link down, so that its far end sees it fail, or brings it up. Returns why that
   // could not be done, or nothing.
   std::string set_link(std::size_t port, bool up);
+  bool held_down(std::size_t port) const;
 
   // Sends frames for the slow path. They are sent as OAM is, and are lost if there is no room or
   // the worker is stuck.

@@ -124,13 +124,17 @@ void TableWriter::bring_up_to_date(PortId id, Port& port) const {
   if (services_on_[id] > 0) port.prepare_role(true)->commit();
 }
 
+// A VLAN may be about to pass to another service. Meanwhile it must not fall to the one that takes
+// the rest of the port.
 void TableWriter::clear_stale_entries(const TableChanges& changes) const noexcept {
   for (const wire::Label label : changes.stale_labels) tables_.set(label, {});
-  for (const auto& [port, vlan, inner] : changes.stale_vlans) tables_.set(port, vlan, {}, inner);
+  for (const auto& [port, vlan, inner] : changes.stale_vlans)
+    tables_.set(port, vlan, {Action::reserved, {}}, inner);
 }
 
 // A service's label comes last, since it may deliver only into the VLANs that it has.
-void TableWriter::set_service_entries(const Update& update) const noexcept {
+void TableWriter::set_service_entries(const Update& update,
+                                      const TableChanges& changes) const noexcept {
   for (const auto& item : update.services) {
     const ServiceSpec& service = item.config;
     const Action action{Action::service, item.place};
@@ -140,6 +144,7 @@ void TableWriter::set_service_entries(const Update& update) const noexcept {
     });
     if (service.in_label != wire::Label{}) tables_.set(service.in_label, action);
   }
+  for (const auto& [port, vlan, inner] : changes.stale_vlans) tables_.release(port, vlan, inner);
 }
 
 }  // namespace pscd::fastpath

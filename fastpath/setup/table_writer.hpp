@@ -55,7 +55,7 @@ class TableWriter {
   // leads to a slot that holds what it should. An LSP's own entry is set and cleared by its worker,
   // in the step that starts or ends its session.
   void clear_stale_entries(const TableChanges& changes) const noexcept;
-  void set_service_entries(const Update& update) const noexcept;
+  void set_service_entries(const Update& update, const TableChanges& changes) const noexcept;
 
  private:
   using PortSet = std::bitset<most_ports>;

@@ -83,7 +83,7 @@ Batch prepare_batch(const std::shared_ptr<const Update>& update, TableWriter& wr
         worker.forwarder().put_service(slot, update->services[i].config, now);
       }));
   batch.add_action([&writer, update, changes] {
-    writer.set_service_entries(*update);
+    writer.set_service_entries(*update, *changes);
     for (const auto& change : changes->after_services) change->commit();
   });
   return batch;

@@ -252,34 +252,38 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
   return terminate(frame, stack, stack.vlan, stack.extra, action, now, oam, egress);
 }
 
-template <bool Hosted>
+template <Forwarder::Burst Kind>
 [[gnu::always_inline]] inline Verdict Forwarder::apply_label_action(Frame frame, Instant now,
                                                                     OamCount& oam,
                                                                     const auto& egress) {
   const wire::Bytes bytes = bytes_of(frame);
-  if constexpr (Hosted) {
+  if constexpr (Kind == Burst::hosted) {
     const wire::Header header = wire::decode_lsp_header(bytes);
     if (!may_be_valid(header)) return Verdict::drop(header.error);
     const Action action = context_.labels[header.lsp];
     if (action.kind() != Action::terminate) return Verdict::drop(Drop::unknown_label);
     return terminate(frame, header, 0, 0, action, now, oam, egress);
   } else {
-    if (is_whole(frame) && wire::has_two_labels(bytes)) [[likely]] {
-      const wire::Header header = wire::read_two_labels(bytes);
+    constexpr bool tagged = Kind == Burst::tagged;
+    constexpr std::uint8_t extra = tagged ? wire::tag_size : 0;
+    if (is_whole(frame) && (!tagged || wire::has_tag(bytes)) &&
+        wire::has_two_labels(bytes.subspan(extra))) [[likely]] {
+      const wire::Header header = wire::read_two_labels(bytes.subspan(extra));
       const Action action = context_.labels[header.lsp];
       if (action.kind() == Action::terminate) [[likely]]
-        return terminate(frame, header, 0, 0, action, now, oam, egress);
+        return terminate(frame, header, tagged ? wire::vlan_of(bytes) : 0, extra, action, now, oam,
+                         egress);
     }
     return apply_to_any_stack(frame, now, oam, egress);
   }
 }
 
-template <bool Hosted>
+template <Forwarder::Burst Kind>
 OamCount Forwarder::apply_label_actions(std::span<Frame> frames, Instant now, const auto& egress) {
   std::size_t ended = 0;  // such frames gather at the front of the burst, to be freed together
   OamCount oam;
   for (Frame frame : frames) {
-    const Verdict verdict = apply_label_action<Hosted>(frame, now, oam, egress);
+    const Verdict verdict = apply_label_action<Kind>(frame, now, oam, egress);
     if (verdict.is_taken()) continue;
     Drop reason = verdict.reason();
     if (reason == Drop::not_mpls || reason == Drop::unknown_channel) [[unlikely]]
@@ -293,13 +297,16 @@ OamCount Forwarder::apply_label_actions(std::span<Frame> frames, Instant now, co
 
 OamCount Forwarder::from_network(std::span<Frame> frames, Instant now) {
   if (host_ != nullptr) {
-    return apply_label_actions<true>(frames, now, [this](StageContext&, EgressPacket& packet) {
-      return deliver_to_host(packet);
-    });
+    return apply_label_actions<Burst::hosted>(
+        frames, now,
+        [this](StageContext&, EgressPacket& packet) { return deliver_to_host(packet); });
   }
   if (is_worth_prefetching(context_)) prefetch_for_egress(context_, frames, egress_.is_on<Merge>());
-  return egress_.for_burst(
-      [&](const auto& egress) { return apply_label_actions<false>(frames, now, egress); });
+  const bool tagged = !frames.empty() && wire::has_tag(bytes_of(frames.front()));
+  return egress_.for_burst([&](const auto& egress) {
+    return tagged ? apply_label_actions<Burst::tagged>(frames, now, egress)
+                  : apply_label_actions<Burst::untagged>(frames, now, egress);
+  });
 }
 
 // An LSP that is in no domain has no selector, so all its data is delivered.

@@ -81,9 +81,12 @@ class Forwarder {
   SlowPathInbox& inbox() { return context_.inbox; }
 
  private:
-  template <bool Hosted>
+  // The frames that a loop is compiled for. The last two take any other frame too, more slowly.
+  enum class Burst : std::uint8_t { hosted, untagged, tagged };
+
+  template <Burst Kind>
   OamCount apply_label_actions(std::span<Frame> frames, Instant now, const auto& egress);
-  template <bool Hosted>
+  template <Burst Kind>
   Verdict apply_label_action(Frame frame, Instant now, OamCount& oam, const auto& egress);
   Verdict apply_to_any_stack(Frame frame, Instant now, OamCount& oam, const auto& egress);
   Verdict terminate(Frame frame, wire::Header header, std::uint16_t vlan, std::uint8_t extra,

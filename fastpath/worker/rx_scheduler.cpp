@@ -234,9 +234,8 @@ bool RxScheduler::take_turn(Source& source) {
 void RxScheduler::take_relay_turn(Source& source) {
   const std::size_t limit = source.limit.frames();
   const std::size_t most = limit == burst_size ? bursts_per_pass * burst_size : limit;
-  WorkerPort& port = forwarder_.ports()[source.port];
-  const std::size_t count = port.relay_data(*source.queue, most, clock_.now());
-  static_cast<HandoffRing*>(source.queue)->throttle(port.relay_is_slow());
+  const std::size_t count = forwarder_.ports()[source.port].relay_data(
+      static_cast<HandoffRing&>(*source.queue), most, clock_.now());
   if (count == 0) return;
   source.limit.record(count, clock_.read());
   note_burst(count, limit);

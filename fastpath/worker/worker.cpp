@@ -37,7 +37,7 @@ Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
 }
 
 void Worker::attach(const PortShare& share) {
-  forwarder_.ports().connect(share.id, share.tx, share.state);
+  forwarder_.ports().connect(share.id, share.tx, share.state, number());
   watcher_.add(share.id, *share.state);
   scheduler_.add(share);
 }

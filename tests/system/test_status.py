@@ -51,24 +51,28 @@ def test_a_client_fault_shows_at_the_far_end(network, rows):
     a.ctl("change", "service", "s2", "enabled=false")
     z.expect("service", "s1", up=True)
     z.expect("service", "s2", reason="the peer is not forwarding")
-    z.ctl("change", "service", "s2", "status=false")
+    a.ctl("change", "service", "s2", "status=false")
     z.expect("service", up=True)
 
 
-def test_a_fault_that_ends_while_both_paths_are_cut_is_cleared_afterwards(network, rows):
+@pytest.mark.parametrize("remedy", ["repair", "switch"])
+def test_a_status_that_a_cut_has_lost_is_sent_again(network, rows, remedy):
     a, z = with_status(network, rows)
     start_together(a, z)
+    a.ctl("domain", "d1", "lockout")
     plug(network, "a", False)
     z.expect("service", status_received=6)
-    for path in ("working", "protection"):
-        network.cut(path)
-    a.expect("lsp", sf=True)
-    line = Tap(network.middle, "w-a"), Tap(network.middle, "p-a")
+    network.cut("working")
+    a.expect("lsp", "w1", sf=True)
+    line = Tap(network.middle, "w-a")
     plug(network, "a", True)
     lost = []
-    wait_for(lambda: lost.extend(frame for tap in line for frame in tap.drain()
-                                 if frame[24:26] == b"\x00\x27") or len(lost) >= 3, "3 messages")
-    network.heal("working")
+    wait_for(lambda: lost.extend(frame for frame in line.drain() if frame[24:26] == b"\x00\x27")
+             or len(lost) >= 3, "three messages")
+    if remedy == "repair":
+        network.heal("working")
+    else:
+        a.ctl("domain", "d1", "clear")
     z.expect("service", status_received=0)
 
 
@@ -92,7 +96,7 @@ def test_the_far_clients_link_follows_and_comes_back(network, rows, driver):
     start_together(a, z)
     plug(network, "a", False)
     z.expect("service", client_shut=True, reason=CLIENT_FAULT, status_sent=0)
-    z.expect("port", "c", up=False)
+    z.expect("port", "c", up=False, reason="it is held down for its service")
     assert not has_carrier(network, "z")
     if driver == "af_xdp":
         z.stop()
@@ -113,3 +117,17 @@ def test_the_far_clients_link_follows_and_comes_back(network, rows, driver):
     assert far.receive() == client_frame()
     far.send(client_frame())
     assert near.receive() == client_frame()
+
+
+def test_a_clients_link_goes_down_only_when_no_path_is_left(network, rows):
+    a, z = with_status(network, rows, shut_client=True)
+    start_together(a, z)
+    network.cut("working")
+    a.expect("domain", active="protection")
+    assert "held down" not in a.output()
+    network.cut("protection")
+    for node in (a, z):
+        node.expect("service", client_shut=True, reason="the selected path has failed")
+    network.heal("working")
+    for node in (a, z):
+        node.expect("service", client_shut=False, up=True)

@@ -58,14 +58,12 @@ std::unique_ptr<PortChange> KernelPort::prepare_labels(const LabelChanges& chang
 }
 
 std::string KernelPort::set_link(bool up) {
-  if (!interface_.set_up(up)) return std::generic_category().message(errno);
-  held_down_ = !up;
-  return {};
+  return interface_.set_up(up) ? "" : std::generic_category().message(errno);
 }
 
 // An interface would otherwise stay down after its port has gone.
 KernelPort::~KernelPort() {
-  if (held_down_) interface_.set_up(true);
+  if (held_down) interface_.set_up(true);
 }
 
 void KernelPort::check_link(Instant, const Quiesce&) {

@@ -45,7 +45,6 @@ class KernelPort : public Port {
   std::vector<std::unique_ptr<Membership>> oam_addresses_;
   std::unique_ptr<Membership> promiscuous_;
   std::unique_ptr<Membership> every_vlan_;  // from its first LSP with a VLAN on
-  bool held_down_ = false;
 };
 
 }  // namespace pscd::fastpath

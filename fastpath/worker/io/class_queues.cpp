@@ -19,6 +19,15 @@ bool ClassQueues::admits(Frame frame) const {
                                                : other / most_ports < class_of(frame);
 }
 
+bool ClassQueues::is_half_empty_for(std::uint8_t traffic_class, std::size_t port,
+                                    std::size_t more) const {
+  if (std::cmp_greater_equal(flows_[traffic_class * most_ports + port].bytes + more,
+                             flow_limit_ / 2))
+    return false;
+  return size_ < capacity / 2 ||
+         std::reduce(class_sizes_.begin() + traffic_class, class_sizes_.end()) < capacity / 2;
+}
+
 std::size_t ClassQueues::victim() const {
   const auto lowest = static_cast<std::size_t>(std::countr_zero(classes_));
   std::size_t longest = flow_of(lowest, waiting_[lowest]);
@@ -68,7 +77,7 @@ std::uint16_t ClassQueues::store(const Entry& entry) {
   Flow& flow = flows_[flow_of(entry.frame)];
   const std::uint32_t bytes = bytes_on_the_line(entry.frame->pkt_len);
   flow.bytes += bytes;
-  bytes_ += bytes;
+  ++class_sizes_[class_of(entry.frame)];
   ++flow.size;
   ++size_;
   classes_ |= 1U << class_of(entry.frame);
@@ -83,7 +92,7 @@ ClassQueues::Entry ClassQueues::pop(std::size_t index) {
   next_[at] = std::exchange(free_, at);
   const std::uint32_t bytes = bytes_on_the_line(entries_[at].frame->pkt_len);
   flow.bytes -= bytes;
-  bytes_ -= bytes;
+  --class_sizes_[index / most_ports];
   --size_;
   if (--flow.size == 0 && (waiting_[index / most_ports] &= ~(1U << index % most_ports)) == 0)
     classes_ &= ~(1U << index / most_ports);

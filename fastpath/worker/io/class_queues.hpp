@@ -20,7 +20,7 @@ class ClassQueues {
  public:
   static constexpr std::size_t capacity = 1024;  // frames, of all flows together
 
-  // A frame's class and input port must be set.
+  // A frame's class must be set, and its `port` picks its flow.
   struct Entry {
     Frame frame;
     Tally* tally;
@@ -31,12 +31,13 @@ class ClassQueues {
 
   // A flow takes no more frames once it holds this many bytes of the line.
   void set_flow_limit(std::int64_t bytes) { flow_limit_ = bytes; }
-  std::int64_t flow_limit() const { return flow_limit_; }
 
   bool empty() const { return size_ == 0; }
   bool full() const { return size_ == capacity; }
-  std::size_t size() const { return size_; }
-  std::int64_t bytes() const { return bytes_; }
+  // Whether a flow is under half its limit with `more` bytes, and this class and those above it
+  // have under half the places.
+  bool is_half_empty_for(std::uint8_t traffic_class, std::size_t port, std::size_t more) const;
+  bool has_any(std::uint8_t traffic_class) const { return waiting_[traffic_class] != 0; }
   // It is 0 if nothing waits.
   std::uint8_t top_class() const {
     return static_cast<std::uint8_t>(std::bit_width(classes_ | 1U) - 1U);
@@ -83,7 +84,7 @@ class ClassQueues {
   Entry pop(std::size_t flow);
 
   std::size_t size_ = 0;
-  std::int64_t bytes_ = 0;
+  std::array<std::size_t, wire::traffic_classes> class_sizes_{};
   std::int64_t flow_limit_ = INT64_MAX;
   std::uint32_t classes_ = 0;  // a bit for each class that has a frame
   std::uint16_t free_ = 0;

@@ -12,7 +12,6 @@ namespace pscd::fastpath {
 class HandoffRing final : public RxQueue, public TxQueue {
  public:
   static constexpr std::size_t size = 2048;
-  static constexpr std::size_t throttled_size = 16;
 
   explicit HandoffRing(std::size_t capacity = size) : ring_(capacity) {}
   ~HandoffRing() override {
@@ -26,9 +25,9 @@ class HandoffRing final : public RxQueue, public TxQueue {
   std::size_t send(std::span<Frame> frames) override {
     return ring_.push(frames, spare_.load(std::memory_order_relaxed));
   }
-  // For the consumer. While the ring is throttled, send() fills only a few places.
-  void throttle(bool on) {
-    const std::size_t spare = on ? depth() - throttled_size : 0;
+  // For the consumer. From now on, send() fills no more places than this.
+  void throttle(std::size_t most) {
+    const std::size_t spare = depth() - std::min(most, depth());
     if (spare_.load(std::memory_order_relaxed) != spare)
       spare_.store(spare, std::memory_order_relaxed);
   }

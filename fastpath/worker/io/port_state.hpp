@@ -26,6 +26,7 @@ inline constexpr std::uint32_t pseudowire_overhead = client_framing + 12;
 struct alignas(64) SharedLine {
   std::atomic<Instant> busy_until{};
   std::atomic<std::int64_t> claim = 0;
+  std::atomic<std::int64_t> served = 0;  // to the worker and class that have the claim
 };
 
 // What can be changed of a port without opening it again.

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "fastpath/worker/io/handoff_ring.hpp"
-
 namespace pscd::fastpath {
 namespace {
 
@@ -14,6 +12,10 @@ constexpr std::uint32_t fewest_queued_bytes = 4 * bytes_on_the_line(1514);
 // Sending can be slow, so a flush sends little more than it was given.
 constexpr std::size_t catch_up_frames = 32;
 constexpr int most_owed = burst_size;
+constexpr std::size_t smallest_relay_window = 16;
+// Relayed frames have been counted as sent, and a higher class may be behind them in their ring. So
+// they give way to our own for no longer than this.
+constexpr Duration longest_relay_wait = 10ms;
 
 std::uint64_t line_bytes_of(std::span<const Frame> frames) {
   std::uint64_t bytes = 0;
@@ -28,9 +30,9 @@ void take_back(Tally& tally, Frame frame) {
 
 }  // namespace
 
-void WorkerPort::connect(const TxQueues& queues, const PortState* state) {
+void WorkerPort::connect(const TxQueues& queues, const PortState* state, std::uint8_t worker) {
   state_ = state;
-  shaper_.join(state != nullptr ? &state->line : nullptr);
+  shaper_.join(state != nullptr ? &state->line : nullptr, worker);
   queues_ = queues;
   copies_ = queues.data->copies();
   room_ = rte_pktmbuf_data_room_size(queues.pool) - std::uint32_t{RTE_PKTMBUF_HEADROOM};
@@ -41,7 +43,8 @@ void WorkerPort::disconnect() {
   free_frames({spare_.data(), std::exchange(spare_size_, 0)});
   queues_ = {};
   state_ = nullptr;
-  shaper_.join(nullptr);
+  next_relay_ = nullptr;
+  shaper_.join(nullptr, 0);
   room_ = longest_ = 0;
   copies_ = false;
 }
@@ -91,25 +94,31 @@ std::size_t WorkerPort::relay_oam(RxQueue& from) {
   return count;
 }
 
-std::size_t WorkerPort::relay_data(RxQueue& from, std::size_t most, Instant now) {
-  if (relay_is_slow_) most = std::min(most, HandoffRing::throttled_size);
+std::size_t WorkerPort::relay_data(HandoffRing& from, std::size_t most, Instant now) {
+  most = next_relay_ == nullptr || next_relay_ == &from ? std::min(most, relay_window_) : 0;
   const std::size_t room = most - std::min(most, relayed_.size);
   const std::size_t count = from.receive(std::span(relayed_.frames).subspan(relayed_.size, room));
   relayed_.size += count;
-  relay_is_slow_ = relay_is_slow_ && relayed_.size > 0;
-  if (relayed_.size == 0) return count;
+  if (room > 0) next_relay_ = nullptr;
+  if (room == 0 && next_relay_ == nullptr && from.waiting() > 0) next_relay_ = &from;
+  if (relayed_.size > 0) send_relayed(now);
+  if (relayed_.size == 0) relay_window_ = std::min(2 * relay_window_, HandoffRing::size);
+  from.throttle(relay_window_);
+  return count;
+}
+
+void WorkerPort::send_relayed(Instant now) {
   relayed_class_ = 0;
   for (Frame frame : std::span(relayed_.frames).first(relayed_.size))
     relayed_class_ = std::max(relayed_class_, class_of(frame));
   flush(now);
   const bool own_goes_first = has_waiting_data() && drain(now);
-  if (own_goes_first || drop_reason_ != Drop::none || oam_in_front()) return count;
+  if (own_goes_first || drop_reason_ != Drop::none || oam_in_front()) return;
   const std::size_t before = relayed_.size;
   send(*queues_.data, relayed_, now);
   const std::size_t sent = before - relayed_.size;
-  relay_is_slow_ = sent < HandoffRing::throttled_size / 2 && relayed_.size > 0;
+  if (relayed_.size > 0) relay_window_ = std::max(2 * sent, smallest_relay_window);
   owed_to_relays_ = std::max(owed_to_relays_ - static_cast<int>(sent), -most_owed);
-  return count;
 }
 
 void WorkerPort::note_own_data(std::size_t sent) {
@@ -123,7 +132,7 @@ void WorkerPort::flush(Instant now) {
       backlog->stuck_since = never;
     }
     waiting_.expire(never, [&](const auto& entry) { drop(entry.frame, class_of(entry.frame)); });
-    overloaded_ = false;
+    overloaded_ = {};
     return drop_data();
   }
   const bool way_is_clear = send_oam(now);
@@ -136,18 +145,22 @@ void WorkerPort::flush(Instant now) {
     return;
   for (std::size_t i = sent; i < added; ++i) hold_back(data_[i], *tallies_[i], now);
   if (way_is_clear && sent == 0) send_by_class(added + catch_up_frames, now);
-  shaper_.claim(waiting_.top_class(), now);
+  claim_line(now);
 }
 
 bool WorkerPort::drain(Instant now) {
-  waiting_.expire(now - patience_, [&](const ClassQueues::Entry& entry) {
-    overloaded_ = true;
-    drop(entry.frame, class_of(entry.frame));
-  });
+  waiting_.expire(now - patience_,
+                  [&](const auto& entry) { drop(entry.frame, class_of(entry.frame)); });
   const bool more = send_oam(now) && send_by_class(catch_up_frames, now);
-  shaper_.claim(waiting_.top_class(), now);
-  overloaded_ = overloaded_ && !is_under_half_full();
+  claim_line(now);
   return more;
+}
+
+// Follows every change to the class queues.
+void WorkerPort::claim_line(Instant now) {
+  shaper_.claim(waiting_.empty() ? std::nullopt : std::optional(waiting_.top_class()), now);
+  for (std::uint8_t each = 0; each < overloaded_.size(); ++each)
+    overloaded_[each] = overloaded_[each] && waiting_.has_any(each);
 }
 
 // Returns whether no OAM is left in front of the data.
@@ -160,6 +173,8 @@ bool WorkerPort::send_oam(Instant now) {
 
 // Data of a class below this must give way to that of another worker.
 std::uint8_t WorkerPort::lowest_class(Instant now) const {
+  if (relayed_.size > 0 && relayed_.stuck_since < now - longest_relay_wait)
+    return wire::traffic_classes;
   const int behind_relay = relayed_.size > 0 ? relayed_class_ + (owed_to_relays_ > 0 ? 1 : 0) : 0;
   return std::max(shaper_.lowest_class(now), static_cast<std::uint8_t>(behind_relay));
 }
@@ -178,12 +193,12 @@ std::size_t WorkerPort::send_at_once(Instant now) {
 void WorkerPort::hold_back(Frame frame, Tally& tally, Instant now) {
   take_back(tally, frame);
   if (!waiting_.admits(frame)) {
-    overloaded_ = true;
+    overloaded_[class_of(frame)] = true;
     return drop(frame, class_of(frame));
   }
   if (waiting_.full()) {
-    overloaded_ = true;
     Frame evicted = waiting_.evict().frame;
+    overloaded_[class_of(evicted)] = true;
     drop(evicted, class_of(evicted));
   }
   // The bridge is about to give a shared frame the header of its other path.
@@ -204,6 +219,7 @@ bool WorkerPort::send_by_class(std::size_t most, Instant now) {
     frames[count] = taken[count].frame;
     taken[count].tally->count(frames[count]->pkt_len);
     allowance -= bytes_on_the_line(frames[count]->pkt_len);
+    shaper_.count_served(class_of(frames[count]), bytes_on_the_line(frames[count]->pkt_len));
   }
   if (count == 0) return false;
   const std::size_t sent = send_and_charge(*queues_.data, {frames.data(), count});
@@ -211,6 +227,8 @@ bool WorkerPort::send_by_class(std::size_t most, Instant now) {
   note_own_data(sent);
   while (count-- > sent) {
     take_back(*taken[count].tally, frames[count]);
+    shaper_.count_served(class_of(frames[count]),
+                         -std::int64_t{bytes_on_the_line(frames[count]->pkt_len)});
     waiting_.put_back(taken[count]);
   }
   return sent == most;

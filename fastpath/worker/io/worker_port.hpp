@@ -14,6 +14,7 @@
 #include "base/invariant.hpp"
 #include "fastpath/worker/io/capture_ring.hpp"
 #include "fastpath/worker/io/class_queues.hpp"
+#include "fastpath/worker/io/handoff_ring.hpp"
 #include "fastpath/worker/io/port_counters.hpp"
 #include "fastpath/worker/io/port_state.hpp"
 #include "fastpath/worker/io/queue.hpp"
@@ -39,7 +40,7 @@ class WorkerPort {
   WorkerPort& operator=(const WorkerPort&) = delete;
 
   // Without a `state`, no other worker sends on the port.
-  void connect(const TxQueues& queues, const PortState* state = nullptr);
+  void connect(const TxQueues& queues, const PortState* state = nullptr, std::uint8_t worker = 0);
   // Drops what waits to be sent. The counters and the capture stay.
   void disconnect();
 
@@ -64,6 +65,7 @@ class WorkerPort {
     Frame frame = backlog.frames[backlog.size++] = spare_[--spare_size_];
     frame->data_len = static_cast<std::uint16_t>(size);
     frame->pkt_len = static_cast<std::uint32_t>(size);
+    if (with_data) class_of(frame) = wire::oam_traffic_class;
     return data_of(frame);
   }
 
@@ -96,17 +98,17 @@ class WorkerPort {
   }
 
   // Whether add() may be called for a frame that was held back, on top of the one burst. Thousands
-  // of those can fall due together, and they fill the class queues no more than half. If other
-  // traffic overloads the port, they cannot wait for that to end, and take their chance.
-  bool admit_held_frame() const {
-    return data_size_ < burst_size && (overloaded_ || is_under_half_full());
+  // of those can fall due together, and they fill their queue no more than half. If their class
+  // overloads the port, they cannot wait for that to end, and take their chance.
+  bool admit_held_frame(std::uint8_t traffic_class, PortId flow) const {
+    return data_size_ < burst_size &&
+           (overloaded_[traffic_class] ||
+            waiting_.is_half_empty_for(traffic_class, flow, data_size_ * longest_));
   }
 
   // These take the frames that another worker relays to this one, as far as there is room.
   std::size_t relay_oam(RxQueue& from);
-  std::size_t relay_data(RxQueue& from, std::size_t most, Instant now);
-  // Whether the line is so full that relayed data should wait at its own worker, in order of class.
-  bool relay_is_slow() const { return relay_is_slow_; }
+  std::size_t relay_data(HandoffRing& from, std::size_t most, Instant now);
 
   bool idle() const { return data_size_ + oam_.size + ordered_.size == 0; }
   void flush(Instant now);
@@ -137,11 +139,6 @@ class WorkerPort {
   bool refill_spares();
   std::uint8_t* room_to_discard(std::size_t size);
   void address_oam();
-  bool is_under_half_full() const {
-    const auto buffered = static_cast<std::int64_t>(data_size_ * longest_);
-    return waiting_.size() < ClassQueues::capacity / 2 &&
-           waiting_.bytes() + buffered < waiting_.flow_limit() / 2;
-  }
   bool send_oam(Instant now);
   std::uint8_t lowest_class(Instant now) const;
   std::size_t send_at_once(Instant now);
@@ -150,6 +147,8 @@ class WorkerPort {
   void drop_data();
   void drop(Frame frame, std::uint8_t traffic_class);
   std::size_t send_and_charge(TxQueue& queue, std::span<Frame> frames);
+  void send_relayed(Instant now);
+  void claim_line(Instant now);
   void note_own_data(std::size_t sent);
   void settle_charge(Instant now) {
     if (uncharged_ > 0) shaper_.charge(std::exchange(uncharged_, 0), now);
@@ -164,7 +163,8 @@ class WorkerPort {
   std::uint32_t room_ = 0;
   Drop drop_reason_ = Drop::link_down;
   bool copies_ = false;
-  bool overloaded_ = false;  // the waiting data has overflowed, and has not yet drained by half
+  // By class: it has lost a frame for lack of room, and its queues have not been empty since.
+  std::array<bool, wire::traffic_classes> overloaded_{};
   std::uint32_t longest_ = 0;
   std::size_t data_size_ = 0;
   std::size_t spare_size_ = 0;
@@ -175,7 +175,10 @@ class WorkerPort {
   Backlog ordered_;  // it waits like OAM, but is sent on the data queue: see Outputs::frame
   Backlog relayed_;  // data from other workers
   std::uint8_t relayed_class_ = 0;  // the highest among it
-  bool relay_is_slow_ = false;
+  // While the line is full, so few frames may be on their way here that the rest wait at their own
+  // workers, in order of class.
+  std::size_t relay_window_ = HandoffRing::size;
+  const HandoffRing* next_relay_ = nullptr;  // it has been turned away, so it goes first
   int owed_to_relays_ = 0;  // frames, so that they and our own data of one class get equal shares
   Shaper shaper_;
   std::uint64_t uncharged_ = 0;  // bytes that have been sent, of which the shaper has not been told
@@ -189,9 +192,10 @@ class WorkerPorts {
  public:
   WorkerPorts() { connected_.reserve(most_ports); }
 
-  void connect(PortId id, const WorkerPort::TxQueues& queues, const PortState* state = nullptr) {
+  void connect(PortId id, const WorkerPort::TxQueues& queues, const PortState* state = nullptr,
+               std::uint8_t worker = 0) {
     invariant(id < most_ports && by_id_[id].pool() == nullptr, "each port has an id of its own");
-    by_id_[id].connect(queues, state);
+    by_id_[id].connect(queues, state, worker);
     connected_.push_back(&by_id_[id]);
   }
   void disconnect(PortId id) {

@@ -7,6 +7,9 @@
 namespace pscd::fastpath {
 
 struct Deliver {
+  // A service's frames come from two ports and must stay in order, so its slot picks their queue.
+  static PortId flow_of(std::uint32_t slot) { return slot % most_ports; }
+
   [[gnu::always_inline]] static Verdict run(StageContext& context, EgressPacket& packet) {
     return send(context, packet.frame, packet.slot, *packet.service);
   }
@@ -32,6 +35,7 @@ struct Deliver {
       ++context.extras[slot].drops.foreign_vlan;
       return Verdict::drop(Drop::foreign_vlan);
     }
+    frame->port = flow_of(slot);
     port.add(frame, service.counters.to_client, service.traffic_class());
     return Verdict::taken();
   }

@@ -15,12 +15,13 @@ constexpr Drop reason_for(merge::Fate fate) {
 }  // namespace
 
 bool ClientOutlet::has_room(std::uint32_t slot) {
-  WorkerPort& port = context_.ports[context_.services[slot].port];
-  if (port.admit_held_frame()) return true;
+  const ServiceState& service = context_.services[slot];
+  WorkerPort& port = context_.ports[service.port];
+  if (port.admit_held_frame(service.traffic_class(), Deliver::flow_of(slot))) return true;
   if (flushes_ == 0) return false;
   --flushes_;
   port.flush(now_);
-  return port.admit_held_frame();
+  return port.admit_held_frame(service.traffic_class(), Deliver::flow_of(slot));
 }
 
 bool ClientOutlet::deliver(std::uint32_t slot, merge::Frame held) {

@@ -22,6 +22,7 @@ class Action {
     terminate,  // the label is that of an LSP that ends here
     service,    // the pseudowire label, or the port and VLAN, is that of a service
     inner_tag,  // the VLAN is divided by its inner tag. Only the tables themselves see this.
+    reserved,   // the VLAN is no service's, not even that of the one that takes the rest
   };
 
   Action() = default;
@@ -73,7 +74,7 @@ class LookupTables {
     Action action = by_vlan(port, vlan);
     if (action.kind() == Action::service && vlan != 0) [[likely]]
       return action;
-    if (action != Action{}) action = by_inner_tag(port, frame, action);
+    if (action != Action{} || vlan == 0) action = by_further_tags(port, frame, action);
     return action != Action{} ? action : by_vlan(port, VlanSet::rest);
   }
 
@@ -98,6 +99,12 @@ class LookupTables {
     put(inner[0], get(outer));  // the service of the outer tag alone
     put(outer, {Action::inner_tag, {}});
   }
+  // Clears an entry if it is reserved.
+  void release(PortId port, std::uint16_t vlan, std::uint16_t inner_vlan) {
+    Entry& outer = table_[at(port, vlan)];
+    Entry& entry = get(outer).kind() == Action::inner_tag ? inner_[port][vlan][inner_vlan] : outer;
+    if (get(entry).kind() == Action::reserved) put(entry, {});
+  }
 
  private:
   using Entry = std::atomic<Action>;
@@ -111,13 +118,19 @@ class LookupTables {
   static Action get(const Entry& entry) { return entry.load(std::memory_order_acquire); }
   static void put(Entry& entry, Action to) { entry.store(to, std::memory_order_release); }
 
-  // A frame whose tag only carries a priority counts as untagged, unless it hides another tag.
-  [[gnu::noinline]] Action by_inner_tag(PortId port, wire::Bytes frame, Action outer) const {
-    const wire::Bytes rest = wire::behind_tag(frame);
-    if (outer.kind() != Action::inner_tag) return wire::has_tag(rest) ? Action{} : outer;
-    const Entry* inner = inner_[port][wire::vlan_of(frame)].get();
-    const Action action = get(inner[wire::vlan_of(rest)]);
-    return action.kind() == Action::service ? action : get(inner[0]);
+  // A frame whose only tag carries a priority counts as untagged. But a client may drop such a tag
+  // and act on the next, so a frame that hides an owned VLAN in that way is nobody's.
+  [[gnu::noinline]] Action by_further_tags(PortId port, wire::Bytes frame, Action outer) const {
+    const std::uint16_t vlan = wire::vlan_of(frame);
+    if (vlan != 0 && outer.kind() != Action::inner_tag) return outer;
+    wire::Bytes rest = wire::behind_tag(frame);
+    const bool hidden = vlan == 0 || wire::vlan_of(rest) == 0;
+    while (wire::has_tag(rest) && wire::vlan_of(rest) == 0) rest = wire::behind_tag(rest);
+    const std::uint16_t next = wire::vlan_of(rest);
+    const Entry* entries = vlan == 0 ? &table_[at(port, 0)] : inner_[port][vlan].get();
+    const Action action = get(entries[next]);
+    if (action == Action{}) return vlan == 0 ? action : get(entries[0]);
+    return hidden && next != 0 ? Action(Action::reserved, {}) : action;
   }
 
   std::unique_ptr<Entry[], decltype(&std::free)> table_;

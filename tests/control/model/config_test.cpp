@@ -82,10 +82,12 @@ TEST(Config, TagsRatesAndStatus) {
         {first("status = true\nshut_client = true") + second(gold + "vlan = 1"),
          "with one service"},
         {valid + second("lsp = 'w1'"), "is a path of domain \"gold\""},
-        {valid + lone + second(gold + "lsp = 'lone'"), "either \"domain\" or \"lsp\""},
+        {valid + lone + second(gold + "lsp = 'lone'"), "not both; unset one"},
         {valid + lone + second("lsp = 'lone'\nhitless = true"), "not one LSP"},
         {valid + second(""), "domain: missing"},
         {in_lsp("cc_channel = 'rfc5885'\nmep_id = '192.0.2.1::1::1'"), "no verification"},
+        {with(in_lsp("next_hop = '10.0.0.1'"), "[[port]]", "[[port]]\naddress = '10.0.0.1'"),
+         "own address"},
         {in_lsp("next_hop = '224.0.0.1'"), "a host's IPv4 address"},
         {after("interface = \"eth3\"", "address = '10.0.0.1'"), "only a network port"},
         {after("interface = \"eth1\"", "rate = 0"), "from \"64kbit/s\""}})

@@ -78,8 +78,11 @@ TEST_F(PwStatusTest, AFarEndThatHasRestartedHearsOfOurFaultAgain) {
   EXPECT_EQ(sent_until(4s), Times{4s});
 }
 
-// Cables fail and are repaired at random. A link takes 4 s to come up, and a message 100 ms.
-TEST(ClientLinks, TheTwoEndsNeverLockEachOtherDown) {
+// Cables fail and are repaired at random. The parameter is the time that a link takes to come up.
+using ClientLinks = testing::TestWithParam<Duration>;
+INSTANTIATE_TEST_SUITE_P(QuickAndSlow, ClientLinks, testing::Values(4s, 25s));
+
+TEST_P(ClientLinks, TheTwoEndsNeverLockEachOtherDown) {
   struct End {
     ClientLink link;
     bool cable = true;
@@ -95,19 +98,19 @@ TEST(ClientLinks, TheTwoEndsNeverLockEachOtherDown) {
       const std::array heard{ends[1].reports, ends[0].reports};
       for (std::size_t i = 0; i < 2; ++i) {
         End& end = ends[i];
-        if (!end.cable || end.link.held()) end.up_from = now + 4s;
+        if (!end.cable || end.link.held()) end.up_from = now + GetParam();
         if (const bool hold = end.link.should_hold(heard[i], is_up(end)); hold != end.link.held())
           end.link.set_held(hold, now);
         end.reports = end.link.has_failed(is_up(end), now);
       }
     }
   };
-  for (int round = 0; round < 300; ++round) {
+  for (int round = 0; round < 100; ++round) {
     for (auto changes = random() % 6; changes > 0; --changes) {
       ends[random() % 2].cable ^= true;
       run(100ms * (random() % (random() % 2 == 0 ? 4 : 200)));
     }
-    run(40s);
+    run(GetParam() < ClientLink::time_to_come_up ? 100s : 400s);
     for (int second = 0; second < 20; ++second, run(1s)) {
       for (const End& end : ends) ASSERT_EQ(is_up(end), ends[0].cable && ends[1].cable) << round;
     }

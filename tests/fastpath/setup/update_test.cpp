@@ -308,5 +308,29 @@ TEST_F(AFarEndThatAnswersAtOnce, DoesNotDrawTrafficToAPathWithAnIndicatedFailure
   }
 }
 
+TEST(VlanEntries, OneThatPassesToAnotherServiceNeverFallsToTheRestOfThePort) {
+  Node node;
+  Update rest = domain_at({0, 1}, 40, 2);
+  rest.services[0].config.vlan = {};
+  node.dataplane.commit(node.dataplane.prepare(rest));
+  const Buffer frame = hex("020000000002 020000000001 81000007 88b5");
+  const auto owner = [&] { return node.backend->tables.by_tags(2, frame); };
+  const Action of_the_rest(Action::service, {0, 1});
+
+  int passes = 0;
+  node.backend->after_pass = [&](Worker&) { passes += owner() != of_the_rest ? 1 : 1000; };
+  Update move = domain_at({1, 0}, 50, 2);
+  move.removed_services = {{0, 0}};
+  node.dataplane.commit(node.dataplane.prepare(move));
+  EXPECT_TRUE(passes > 0 && passes < 1000) << passes;
+  EXPECT_EQ(owner(), Action(Action::service, {1, 0}));
+
+  node.backend->after_pass = nullptr;
+  Update removal;
+  removal.removed_services = {{1, 0}};
+  node.dataplane.commit(node.dataplane.prepare(removal));
+  EXPECT_EQ(owner(), of_the_rest);
+}
+
 }  // namespace
 }  // namespace pscd::test

@@ -63,6 +63,14 @@ TEST_F(Pseudowires, FragmentsAreDroppedAndOtherReservedBitsIgnored) {
     EXPECT_TRUE(passes(word)) << word;
 }
 
+TEST_F(Pseudowires, ACountThatLooksLikeFragmentsAtFirstIsSoonRecognised) {
+  merge::FragmentFilter filter;
+  int dropped_frames = 0;
+  for (std::uint32_t word = 0x0040'0000; word < 0x0042'0000; ++word)
+    dropped_frames += filter.passes(word, 100) ? 0 : 1;
+  EXPECT_EQ(dropped_frames, 1024);
+}
+
 TEST_F(Pseudowires, AServiceOnOneLspTakesOnlyThatLspsFrames) {
   build(1, 1);
   workers[0]->shard().remove_domain(0);

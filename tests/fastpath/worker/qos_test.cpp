@@ -172,18 +172,71 @@ TEST_F(Qos, AHighClassDoesNotWaitBehindAFloodInTheRingToTheQueuesOwner) {
   EXPECT_LT(seen[1].longest_delay, 60ms) << "the ring holds 2.5 s of the flood";
 }
 
-TEST_F(Qos, InputPortsShareAClassEqually) {
-  start(1, {{0, c}, {0, second_client}});
+TEST_P(QosOfWorkers, InputPortsShareAClassEqually) {
+  start(GetParam().first, {{0, c}, {0, second_client}});
   settle();
   std::vector<Stream> streams{{0, 64, 5 * line_rate}, {1, 1000, 4'000'000}};
   offer(streams, 300ms);
   finish(streams);
   EXPECT_EQ(seen[1].frames, streams[1].offered);
-  seen = {};
   streams = {{0, 64, 5 * line_rate}, {1, 1000, line_rate}};
+  offer(streams, 50ms);
+  seen = {};
   offer(streams, 300ms);
   EXPECT_NEAR(share(0, 300ms), share(1, 300ms), 0.01);
   finish(streams);
+}
+
+TEST_F(Qos, WorkersThatRelayToOneQueueAllGetAShare) {
+  start(4, {{0, c}, {0, c}, {0, c}, {0, c}}, false);
+  settle();
+  std::vector<Stream> streams;
+  for (std::uint32_t n = 0; n < 4; ++n) streams.push_back({n, 300, line_rate});
+  offer(streams, 1s);
+  for (std::size_t n = 0; n < 4; ++n) EXPECT_GT(share(n, 1s), 0.1) << n;
+}
+
+TEST_F(Qos, RelayedFramesThatAHigherClassHoldsUpAreNoLossOfThePath) {
+  start(2, {{6, c}, {0, c}}, false);
+  settle();
+  std::vector<Stream> streams{{0, 500, 2 * line_rate}, {1, 500, line_rate}};
+  offer(streams, 500ms);
+  finish(streams);
+  EXPECT_EQ(workers[1]->shard().forwarding(w).sent.frames, seen[1].frames);
+  EXPECT_LT(seen[1].frames, 40U);
+}
+
+// Frames 10 to 19 come late and on the other path, when 20 to 69 are being held.
+TEST_F(Qos, AHitlessServiceKeepsItsOrderAndItsFramesOnAShapedClientPort) {
+  build(1, 2, {.type = psc::ProtectionType::one_plus_one});
+  ServiceSpec spec = spec_of(0);
+  spec.hitless = merge::Settings{};
+  spec.traffic_class = 6;
+  put(0, spec);
+  port(c).state.rate = line_rate;
+  const auto large = [](std::uint16_t path, std::uint32_t service, std::uint8_t number) {
+    return data_frame(path, service, number) + Buffer(1000, number);
+  };
+  for (const int lower_class_frames : {20, 100}) {  // a standing queue, and one that overflows
+    const auto first = static_cast<std::uint8_t>(lower_class_frames == 20 ? 0 : 70);
+    port(w).in->frames.assign(static_cast<std::size_t>(lower_class_frames), large(w, 1, 0));
+    Buffer expected;
+    for (std::uint8_t n = 0; n < 70; ++n) {
+      expected.push_back(first + n);
+      const std::uint16_t path = n / 10 == 1 ? p : w;
+      port(path).in->frames.push_back(large(path, 0, expected.back()));
+    }
+    auto late = std::exchange(port(p).in->frames, {});
+    run(1ms);
+    port(p).in->frames = late;
+    run(63ms);
+    Buffer delivered;
+    for (const Buffer& frame : std::exchange(port(c).out->frames, {})) {
+      if (wire::vlan_of(frame) == 1) delivered.push_back(frame.back());
+    }
+    EXPECT_EQ(delivered, expected);
+    run(100ms);
+  }
 }
 
 TEST_F(Qos, AQueueIsShort) {

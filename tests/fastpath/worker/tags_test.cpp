@@ -71,6 +71,7 @@ TEST_F(Tags, EveryPairingOfEndsIsByteExact) {
 }
 
 TEST_F(Tags, TheMostExactServiceOwnsAFrameInBothDirections) {
+  constexpr std::uint32_t nobody = 9;  // a client may drop a priority tag, and act on the next
   build(2, 4);
   const std::array<std::pair<VlanSet, std::uint16_t>, 4> sets{
       {{{}, 0}, {ranges({{0, 0}}), 0}, {ranges({{100, 101}}), 0}, {100, 7}}};
@@ -81,7 +82,11 @@ TEST_F(Tags, TheMostExactServiceOwnsAFrameInBothDirections) {
   }
   for (const auto& [tags, owner] : {std::pair("", 1U),
                                     {"8100e000", 1},
-                                    {"81000000 81000064", 0},
+                                    {"81000000 81000007", 0},
+                                    {"81000000 81000064", nobody},
+                                    {"81000000 81000000 81000065", nobody},
+                                    {"81000064 81000000 81000007", nobody},
+                                    {"81000064 81000000 81000008", 2},
                                     {"81000fff", 0},
                                     {"81000007", 0},
                                     {"81000064", 2},
