@@ -94,10 +94,10 @@ def policed(bandwidth: int, size: int, seconds: int) -> float:
 
 def run(quick: bool) -> Row:
     seconds = 3 if quick else 20
+    policers = ((2_000_000, 64), (2_000_000, 1500), (100_000_000, 1500))  # bandwidth, frame size
     results: Row = {"with rate": beside_a_flood(LINE_RATE, seconds),
                     "without": beside_a_flood(None, seconds),
-                    "policed": spread([policed(bandwidth, size, seconds // 2) for bandwidth, size
-                                       in ((2_000_000, 64), (2_000_000, 1500), (100_000_000, 1500))])}
+                    "policed": spread([policed(*each, seconds // 2) for each in policers])}
     for name, result in results.items():
         print(f"  {name}: {result}")
     return results

@@ -159,7 +159,7 @@ bool WorkerPort::drain(Instant now) {
 // Follows every change to the class queues.
 void WorkerPort::claim_line(Instant now) {
   shaper_.claim(waiting_.empty() ? std::nullopt : std::optional(waiting_.top_class()), now);
-  for (std::uint8_t each = 0; each < overloaded_.size(); ++each)
+  for (std::uint8_t each = 0; each < wire::traffic_classes; ++each)
     overloaded_[each] = overloaded_[each] && waiting_.has_any(each);
 }
 

@@ -62,27 +62,26 @@ TEST(Config, TagsRatesAndStatus) {
   const auto second = [](const std::string& keys) {
     return "[[service]]\nname = 'b'\nport = 'c'\nin_label = 17\nout_label = 17\n" + keys + '\n';
   };
-  const std::string gold = "domain = 'gold'\n";
+  const auto in_gold = [&](const std::string& keys) { return second("domain = 'gold'\n" + keys); };
   const std::string lone =
       "[[lsp]]\nname = 'lone'\nport = 'w'\nin_label = 99\nout_label = 1002\nvlan = 9\n";
   for (const std::string& text :
-       {valid + second(gold + "vlan = 100\ninner_vlan = 7\ntag = 'strip'"),
-        first("vlan = 'untagged'\ntag = 'strip'") + second(gold + "tag = 'strip'"),
+       {valid + in_gold("vlan = 100\ninner_vlan = 7\ntag = 'strip'"),
+        first("vlan = 'untagged'\ntag = 'strip'") + in_gold("tag = 'strip'"),
         valid + lone + second("lsp = 'lone'"), first("status = true\nshut_client = true")})
     EXPECT_THAT(errors(text), IsEmpty());
   for (const auto& [text, error] :
-       {std::pair(valid + second(gold + "vlan = '1-4094'"), "duplicate: VLAN 100 on this port"),
-        {first("vlan = 'untagged'") + second(gold + "vlan = '7,untagged'"), "\"untagged\" on this"},
+       {std::pair(valid + in_gold("vlan = '1-4094'"), "duplicate: VLAN 100 on this port"),
+        {first("vlan = 'untagged'") + in_gold("vlan = '7,untagged'"), "\"untagged\" on this"},
         {first("vlan = '7-3'"), "a list of them such as"},
         {first("vlan = '1-2'\ninner_vlan = 7"), "inner_vlan: needs one outer VLAN"},
         {first("vlan = 'untagged,2'\ntag = 'strip'"), "needs one VLAN"},
         {first("police = true"), "needs a \"bandwidth\""},
         {first("shut_client = true"), "needs status"},
         {first("status = true\nshut_client = true\nvlan = 1"), "takes a whole port"},
-        {first("status = true\nshut_client = true") + second(gold + "vlan = 1"),
-         "with one service"},
+        {first("status = true\nshut_client = true") + in_gold("vlan = 1"), "with one service"},
         {valid + second("lsp = 'w1'"), "is a path of domain \"gold\""},
-        {valid + lone + second(gold + "lsp = 'lone'"), "not both; unset one"},
+        {valid + lone + in_gold("lsp = 'lone'"), "not both; unset one"},
         {valid + lone + second("lsp = 'lone'\nhitless = true"), "not one LSP"},
         {valid + second(""), "domain: missing"},
         {in_lsp("cc_channel = 'rfc5885'\nmep_id = '192.0.2.1::1::1'"), "no verification"},

@@ -108,8 +108,9 @@ TEST_F(Pseudowires, StatusGoesWhereTheDataGoesAndCountsAsData) {
       workers[0]->forwarder().send_status(0, {6, 600});
       const Out on_working = through(c, w, {});
       const Out on_protection = through(c, p, {});
-      EXPECT_EQ(on_working, Out{padded(labelled("00100eff" + labels + message))});
-      EXPECT_EQ(on_protection, Out{padded(labelled("00200eff" + labels + message))});
+      const std::string below_the_lsp = labels + message;
+      EXPECT_EQ(on_working, Out{padded(labelled("00100eff" + below_the_lsp))});
+      EXPECT_EQ(on_protection, Out{padded(labelled("00200eff" + below_the_lsp))});
       EXPECT_EQ(through(w, c, on_working), Out{});
       EXPECT_EQ(through(p, c, on_protection), Out{});
       EXPECT_EQ(statuses(), std::vector{6U});
