@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/invariant.hpp"
+#include "base/prefetch.hpp"
 
 namespace pscd {
 
@@ -26,7 +27,7 @@ template <typename T>
   if (slot >= slots.size()) return;
   const auto* bytes = reinterpret_cast<const char*>(slots.data() + slot);
   constexpr std::size_t span = sizeof(T) + (alignof(T) < 64 ? 63 : 0);
-  for (std::size_t at = 0; at < span; at += 64) __builtin_prefetch(bytes + at);
+  for (std::size_t at = 0; at < span; at += 64) prefetch_to_read(bytes + at);
 }
 
 }  // namespace pscd

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "base/deadlines.hpp"
+#include "base/prefetch.hpp"
 #include "engine/common/event.hpp"
 #include "engine/merge/merge.hpp"
 
@@ -39,7 +40,7 @@ class MergeTable {
     return merge.ending();
   }
 
-  void prefetch(std::uint32_t slot) const { __builtin_prefetch(&services_[slot], 1); }
+  void prefetch(std::uint32_t slot) const { prefetch_to_write(&services_[slot]); }
   // If this returns nothing, the frame must go to receive().
   [[gnu::always_inline]] std::optional<Fate> receive_in_step(std::uint32_t slot, std::uint32_t word,
                                                              Path path, Instant now) {

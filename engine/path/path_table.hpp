@@ -6,6 +6,7 @@
 // others it shares with other LSPs through DefectSources, as it does the carrier of its port.
 #pragma once
 
+#include "base/prefetch.hpp"
 #include "engine/path/defect_sources.hpp"
 #include "engine/path/end_point.hpp"
 #include "engine/path/forwarding.hpp"
@@ -74,9 +75,9 @@ class PathTable final : SessionListener {
   // neighbour.
   void prefetch(std::uint32_t lsp) const {
     if (lsp + 1 >= forwarding_.size()) return;
-    __builtin_prefetch(&forwarding_[lsp]);
-    __builtin_prefetch(&end_points_[lsp]);
-    __builtin_prefetch(&end_points_[lsp ^ 1]);
+    prefetch_to_read(&forwarding_[lsp]);
+    prefetch_to_read(&end_points_[lsp]);
+    prefetch_to_read(&end_points_[lsp ^ 1]);
   }
 
  private:

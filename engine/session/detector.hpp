@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "base/deadlines.hpp"
+#include "base/prefetch.hpp"
 #include "engine/common/outputs.hpp"
 #include "engine/common/slots.hpp"
 #include "engine/session/continuity.hpp"
@@ -55,7 +56,7 @@ class Detector {
            std::memcmp(message.data(), expected.packet.data(), expected.packet.size()) == 0;
   }
   // Neighbours send together, so their packets arrive together.
-  void prefetch_neighbours(std::uint32_t id) const { __builtin_prefetch(&expected_[id] + 16); }
+  void prefetch_neighbours(std::uint32_t id) const { prefetch_to_read(&expected_[id] + 16); }
 
   // Restarts the timer for an expected packet that came in time. This is a single store.
   void extend(std::uint32_t id, Instant now) {

@@ -3,6 +3,7 @@
 #include <cstring>
 #include <utility>
 
+#include "base/prefetch.hpp"
 #include "engine/common/slots.hpp"
 
 namespace pscd::oam {
@@ -101,7 +102,7 @@ void Transmitter::send_waiting_block(std::uint16_t port, Batch& batch) {
 // Returns when the next packet is due, or nothing if the port had no room.
 inline std::optional<Instant> Transmitter::send(std::uint32_t id, Batch& batch) {
   const Heartbeat& heartbeat = heartbeats_[id];
-  __builtin_prefetch(&heartbeat + 8);
+  prefetch_to_read(&heartbeat + 8);
   --batch.left;
   if (std::exchange(batch.block, block_of(id)) != block_of(id)) batch.interval_us = 0;
   if (heartbeat.interval_us == 0) [[unlikely]] {
@@ -125,7 +126,7 @@ inline std::optional<Instant> Transmitter::send(std::uint32_t id, Batch& batch) 
 // Asks the session for its packet, sends it, and makes the heartbeat ready. Returns as send() does.
 std::optional<Instant> Transmitter::send_new_packet(std::uint32_t id, std::span<Session> sessions,
                                                     Instant now) {
-  if (id + lsps_ahead < sessions.size()) __builtin_prefetch(&sessions[id + lsps_ahead]);
+  if (id + lsps_ahead < sessions.size()) prefetch_to_read(&sessions[id + lsps_ahead]);
   packet_invariant(sessions[id].enabled, "a disabled session sends nothing");
   Continuity& bfd = sessions[id].bfd;
   const auto interval = bfd.transmit_interval();

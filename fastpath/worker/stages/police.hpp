@@ -6,6 +6,7 @@
 
 #include <cmath>
 
+#include "base/prefetch.hpp"
 #include "fastpath/worker/stages/stage.hpp"
 
 namespace pscd::fastpath {
@@ -40,7 +41,7 @@ class Police {
     return Verdict::drop(Drop::policed);
   }
 
-  void prefetch(std::uint32_t slot) const { __builtin_prefetch(&meters_[slot], 1); }
+  void prefetch(std::uint32_t slot) const { prefetch_to_write(&meters_[slot]); }
 
  private:
   struct alignas(64) Meter {

@@ -3,6 +3,7 @@
 // overlap.
 #pragma once
 
+#include "base/prefetch.hpp"
 #include "fastpath/worker/stages/police.hpp"
 
 namespace pscd::fastpath {
@@ -19,7 +20,7 @@ inline void prefetch_for_ingress(StageContext& context, std::span<const Action> 
   std::size_t count = 0;
   for (const Action action : actions) {
     if (action.is(Action::service, context.worker))
-      __builtin_prefetch(services[count++] = &context.services[action.slot()], 1);
+      prefetch_to_write(services[count++] = &context.services[action.slot()]);
   }
   for (const ServiceState* service : std::span(services).first(count)) {
     if (service->blocked()) continue;
@@ -28,7 +29,7 @@ inline void prefetch_for_ingress(StageContext& context, std::span<const Action> 
     const Selector selector = context.shard.selector(service->domain);
     for (const psc::Path path : psc::both_paths) {
       if (selector.bridges(path))
-        __builtin_prefetch(&context.shard.forwarding(service->lsps[ordinal(path)]), 1);
+        prefetch_to_write(&context.shard.forwarding(service->lsps[ordinal(path)]));
     }
   }
 }
@@ -51,8 +52,8 @@ inline void prefetch_for_egress(StageContext& context, std::span<const Frame> fr
     if (!service.is(Action::service, worker)) continue;
     const Action lsp = action_at(header + wire::ethernet_size);
     if (!lsp.is(Action::terminate, worker)) continue;
-    __builtin_prefetch(lsps + lsp.slot(), 1);
-    __builtin_prefetch(services + service.slot(), 1);
+    prefetch_to_write(lsps + lsp.slot());
+    prefetch_to_write(services + service.slot());
     if (merges) context.merges.prefetch(service.slot());
   }
 }
