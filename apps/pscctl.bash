@@ -29,13 +29,16 @@ _pscctl() {
   done
   case ${#words[@]}:${words[0]:-} in
     0:) _pscctl_words show domain lsp port te-link add change remove reload config top capture \
-      log watch batch simulate --socket --json --help --version ;;
+      ping trace log watch batch simulate --socket --json --help --version ;;
     1:show) _pscctl_from_help "$1" show ;;
     1:add | 1:change | 1:remove) _pscctl_from_help "$1" remove ;;
+    1:ping) _pscctl_words lsp service ;;
+    1:trace) _pscctl_words lsp ;;
+    3:ping) _pscctl_words count ;;
     1:reload) _pscctl_words --dry-run ;;
     1:domain | 1:lsp | 1:port | 1:te-link) object=${words[0]} ;;
     1:capture) object=port ;;
-    2:show | 2:change | 2:remove)
+    2:show | 2:change | 2:remove | 2:ping | 2:trace)
       object=${words[1]/#lmp-neighbor/lmp}
       object=${object/#ldp-peer/ldp}
       ;;

@@ -19,6 +19,7 @@ Assembly::Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string 
       node(std::move(startup.loaded), store_, dataplane, std::move(file)),
       protection(node, store_, std::move(startup.remembered)),
       services(node, protection),
+      transits(node, protection),
       te(node, protection),
       commands(node, grammar()) {
   if (!dataplane.hosted()) arp = std::make_unique<arp::Instance>(node, protection, loop);
@@ -27,6 +28,8 @@ Assembly::Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string 
   if (!dataplane.hosted()) {
     lmp = std::make_unique<lmp::Instance>(node, protection.placement(), loop);
     ldp = std::make_unique<ldp::Instance>(node, loop);
+    ping = std::make_unique<ping::Instance>(node, protection);
+    spawn(loop, repeat("ping", [this] { return ping->tick(std::chrono::steady_clock::now()); }));
     spawn(loop, repeat("pseudowire status", [this] {
             return services.status_signalling().tick(std::chrono::steady_clock::now());
           }));
@@ -39,10 +42,12 @@ Assembly::Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string 
   // The fields of `show node` come in this order.
   protection::add_listings(commands, protection);
   service::add_listings(commands, services);
+  transit::add_listings(commands, transits);
   te::add_listings(commands, te, lmp::link_management(lmp.get()));
   commands.add_node_fields(std::bind_front(list_notifications, std::cref(*notifications)));
   lmp::add_listings(commands, lmp.get());
   ldp::add_listings(commands, ldp.get());
+  ping::add_commands(commands, ping.get());
   add_node_listings(commands);
 }
 

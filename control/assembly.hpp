@@ -6,8 +6,10 @@
 #include "control/ldp/instance.hpp"
 #include "control/lmp/instance.hpp"
 #include "control/notification_counts.hpp"
+#include "control/ping/instance.hpp"
 #include "control/service/instance.hpp"
 #include "control/startup.hpp"
+#include "control/transit/instance.hpp"
 
 namespace pscd::control {
 
@@ -23,7 +25,9 @@ class Assembly {
   Node node;
   protection::Instance protection;
   service::Instance services;
+  transit::Instance transits;
   te::Instance te;
+  std::unique_ptr<ping::Instance> ping;  // it may be null
   Commands commands;
   const std::shared_ptr<NotificationCounts> notifications = std::make_shared<NotificationCounts>();
   asio::io_context loop{1};  // its tasks use what is above, and what is below has sockets on it

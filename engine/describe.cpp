@@ -19,8 +19,8 @@ static_assert(input_meanings.size() == psc::input_names.size());
 
 constexpr auto alarm_meanings = std::to_array<std::string_view>(
     {"one end is revertive and the other is not", "the ends have different protection types",
-     "the ends run different modes, so switching is stopped", "PSC arrives on the working path",
-     "the ends have named different paths for 50 ms",
+     "the ends run different modes, or only one is 1:n, so switching is stopped",
+     "PSC arrives on the working path", "the ends have named different paths for 50 ms",
      "no PSC message for 3.5 intervals on a healthy protection path"});
 static_assert(alarm_meanings.size() == psc::alarm_names.size());
 
@@ -112,6 +112,7 @@ std::string describe(const psc::Verdict& verdict) {
     case frozen: return "the domain is frozen; use clear-freeze";
     case suspended: return "an alarm has stopped all switching; see `show domain`";
     case timer_not_running: return "the wait-to-restore timer is not running at this end";
+    case not_in_one_to_n: return "a 1:n domain does not have this command";
     case disabled: return "the domain is not enabled, or lacks a path";
   }
   return {};

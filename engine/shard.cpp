@@ -21,7 +21,9 @@ std::size_t capacity_for(const ShardConfig& config) {
 Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
     : sessions_(outputs, capacity_for(config), config.seed),
       paths_(sessions_, outputs, capacity_for(config), config.epoch),
-      domains_(sessions_, paths_, outputs, capacity_for(config)) {
+      domains_(sessions_, paths_, outputs, capacity_for(config)),
+      transits_(paths_, outputs, capacity_for(config)),
+      sections_(outputs, config.seed) {
   for (std::uint32_t i = 0; i < config.lsps.size(); ++i) {
     put_lsp(i, config.lsps[i], now, now + stagger * i);
   }
@@ -37,8 +39,37 @@ void Shard::put_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant no
 }
 
 void Shard::remove_lsp(std::uint32_t slot) {
+  transits_.part(slot);
   domains_.remove_lsp(slot);
   paths_.remove(slot);
+}
+
+void Shard::put_section(std::uint16_t port, const oam::SectionConfig& config, Instant now) {
+  sections_.put(port, config, now);
+  follow_section(port, sections_.state(port), now);
+}
+
+Drop Shard::receive_on_section(std::uint16_t port, wire::Channel channel, wire::Bytes message,
+                               Instant now) {
+  const Drop drop = sections_.receive(port, channel, message, now);
+  follow_own_section(port, now);
+  return drop;
+}
+
+void Shard::follow_section(std::uint16_t port, const oam::SectionState& state, Instant now) {
+  if (state == section_state(port)) return;
+  ++section_changes_;
+  paths_.set_section(port, state, now);
+}
+
+void Shard::follow_own_section(std::uint16_t port, Instant now) {
+  if ((sections_.checked() >> port & 1) != 0) follow_section(port, sections_.state(port), now);
+}
+
+void Shard::set_carrier(std::uint16_t port, bool up, Instant now) {
+  paths_.set_carrier(port, up, now);
+  sections_.set_carrier(port, up, now);
+  follow_own_section(port, now);
 }
 
 Drop Shard::receive_slow_path(std::uint32_t lsp, std::uint16_t port, wire::Channel channel,
@@ -48,6 +79,10 @@ Drop Shard::receive_slow_path(std::uint32_t lsp, std::uint16_t port, wire::Chann
 }
 
 void Shard::poll(Instant now, std::span<const Instant> received_until, HeartbeatShare share) {
+  if (sections_.poll(now, received_until)) {
+    for (std::uint32_t ports = sections_.checked(); ports != 0; ports &= ports - 1)
+      follow_own_section(static_cast<std::uint16_t>(std::countr_zero(ports)), now);
+  }
   int timeouts = sessions_.detect(now, received_until, timeout_slice);
   timeouts += domains_.review_silences(now, received_until, timeout_slice - timeouts);
   // While selectors are waiting to move, the other timers get the smallest budget.
@@ -55,6 +90,7 @@ void Shard::poll(Instant now, std::span<const Instant> received_until, Heartbeat
   const int budget = mass_failure ? 1 : slice;
   const int messages = domains_.poll(now, budget);
   paths_.poll(now, budget);
+  transits_.poll(now, 2 * budget);
 
   // A core that cannot keep up sends as many heartbeats as it has received. A packet that it reads
   // late costs nothing, but one that it sends late is a failure at the far end. The share also
@@ -66,13 +102,14 @@ void Shard::poll(Instant now, std::span<const Instant> received_until, Heartbeat
 }
 
 Instant Shard::next_deadline() const {
-  return std::min({sessions_.next_detection(), domains_.next_review(), next_task()});
+  return std::min({sessions_.next_detection(), sections_.next_detection(), domains_.next_review(),
+                   next_task()});
 }
 
 // The next deadline of the work that does not wait for received frames.
 Instant Shard::next_task() const {
-  return std::min(
-      {sessions_.next_transmission(), paths_.next_deadline(), domains_.next_deadline()});
+  return std::min({sessions_.next_transmission(), paths_.next_deadline(), domains_.next_deadline(),
+                   transits_.next_deadline(), sections_.next_task()});
 }
 
 }  // namespace pscd

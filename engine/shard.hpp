@@ -7,8 +7,13 @@
 //   psc::DomainTable    domains: state machines, selectors, PSC messages
 //   oam::PathTable      LSPs: defects, loss and delay
 //   oam::SessionTable   BFD sessions: heartbeats and detection
+//
+// Beside them, oam::SectionTable checks the ports' links, and oam::TransitTable reports the faults
+// of the LSPs that only cross this node.
 #pragma once
 
+#include "engine/path/section_table.hpp"
+#include "engine/path/transit_table.hpp"
 #include "engine/psc/domain_table.hpp"
 #include "engine/shard_config.hpp"
 
@@ -27,7 +32,24 @@ class Shard {
   }
   // A domain must lose a removed LSP, or be removed itself, before that slot is used again.
   void remove_lsp(std::uint32_t slot);
-  void remove_domain(std::uint32_t slot) { domains_.remove(slot); }
+  void remove_domain(std::uint32_t slot, Instant now = {}) { domains_.remove(slot, now); }
+  // The two LSPs must have no check of their own. Removing either of them also ends the transit.
+  void put_transit(const oam::TransitConfig& config, Instant now) { transits_.join(config, now); }
+  void end_transit(std::uint32_t lsp) { transits_.part(lsp); }
+
+  // One shard of a node runs the checks of all its sections, and takes their messages. Whenever
+  // section_changes() grows, its owner passes each section_state() to the others' follow_section().
+  void put_section(std::uint16_t port, const oam::SectionConfig& config, Instant now);
+  Drop receive_on_section(std::uint16_t port, wire::Channel channel, wire::Bytes message,
+                          Instant now);
+  void follow_section(std::uint16_t port, const oam::SectionState& state, Instant now);
+  std::uint32_t section_changes() const { return section_changes_; }
+  const oam::SectionState& section_state(std::uint16_t port) const {
+    return paths_.ports().section(port);
+  }
+  oam::SectionStatus section_status(std::uint16_t port) const { return sections_.status(port); }
+  // A bit for each port whose section is mis-connected, so that its frames are somebody else's.
+  std::uint32_t misconnected_ports() const { return paths_.ports().misconnected(); }
 
   // Takes the G-ACh message of a frame that came to `port` with the label of `lsp`.
   Drop receive(std::uint32_t lsp, std::uint16_t port, wire::Channel channel, wire::Bytes message,
@@ -53,13 +75,21 @@ class Shard {
   // Whether poll() left work that was due at `now` for its next call.
   bool behind(Instant now) const { return next_task() <= now; }
   // Time in which this core did not run does not count towards the detection timeouts.
-  void discount_pause(Duration pause, Instant ended) { sessions_.discount_pause(pause, ended); }
+  void discount_pause(Duration pause, Instant ended) {
+    sessions_.discount_pause(pause, ended);
+    sections_.sessions().discount_pause(pause, ended);
+  }
   // A receive queue of the port may have lost frames at this time. That is no evidence against the
   // far end, so the detection time of the port's sessions runs from then.
-  void note_overflow(std::uint16_t port, Instant when) { sessions_.note_overflow(port, when); }
+  void note_overflow(std::uint16_t port, Instant when) {
+    sessions_.note_overflow(port, when);
+    sections_.sessions().note_overflow(port, when);
+  }
   // The shortest interval that any session has had since the shard last had no session, or
   // Duration's maximum.
-  Duration shortest_interval() const { return sessions_.shortest_interval(); }
+  Duration shortest_interval() const {
+    return std::min(sessions_.shortest_interval(), sections_.sessions().shortest_interval());
+  }
   // How many heartbeats a second the sessions need once all are up.
   std::uint64_t heartbeat_demand() const { return sessions_.heartbeat_demand(); }
 
@@ -68,39 +98,44 @@ class Shard {
   }
   // What command() would answer. Nothing is changed.
   psc::Verdict rehearse(std::uint32_t domain, psc::Command command) const {
-    return domains_[domain].rehearse(command);
+    return domains_.rehearse(domain, command);
   }
   void indicate(std::uint32_t lsp, Defect defect, bool on, Instant now) {
     paths_.indicate(lsp, defect, on, now);
   }
   // The LSPs of the port follow in later polls, a slice at a time.
-  void set_carrier(std::uint16_t port, bool up, Instant now) { paths_.set_carrier(port, up, now); }
+  void set_carrier(std::uint16_t port, bool up, Instant now);
 
   // It also takes LspForwarding::no_domain. See Selector::unprotected().
-  Selector selector(std::uint32_t domain) const { return domains_.selector(domain); }
+  Selector selector(std::uint32_t domain) const { return domains_.selectors()[domain]; }
   // When this changes, a planned switch has begun. See merge::EarlyFrames.
-  std::uint32_t handovers() const { return domains_.handovers(); }
+  std::uint32_t handovers() const { return domains_.selectors().handovers(); }
   // Any thread may call this, provided that the domains never outgrow the capacity.
-  Selector shared_selector(std::uint32_t domain) { return domains_.shared_selector(domain); }
+  Selector shared_selector(std::uint32_t domain) { return domains_.selectors().shared(domain); }
   // Whether the slot has a domain with both its LSPs. In the middle of an update it may not.
   bool has_domain(std::uint32_t domain) const { return domains_.has_both_lsps(domain); }
   std::uint32_t lsp_of(std::uint32_t domain, psc::Path path) const {
     return domains_.lsp_of(domain, path);
   }
+  wire::Label in_label_of(std::uint32_t lsp) const { return paths_.in_label(lsp); }
   std::uint16_t vlan_of(std::uint32_t lsp) const { return paths_.framing(lsp).vlan; }
   LspForwarding& forwarding(std::uint32_t lsp) { return paths_.forwarding(lsp); }
   std::span<const LspForwarding> all_forwarding() const { return paths_.all_forwarding(); }
-  psc::DomainStatus domain_status(std::uint32_t domain) const { return domains_[domain].status(); }
+  psc::DomainStatus domain_status(std::uint32_t domain) const { return domains_.status(domain); }
   oam::LspStatus lsp_status(std::uint32_t lsp) const { return paths_.status(lsp); }
 
  private:
   Drop receive_slow_path(std::uint32_t lsp, std::uint16_t port, wire::Channel channel,
                          wire::Bytes message, Instant now);
   Instant next_task() const;
+  void follow_own_section(std::uint16_t port, Instant now);
 
   oam::SessionTable sessions_;
   oam::PathTable paths_;
   psc::DomainTable domains_;
+  oam::TransitTable transits_;
+  oam::SectionTable sections_;
+  std::uint32_t section_changes_ = 0;
 };
 
 }  // namespace pscd

@@ -17,6 +17,7 @@ workers = declare_dependency(
     'worker/io/worker_port.cpp',
     'worker/port_watcher.cpp',
     'worker/rx_scheduler.cpp',
+    'worker/stages/echo_messages.cpp',
     'worker/stages/merge.cpp',
     'worker/stages/status_messages.cpp',
     'worker/worker.cpp',

@@ -55,6 +55,14 @@ constexpr auto alarm_objects = std::to_array<AlarmObjects>({
 });
 static_assert(alarm_objects.size() == psc::alarm_names.size());
 
+// The MIB has no 1:n. To one member its group looks like 1:1, which is also what it sends.
+struct TypeColumn : Integer<psc::ProtectionType> {
+  Value encode(psc::ProtectionType type) const {
+    using enum psc::ProtectionType;
+    return Integer<psc::ProtectionType>::encode(type == one_to_n ? one_to_one : type);
+  }
+};
+
 struct EnableBits {
   static Value encode(std::uint32_t octet) {
     return octets(std::string(1, static_cast<char>(octet)));
@@ -104,7 +112,7 @@ void add_domains(Tree& tree) {
       .stores(store_domain)
       .field(2, &Domain::name, Label{{0, config::longest_domain_name}}, When::any_time)
       .field(3, &Domain::mode, Enumerated<psc::Mode>{1, lps_modes})
-      .field(4, &Domain::type, Integer<psc::ProtectionType>{1, 3})
+      .field(4, &Domain::type, TypeColumn{{1, 3}})
       .field(5, &Domain::revertive, Either{2, 1})
       .field(6, &Domain::sd_threshold, within(limits::sd_threshold), When::any_time)
       .field(7, &Domain::sd_bad_seconds, within(limits::sd_bad_seconds), When::any_time)
@@ -226,7 +234,9 @@ void add_entities(Tree& tree) {
   in_domain(1, [=](Context& context, const Membership& member, const psc::DomainStatus* domain,
                    Path own) {
     const Defects defects = lsp_status(context, member).defects;
-    return bits({domain != nullptr && domain->active == own, signal_degrade(defects),
+    // The shared path of a 1:n group is selected while any member has it.
+    const bool shared = domain != nullptr && own == Path::protection && domain->holder != 0;
+    return bits({shared || (domain != nullptr && domain->active == own), signal_degrade(defects),
                  signal_fail(defects)});
   });
   table.column(2, [=](Context& context, const Membership& member) {

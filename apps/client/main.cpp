@@ -28,6 +28,10 @@ constexpr const char* commands = R"(Commands:
   lsp NAME indicate sf|sd on|off
                               Report a fail or degrade from the server layer
   port NAME mute|unmute       A drill: silently discard all that the port would send
+  ping lsp|service NAME [count N]
+                              Test that it reaches the right far end, and time the round trip
+  ping lsp|service            Test them all, and name each fault
+  trace lsp NAME              List the nodes along it
   te-link NAME verify         Test the wiring of its data links with LMP; traffic goes on
   add|change {1} NAME KEY=VALUE...
                               With the keys of the file; KEY= gives the default

@@ -12,6 +12,7 @@
 #include "base/json.hpp"
 #include "control/features.hpp"
 #include "control/lmp/requests.hpp"
+#include "control/ping/requests.hpp"
 
 namespace pscd::pscctl {
 namespace {
@@ -80,6 +81,7 @@ void Session::run(std::span<const std::string> words) {
   if (const auto* view = request.as<control::protection::Top>()) return top(*view);
   send(words);
   if (const auto* tap = request.as<control::Capture>()) return capture(*tap);
+  if (is<control::ping::Test>(request)) return test(request);
   if (!is<control::Watch>(request)) return print(request, all_rows(is<lmp::Verify>(request)));
   while (const auto row = next_row(true)) {
     json_ ? void(std::cout << *row << '\n') : print_log_entry(*row, std::cout);
@@ -89,7 +91,7 @@ void Session::run(std::span<const std::string> words) {
 
 void Session::print(const control::Request& request, std::span<const std::string> rows) const {
   const auto* show = request.as<control::Show>();
-  if (show != nullptr || is<lmp::Verify>(request)) {
+  if (show != nullptr || is<lmp::Verify>(request) || is<control::ping::Test>(request)) {
     const auto body = rows.subspan(rows.empty() ? 0 : 1);
     if (json_) return print_json_array(body);
     if (show != nullptr && show->name) return print_fields(body.front(), std::cout);
@@ -106,6 +108,24 @@ void Session::print(const control::Request& request, std::span<const std::string
                 << Json::parse(row).at("toml").get<std::string>();
     }
   }
+}
+
+// Every row is printed, and then the command fails if any of them has a fault.
+void Session::test(const control::Request& request) {
+  const std::vector<std::string> rows = all_rows(true);
+  print(request, rows);
+  std::size_t faults = 0;
+  std::string first;
+  for (const std::string& row : rows) {
+    const Json fault = Json::parse(row).value("fault", Json());
+    if (!fault.is_null() && faults++ == 0) first = fault.get<std::string>();
+  }
+  if (faults == 0) return;
+  std::cout.flush();
+  const bool sweep = !request.as<control::ping::Test>()->name;
+  throw std::runtime_error(sweep ? std::to_string(faults) + " of " +
+                                       std::to_string(rows.size() - 1) + " failed the test"
+                                 : first);
 }
 
 // On a terminal the table is redrawn each second. Anywhere else it is printed once.

@@ -25,6 +25,7 @@ class Session {
   std::optional<std::string> next_row(bool patient);
   std::vector<std::string> all_rows(bool patient = false);
   void print(const control::Request& request, std::span<const std::string> rows) const;
+  void test(const control::Request& request);
   void top(const control::protection::Top& request);
   void capture(const control::Capture& request);
 

@@ -104,6 +104,22 @@ std::optional<wire::MepId> parse_mep_id(const std::string& text) {
   return id;
 }
 
+std::optional<wire::SectionId> parse_section_id(const std::string& text) {
+  auto parts = split(text, "::");
+  if (parts.size() == 2) parts.insert(parts.begin(), "0");
+  if (parts.size() != 3) return std::nullopt;
+  wire::SectionId id;
+  const auto node = parse_ipv4(parts[1]);
+  if (!node || !read_number(parts[0], id.global) || !read_number(parts[2], id.interface))
+    return std::nullopt;
+  id.node = static_cast<std::uint32_t>(*node);
+  return id;
+}
+
+std::string to_string(const wire::SectionId& id) {
+  return fmt::format("{}::{}::{}", id.global, to_string(Ipv4{id.node}), id.interface);
+}
+
 std::string to_string(Ipv4 id) { return to_string(to_address(id)); }
 
 std::string to_string(const Address& address) {

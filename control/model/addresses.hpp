@@ -49,6 +49,8 @@ std::optional<Ipv4> parse_unicast_ipv4(const std::string& text);
 std::optional<NextHop> parse_next_hop(const std::string& text);
 // Global_ID::Node_ID::Tunnel_Num::LSP_Num (RFC 6370 section 5.2.1). The first may be left out.
 std::optional<wire::MepId> parse_mep_id(const std::string& text);
+// Global_ID::Node_ID::IF_Num (RFC 6370 section 7.2.1). The first may be left out.
+std::optional<wire::SectionId> parse_section_id(const std::string& text);
 
 std::string to_string(Ipv4 id);
 std::string to_string(const Address& address);
@@ -56,5 +58,6 @@ std::string to_string(const Endpoint& endpoint);
 std::string to_string(const wire::Mac& mac);
 std::string to_string(const NextHop& hop);
 std::string to_string(const wire::MepId& id);
+std::string to_string(const wire::SectionId& id);
 
 }  // namespace pscd::config

@@ -1,5 +1,6 @@
 #include "control/model/declare.hpp"
 #include "control/node/rows.hpp"
+#include "engine/psc/limits.hpp"
 #include "engine/shard.hpp"
 
 namespace pscd::config {
@@ -11,10 +12,13 @@ constexpr auto driver_names = std::to_array<std::string_view>({"af_xdp", "af_pac
 constexpr Formed<Endpoint> any_endpoint{parse_endpoint,
                                         "an address and port such as \"127.0.0.1:9378\""};
 
+constexpr Formed<wire::SectionId> any_section_id{
+    parse_section_id, "global id, node id and the index of a port, such as \"0::192.0.2.2::7\""};
 constexpr Formed<Ipv4> any_host{parse_unicast_ipv4, "a host's IPv4 address such as \"192.0.2.1\""};
 
 const char* daemons_key_of_port(const Row& row) {
   const auto& port = static_cast<const Port&>(row);
+  if (port.cc_interval) return "cc_interval";
   return port.rate != 0 ? "rate" : port.address ? "address" : nullptr;
 }
 
@@ -71,6 +75,8 @@ const RowKind Port::row_kind =
         .add("bandwidth", &Port::bandwidth, Rate{})
         .add("rate", &Port::rate, Rate{64'000})
         .add("address", &Port::address, any_host)
+        .add("cc_interval", &Port::cc_interval, PeriodOrOff{within(limits::cc_interval)})
+        .add("peer_mep_id", &Port::peer_mep_id, any_section_id)
         .done();
 
 const RowKind Setting::row_kind =

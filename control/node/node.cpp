@@ -52,7 +52,7 @@ void Node::start() {
 
 // Gives the workers rows that the model has already.
 void Node::apply_unedited(Change& change) {
-  PortStates::put_settings(change);
+  ports_.put_settings(change);
   for (Participant* participant : participants_) participant->prepare(change);
   dataplane_.commit(dataplane_.prepare(std::move(change.update)));
   for (Participant* participant : participants_) participant->commit(change);

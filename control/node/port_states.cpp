@@ -25,10 +25,16 @@ PortStates::PortStates(const Model& model, fastpath::Dataplane& dataplane, Event
   }
 }
 
-void PortStates::put_settings(Change& change) {
+void PortStates::put_settings(Change& change) const {
   for (const Row* row : change.touched) {
-    if (const auto* port = as<Port>(row))
-      change.update.port_settings.emplace_back(port->id, port->settings());
+    const auto* port = as<Port>(row);
+    if (port == nullptr) continue;
+    change.update.port_settings.emplace_back(port->id, port->settings());
+    if (dataplane_.hosted() || port->id >= most_ports) continue;
+    change.update.sections.emplace_back(
+        port->id,
+        oam::SectionConfig{port->cc_interval, dataplane_.features(port->id).mac,
+                           port->mep_id(*model_.find<config::Node>()), port->peer_mep_id});
   }
 }
 
@@ -46,6 +52,7 @@ void PortStates::prepare(Change& change) const {
     }
     change.update.ports.push_back({static_cast<std::uint16_t>(row.id), std::nullopt});
     if (after != nullptr) change.update.ports.back().spec = *as<Port>(after);
+    if (after == nullptr) change.update.sections.emplace_back(row.id, oam::SectionConfig{});
   }
 }
 
@@ -62,15 +69,35 @@ void PortStates::catch_up() {
     const bool up = dataplane_.link_up(port->id);
     const bool new_reason = !reason.empty() && reason != state.why_not_open;
     state.why_not_open = reason;
-    if (state.link.up == up && !new_reason) continue;
-    if (state.link.up != up)
-      state.link = {up, std::chrono::steady_clock::now(), state.link.counted_since};
+    const oam::SectionState& section = dataplane_.section(port->id);
+    log_section(*port, std::exchange(state.section, section), section);
+    if (const bool usable = up && !section.failed(); state.link.up != usable)
+      state.link = {usable, std::chrono::steady_clock::now(), state.link.counted_since};
+    if (std::exchange(state.carrier, up) == up && !new_reason) continue;
     log_.note(*port, "link",
               up           ? "link up"
               : new_reason ? "link down: " + reason
                            : "link down",
               !up);
   }
+}
+
+void PortStates::log_section(const Port& port, const oam::SectionState& before,
+                             const oam::SectionState& now) {
+  if (!now.check.enabled) return;
+  const auto note = [&](const char* text, bool trouble) {
+    log_.note(port, "continuity", text, trouble);
+  };
+  // A failure may have come and gone since the last look.
+  const bool failed = now.failures != before.failures;
+  if (now.misconnected && !before.misconnected) {
+    note("section check failed: the far end is not the one expected, or the link is looped", true);
+  } else if (failed) {
+    note("section check failed: loss of continuity", true);
+  }
+  if (now.check.up && (failed || !before.check.up)) note("section check up", false);
+  if (now.check.switched_off && !before.check.switched_off)
+    note("section check down: it is off at the far end, so the link is not watched", true);
 }
 
 std::vector<const Row*> PortStates::outdated() const {

@@ -28,11 +28,12 @@ class PortStates {
   // Adds the ports whose device the change adds, alters or removes to its update.
   void prepare(Change& change) const;
   // Adds the settings of the touched ports. prepare() does that too.
-  static void put_settings(Change& change);
+  void put_settings(Change& change) const;
   void commit(const Change& change) noexcept;
 
   // Logs the links that have changed.
   void catch_up();
+  // A port whose section has failed is down too.
   const LinkState& link(const config::Port& port) const { return states_[port.id].link; }
 
   // The ports whose address or MTU has changed, and every row that refers to one, directly or not.
@@ -46,7 +47,12 @@ class PortStates {
     std::string why_not_open{};
     wire::Mac mac{};
     std::uint32_t mtu = 0;
+    bool carrier = false;  // these two as last logged
+    oam::SectionState section{};
   };
+
+  void log_section(const config::Port& port, const oam::SectionState& before,
+                   const oam::SectionState& now);
 
   const Model& model_;
   fastpath::Dataplane& dataplane_;

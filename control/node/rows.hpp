@@ -44,9 +44,14 @@ struct Port : RowOf<Port>, fastpath::PortSpec {
   Bandwidth bandwidth = 10'000'000'000;
   Bandwidth rate = 0;  // 0: it is not shaped
   std::optional<Ipv4> address;
+  std::optional<Duration> cc_interval;  // of its section; empty: off
+  std::optional<wire::SectionId> peer_mep_id;
 
   fastpath::PortSettings settings() const {
-    return {rate, static_cast<std::uint32_t>(address.value_or(Ipv4{}))};
+    return {rate, static_cast<std::uint32_t>(address.value_or(Ipv4{})), cc_interval.has_value()};
+  }
+  wire::SectionId mep_id(const Node& node) const {
+    return {0, static_cast<std::uint32_t>(node.node_id), index};
   }
   bool operator==(const Port&) const = default;
 };
@@ -69,6 +74,7 @@ namespace pscd::control {
 namespace space {
 // An assigned ifIndex keeps well clear of the kernel's, which snmpd serves in the same table.
 inline constexpr Space if_index{1'000'000'001, config::lsp_if_index_base};
+inline constexpr Space in_label{};  // one space for all ports, and for all that has labels
 }  // namespace space
 
 inline std::uint32_t setting(const Model& model, std::string_view name,

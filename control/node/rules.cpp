@@ -46,6 +46,8 @@ void admit(Admission& in, const Port& port) {
               "expected a multicast address with no other use, such as "
               "\"03:00:00:00:00:01\"");
   }
+  if (port.peer_mep_id && !port.cc_interval)
+    in.refuse("peer_mep_id", "verification is part of the section's check; set cc_interval");
   const bool kernel = port.device.empty();
   const std::string hardware = kernel ? port.interface : one_spelling(port.device);
   in.claim(port_hardware, kernel, std::hash<std::string>{}(hardware),

@@ -17,6 +17,10 @@ const char* daemons_key_of_lsp(const Row& row) {
   return lsp.vlan != 0 ? "vlan" : lsp.next_hop_to_resolve() != nullptr ? "next_hop" : nullptr;
 }
 
+const char* daemons_key_of_domain(const Row& row) {
+  return static_cast<const Domain&>(row).shares() ? "type" : nullptr;
+}
+
 bool is_about_lsp(const Event& event) {
   return !is_about_domain(event) && !is_about_service(event);
 }
@@ -64,6 +68,7 @@ const RowKind Domain::row_kind =
                   .renamable = true,
                   .may_omit = disabled_needs_only_a_name,
                   .fit_to_file = disable_if_incomplete,
+                  .key_for_the_daemon = daemons_key_of_domain,
                   .is_subject_of = is_about_domain})
         .add("name", &Row::name, Text{longest_domain_name}, required)
         .add("index", &Row::index, Integer<std::uint32_t>{1, UINT32_MAX})
@@ -72,6 +77,7 @@ const RowKind Domain::row_kind =
         .add("enabled", &Domain::enabled, Boolean{})
         .add("mode", &Domain::mode, Keyword<psc::Mode>{psc::mode_names})
         .add("type", &Domain::type, Keyword<psc::ProtectionType>{psc::type_names})
+        .add("member", &Domain::member, Integer<std::uint8_t>{1, 255})
         .add("revertive", &Domain::revertive, Boolean{})
         .add("capabilities_tlv", &Domain::capabilities_tlv, Boolean{})
         .add("wait_to_restore", &Domain::wait_to_restore, within(limits::wait_to_restore))

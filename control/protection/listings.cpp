@@ -20,6 +20,7 @@ void list_domain(Instance& instance, const Domain& domain, const psc::DomainStat
               {"enabled", "1 if it has both paths and may switch"})
       .column("mode", name_in(psc::mode_names, domain.mode))
       .column("type", name_in(psc::type_names, domain.type))
+      .detail("member", domain.shares() ? Json(domain.member) : Json())
       .detail("revertive", domain.revertive)
       .detail("working", name_or_null(domain.working))
       .detail("protection", name_or_null(domain.protection))
@@ -27,6 +28,9 @@ void list_domain(Instance& instance, const Domain& domain, const psc::DomainStat
               {"state", "1 for its state", 1, "state"})
       .column("active", name_in(psc::path_names, status.active),
               {"active", "1 for the path selected", 1, "path"})
+      .detail("holder", status.holder != 0 ? Json(status.holder) : Json())
+      .detail("waiting", domain.shares() ? Json(status.waiting) : Json(),
+              {"waiting", "1 while it needs its shared path and another domain has it"})
       .detail("bridges_both", status.bridges_both)
       .column("sent", wire::to_string(status.sent))
       // Until a message comes, the state machine takes the far end to have no request.
@@ -57,12 +61,14 @@ void show_lsps(Node& node, Instance& instance, const Show& request, Listing& out
   for (const oam::LspStatus& status : instance.placement().status(lsps)) {
     const Lsp& lsp = **next++;
     const Domain* domain = node.model().first_user<Domain>(lsp);
+    const Row* transit = node.model().holder(space::transit_legs, lsp.id);
     const auto next_hop = instance.placement().next_hops().of(lsp);
     out.column("name", lsp.name)
         .detail("index", lsp.index)
         .detail("storage", storage_of(lsp))
         .column("port", lsp.port)
         .detail("domain", domain != nullptr ? Json(domain->name) : Json())
+        .detail("transit", transit != nullptr ? Json(transit->name) : Json())
         .detail("in_label", ordinal(lsp.in_label))
         .detail("out_label", ordinal(lsp.out_label))
         .detail("vlan", lsp.vlan != 0 ? Json(lsp.vlan) : Json())

@@ -15,6 +15,7 @@ Placement::Placement(const Model& model, fastpath::Dataplane& dataplane)
 std::vector<const Lsp*> Placement::prepare(Change& change, const Remembered& remembered) {
   lsps_.begin();
   domains_.begin();
+  put_.clear();
   fastpath::Update& update = change.update;
   std::vector<const Row*> rows = change.touched;
   for (const auto& [before, after] : change.edits) {
@@ -24,6 +25,10 @@ std::vector<const Lsp*> Placement::prepare(Change& change, const Remembered& rem
       for (const psc::Path path : psc::both_paths)
         rows.push_back(model_.find<Lsp>(domain->lsp(path)));
     }
+    for (const Row* row : {before, after}) {
+      if (row != nullptr && transits_ != nullptr)
+        std::ranges::copy_if(transits_->legs_of(*row), std::back_inserter(rows), std::identity{});
+    }
     if (after == nullptr && is<Lsp>(*before)) lsps_.remove(before->id, update.removed_lsps);
     if (after == nullptr && is<Domain>(*before))
       domains_.remove(before->id, update.removed_domains);
@@ -32,11 +37,8 @@ std::vector<const Lsp*> Placement::prepare(Change& change, const Remembered& rem
   for (const Row* row : rows) {
     if (const Domain* domain = as<Domain>(row)) put_domain(*domain, remembered, update);
   }
-  std::set<Id> done;
-  for (const auto& lsp : update.lsps) done.insert(lsp.config.id);
   for (const Row* row : rows) {
-    if (const Lsp* lsp = as<Lsp>(row); lsp != nullptr && done.insert(lsp->id).second)
-      put_lsp(*lsp, lsps_.planned(lsp->id).value_or(Place{lsps_.least_used()}).worker, update);
+    if (const Lsp* lsp = as<Lsp>(row)) put_other_lsp(*lsp, update);
   }
   for (auto& [id, spec] : update.ports) {
     if (spec) spec->tagged = has_tagged_lsp(model_, *model_.get<config::Port>(id));
@@ -49,7 +51,7 @@ std::vector<const Lsp*> Placement::prepare(Change& change, const Remembered& rem
 std::vector<const Lsp*> Placement::carry_indications(fastpath::Update& update) const {
   std::vector<const Lsp*> moving;
   std::vector<Defects*> carried;
-  for (auto& [next, config, defects] : update.lsps) {
+  for (auto& [next, config, defects, in_transit] : update.lsps) {
     if (const auto now = lsps_.of(config.id); !now || now->worker == next.worker) continue;
     moving.push_back(model_.get<Lsp>(config.id));
     carried.push_back(&defects);
@@ -64,7 +66,19 @@ void Placement::commit() noexcept {
   domains_.commit();
 }
 
-void Placement::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& update) {
+// For an LSP that no domain has put. The two legs of a transit go together, to one worker.
+void Placement::put_other_lsp(const Lsp& lsp, fastpath::Update& update) {
+  const Row* transit = model_.holder(space::transit_legs, lsp.id);
+  const auto both = transit != nullptr ? transits_->legs_of(*transit) : std::array{&lsp, &lsp};
+  const Place home = lsps_.planned(both[0]->id)
+                         .value_or(lsps_.planned(both[1]->id).value_or(Place{lsps_.least_used()}));
+  for (const Lsp* each : both) put_lsp(*each, home.worker, update);
+}
+
+std::uint32_t Placement::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& update) {
+  if (lsp.id >= put_.size()) put_.resize(lsp.id + 1U);
+  if (put_[lsp.id]) return lsps_.planned(lsp.id).value().slot;
+  put_[lsp.id] = true;
   const Domain* domain = model_.first_user<Domain>(lsp);
   const Id port = model_.find<config::Port>(lsp.port)->id;
   oam::LspConfig config{
@@ -84,11 +98,19 @@ void Placement::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::Update& u
   if (domain != nullptr) {
     config.degrade_rule = {domain->sd_threshold, domain->sd_bad_seconds, domain->sd_good_seconds};
   }
-  update.lsps.push_back({lsps_.put(lsp.id, worker, update.removed_lsps), config});
+  const bool in_transit = model_.holder(space::transit_legs, lsp.id) != nullptr;
+  if (in_transit) {
+    config.cc_interval.reset();
+    config.measure = false;
+    config.mep_id = config.peer_mep_id = std::nullopt;
+  }
+  const Place place = lsps_.put(lsp.id, worker, update.removed_lsps);
+  update.lsps.push_back({place, config, {}, in_transit});
+  return place.slot;
 }
 
 // A domain stays on its worker. A new one goes where its working LSP is, so that no session that
-// is about to carry traffic has to move.
+// is about to carry traffic has to move. But a 1:n domain goes where its shared LSP is.
 void Placement::put_domain(const Domain& domain, const Remembered& remembered,
                            fastpath::Update& update) {
   if (!domain.complete()) return domains_.remove(domain.id, update.removed_domains);
@@ -98,13 +120,12 @@ void Placement::put_domain(const Domain& domain, const Remembered& remembered,
        {lsps_.planned(lsps[1]->id), lsps_.planned(lsps[0]->id), domains_.planned(domain.id)}) {
     if (existing) worker = existing->worker;
   }
+  if (const auto shared = lsps_.planned(lsps[1]->id); shared && domain.shares())
+    worker = shared->worker;
   ShardConfig::Domain placed{
       domain, {}, remembered.path_of(domain.name), remembered.orders_of(domain.name)};
   placed.config.id = domain.id;
-  for (std::size_t i = 0; i < lsps.size(); ++i) {
-    put_lsp(*lsps[i], worker, update);
-    placed.lsps[i] = update.lsps.back().place.slot;
-  }
+  for (std::size_t i = 0; i < lsps.size(); ++i) placed.lsps[i] = put_lsp(*lsps[i], worker, update);
   update.domains.push_back({domains_.put(domain.id, worker, update.removed_domains), placed});
 }
 
@@ -114,7 +135,10 @@ std::vector<psc::DomainStatus> Placement::status(Rows<Domain> domains) const {
 }
 
 std::vector<fastpath::LspSnapshot> Placement::status(Rows<Lsp> lsps) const {
-  return lsps_.read_each(lsps, [&](const auto& places) { return dataplane_.lsps(places); });
+  auto statuses =
+      lsps_.read_each(lsps, [&](const auto& places) { return dataplane_.lsps(places); });
+  if (transits_ != nullptr) transits_->add_counts(lsps, statuses);
+  return statuses;
 }
 
 psc::Verdict Placement::command(const Domain& domain, psc::Command command) {

@@ -10,12 +10,28 @@
 
 namespace pscd::control::protection {
 
+// What placement needs to know of the feature that joins LSPs in pairs.
+class Transits {
+ public:
+  // The LSPs of a row, if it is a transit. One that does not exist is null.
+  virtual std::array<const config::Lsp*, 2> legs_of(const Row& row) const = 0;
+  // Their frames are counted with the transit's.
+  virtual void add_counts(std::span<const config::Lsp* const> lsps,
+                          std::span<fastpath::LspSnapshot> statuses) const = 0;
+
+ protected:
+  ~Transits() = default;
+};
+
 class Placement {
  public:
   template <typename R>
   using Rows = std::span<const R* const>;
 
   Placement(const Model& model, fastpath::Dataplane& dataplane);
+
+  // Call it before the node starts.
+  void set_transits(const Transits& transits) { transits_ = &transits; }
 
   // Adds the change's LSPs and domains to its update. A new domain starts as it is `remembered`.
   // Returns the LSPs that will move to another worker.
@@ -49,7 +65,9 @@ class Placement {
 
  private:
   const Slots& slots_of(const Row& row) const { return is<config::Lsp>(row) ? lsps_ : domains_; }
-  void put_lsp(const config::Lsp& lsp, std::uint8_t worker, fastpath::Update& update);
+  // Returns the LSP's slot. It is put only once, however many domains share it.
+  std::uint32_t put_lsp(const config::Lsp& lsp, std::uint8_t worker, fastpath::Update& update);
+  void put_other_lsp(const config::Lsp& lsp, fastpath::Update& update);
   void put_domain(const config::Domain& domain, const Remembered& remembered,
                   fastpath::Update& update);
   std::vector<const config::Lsp*> carry_indications(fastpath::Update& update) const;
@@ -59,6 +77,8 @@ class Placement {
   Slots lsps_;
   Slots domains_;
   NextHops next_hops_;
+  const Transits* transits_ = nullptr;
+  std::vector<bool> put_;  // by id: the LSPs that the update being prepared has
 };
 
 }  // namespace pscd::control::protection

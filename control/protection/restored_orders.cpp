@@ -12,6 +12,7 @@ const char* why_not_restored(const config::Domain* domain, psc::Command command)
   if (domain == nullptr) return "the domain is no longer configured";
   if (!domain->complete()) return "the domain lacks a path";
   const bool aps_only = command == psc::Command::freeze || command == psc::Command::manual_working;
+  if (aps_only && domain->shares()) return "a 1:n domain does not have it";
   if (aps_only && domain->mode != psc::Mode::aps) return "it needs APS mode";
   return "a request of higher priority has cancelled it";
 }

@@ -47,6 +47,7 @@ struct Domain : RowOf<Domain>, psc::DomainConfig {
     return path == psc::Path::working ? working : protection;
   }
   std::string& lsp(psc::Path path) { return path == psc::Path::working ? working : protection; }
+  bool shares() const { return type == psc::ProtectionType::one_to_n; }
   bool complete() const { return !working.empty() && !protection.empty(); }
   bool operator==(const Domain&) const = default;
 };
@@ -56,7 +57,7 @@ struct Domain : RowOf<Domain>, psc::DomainConfig {
 namespace pscd::control::space {
 inline constexpr Space lsp_index{1, config::highest_lsp_index};
 inline constexpr Space domain_index{};
-inline constexpr Space in_label{};  // one space for all ports, and for all that has labels
+inline constexpr Space transit_legs{};  // by the id of an LSP: the transit that has it
 }  // namespace pscd::control::space
 
 namespace pscd::control::protection {

@@ -11,6 +11,7 @@ namespace {
 using config::Domain;
 using config::Lsp;
 
+constexpr Space members{};     // by protection LSP and number
 constexpr Space out_labels{};  // by port, label, VLAN and next hop
 
 // The next hop fills 48 bits, and one more says which kind of address it is.
@@ -43,8 +44,31 @@ void admit(Admission& in, const Lsp& lsp) {
   }
 }
 
+// The members that are there already agree with one another, so one of them stands for all.
+void admit_member(Admission& in, const Domain& domain) {
+  if (domain.member == 0) in.refuse("member", "missing; a 1:n domain has a number from 1 to 255");
+  if (!domain.revertive)
+    in.refuse("revertive", "a 1:n domain is revertive, or it would keep the shared path");
+  const Lsp* shared = in.model.find<Lsp>(domain.protection);
+  const Domain* other = shared != nullptr ? in.model.first_user<Domain>(*shared) : nullptr;
+  const bool joins = other != nullptr && other != &domain && other->shares() &&
+                     other->protection == domain.protection;
+  joins ? in.use(kind_of<Lsp>, domain.protection, "protection")
+        : in.take(kind_of<Lsp>, domain.protection, "protection");
+  if (joins && other->mode != domain.mode) {
+    in.refuse("mode",
+              fmt::format("{} shares {} and has the other mode", title(*other), title(*shared)),
+              other);
+  }
+  if (shared == nullptr || domain.member == 0) return;
+  in.claim(members, shared->id, domain.member, "member",
+           [&] { return fmt::format("member {} on {}", domain.member, title(*shared)); });
+}
+
 void admit(Admission& in, const Domain& domain) {
   in.take(kind_of<Lsp>, domain.working, "working");
+  if (domain.shares()) return admit_member(in, domain);
+  if (domain.member != 0) in.refuse("member", "is only for a domain with type = \"1:n\"");
   in.take(kind_of<Lsp>, domain.protection, "protection");
 }
 
@@ -62,13 +86,18 @@ void advise(Advice& advice, const Domain& domain) {
   }
 }
 
+// The end points at either side of a transit may check it, but their intervals are not known here.
+bool is_end_point(const Model& model, const Lsp& lsp) {
+  return model.holder(space::transit_legs, lsp.id) == nullptr;
+}
+
 // The jitter takes an eighth off the average interval.
 void advise(Advice& advice, const config::Port& port) {
   constexpr double too_much = 0.2;
   if (port.rate == 0) return;
   double checks = 0;
   for (const Lsp* lsp : advice.model.users<Lsp>(port)) {
-    if (lsp->cc_interval)
+    if (lsp->cc_interval && is_end_point(advice.model, *lsp))
       checks += 8.0 / 7 / std::chrono::duration<double>(*lsp->cc_interval).count();
   }
   const double share = checks * 8 * fastpath::bytes_on_the_line(wire::shortest_frame) /

@@ -26,7 +26,8 @@ void Tracker::prepare(Change& change, const std::vector<const Lsp*>& moving) {
     const Domain* after = as<Domain>(edit.after);
     if (before == nullptr) continue;
     // A domain that loses or regains a path leaves or joins a worker, and no event tells of that.
-    if (after != nullptr && before->complete() != after->complete())
+    // One that shares a path may have moved to the worker of that path.
+    if (after != nullptr && (before->complete() != after->complete() || after->shares()))
       stale_domains_.push_back(after->id);
     if (after != nullptr && after->name == before->name) continue;
     store_path(change.batch, before->name, psc::Path::working);

@@ -1,15 +1,43 @@
 // The listings that every node has. The names of their fields and metrics are public.
 #include "base/wall_clock.hpp"
 #include "control/serve/commands.hpp"
+#include "engine/describe.hpp"
 
 namespace pscd::control {
 namespace {
 
 Json word_or_null(const char* word) { return word != nullptr ? Json(word) : Json(); }
 
+void add_section_fields(const Node& node, const config::Port& port,
+                        const oam::SectionStatus& status, Listing& out) {
+  const oam::SectionState& state = status.state;
+  const auto if_checked = [&](Json value) { return port.cc_interval ? std::move(value) : Json(); };
+  out.column("cc", port.cc_interval ? name_in(session_names, state.session) : "off")
+      .detail("tx_interval_us", if_checked(microseconds(status.transmit_interval)))
+      .detail("detection_us", if_checked(microseconds(status.detection_time)))
+      .detail("rdi", if_checked(state.check.remote_defect))
+      .detail("sf", if_checked(state.failed()), {"signal_fail", "1 while its section has failed"})
+      .detail("signal_failures", if_checked(state.failures),
+              {"signal_failures_total", "Times that its section has failed"})
+      .detail("defects", names_in(state.defects(), defect_names))
+      .detail("mep_id", if_checked(config::to_string(port.mep_id(node.identity()))))
+      .detail("far_mep_id",
+              status.far_mep_id ? Json(config::to_string(*status.far_mep_id)) : Json());
+}
+
+// A label that a row has been given since is no longer of interest.
+Json unknown_labels(const Model& model, const fastpath::RecentLabels& recent) {
+  std::set<std::size_t> labels;
+  for (const wire::Label label : recent.labels) {
+    if (label != wire::Label{} && model.holder(space::in_label, ordinal(label)) == nullptr)
+      labels.insert(ordinal(label));
+  }
+  return labels;
+}
+
 void show_ports(Node& node, const Show& request, Listing& out) {
   for (const config::Port* port : rows_for<config::Port>(node.model(), request)) {
-    const auto [features, counters, muted, isolated] = node.dataplane().port(port->id);
+    const auto [features, counters, muted, isolated, section] = node.dataplane().port(port->id);
     const PortAlarm alarm = alarm_of(node.dataplane(), *port);
     Json drops = Json::object();
     for (std::size_t reason = 0; reason < drop_names.size(); ++reason) {
@@ -56,7 +84,9 @@ void show_ports(Node& node, const Show& request, Listing& out) {
         .column("drops", drops, {"drops_total", "Frames dropped", 1, "reason"})
         .detail("class_drops", by_class,
                 {"class_drops_total", "Frames for which the line had no room", 1, "class"})
-        .end_row();
+        .detail("unknown_labels", unknown_labels(node.model(), counters.unknown_labels));
+    add_section_fields(node, *port, section, out);
+    out.end_row();
   }
 }
 

@@ -76,7 +76,7 @@ asio::awaitable<bool> reply_to(Request request, Clients& clients, Client& client
   const bool streams = request.kind == RequestClass::stream;
   const std::function<void()> work = [&] {
     if (streams && !clients.start_stream(client))
-      throw Refusal("too many clients are watching, capturing or verifying");
+      throw Refusal("too many clients are watching, capturing or testing");
     reply = commands.execute(request);
     client.output = std::move(reply.lines);
   };

@@ -69,6 +69,12 @@ void admit_client_side(Admission& in, const Service& service) {
 
   const Port* port = in.use<Port>(service.port, "port");
   if (!faces_one_way(in, port, kind_of<config::Lsp>)) return;
+  if (port->cc_interval) {
+    in.refuse("port",
+              fmt::format("{} has a cc_interval, which is for a port that faces the network",
+                          title(*port)),
+              port);
+  }
   if (port->address)
     in.refuse("port", title(*port) + " has an address, which only a network port can have", port);
   claim_vlans(in, service, *port);

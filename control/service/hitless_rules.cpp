@@ -23,11 +23,11 @@ void admit_hitless(Admission& in, const Service& service) {
   if (!service.control_word) in.refuse("hitless", "needs control_word = true");
   if (!service.lsp.empty()) in.refuse("hitless", "needs a 1+1 domain, and not one LSP");
   const auto* domain = in.model.find<config::Domain>(service.domain);
-  if (domain != nullptr && domain->type == psc::ProtectionType::one_to_one) {
-    in.refuse(
-        "hitless",
-        fmt::format("needs a 1+1 domain, which sends on both paths; {} is 1:1", title(*domain)),
-        domain);
+  if (domain != nullptr && (domain->type == psc::ProtectionType::one_to_one || domain->shares())) {
+    in.refuse("hitless",
+              fmt::format("needs a 1+1 domain, which sends on both paths; {} is {}", title(*domain),
+                          psc::type_names[ordinal(domain->type)]),
+              domain);
   }
 }
 

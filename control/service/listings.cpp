@@ -71,7 +71,7 @@ void show_services(const Model& model, const Instance& instance, const Show& req
     const config::Service& service = *services[i];
     const fastpath::ServiceStatus& status = statuses[i];
     const std::string down = instance.why_down(service, status);
-    const auto* signalled = model.find<config::Pseudowire>(service.name);
+    const Labels labels = labels_of(model, service);
     out.column("name", service.name)
         .detail("storage", storage_of(service))
         .detail("enabled", service.enabled, {"enabled", "1 unless it has been disabled"})
@@ -82,13 +82,9 @@ void show_services(const Model& model, const Instance& instance, const Show& req
         .detail("inner_vlan", service.inner_vlan != 0 ? Json(service.inner_vlan) : Json())
         .detail("tag", name_in(config::tag_names, service.tag))
         .column("up", down.empty(), {"up", "1 while it can carry traffic"})
-        .column("in_label",
-                label_or_null(signalled != nullptr ? signalled->in_label : service.in_label))
-        .column("out_label",
-                label_or_null(signalled != nullptr ? signalled->out_label : service.out_label))
-        .detail("control_word", signalled != nullptr && signalled->out_label != wire::Label{}
-                                    ? signalled->control_word
-                                    : service.control_word)
+        .column("in_label", label_or_null(labels.in))
+        .column("out_label", label_or_null(labels.out))
+        .detail("control_word", labels.control_word)
         .detail("pw_id", service.signalled() ? Json(service.pw_id) : Json())
         .detail("peer", name_or_null(service.peer))
         .detail("bandwidth_bps", service.bandwidth)

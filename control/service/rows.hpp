@@ -65,6 +65,17 @@ void add_client_rules(Schema& schema);
 
 // By path. An unprotected service has its LSP as both. One that is missing is null.
 std::array<const config::Lsp*, 2> paths_of(const Model& model, const config::Service& service);
+// What a service sends and expects, whether that is configured or has been signalled. A label is
+// zero until it is known.
+struct Labels {
+  wire::Label in;
+  wire::Label out;
+  bool control_word;
+};
+Labels labels_of(const Model& model, const config::Service& service);
+// The service that receives on a label, or null.
+const config::Service* service_at(const Model& model, wire::Label in_label);
+
 inline bool has_paths(const Model& model, const config::Service& service) {
   return std::ranges::count(paths_of(model, service), nullptr) == 0;
 }

@@ -62,6 +62,15 @@ void admit(Admission& in, const Service& service) {
                return fmt::format("label {} in this {}", ordinal(service.out_label),
                                   name_of(route->kind));
              });
+    // The far end could not tell such services apart on the path that their domains share.
+    const Domain* domain = as<Domain>(route);
+    const Lsp* shared =
+        domain != nullptr && domain->shares() ? in.model.find<Lsp>(domain->protection) : nullptr;
+    if (shared != nullptr) {
+      in.claim(out_labels, 2 * shared->id + 1, ordinal(service.out_label), "out_label", [&] {
+        return fmt::format("label {} on the shared {}", ordinal(service.out_label), title(*shared));
+      });
+    }
   }
 }
 
@@ -76,6 +85,18 @@ std::array<const Lsp*, 2> paths_of(const Model& model, const Service& service) {
   const Domain* domain = service.lsp.empty() ? model.find<Domain>(service.domain) : nullptr;
   return {model.find<Lsp>(domain != nullptr ? domain->working : service.lsp),
           model.find<Lsp>(domain != nullptr ? domain->protection : service.lsp)};
+}
+
+Labels labels_of(const Model& model, const Service& service) {
+  const auto* signalled = model.find<config::Pseudowire>(service.name);
+  if (signalled == nullptr) return {service.in_label, service.out_label, service.control_word};
+  return {signalled->in_label, signalled->out_label,
+          signalled->out_label != wire::Label{} ? signalled->control_word : service.control_word};
+}
+
+const Service* service_at(const Model& model, wire::Label in_label) {
+  const Row* row = model.holder(space::in_label, ordinal(in_label));
+  return as<config::Pseudowire>(row) != nullptr ? model.find<Service>(row->name) : as<Service>(row);
 }
 
 void add_rules(Schema& schema) {

@@ -16,13 +16,30 @@ void admit(Admission& in, const config::Port& port) {
 }
 
 // A service reserves its bandwidth on both paths, since either may have to carry it.
-// Nothing is pre-empted.
+// Nothing is pre-empted. The shared path of a 1:n domain carries one member at a time, so nothing
+// is reserved there, but each member must fit.
 void admit(Admission& in, const config::Service& service) {
   if (service.bandwidth == 0) return;
   std::set<const Row*> seen;
   bool refused = false;
+  const auto* domain = in.model.find<Domain>(service.domain);
   for (const Lsp* lsp : service::paths_of(in.model, service)) {
     if (lsp == nullptr) continue;
+    if (domain != nullptr && domain->shares() && lsp->name == domain->protection) {
+      const Lsp* working = in.model.find<Lsp>(domain->working);
+      const config::Bandwidth most =
+          std::min(reservable(in.model, *lsp),
+                   in.model.find<config::Port>(lsp->port) != nullptr
+                       ? reservable(in.model, *in.model.find<config::Port>(lsp->port))
+                       : 0);
+      if (!refused && working != nullptr && in.model.reserved(*working) > most) {
+        in.refuse("bandwidth",
+                  fmt::format("{} would not fit on the shared {}, which has {}", title(*domain),
+                              title(*lsp), format_rate(most)),
+                  lsp);
+      }
+      continue;
+    }
     for (const Row* link :
          {static_cast<const Row*>(lsp), in.model.find(kind_of<config::Port>, lsp->port)}) {
       if (link == nullptr || !seen.insert(link).second) continue;
@@ -64,7 +81,10 @@ void admit(Admission& in, const TeLink& link) {
   }
   for (const std::string& port : link.components)
     in.take(kind_of<config::Port>, port, "components");
-  if (in.take(kind_of<Domain>, link.domain, "domain") != nullptr) {
+  if (const auto* domain = as<Domain>(in.take(kind_of<Domain>, link.domain, "domain"))) {
+    if (domain->shares())
+      return in.refuse(
+          "domain", title(*domain) + " is 1:n, and a component cannot be in two TE links", domain);
     for (const Row* lsp : lower_layers(in.model, link)) {
       in.list(space::if_index, if_index(*lsp), *lsp);
       in.list(space::component_index, if_index(*lsp), *lsp);

@@ -19,24 +19,30 @@ enum class Defect : std::uint16_t {
   packet_loss,
   indicated_degrade,
   data_link_failure,
+  section_failure,
 };
 using Defects = Flags<Defect>;
 
 inline constexpr auto defect_names = std::to_array<std::string_view>(
     {"loss-of-continuity", "carrier-loss", "mis-connectivity", "link-down-indication",
-     "lock-report", "indicated-sf", "packet-loss", "indicated-sd", "data-link-failure"});
+     "lock-report", "indicated-sf", "packet-loss", "indicated-sd", "data-link-failure",
+     "section-failure"});
 
 // The defects that the engine is told of, and does not detect itself.
 inline constexpr std::array indications{Defect::indicated_fail, Defect::indicated_degrade,
                                         Defect::data_link_failure};
 
 // The defects that a far end also causes by stopping, when nothing is wrong with the path itself.
-inline constexpr Defects silences{Defect::loss_of_continuity, Defect::carrier_loss};
+inline constexpr Defects silences{Defect::loss_of_continuity, Defect::carrier_loss,
+                                  Defect::section_failure};
+
+// Where sections are checked, a far end that stops also has its neighbours report their links down.
+inline constexpr Defects silences_in_a_network = silences.with({Defect::link_down_indication});
 
 constexpr bool signal_fail(Defects defects) {
   return defects.has_any({Defect::loss_of_continuity, Defect::carrier_loss, Defect::misconnectivity,
                           Defect::link_down_indication, Defect::lock_report, Defect::indicated_fail,
-                          Defect::data_link_failure});
+                          Defect::data_link_failure, Defect::section_failure});
 }
 
 constexpr bool signal_degrade(Defects defects) {

@@ -20,6 +20,11 @@ class Outputs : public EventSink {
   // that.
   virtual std::uint8_t* frame(std::uint16_t port, std::size_t size, bool with_data) = 0;
 
+  // The same for the check of a section. Its frame must not wait behind the OAM of the LSPs.
+  virtual std::uint8_t* urgent_frame(std::uint16_t port, std::size_t size) {
+    return frame(port, size, false);
+  }
+
  protected:
   ~Outputs() = default;
 };

@@ -18,9 +18,9 @@ using wire::Request;
 enum class Mode : std::uint8_t { psc, aps };
 inline constexpr auto mode_names = std::to_array<std::string_view>({"psc", "aps"});
 
-// Indexed by the Protection Type field, which has no value 0.
+// Indexed by ProtectionType, which has no value 0.
 inline constexpr auto type_names =
-    std::to_array<std::string_view>({"", "1+1-unidirectional", "1:1", "1+1"});
+    std::to_array<std::string_view>({"", "1+1-unidirectional", "1:1", "1+1", "1:n"});
 
 // Numbered as the Path field of a message.
 enum class Path : std::uint8_t { working, protection };
@@ -109,6 +109,7 @@ struct Verdict {
     suspended,  // by an alarm that forbids switching
     timer_not_running,
     disabled,
+    not_in_one_to_n,
   };
   Kind kind = Kind::accepted;
   Cause by{};  // if outranked

@@ -18,7 +18,8 @@ inline bool same_route(const LspConfig& a, const LspConfig& b) {
 
 // Why these defects keep the LSP's session down, or `none`: RFC 6428 sections 3.2 and 3.7.2.
 constexpr wire::Diagnostic hold_down_reason(Defects defects) {
-  if (defects.has_any({Defect::carrier_loss, Defect::link_down_indication, Defect::lock_report})) {
+  if (defects.has_any({Defect::carrier_loss, Defect::section_failure, Defect::link_down_indication,
+                       Defect::lock_report})) {
     return wire::Diagnostic::path_down;
   }
   return defects.has(Defect::misconnectivity) ? wire::Diagnostic::misconnectivity

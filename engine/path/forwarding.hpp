@@ -24,6 +24,7 @@ struct Tally {
 
 struct alignas(64) LspForwarding {
   static constexpr std::uint32_t no_domain = ~0U;
+  static constexpr std::uint32_t shared = no_domain - 1;  // it protects the domains of a 1:n group
   std::array<std::uint8_t, wire::inner_label_at> header{};  // Ethernet and label, class 0
   bool misconnected = false;  // for services that have no selector to tell them
   std::uint16_t port = 0;

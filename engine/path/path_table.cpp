@@ -7,8 +7,6 @@
 namespace pscd::oam {
 namespace {
 
-constexpr SourceId carrier_of(std::uint16_t port) { return {port}; }
-
 // The incoming label is unique on this node and the same after a restart, so it serves as the
 // discriminator. A far end that still remembers the session is then understood at once.
 SessionConfig session_config(const LspConfig& lsp) {
@@ -24,7 +22,7 @@ SessionConfig session_config(const LspConfig& lsp) {
 }  // namespace
 
 PathTable::PathTable(SessionTable& sessions, Outputs& outputs, std::size_t capacity, Duration epoch)
-    : sources_(most_ports, capacity),
+    : ports_(capacity),
       timers_(0, capacity),
       sessions_(sessions),
       outputs_(outputs),
@@ -50,10 +48,10 @@ void PathTable::change(std::uint32_t lsp, const LspConfig& config, Instant now) 
   if (config == end_point.config()) return;
   sessions_.change(session_of(lsp), session_config(config), same_route(config, end_point.config()),
                    now);
-  if (config.port != end_point.config().port) sources_.unsubscribe_all(lsp);
+  if (config.port != end_point.config().port) ports_.unsubscribe(lsp);
   connect(lsp, config);
   end_point.reconfigure(config, now);
-  end_point.set_shared(sources_.defects_of(lsp));
+  end_point.set_shared(ports_.defects_of(lsp));
   update(lsp, now);
   // A listener that is waiting for this LSP's session would otherwise wait for ever.
   if (!config.cc_interval) listener_->path_heard(lsp, Arrival::new_session, now);
@@ -61,11 +59,11 @@ void PathTable::change(std::uint32_t lsp, const LspConfig& config, Instant now) 
 
 void PathTable::remove(std::uint32_t lsp) {
   sessions_.remove(session_of(lsp));
-  sources_.unsubscribe_all(lsp);
+  ports_.unsubscribe(lsp);
   timers_.set(lsp, never);
 }
 
-// Points the LSP's frames at its port and next hop, and subscribes it to that port's carrier.
+// Points the LSP's frames at its port and next hop, and subscribes it to that port.
 void PathTable::connect(std::uint32_t lsp, const LspConfig& config) {
   LspForwarding& forwarding = forwarding_[lsp];
   forwarding.port = config.port;
@@ -73,7 +71,7 @@ void PathTable::connect(std::uint32_t lsp, const LspConfig& config) {
   wire::encode_ethernet(forwarding.header.data(), config.next_hop, config.source);
   wire::store32(&forwarding.header[wire::ethernet_size],
                 wire::LabelEntry{config.out_label}.encode());
-  sources_.subscribe(lsp, carrier_of(config.port));
+  ports_.subscribe(lsp, config.port);
 }
 
 Drop PathTable::receive(std::uint32_t lsp, std::uint16_t port, wire::Channel channel,
@@ -144,16 +142,16 @@ void PathTable::indicate(std::uint32_t lsp, Defect defect, bool on, Instant now)
 
 void PathTable::set_carrier(std::uint16_t port, bool up, Instant now) {
   invariant(port < most_ports, "a port whose carrier changes exists");
-  sources_.set(carrier_of(port), up ? Defects{} : Defects{Defect::carrier_loss}, now);
-  // A link's first `up` changes no defect, but its sessions must still be told to send.
-  if (up) sources_.announce(carrier_of(port), now);
+  ports_.set_carrier(port, up, now);
 }
 
 void PathTable::poll(Instant now, int budget) {
-  sources_.fan_out(now, budget, [&](std::uint32_t lsp) { follow_sources(lsp, now); });
+  ports_.fan_out(
+      now, budget, [&](std::uint32_t lsp) { follow_sources(lsp, now); },
+      [&](std::uint32_t lsp) { listener_->section_heard(lsp, now); });
   timers_.expire(now, budget, [&](std::uint32_t lsp) {
     EndPoint& end_point = end_points_[lsp];
-    end_point.set_shared(sources_.defects_of(lsp));
+    end_point.set_shared(ports_.defects_of(lsp));
     const bool new_second = end_point.expire(now);
     update(lsp, now);
     if (new_second) send_each_second(lsp, now);
@@ -162,13 +160,15 @@ void PathTable::poll(Instant now, int budget) {
 }
 
 void PathTable::follow_sources(std::uint32_t lsp, Instant now) {
-  const Defects shared = sources_.defects_of(lsp);
+  const Defects shared = ports_.defects_of(lsp);
   if (shared.empty()) {
     // The port has discarded the session's packets so far, and the next may be a second away.
     listener_->path_heard(lsp, Arrival::new_session, now);
     sessions_.send_by(session_of(lsp), now + stagger * lsp);
   }
   if (end_points_[lsp].set_shared(shared)) update(lsp, now);
+  if (shared.empty() && section(lsp).check.up && !sessions_[session_of(lsp)].enabled)
+    listener_->session_came_up(lsp, now);
 }
 
 void PathTable::send_each_second(std::uint32_t lsp, Instant now) {
@@ -217,6 +217,8 @@ void PathTable::update(std::uint32_t lsp, Instant now) {
     forwarding_[lsp].misconnected = misconnected;
   report_defects(lsp, before, now);
   listener_->defects_changed(lsp, before, now);
+  if (transits_ != nullptr && forwarding_[lsp].domain == LspForwarding::no_domain)
+    transits_->defects_changed(lsp, now);
 }
 
 // New defects are reported first, so that one which replaces another does not look like a recovery.

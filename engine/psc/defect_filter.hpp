@@ -59,7 +59,7 @@ class DefectFilter {
   // a manual switch, and if that path is working, also a wait to restore. Such a failure is not
   // taken back once the machine has been given it.
   bool withholds(const Machine& machine, Path path) const {
-    if (!deferred(path) || signal_fail(of(path).without(silences))) return false;
+    if (!deferred(path) || signal_fail(of(path).without(silences_in_a_network))) return false;
     const bool would_cancel = path == Path::working || machine.governing().input == Input::MS_W;
     return path == machine.selector() || (would_cancel && !machine.failed(path));
   }

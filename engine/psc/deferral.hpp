@@ -7,7 +7,7 @@
 // deferred, and a cut is repaired at once.
 //
 // All times here are on the DetectionClock. `detection` is the detection time of this path's
-// session at its agreed rate.
+// check at its agreed rate. That check is its own session, or the one of its port's section.
 #pragma once
 
 #include <algorithm>
@@ -19,14 +19,6 @@ namespace pscd::psc {
 
 class Deferral {
  public:
-  // This path has been heard again.
-  void heard(oam::Arrival arrival, Duration detection, Instant now) {
-    // A gap soon after a handshake must not hide that there was a handshake.
-    const bool handshake = arrival != oam::Arrival::after_gap;
-    if (handshake || now > heard_at_ + 2 * detection) heard_by_handshake_ = handshake;
-    heard_at_ = now;
-  }
-
   // This path has fallen silent, and so has its partner, or nothing is known of the partner. The
   // deferral lasts until the partner is heard, but not beyond `limit`.
   void fall_silent_together(Instant limit) {
@@ -34,22 +26,22 @@ class Deferral {
     until_ = never;
     limit_ = limit;
     partner_had_gap_ = false;
-    heard_at_ = Instant::min();
   }
 
   // This path has fallen silent while its partner is being heard. That is a cut, unless the partner
-  // has only just come back or this core has just been paused.
-  void fall_silent_alone(const Deferral& partner, oam::DetectionClock::Pause own_pause,
-                         Duration detection, Instant now) {
+  // has only just come back or this core has just been paused. If the partner's silence would only
+  // be reported from afar, it gets the time `to_report` that.
+  void fall_silent_alone(oam::Heard partner, oam::DetectionClock::Pause own_pause,
+                         Duration detection, Duration to_report, Instant now) {
     // Twice the detection time allows for a paused node that reads its two queues in turn.
     const auto recent = [&](Instant then) { return now < then + 2 * detection; };
     // The far end may have taken the session down during our pause, and the packet that said so may
     // have been dropped from a full queue.
     const bool after_pause = own_pause.length > detection / 2 && recent(own_pause.ended);
-    const bool after_handshake = partner.heard_by_handshake_ && recent(partner.heard_at_);
+    const bool after_handshake = partner.by_handshake && recent(partner.at);
     fall_silent_together(never);
-    until_ =
-        after_pause || after_handshake ? now + oam::handshake_time : partner.heard_at_ + detection;
+    until_ = after_pause || after_handshake ? now + oam::handshake_time : partner.at + detection;
+    until_ = std::max(until_, now + to_report);
     active_ = until_ > now;
   }
 
@@ -66,9 +58,9 @@ class Deferral {
   }
 
   // At review_due(), this ends the deferral or extends it.
-  void review(bool partner_silent, Duration detection, Instant now) {
+  void review(bool partner_silent, oam::Heard own, Duration detection, Instant now) {
     // A path on which packets are arriving again gets the time to bring its session up.
-    const Instant up_by = heard_at_ + std::max(oam::handshake_time, detection);
+    const Instant up_by = own.at + std::max(oam::handshake_time, detection);
     until_ = partner_silent ? never : std::max(until_, up_by);
     active_ = review_due() > now;
   }
@@ -79,10 +71,8 @@ class Deferral {
   Instant review_due() const { return active_ ? std::min(until_, limit_) : never; }
 
  private:
-  Instant heard_at_ = Instant::min();
   Instant until_ = never;
   Instant limit_ = never;
-  bool heard_by_handshake_ = false;
   bool active_ = false;
   bool partner_had_gap_ = false;  // since this path fell silent
 };

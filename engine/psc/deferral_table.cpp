@@ -27,97 +27,127 @@ void DeferralTable::add(std::uint32_t lsp) {
 void DeferralTable::pair(std::uint32_t working, std::uint32_t protection) {
   unpair(working);
   unpair(protection);
-  for (const auto& [lsp, other] : {std::pair{working, protection}, {protection, working}}) {
-    set_partner(lsp, other);
-    if (paths_.defects(lsp).has_any(silences) && paths_.is_silent(other)) {
-      entries_[lsp].deferral.fall_silent_together(never);
-    }
-  }
+  set_partner(working, protection);
+  set_partner(protection, working);
 }
 
 void DeferralTable::unpair(std::uint32_t lsp) {
-  for (const std::uint32_t each : {partner(lsp), lsp}) {
-    if (each == no_partner) continue;
-    set_partner(each, no_partner);
-    cancel(each);
-    timers_.set(each, never);
-  }
+  if (const std::uint32_t other = partner(lsp); other != no_partner && partner(other) == lsp)
+    set_partner(other, no_partner);
+  set_partner(lsp, no_partner);
 }
 
 void DeferralTable::set_partner(std::uint32_t lsp, std::uint32_t partner) {
   entries_[lsp].partner = partner;
-  sessions_.set_sibling(oam::session_of(lsp), partner == no_partner
-                                                  ? std::nullopt
-                                                  : std::optional(oam::session_of(partner)));
+  cancel(lsp);
+  timers_.set(lsp, never);
+  if (partner == no_partner) return sessions_.set_sibling(oam::session_of(lsp), std::nullopt);
+  sessions_.set_sibling(oam::session_of(lsp), oam::session_of(partner));
+  if (paths_.defects(lsp).has_any(paths_.silences_of(lsp)) && paths_.is_silent(partner))
+    fall_silent_together(lsp, never);
 }
 
 void DeferralTable::path_heard(std::uint32_t lsp, oam::Arrival arrival, Instant now) {
-  entries_[lsp].deferral.heard(arrival, detection(lsp), clock().at(now));
-  const std::uint32_t other = partner(lsp);
-  if (other == no_partner || !deferred(other) || paths_.is_silent(lsp)) return;
-  Deferral& waiting = entries_[other].deferral;
-  // A packet at the slow rate starts the other path's time to follow, but does not extend it.
-  if (arrival == oam::Arrival::slow_rate && !waiting.awaits_partner()) return;
-  waiting.partner_heard(arrival, detection(other), clock().at(now));
-  timers_.set(other, waiting.review_due());
-  // The other path's last packet may have reached a far end that was stopped.
-  sessions_.retry_handshake(oam::session_of(other), now);
+  entries_[lsp].heard.note(arrival, detection(lsp), clock().at(now));
+  partner_heard(partner(lsp), lsp, arrival, now);
 }
 
-bool DeferralTable::fall_silent(std::uint32_t lsp, const Machine& machine, Instant now) {
+void DeferralTable::partner_heard(std::uint32_t lsp, std::uint32_t heard, oam::Arrival arrival,
+                                  Instant now) {
+  if (lsp == no_partner || !deferred(lsp) || partner(lsp) != heard || paths_.is_silent(heard))
+    return;
+  Deferral& waiting = entries_[lsp].deferral;
+  // A packet at the slow rate starts this path's time to follow, but does not extend it.
+  if (arrival == oam::Arrival::slow_rate && !waiting.awaits_partner()) return;
+  waiting.partner_heard(arrival, detection(lsp), clock().at(now));
+  timers_.set(lsp, waiting.review_due());
+  // This path's last packet may have reached a far end that was stopped.
+  sessions_.retry_handshake(oam::session_of(lsp), now);
+}
+
+bool DeferralTable::fall_silent(std::uint32_t lsp, Stance domain, Instant now) {
   const std::uint32_t other = partner(lsp);
   if (other == no_partner) return false;
-  Deferral& own = entries_[lsp].deferral;
-  Deferral& others = entries_[other].deferral;
-  if (shows_far_end_running(other) ||
-      (!machine.bidirectional() && can_receive_on_partner(lsp, now))) {
-    own.fall_silent_alone(others, clock().last_pause(), detection(lsp), clock().at(now));
-    timers_.set(lsp, own.review_due());
+  const Check theirs = check_of(other, lsp);
+  if (shows_far_end_running(other, theirs) ||
+      (!domain.bidirectional && can_receive_on_partner(lsp, now))) {
+    // A section says nothing of a far end beyond a transit node. If that far end has stopped, its
+    // two neighbours find out up to one interval apart, and half an interval more allows for delay.
+    const bool from_afar = theirs.of_section && !paths_.defects(lsp).has_any(silences);
+    const Duration own_detection = detection(lsp);
+    Entry& own = entries_[lsp];
+    own.heard.at = Instant::min();
+    own.deferral.fall_silent_alone(heard(other), clock().last_pause(), own_detection,
+                                   from_afar ? theirs.detection / 2 : 0s, clock().at(now));
+    timers_.set(lsp, own.deferral.review_due());
     return false;
   }
-
   const Defects other_defects = paths_.defects(other);
-  const bool second_failure = signal_fail(other_defects) && !others.active();
+  const bool second_failure = signal_fail(other_defects) && !deferred(other);
   // Under a forced switch there is no limit. It keeps the traffic off a fibre that is being worked
   // on, and SF-P could cancel it.
-  const bool limited = second_failure && paths_.forwarding(lsp).path == Path::protection &&
-                       machine.governing().input != Input::FS;
-  own.fall_silent_together(limited ? clock().at(now) + double_failure_time : never);
-  timers_.set(lsp, own.review_due());
-  if (!second_failure || !other_defects.has_any(silences)) return false;
+  const bool limited =
+      second_failure && paths_.forwarding(lsp).path == Path::protection && !domain.forced;
+  fall_silent_together(lsp, limited ? clock().at(now) + double_failure_time : never);
+  if (!second_failure || !other_defects.has_any(paths_.silences_of(other)) || partner(other) != lsp)
+    return false;
   // Defer the earlier failure too, so that neither path draws the traffic by being the first back.
-  others.fall_silent_together(never);
-  timers_.set(other, never);
+  fall_silent_together(other, never);
   return true;
+}
+
+void DeferralTable::fall_silent_together(std::uint32_t lsp, Instant limit) {
+  entries_[lsp].heard.at = Instant::min();
+  entries_[lsp].deferral.fall_silent_together(limit);
+  timers_.set(lsp, limit);
 }
 
 void DeferralTable::review(std::uint32_t lsp, Instant now) {
   const std::uint32_t other = partner(lsp);
   packet_invariant(other != no_partner, "only a path with a partner is deferred");
   // A partner in the middle of a handshake proves nothing, as the far end may have stopped again.
-  const bool in_handshake = !shows_far_end_running(other) && !long_down(other, now);
-  entries_[lsp].deferral.review(paths_.is_silent(other) || in_handshake, detection(lsp),
+  const Check theirs = check_of(other, lsp);
+  const bool in_handshake = !shows_far_end_running(other, theirs) && !long_down(theirs, now);
+  const bool by_section = paths_.defects(lsp).has(Defect::section_failure);
+  entries_[lsp].deferral.review(paths_.is_silent(other) || in_handshake,
+                                by_section ? heard(lsp) : entries_[lsp].heard, detection(lsp),
                                 clock().at(now));
+}
+
+// An LSP is judged by its section's check if that is the faster. But a session that has timed out,
+// as that of `failing` may have, is compared with another session.
+DeferralTable::Check DeferralTable::check_of(std::uint32_t lsp, std::uint32_t failing) const {
+  const auto& section = paths_.section(lsp);
+  const oam::Session& own = sessions_[oam::session_of(lsp)];
+  const bool by_section =
+      section.check.enabled &&
+      (!own.enabled || (section.check.detection < own.agreed_detection_time &&
+                        !paths_.defects(failing).has(Defect::loss_of_continuity)));
+  if (by_section) return {section.check, section.fell_at, true};
+  return {sessions_.state(oam::session_of(lsp)), own.fell_at, false};
+}
+
+oam::Heard DeferralTable::heard(std::uint32_t lsp) const {
+  return std::ranges::max(entries_[lsp].heard, paths_.section(lsp).heard, {}, &oam::Heard::at);
 }
 
 // True if the LSP has missed no packet, although it would have if the far end had stopped. An LSP
 // that expects no packets counts as well, or a cut of its partner would never be repaired.
-bool DeferralTable::shows_far_end_running(std::uint32_t lsp) const {
-  const oam::Session& own = session(lsp);
-  return !paths_.is_silent(lsp) &&
-         (!own.enabled || own.bfd.at_agreed_rate() || own.bfd.switched_off());
+bool DeferralTable::shows_far_end_running(std::uint32_t lsp, const Check& check) const {
+  return !paths_.is_silent(lsp) && (!check.enabled || check.at_agreed_rate || check.switched_off);
 }
 
-bool DeferralTable::long_down(std::uint32_t lsp, Instant now) const {
-  return clock().at(now) > session(lsp).fell_at + longest_handshake;
+bool DeferralTable::long_down(const Check& check, Instant now) const {
+  return clock().at(now) > check.fell_at + longest_handshake;
 }
 
 // A unidirectional end can use a path that has failed only in the other direction. It does not wait
 // up to a second for the next packet on that path.
 bool DeferralTable::can_receive_on_partner(std::uint32_t lsp, Instant now) const {
   const std::uint32_t other = partner(lsp);
-  return !paths_.is_silent(other) && session(other).bfd.remote_defect() && long_down(other, now) &&
-         !(session(lsp).bfd.lost() && sessions_.timed_out_slowly(oam::session_of(lsp)));
+  const Check theirs = check_of(other, lsp);
+  return !paths_.is_silent(other) && theirs.remote_defect && long_down(theirs, now) &&
+         !check_of(lsp, lsp).lost_slowly;
 }
 
 }  // namespace pscd::psc

@@ -5,7 +5,6 @@
 
 #include "engine/path/path_table.hpp"
 #include "engine/psc/deferral.hpp"
-#include "engine/psc/machine.hpp"
 
 namespace pscd::psc {
 
@@ -18,14 +17,25 @@ class DeferralTable {
   void add(std::uint32_t lsp);
   // Makes two LSPs partners. If both are silent already, their signal fails are deferred.
   void pair(std::uint32_t working, std::uint32_t protection);
+  // In a 1:n group every working LSP has the shared one as its partner, which has only the working
+  // LSP of the member that holds it, if any. This sets one such direction.
+  void set_partner(std::uint32_t lsp, std::uint32_t partner);
   // Parts an LSP from its partner, and ends the deferrals of both.
   void unpair(std::uint32_t lsp);
 
   void path_heard(std::uint32_t lsp, oam::Arrival arrival, Instant now);
-  // The LSP has got its first defect among `silences`, and `machine` is that of its domain. Returns
-  // true if the partner's signal fail has become deferred as well.
-  bool fall_silent(std::uint32_t lsp, const Machine& machine, Instant now);
-  // The LSP has no defect among `silences`.
+  // Tells an LSP that is deferred that its partner has been heard. path_heard() does that too.
+  void partner_heard(std::uint32_t lsp, std::uint32_t heard, oam::Arrival arrival, Instant now);
+
+  // What the rule needs to know of an LSP's domain.
+  struct Stance {
+    bool bidirectional = true;
+    bool forced = false;
+  };
+  // The LSP has got its first defect among its silences. Returns true if the partner's signal fail
+  // has become deferred as well.
+  bool fall_silent(std::uint32_t lsp, Stance domain, Instant now);
+  // The LSP has no defect among its silences.
   void cancel(std::uint32_t lsp) { entries_[lsp].deferral.cancel(); }
   // Ends the LSP's deferral or extends it, when its timer has expired.
   void review(std::uint32_t lsp, Instant now);
@@ -43,8 +53,9 @@ class DeferralTable {
       const Instant judged = sessions_.judged_until(oam::session_of(lsp), received_until, now);
       if (timers_.at(lsp) > judged) return timers_.at(lsp);
       ++count;
+      timers_.extend(lsp, never);
       if (partner(lsp) != no_partner) due(lsp);
-      return entries_[lsp].deferral.review_due();
+      return deferred(lsp) ? entries_[lsp].deferral.review_due() : timers_.at(lsp);
     });
     return count;
   }
@@ -57,15 +68,23 @@ class DeferralTable {
  private:
   struct Entry {
     Deferral deferral;
+    oam::Heard heard;  // by its own session
     std::uint32_t partner = no_partner;
   };
 
-  void set_partner(std::uint32_t lsp, std::uint32_t partner);
-  bool shows_far_end_running(std::uint32_t lsp) const;
-  bool long_down(std::uint32_t lsp, Instant now) const;
+  // The check by which an LSP is judged.
+  struct Check : oam::CheckState {
+    Instant fell_at;
+    bool of_section;
+  };
+
+  Check check_of(std::uint32_t lsp, std::uint32_t failing) const;
+  oam::Heard heard(std::uint32_t lsp) const;
+  void fall_silent_together(std::uint32_t lsp, Instant limit);
+  bool shows_far_end_running(std::uint32_t lsp, const Check& check) const;
+  bool long_down(const Check& check, Instant now) const;
   bool can_receive_on_partner(std::uint32_t lsp, Instant now) const;
-  const oam::Session& session(std::uint32_t lsp) const { return sessions_[oam::session_of(lsp)]; }
-  Duration detection(std::uint32_t lsp) const { return session(lsp).agreed_detection_time; }
+  Duration detection(std::uint32_t lsp) const { return check_of(lsp, lsp).detection; }
   const oam::DetectionClock& clock() const { return sessions_.clock(); }
 
   oam::SessionTable& sessions_;

@@ -41,6 +41,8 @@ class Domain {
   void transmitted(Instant now);
   // Puts off a message that found no room, without spending one of the rapid three.
   void postpone(Instant until) { next_message_ = until; }
+  // Whether it has been put off for ever, so that the owner must remember to send it.
+  bool is_postponed() const { return sends() && next_message_ == never; }
 
   Instant next_deadline() const;
   const Machine& machine() const { return machine_; }

@@ -13,6 +13,7 @@ struct DomainConfig {
   bool revertive = true;
   bool capabilities_tlv = false;  // in PSC mode, send one with no flags; APS mode always sends it
   bool enabled = true;            // if not, the selector stays where it is and no message is sent
+  std::uint8_t member = 0;        // its number in a 1:n group
   Duration wait_to_restore = 5min;
   Duration hold_off = 0ms;
   Duration rapid_interval = 3300us;

@@ -42,6 +42,10 @@ struct DomainStatus {
   Instant wtr_ends = never;
   History history{};
   Orders orders{};  // those of `command` and `frozen` that outlast a restart
+  // In a 1:n group: the member that has the protection path, or 0, and whether this one waits for
+  // it.
+  std::uint8_t holder = 0;
+  bool waiting = false;
 };
 
 }  // namespace pscd::psc

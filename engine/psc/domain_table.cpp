@@ -8,14 +8,14 @@ using oam::session_of;
 
 DomainTable::DomainTable(oam::SessionTable& sessions, oam::PathTable& paths, Outputs& outputs,
                          std::size_t capacity)
-    : timers_(0, capacity / 2),
+    : selectors_(capacity / 2),
+      timers_(0, capacity / 2),
+      waiting_(capacity / 2),
       deferrals_(sessions, paths, capacity),
+      groups_(paths, deferrals_, selectors_, outputs, capacity),
       sessions_(sessions),
       paths_(paths),
       outputs_(outputs) {
-  selectors_.reserve(1 + capacity / 2);
-  selectors_.push_back(Selector::unprotected());
-  first_selector_ = selectors_.data();
   entries_.reserve(capacity / 2);
   paths_.set_listener(*this);
 }
@@ -26,8 +26,23 @@ void DomainTable::remove_lsp(std::uint32_t lsp) {
 }
 
 void DomainTable::put(std::uint32_t slot, const DomainSetup& setup, Instant now, Instant start) {
-  if (slot >= entries_.size() || !entries_[slot].in_use) return add(slot, setup, start);
+  if (slot >= entries_.size() || !entries_[slot].in_use) return add(slot, setup, now, start);
+  const bool shares = setup.config.type == ProtectionType::one_to_n;
+  if (shares != groups_.has(slot)) {
+    const DomainStatus before = status(slot);
+    remove(slot, now);
+    add(slot, {setup.config, setup.lsps, before.active, before.orders}, now, now);
+    const DomainStatus after = status(slot);
+    return outputs_.report(
+        {now, setup.config.id, RestartStateChanged{{after.active, after.orders}}});
+  }
   Entry& entry = entries_[slot];
+  if (shares) {
+    entry.lsps = setup.lsps;
+    return groups_.put(slot, setup, now, start);
+  }
+  waiting_.leave(slot);  // its port may change
+  if (entry.domain.is_postponed()) entry.domain.postpone(now);
   if (entry.lsps != setup.lsps || !has_both_lsps(slot)) {
     detach(slot);
     entry.lsps = setup.lsps;
@@ -38,24 +53,27 @@ void DomainTable::put(std::uint32_t slot, const DomainSetup& setup, Instant now,
   update(slot, now);
 }
 
-void DomainTable::add(std::uint32_t slot, const DomainSetup& setup, Instant start) {
+void DomainTable::add(std::uint32_t slot, const DomainSetup& setup, Instant now, Instant start) {
   const Domain started(setup.config, outputs_, start, setup.remembered, setup.orders);
   Domain& domain = put_slot(entries_, slot, {started, setup.lsps}).domain;
-  if (slot + 1 == selectors_.size()) selectors_.emplace_back();
+  selectors_.add(slot);
   timers_.grow(slot + 1U);
+  waiting_.grow(slot + 1U);
+  if (setup.config.type == ProtectionType::one_to_n) return groups_.put(slot, setup, now, start);
   attach(slot, start);
   // Traffic that starts on protection must not return to a path whose session has not come up.
   const std::uint32_t working = lsp_of(slot, Path::working);
-  if (sessions_[session_of(working)].coming_up()) domain.await_working();
+  if (sessions_[session_of(working)].coming_up() || awaits_section(working)) domain.await_working();
   if (domain.starting()) deferrals_.set_timer(working, start + oam::startup_detection_time);
   update(slot, Instant::min());  // the first message waits for the timer
 }
 
-void DomainTable::remove(std::uint32_t slot) {
-  detach(slot);
+void DomainTable::remove(std::uint32_t slot, Instant now) {
+  groups_.has(slot) ? groups_.remove(slot, now) : detach(slot);
   entries_[slot].in_use = false;
-  std::atomic_ref(selectors_[slot + 1]).store({}, std::memory_order_relaxed);
+  selectors_.store(slot, {});
   timers_.set(slot, never);
+  waiting_.leave(slot);
 }
 
 bool DomainTable::has_both_lsps(std::uint32_t slot) const {
@@ -74,7 +92,7 @@ void DomainTable::attach(std::uint32_t slot, Instant now) {
   // Protection goes first, so that a domain with two failed paths does not switch in between.
   for (const Path path : {Path::protection, Path::working}) {
     const std::uint32_t lsp = lsp_of(slot, path);
-    entries_[slot].domain.set_defects(path, paths_.defects(lsp), now, deferrals_.deferred(lsp));
+    entries_[slot].domain.set_defects(path, paths_.defects(lsp), now, is_deferred(lsp));
   }
 }
 
@@ -95,13 +113,21 @@ Drop DomainTable::receive(std::uint32_t lsp, std::uint16_t port, wire::Bytes mes
   if (forwarding.domain == LspForwarding::no_domain) return Drop::oam_disabled;
   // On a mis-connected LSP, the message belongs to some other domain.
   if (paths_.defects(lsp).has(Defect::misconnectivity)) return Drop::not_selected;
+  if (is_in_a_group(forwarding)) [[unlikely]] {
+    groups_.receive(lsp, *packet, now);
+    return Drop::none;
+  }
   prefetch_after(forwarding.domain, lsp);
-  entries_[forwarding.domain].domain.receive(forwarding.path, *packet, now);
+  Domain& domain = entries_[forwarding.domain].domain;
+  const Path before = domain.machine().selector();
+  domain.receive(forwarding.path, *packet, now);
+  if (domain.machine().selector() != before) note_switch(now);
   update(forwarding.domain, now);
   return Drop::none;
 }
 
 Verdict DomainTable::command(std::uint32_t slot, Command command, Instant now) {
+  if (groups_.has(slot)) return groups_.command(slot, command, now);
   const Verdict verdict = entries_[slot].domain.command(command, now);
   update(slot, now);
   return verdict;
@@ -116,7 +142,9 @@ int DomainTable::review_silences(Instant now, std::span<const Instant> received_
 }
 
 int DomainTable::poll(Instant now, int budget) {
-  int count = 0;
+  groups_.poll(now, budget);
+  int count = serve_lines(now, 4 * budget);
+  if (now < timers_wait_until_) return count;
   timers_.expire(now, budget, [&](std::uint32_t slot) {
     ++count;
     prefetch_after(slot, lsp_of(slot, Path::protection));
@@ -132,36 +160,89 @@ void DomainTable::defects_changed(std::uint32_t lsp, Defects before, Instant now
   prefetch_after(slot, lsp);
   deferrals_.prefetch(lsp + lsps_ahead);
   const Defects defects = paths_.defects(lsp);
-  if (!defects.has_any(silences)) {
+  const Defects quiet = paths_.silences_of(lsp);
+  if (!defects.has_any(quiet)) {
     deferrals_.cancel(lsp);
-  } else if (in_domain && !before.has_any(silences)) {
-    const bool partner_too = deferrals_.fall_silent(lsp, entries_[slot].domain.machine(), now);
+  } else if (in_domain && !before.has_any(quiet)) {
+    const bool partner_too = deferrals_.fall_silent(lsp, stance(lsp), now);
     if (partner_too) pass_defects(deferrals_.partner(lsp), now);
   }
-  if (before.has(Defect::carrier_loss) && !defects.has(Defect::carrier_loss)) {
-    deferrals_.path_heard(lsp, oam::Arrival::new_session, now);
-  }
+  // The end of a loss of continuity comes with a packet, which is reported by itself.
+  if (before.without(defects).has_any(quiet.without({Defect::loss_of_continuity})))
+    path_heard(lsp, oam::Arrival::new_session, now);
   if (in_domain) pass_defects(lsp, now);
+}
+
+inline DeferralTable::Stance DomainTable::stance(std::uint32_t lsp) const {
+  const LspForwarding& forwarding = paths_.forwarding(lsp);
+  if (is_in_a_group(forwarding)) return groups_.stance(lsp);
+  const Machine& machine = entries_[forwarding.domain].domain.machine();
+  return {machine.bidirectional(), machine.governing().input == Input::FS};
+}
+
+// A domain may withhold any of the silences of a network, but not every LSP has all of those.
+inline bool DomainTable::is_deferred(std::uint32_t lsp) const {
+  return deferrals_.deferred(lsp) &&
+         !paths_.defects(lsp).has_any(silences_in_a_network.without(paths_.silences_of(lsp)));
 }
 
 void DomainTable::pass_defects(std::uint32_t lsp, Instant now) {
   const LspForwarding& forwarding = paths_.forwarding(lsp);
   packet_invariant(forwarding.domain != LspForwarding::no_domain, "a paired LSP is in a domain");
-  entries_[forwarding.domain].domain.set_defects(forwarding.path, paths_.defects(lsp), now,
-                                                 deferrals_.deferred(lsp));
+  if (is_in_a_group(forwarding)) [[unlikely]]
+    return groups_.set_defects(lsp, is_deferred(lsp), now);
+  Domain& domain = entries_[forwarding.domain].domain;
+  const Path before = domain.machine().selector();
+  domain.set_defects(forwarding.path, paths_.defects(lsp), now, is_deferred(lsp));
+  if (domain.machine().selector() != before) note_switch(now);
   update(forwarding.domain, now);
 }
 
+// While defects and messages are moving many selectors, the domains' timers wait, and with them the
+// repeats of each message. Those would only delay the first messages of the other domains. They
+// wait no longer than the far end may take to confirm a switch.
+inline void DomainTable::note_switch(Instant now) {
+  constexpr std::uint32_t many = 512;
+  constexpr Duration lull = 1ms;
+  if (now > std::exchange(last_switch_, now) + lull) {
+    recent_switches_ = 0;
+    switching_since_ = now;
+  }
+  if (++recent_switches_ >= many)
+    timers_wait_until_ = std::min(now + lull, switching_since_ + 50ms);
+}
+
+void DomainTable::path_heard(std::uint32_t lsp, oam::Arrival arrival, Instant now) {
+  deferrals_.path_heard(lsp, arrival, now);
+  if (paths_.forwarding(lsp).domain == LspForwarding::shared)
+    groups_.protection_heard(lsp, arrival, now);
+}
+
+void DomainTable::section_heard(std::uint32_t lsp, Instant now) {
+  const oam::Arrival arrival = paths_.section(lsp).arrival();
+  deferrals_.partner_heard(deferrals_.partner(lsp), lsp, arrival, now);
+  if (paths_.forwarding(lsp).domain == LspForwarding::shared)
+    groups_.protection_heard(lsp, arrival, now);
+}
+
 void DomainTable::session_came_up(std::uint32_t lsp, Instant now) {
-  deferrals_.path_heard(lsp, oam::Arrival::new_session, now);
+  path_heard(lsp, oam::Arrival::new_session, now);
   const LspForwarding& forwarding = paths_.forwarding(lsp);
-  if (forwarding.domain == LspForwarding::no_domain) return;
+  if (forwarding.domain == LspForwarding::shared) return groups_.repeat(lsp, now);
+  if (forwarding.domain == LspForwarding::no_domain || groups_.has(forwarding.domain)) return;
   Domain& domain = entries_[forwarding.domain].domain;
   if (domain.starting()) continue_start(lsp, now);
   if (forwarding.path == Path::working) return;
   // The far end heard no message while protection was down, and the next is seconds away.
   domain.repeat(now);
   timers_.set(forwarding.domain, now);
+}
+
+// Whether the LSP has only the check of its section, which has neither come up nor failed yet.
+bool DomainTable::awaits_section(std::uint32_t lsp) const {
+  const oam::CheckState& check = paths_.section(lsp).check;
+  return check.enabled && !check.up && !check.lost && !check.switched_off &&
+         !sessions_[session_of(lsp)].enabled;
 }
 
 // A session of a domain that started on protection has come up. The far end is running, so the
@@ -183,7 +264,10 @@ void DomainTable::continue_start(std::uint32_t lsp, Instant now) {
 // A domain that started on protection has waited long enough. A session that is not up has failed.
 void DomainTable::abandon_start(std::uint32_t lsp, Instant now) {
   const std::uint32_t slot = paths_.forwarding(lsp).domain;
-  if (!entries_[slot].domain.starting()) return;
+  if (is_in_a_group(paths_.forwarding(lsp)) || !entries_[slot].domain.starting()) return;
+  // The two sections may lead to different neighbours, so one says nothing of when the other is
+  // due.
+  if (awaits_section(lsp)) return deferrals_.set_timer(lsp, now + oam::handshake_time);
   if (sessions_[session_of(lsp)].coming_up()) sessions_.time_out_now(session_of(lsp), now);
   entries_[slot].domain.end_start(now);
   update(slot, now);
@@ -193,43 +277,63 @@ void DomainTable::abandon_start(std::uint32_t lsp, Instant now) {
 // Every input to a domain ends here.
 Instant DomainTable::update_outputs(std::uint32_t slot, Instant now) {
   const Domain& domain = entries_[slot].domain;
-  const Selector selector = selector_of(slot);
-  if (selector.handing_over() && selector != selectors_[slot + 1]) ++handovers_;
-  std::atomic_ref(selectors_[slot + 1]).store(selector, std::memory_order_relaxed);
-  if (domain.transmit_due(now)) send_message(slot, now);
+  selectors_.store(slot, selector_of(slot));
+  if (domain.transmit_due(now)) send_or_queue(slot, now);
   return domain.next_deadline();
 }
 
 inline Selector DomainTable::selector_of(std::uint32_t slot) const {
   const Domain& domain = entries_[slot].domain;
   const Machine& machine = domain.machine();
-  const bool sends_once = domain.sends_once();
-  const bool handing_over = domain.handing_over();
-  const bool locked_out = machine.state() == State::UA_LO_L || machine.state() == State::UA_LO_R;
-  Selector selector;
-  for (const Path path : both_paths) {
-    const Defects defects = domain.defects(path);
-    selector.add(Selector::bridged, path, machine.bridges(path));
-    selector.add(Selector::failed, path, signal_fail(defects));
-    // RFC 6428 section 3.7.3: what comes over a mis-connected LSP is somebody else's traffic.
-    if (defects.has(Defect::misconnectivity)) continue;
-    const bool selected = path == machine.selector();
-    selector.add(Selector::selected, path, selected);
-    selector.add(Selector::accepted, path, selected || handing_over);
-    selector.add(Selector::merged, path, selected || path == Path::working || !locked_out);
-    selector.add(Selector::awaited, path, !selected && sends_once);
-  }
-  return selector;
+  return Selector::at(
+      {.active = machine.selector(),
+       .bridges_both = machine.bridges(other(machine.selector())),
+       .sends_once = domain.sends_once(),
+       .handing_over = domain.handing_over(),
+       .locked_out = machine.state() == State::UA_LO_L || machine.state() == State::UA_LO_R,
+       .defects = {domain.defects(Path::working), domain.defects(Path::protection)}});
 }
 
-void DomainTable::send_message(std::uint32_t slot, Instant now) {
+// The messages of a full port go in the order in which they fell due.
+inline void DomainTable::send_or_queue(std::uint32_t slot, Instant now) {
+  const std::uint16_t port = paths_.forwarding(lsp_of(slot, Path::protection)).port;
+  if (!waiting_.occupied(port) && send_message(slot, now)) return;
+  entries_[slot].domain.postpone(never);
+  if (!waiting_.has(slot)) waiting_.join(port, slot);
+  serve_lines_at_ = std::min(serve_lines_at_, now + full_port_retry);
+}
+
+// Returns how many messages it has sent.
+int DomainTable::serve_lines(Instant now, int budget) {
+  int count = 0;
+  WaitingLines::Set open = ~0U;
+  while (const auto port = count < budget ? waiting_.oldest(open) : std::nullopt) {
+    const std::uint32_t slot = waiting_.first(*port);
+    prefetch_after(slot, lsp_of(slot, Path::protection));
+    const Domain& domain = entries_[slot].domain;
+    if (domain.is_postponed() && !send_message(slot, now)) {
+      open &= ~(1U << *port);
+      continue;
+    }
+    ++count;
+    waiting_.leave(slot);
+    timers_.set(slot, domain.next_deadline());
+  }
+  const WaitingLines::Set lines = waiting_.occupied();
+  serve_lines_at_ = lines == 0 ? never : (lines & open) != 0 ? now : now + full_port_retry;
+  return count;
+}
+
+// Returns false if the port has no room.
+bool DomainTable::send_message(std::uint32_t slot, Instant now) {
   Domain& domain = entries_[slot].domain;
   const wire::Psc packet = domain.packet();
   std::uint8_t* to = oam::start_message(outputs_, paths_.forwarding(lsp_of(slot, Path::protection)),
                                         wire::Channel::psc, packet.size());
-  if (to == nullptr) return domain.postpone(now + full_port_retry);
+  if (to == nullptr) return false;
   wire::encode(packet, to);
   domain.transmitted(now);
+  return true;
 }
 
 inline void DomainTable::prefetch_after(std::uint32_t slot, std::uint32_t lsp) const {

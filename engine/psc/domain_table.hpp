@@ -1,13 +1,15 @@
 // engine/psc/ keeps the protection domains of one core, on that core's thread. The table gives each
 // Domain the defects of its two LSPs, its PSC messages and its timer expiries. It then publishes
-// the domain's selector, which any thread may read, and sends its messages.
+// the domain's selector, which any thread may read, and sends its messages. A 1:n domain has a
+// slot here like any other, but its inputs are passed on to the GroupTable.
 #pragma once
 
 #include <atomic>
 
+#include "base/waiting_lines.hpp"
 #include "engine/psc/deferral_table.hpp"
 #include "engine/psc/domain.hpp"
-#include "engine/psc/selector.hpp"
+#include "engine/psc/group_table.hpp"
 
 namespace pscd::psc {
 
@@ -24,31 +26,34 @@ class DomainTable final : oam::PathListener {
 
   // Adds a domain, whose timers run from `start`, or changes the one in the slot.
   void put(std::uint32_t slot, const DomainSetup& setup, Instant now, Instant start);
-  void remove(std::uint32_t slot);
+  void remove(std::uint32_t slot, Instant now = {});
 
   // Takes a PSC message that came to `port` with the label of `lsp`.
   Drop receive(std::uint32_t lsp, std::uint16_t port, wire::Bytes message, Instant now);
   Verdict command(std::uint32_t slot, Command command, Instant now);
+  Verdict rehearse(std::uint32_t slot, Command command) const {
+    return groups_.has(slot) ? groups_.rehearse(slot, command) : (*this)[slot].rehearse(command);
+  }
+  DomainStatus status(std::uint32_t slot) const {
+    return groups_.has(slot) ? groups_.status(slot) : (*this)[slot].status();
+  }
 
   // Runs the timers that wait for a silent LSP, as SessionTable::detect() does its own.
   int review_silences(Instant now, std::span<const Instant> received_until, int most);
   Instant next_review() const { return deferrals_.next_deadline(); }
   // Runs the timers of about `budget` domains, and returns how many.
   int poll(Instant now, int budget);
-  Instant next_deadline() const { return timers_.earliest(); }
+  Instant next_deadline() const {
+    return std::min({std::max(timers_.earliest(), timers_wait_until_), serve_lines_at_,
+                     groups_.next_deadline()});
+  }
 
   const Domain& operator[](std::uint32_t slot) const { return entries_[slot].domain; }
   bool has_both_lsps(std::uint32_t slot) const;
   std::uint32_t lsp_of(std::uint32_t slot, Path path) const {
     return entries_[slot].lsps[ordinal(path)];
   }
-  Selector selector(std::uint32_t slot) const { return selectors_[slot + 1]; }
-  // This grows whenever a planned switch lets a selector accept a path that it did not before.
-  std::uint32_t handovers() const { return handovers_; }
-  // For any thread. It does not read the vector, whose size the owning thread may be changing.
-  Selector shared_selector(std::uint32_t slot) const {
-    return std::atomic_ref(first_selector_[slot + 1]).load(std::memory_order_relaxed);
-  }
+  const SelectorTable& selectors() const { return selectors_; }
 
  private:
   struct Entry {
@@ -59,11 +64,16 @@ class DomainTable final : oam::PathListener {
 
   void defects_changed(std::uint32_t lsp, Defects before, Instant now) override;
   void session_came_up(std::uint32_t lsp, Instant now) override;
-  void path_heard(std::uint32_t lsp, oam::Arrival arrival, Instant now) override {
-    deferrals_.path_heard(lsp, arrival, now);
-  }
+  void path_heard(std::uint32_t lsp, oam::Arrival arrival, Instant now) override;
+  void section_heard(std::uint32_t lsp, Instant now) override;
 
-  void add(std::uint32_t slot, const DomainSetup& setup, Instant start);
+  bool is_in_a_group(const LspForwarding& lsp) const {
+    return lsp.domain == LspForwarding::shared || groups_.has(lsp.domain);
+  }
+  bool is_deferred(std::uint32_t lsp) const;
+  bool awaits_section(std::uint32_t lsp) const;
+  DeferralTable::Stance stance(std::uint32_t lsp) const;
+  void add(std::uint32_t slot, const DomainSetup& setup, Instant now, Instant start);
   void attach(std::uint32_t slot, Instant now);
   void detach(std::uint32_t slot);
   void pass_defects(std::uint32_t lsp, Instant now);
@@ -72,16 +82,24 @@ class DomainTable final : oam::PathListener {
   void update(std::uint32_t slot, Instant now) { timers_.set(slot, update_outputs(slot, now)); }
   Instant update_outputs(std::uint32_t slot, Instant now);
   Selector selector_of(std::uint32_t slot) const;
-  void send_message(std::uint32_t slot, Instant now);
+  void send_or_queue(std::uint32_t slot, Instant now);
+  bool send_message(std::uint32_t slot, Instant now);
+  int serve_lines(Instant now, int budget);
+  void note_switch(Instant now);
   void prefetch_after(std::uint32_t slot, std::uint32_t lsp) const;
 
-  // Each is one place behind its slot, so that LspForwarding::no_domain wraps round to the first.
-  std::vector<Selector> selectors_;
-  Selector* first_selector_ = nullptr;
-  std::uint32_t handovers_ = 0;
+  SelectorTable selectors_;
   std::vector<Entry> entries_;
-  Deadlines timers_;  // by domain: the next of its deadlines
+  Deadlines timers_;      // by domain: the next of its deadlines
+  WaitingLines waiting_;  // by port: the domains whose message has found no room
+  Instant serve_lines_at_ = never;
+  // In a mass switch every domain's first message goes before any repeat. See note_switch().
+  std::uint32_t recent_switches_ = 0;
+  Instant switching_since_{};
+  Instant last_switch_{};
+  Instant timers_wait_until_{};
   DeferralTable deferrals_;
+  GroupTable groups_;
   oam::SessionTable& sessions_;
   oam::PathTable& paths_;
   Outputs& outputs_;

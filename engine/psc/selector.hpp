@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/time.hpp"
+#include "engine/common/defects.hpp"
 #include "engine/common/terms.hpp"
 
 namespace pscd {
@@ -28,6 +29,33 @@ class Selector {
   static Selector unprotected() {
     Selector selector;
     for (const Role role : {bridged, selected}) selector.add(role, psc::Path::working, true);
+    return selector;
+  }
+
+  // Where a domain stands.
+  struct Position {
+    psc::Path active;
+    bool bridges_both;
+    bool sends_once;    // at both ends
+    bool handing_over;  // in a planned switch
+    bool locked_out;
+    std::array<Defects, 2> defects;  // by path
+  };
+
+  static Selector at(const Position& domain) {
+    Selector selector;
+    for (const psc::Path path : psc::both_paths) {
+      const Defects defects = domain.defects[ordinal(path)];
+      const bool active = path == domain.active;
+      selector.add(bridged, path, active || domain.bridges_both);
+      selector.add(failed, path, signal_fail(defects));
+      // RFC 6428 section 3.7.3: what comes over a mis-connected LSP is somebody else's traffic.
+      if (defects.has(Defect::misconnectivity)) continue;
+      selector.add(selected, path, active);
+      selector.add(accepted, path, active || domain.handing_over);
+      selector.add(merged, path, active || path == psc::Path::working || !domain.locked_out);
+      selector.add(awaited, path, !active && domain.sends_once);
+    }
     return selector;
   }
 

@@ -51,6 +51,33 @@ enum class Arrival : std::uint8_t {
   slow_rate,    // the session is not at its agreed rate, and may send only once a second
 };
 
+// When a far end was last heard after such a doubt, on the detection clock.
+struct Heard {
+  void note(Arrival arrival, Duration detection, Instant now) {
+    // A gap soon after a handshake must not hide that there was a handshake.
+    const bool handshake = arrival != Arrival::after_gap;
+    if (handshake || now > at + 2 * detection) by_handshake = handshake;
+    at = now;
+  }
+
+  Instant at = Instant::min();
+  bool by_handshake = false;
+};
+
+// What the rules against false switches need to know of a session. See psc::Deferral.
+struct CheckState {
+  bool enabled = false;
+  bool up = false;
+  bool at_agreed_rate = false;
+  bool switched_off = false;  // by the far end
+  bool remote_defect = false;
+  bool lost = false;
+  bool lost_slowly = false;  // it was not at its agreed rate when it timed out
+  bool overdue = false;
+  Duration detection{};  // at the agreed rate
+  bool operator==(const CheckState&) const = default;
+};
+
 // Neither function is called for the periodic packets of a session that is up.
 class SessionListener {
  public:

@@ -90,8 +90,19 @@ class SessionTable {
   std::uint16_t port(SessionId id) const { return detector_.port(id.value); }
   // Whether a packet has been missed, although the detection time has not passed yet.
   bool overdue(SessionId id) const { return detector_.overdue(id.value); }
-  // Whether the session was not at its agreed rate when it last timed out.
-  bool timed_out_slowly(SessionId id) const { return detector_.timed_out_slowly(id.value); }
+  CheckState state(SessionId id) const {
+    const Session& session = sessions_[id.value];
+    const Continuity& bfd = session.bfd;
+    return {session.enabled,
+            session.up(),
+            bfd.at_agreed_rate(),
+            bfd.switched_off(),
+            bfd.remote_defect(),
+            bfd.lost(),
+            bfd.lost() && detector_.timed_out_slowly(id.value),
+            overdue(id),
+            session.agreed_detection_time};
+  }
   const DetectionClock& clock() const { return clock_; }
   Duration shortest_interval() const { return transmitter_.shortest_interval(); }
   std::uint64_t heartbeat_demand() const { return transmitter_.demand(); }

@@ -136,7 +136,9 @@ std::optional<Instant> Transmitter::send_new_packet(std::uint32_t id, std::span<
   if (frame == nullptr) return std::nullopt;
   std::memset(frame, 0, wire::shortest_frame);
   const std::size_t headers =
-      wire::header_size + wire::tag_size_for(wire::vlan_of(heartbeat.frame));
+      wire::is_section_oam(heartbeat.frame)
+          ? wire::section_header_size
+          : wire::header_size + wire::tag_size_for(wire::vlan_of(heartbeat.frame));
   std::memcpy(frame, heartbeat.frame.data(), headers);
   wire::encode(bfd.take_packet(), frame + headers);
   if (!interval) return never;

@@ -51,7 +51,9 @@ void read_setting(Words& words, NodeSettings& node) {
                       "sd_good_seconds", "hitless", "max_skew", "sequence_bits", "equalize",
                       "frame_interval"});
   if (key == "mode") domain.mode = words.one_of<psc::Mode>(psc::mode_names);
-  if (key == "type") domain.type = words.one_of<psc::ProtectionType>(psc::type_names);
+  if (key == "type")
+    domain.type = words.one_of<psc::ProtectionType>(
+        Names(psc::type_names).first(ordinal(psc::ProtectionType::one_to_n)));
   if (key == "revertive") domain.revertive = words.either("false", "true");
   if (key == "wait_to_restore") domain.wait_to_restore = duration(words, limits::wait_to_restore);
   if (key == "hold_off") domain.hold_off = duration(words, limits::hold_off);

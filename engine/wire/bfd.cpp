@@ -11,8 +11,19 @@ constexpr unsigned independent_bit = 0x08;
 constexpr unsigned authentication_bit = 0x04;
 constexpr unsigned demand_bit = 0x02;
 constexpr unsigned multipoint_bit = 0x01;
+constexpr std::uint16_t section_mep_type = 0;
 constexpr std::uint16_t lsp_mep_type = 1;
-constexpr std::uint16_t lsp_mep_length = 12;
+constexpr std::uint16_t mep_length = 12;  // of either
+
+void encode_with_mep(const Bfd& bfd, std::uint16_t type, const SectionId& words, std::uint8_t* to) {
+  encode(bfd, to);
+  to += bfd_size;
+  store16(to, type);
+  store16(to + 2, mep_length);
+  store32(to + 4, words.global);
+  store32(to + 8, words.node);
+  store32(to + 12, words.interface);
+}
 
 }  // namespace
 
@@ -55,21 +66,22 @@ std::optional<Verification> decode_verification(Bytes from) {
   if (!bfd) return std::nullopt;
   const Bytes tlv = from.subspan(from[3]);
   if (tlv.size() < 4 || load16(&tlv[2]) > tlv.size() - 4) return std::nullopt;
-  if (load16(tlv.data()) != lsp_mep_type) return Verification{*bfd, std::nullopt};
-  if (load16(&tlv[2]) != lsp_mep_length) return std::nullopt;
+  if (load16(tlv.data()) == section_mep_type && load16(&tlv[2]) == mep_length)
+    return Verification{*bfd, {}, SectionId{load32(&tlv[4]), load32(&tlv[8]), load32(&tlv[12])}};
+  if (load16(tlv.data()) != lsp_mep_type) return Verification{*bfd};
+  if (load16(&tlv[2]) != mep_length) return std::nullopt;
   return Verification{*bfd,
                       MepId{load32(&tlv[4]), load32(&tlv[8]), load16(&tlv[12]), load16(&tlv[14])}};
 }
 
 void encode(const Bfd& bfd, const MepId& source, std::uint8_t* to) {
-  encode(bfd, to);
-  to += bfd_size;
-  store16(to, lsp_mep_type);
-  store16(to + 2, lsp_mep_length);
-  store32(to + 4, source.global);
-  store32(to + 8, source.node);
-  store16(to + 12, source.tunnel);
-  store16(to + 14, source.lsp);
+  encode_with_mep(bfd, lsp_mep_type,
+                  {source.global, source.node, std::uint32_t{source.tunnel} << 16 | source.lsp},
+                  to);
+}
+
+void encode(const Bfd& bfd, const SectionId& source, std::uint8_t* to) {
+  encode_with_mep(bfd, section_mep_type, source, to);
 }
 
 }  // namespace pscd::wire

@@ -15,6 +15,7 @@ enum class Diagnostic : std::uint8_t {
   detection_expired = 1,
   neighbor_down = 3,
   path_down = 5,
+  admin_down = 7,
   misconnectivity = 9,
 };
 
@@ -47,14 +48,25 @@ struct MepId {
   bool operator==(const MepId&) const = default;
 };
 
+// The MEP-ID of a section is the id of its interface: RFC 6370 sections 4 and 7.2.1.
+struct SectionId {
+  std::uint32_t global = 0;
+  std::uint32_t node = 0;
+  std::uint32_t interface = 0;
+  bool operator==(const SectionId&) const = default;
+};
+
 inline constexpr std::size_t verification_size = bfd_size + 16;
 
 struct Verification {
   Bfd bfd;
-  std::optional<MepId> source;  // empty: the sender is a section or a pseudowire, not an LSP
+  // At most one is set, and neither if the sender is a pseudowire.
+  std::optional<MepId> source{};
+  std::optional<SectionId> section{};
 };
 
 std::optional<Verification> decode_verification(Bytes from);
 void encode(const Bfd& bfd, const MepId& source, std::uint8_t* to);
+void encode(const Bfd& bfd, const SectionId& source, std::uint8_t* to);
 
 }  // namespace pscd::wire

@@ -43,6 +43,9 @@ enum class Drop : std::uint8_t {
   foreign_vlan,
   policed,
   fragment,
+  ttl_expired,
+  locked,
+  rate_limited,
 };
 
 inline constexpr auto drop_names = std::to_array<std::string_view>({
@@ -81,7 +84,10 @@ inline constexpr auto drop_names = std::to_array<std::string_view>({
     "foreign_vlan",
     "policed",
     "fragment",
+    "ttl_expired",
+    "locked",
+    "rate_limited",
 });
-static_assert(drop_names.size() == static_cast<std::size_t>(Drop::fragment) + 1);
+static_assert(drop_names.size() == static_cast<std::size_t>(Drop::rate_limited) + 1);
 
 }  // namespace pscd

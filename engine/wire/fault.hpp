@@ -1,4 +1,4 @@
-// Fault management messages, which an end point only receives: RFC 6427 section 4.
+// Fault management messages, which a transit node sends to an end point: RFC 6427 section 4.
 #pragma once
 
 #include <optional>
@@ -18,5 +18,9 @@ struct Fault {
 };
 
 std::optional<Fault> decode_fault(Bytes from);
+
+// What is sent always has the IF_ID, which clearing needs (section 5.1).
+inline constexpr std::size_t fault_size = 15;
+void encode(const Fault& fault, std::uint8_t* to);
 
 }  // namespace pscd::wire

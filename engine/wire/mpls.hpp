@@ -40,6 +40,7 @@ enum class Channel : std::uint16_t {
   continuity = 0x0022,
   verification = 0x0023,
   psc = 0x0024,
+  echo = 0x0025,  // ping and trace
   pseudowire_status = 0x0027,
   fault = 0x0058,
 };
@@ -47,6 +48,11 @@ enum class Channel : std::uint16_t {
 constexpr bool is_continuity_check(Channel channel) {
   return channel == Channel::continuity || channel == Channel::bfd;
 }
+// Whether the message decides how soon traffic is switched.
+constexpr bool is_urgent(Channel channel) {
+  return is_continuity_check(channel) || channel == Channel::psc;
+}
+
 constexpr std::uint32_t channel_header(Channel channel) {
   return 0x1000'0000U | static_cast<std::uint16_t>(channel);
 }
@@ -144,6 +150,22 @@ inline void encode_channel(std::uint8_t* frame, Label lsp, Channel channel,
   store32(frame + ethernet_size, LabelEntry{lsp, traffic_class}.encode());
   store32(frame + inner_label_at, LabelEntry{gal, traffic_class, true, 1}.encode());
   store32(frame + control_word_at, channel_header(channel));
+}
+
+// The OAM of a section has the GAL as its only label (RFC 5586 section 4.2.1.2).
+inline constexpr std::size_t section_header_size = header_size - 4;
+
+inline bool is_section_oam(Bytes frame) {
+  return frame.size() >= section_header_size && load16(&frame[ethertype_at]) == ethertype_mpls &&
+         (load32(&frame[ethernet_size]) & 0xffff'f100) == LabelEntry{gal, 0, true, 0}.encode();
+}
+
+// Writes the whole header of such a frame, and returns where its message goes.
+inline std::uint8_t* encode_section_header(std::uint8_t* to, const Mac& source, Channel channel) {
+  encode_ethernet(to, point_to_point_mac, source);
+  store32(to + ethernet_size, LabelEntry{gal, oam_traffic_class, true, 1}.encode());
+  store32(to + inner_label_at, channel_header(channel));
+  return to + section_header_size;
 }
 
 }  // namespace pscd::wire

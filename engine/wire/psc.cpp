@@ -28,8 +28,7 @@ std::optional<Psc> decode_psc(Bytes from) {
   if (from.size() < psc_header_size || from[0] >> 6 != 1) return std::nullopt;
   const unsigned request = from[0] >> 2 & 0xf;
   const unsigned type = from[0] & 3;
-  if (request_names[request].empty() || type == 0 || from[2] > 1 || from[3] > 1)
-    return std::nullopt;
+  if (request_names[request].empty() || type == 0) return std::nullopt;
   const std::size_t tlv_length = load16(&from[4]);
   if (tlv_length > from.size() - psc_header_size) return std::nullopt;
 
@@ -45,6 +44,8 @@ std::optional<Psc> decode_psc(Bytes from) {
     }
     tlvs = tlvs.subspan(4 + length);
   }
+  const bool numbered = (psc.capabilities.value_or(0) & one_to_n_capability) != 0;
+  if (!numbered && (from[2] > 1 || from[3] > 1)) return std::nullopt;
   return psc;
 }
 

@@ -25,6 +25,7 @@ enum class ProtectionType : std::uint8_t {
   unidirectional = 1,  // 1+1, permanent bridge
   one_to_one = 2,      // 1:1, selector bridge
   one_plus_one = 3,    // 1+1, permanent bridge
+  one_to_n = 4,        // no message has this value: 1:n is sent as 1:1 with one_to_n_capability
 };
 
 // What the RFCs write as REQ(FPath,Path). The two fields count in opposite directions: FPath 1
@@ -37,6 +38,11 @@ struct Message {
 };
 
 inline constexpr std::uint32_t aps_capabilities = 0xf800'0000;
+
+// This flag is pscd's own. It says that FPath and Path are the numbers of the members of a 1:n
+// group. A far end that does not know it sees a mismatch, and must not switch (RFC 7271 section
+// 9.1.1).
+inline constexpr std::uint32_t one_to_n_capability = 0x0000'0100;
 
 struct Psc {
   Message message;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "fastpath/ports/port_spec.hpp"
+#include "fastpath/worker/io/captured.hpp"
 #include "fastpath/worker/io/handoff_ring.hpp"
 #include "fastpath/worker/io/port_counters.hpp"
 #include "fastpath/worker/io/port_state.hpp"
@@ -88,6 +89,10 @@ class Port {
   virtual std::string set_link(bool /*up*/) { return "its driver cannot do that"; }
   // Adds the frames that were dropped before any worker saw them.
   virtual void add_early_drops(PortCounters& /*counters*/) {}
+  // For a port that keeps frames with unknown labels from the workers, so that a capture has them
+  // all the same. The second returns how many it has missed since the capture began.
+  virtual void capture_strays(bool /*on*/) {}
+  virtual std::uint64_t take_strays(std::vector<Captured>& /*into*/) { return 0; }
   // For the link monitor: brings the link in `state` up to date.
   virtual void check_link(Instant /*now*/, const Quiesce& /*quiesce*/) {}
   // The kernel's index of the interface, or 0.

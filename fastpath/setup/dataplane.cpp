@@ -21,6 +21,8 @@ struct Dataplane::State {
   Dispatcher jobs{*backend};
   PortRoster ports{*backend, writer, jobs};
   std::uint64_t commits = 0;
+  SectionBoard::States sections{};
+  std::uint32_t sections_seen = 0;
 
   template <typename Status>
   std::vector<Status> read_each(std::span<const Place> places, auto read) {
@@ -71,6 +73,13 @@ void Dataplane::follow_ports(Duration patience) {
   if (patience > 0s) source->wait_for_attempts(patience);
   ++state_->commits;  // an update that was prepared before this may name a port that goes now
   state_->ports.follow();
+}
+
+const oam::SectionState& Dataplane::section(std::size_t port) {
+  const SectionBoard& board = state_->backend->workers[section_worker]->sections();
+  if (board.has_changed_since(state_->sections_seen))
+    state_->sections = board.read(state_->sections_seen).value_or(state_->sections);
+  return state_->sections[port];
 }
 
 bool Dataplane::stuck(std::size_t worker) const { return state_->backend->stuck(worker); }
@@ -159,6 +168,23 @@ void Dataplane::send_statuses(std::span<const Place> services,
   return;
 }
 
+std::vector<Instant> Dataplane::send_echoes(std::vector<OutgoingEcho> echoes) {
+  const auto own = std::make_shared<const std::vector<OutgoingEcho>>(std::move(echoes));
+  const auto times = std::make_shared<std::vector<Instant>>(own->size());
+  const auto step = [own, times](Worker& worker, std::size_t i, auto, Instant now) {
+    worker.forwarder().send_echo((*own)[i], now);
+    (*times)[i] = now;
+  };
+  try {
+    for (WorkerJob& job : jobs_for(*own, step))
+      state_->jobs.run(job.worker, job.count, std::move(job.step));
+  } catch (const WorkerStuck&) {
+    // NOLINTNEXTLINE(modernize-return-braced-init-list): braces would make a list of the two
+    return std::vector<Instant>(own->size(), std::chrono::steady_clock::now());
+  }
+  return std::move(*times);
+}
+
 SlowPathInbox& Dataplane::inbox(std::size_t worker) {
   return state_->backend->workers[worker]->forwarder().inbox();
 }
@@ -200,13 +226,33 @@ std::vector<ServiceStatus> Dataplane::services(std::span<const Place> places) {
   });
 }
 
+std::vector<TransitCounters> Dataplane::transits(std::span<const Place> places) {
+  std::vector<TransitCounters> sums(places.size());
+  std::vector<Place> own(places.begin(), places.end());
+  for (std::size_t number = 0; number < workers(); ++number) {
+    for (Place& place : own) place.worker = static_cast<std::uint8_t>(number);
+    const auto counts =
+        state_->read_each<TransitCounters>(own, [](Worker& worker, auto slot, Instant) {
+          return worker.forwarder().transit_counters(slot);
+        });
+    for (std::size_t i = 0; i < 2 * sums.size(); ++i) sums[i / 2][i % 2] += counts[i / 2][i % 2];
+  }
+  return sums;
+}
+
 PortStatus Dataplane::port(std::size_t port) {
   PortCounters counters;
   for (std::size_t number = 0; number < workers(); ++number) {
     counters += state_->ask<PortCounters>(
         number, [=](Worker& worker, Instant) { return worker.port(port).counters; });
   }
-  return state_->ports.status(static_cast<PortId>(port), counters);
+  PortStatus status = state_->ports.status(static_cast<PortId>(port), counters);
+  if (section(port).check.enabled) {
+    status.section = state_->ask<oam::SectionStatus>(section_worker, [=](Worker& worker, Instant) {
+      return worker.shard().section_status(static_cast<PortId>(port));
+    });
+  }
+  return status;
 }
 
 CoreStatus Dataplane::core(std::size_t worker) {
@@ -226,6 +272,7 @@ bool Dataplane::start_capture(std::size_t port, bool oam_only) {
         {number, 1, [=](Worker& own, std::size_t, Instant) { own.port(port).capture = ring; }});
   }
   state_->backend->captures[port].swap(rings);
+  if (const auto& open = state_->backend->ports[port]) open->capture_strays(true);
   state_->jobs.submit(std::move(batch));
   return true;
 }
@@ -236,11 +283,19 @@ std::uint64_t Dataplane::take_captured(std::size_t port, std::vector<Captured>& 
     ring.take(into);
     missed += ring.missed();
   }
+  if (const auto& open = state_->backend->ports[port];
+      open && !state_->backend->captures[port].empty()) {
+    open->capture_strays(true);  // it may have been opened since the capture began
+    missed += open->take_strays(into);
+    if (state_->backend->captures[port].front().oam_only())
+      std::erase_if(into, [](const Captured& frame) { return !is_any_oam(frame.bytes); });
+  }
   std::ranges::stable_sort(into, {}, &Captured::at);
   return missed;
 }
 
 void Dataplane::stop_capture(std::size_t port) {
+  if (const auto& open = state_->backend->ports[port]) open->capture_strays(false);
   Batch batch;
   for (std::size_t number = 0; number < workers(); ++number)
     batch.add(

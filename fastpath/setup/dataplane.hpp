@@ -13,6 +13,7 @@
 #include "fastpath/setup/status.hpp"
 #include "fastpath/setup/update.hpp"
 #include "fastpath/worker/io/captured.hpp"
+#include "fastpath/worker/outgoing_echo.hpp"
 
 namespace pscd::fastpath {
 
@@ -49,7 +50,8 @@ class Dataplane {
   const std::string& why_not_open(std::size_t port) const;
   bool link_up(std::size_t port) const;
 
-  // These three wait for no worker.
+  // These four wait for no worker.
+  const oam::SectionState& section(std::size_t port);
   bool stuck(std::size_t worker) const;
   std::uint64_t passes(std::size_t worker) const;
   CoreStatus core(std::size_t worker);
@@ -84,6 +86,8 @@ class Dataplane {
   void send(std::span<const Outgoing> frames);
   // The same for the status messages of services, one for each place.
   void send_statuses(std::span<const Place> services, std::vector<wire::PwStatus> statuses);
+  // The same for ping and trace. Returns when each was sent.
+  std::vector<Instant> send_echoes(std::vector<OutgoingEcho> echoes);
   // What a worker has received for the slow path.
   SlowPathInbox& inbox(std::size_t worker);
 
@@ -91,6 +95,7 @@ class Dataplane {
   std::vector<psc::DomainStatus> domains(std::span<const Place> places);
   std::vector<LspSnapshot> lsps(std::span<const Place> places);
   std::vector<ServiceStatus> services(std::span<const Place> places);
+  std::vector<TransitCounters> transits(std::span<const Place> places);  // the sum of all workers
   PortStatus port(std::size_t port);
 
   // A port has one capture at a time, so starting another returns false. take_captured() returns

@@ -16,6 +16,7 @@ struct PortStatus {
   Instant muted = never;  // since when
   // Whether the counters show that OAM has a receive queue of its own. Empty until some arrives.
   std::optional<bool> oam_isolated{};
+  oam::SectionStatus section{};
 };
 
 struct LspSnapshot : oam::LspStatus {

@@ -53,7 +53,7 @@ void TableWriter::prepare_lsps(const Update& update, TableChanges& changes) {
     changes.removed_lsp_labels.push_back(old.label);
     compare(old, {}, place.worker);
   }
-  for (const auto& [place, lsp, carried] : update.lsps) {
+  for (const auto& [place, lsp, carried, in_transit] : update.lsps) {
     invariant(lsp.port < ports_.size(), "an LSP is on a port that exists");
     const LspEntry& old = grown_to(lsps_, place);
     if (old.claimed_on.any() && old.label != lsp.in_label)
@@ -99,7 +99,7 @@ void TableWriter::prepare_services(const Update& update, TableChanges& changes) 
 
 void TableWriter::record(const Update& update, std::span<ServiceEntry> entries) noexcept {
   for (const Place place : update.removed_lsps) lsps_[place.worker][place.slot] = {};
-  for (const auto& [place, lsp, carried] : update.lsps)
+  for (const auto& [place, lsp, carried, in_transit] : update.lsps)
     lsps_[place.worker][place.slot] = entry_for(lsp);
 
   const auto replace = [&](Place place, std::optional<ServiceEntry> wanted) {

@@ -41,6 +41,8 @@ class TableWriter {
   TableWriter(LookupTables& tables, const Ports& ports, std::size_t workers)
       : tables_(tables), ports_(ports), lsps_(workers), services_(workers) {}
 
+  std::size_t workers() const { return lsps_.size(); }
+
   // Compares an update with those recorded so far. It may throw, and changes nothing but the size
   // of this object's own tables.
   TableChanges prepare(const Update& update);

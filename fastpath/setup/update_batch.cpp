@@ -43,10 +43,44 @@ std::vector<WorkerJob> put_lsps_and_domains(const std::shared_ptr<const Update>&
       for (const Defect defect : indications) {
         if (lsp.carried.has(defect)) shard.indicate(lsp.place.slot, defect, true, now);
       }
+      if (lsp.in_transit) continue;
+      shard.end_transit(lsp.place.slot);
       tables.set(lsp.config.in_label, {Action::terminate, lsp.place});
     }
     if (group.domain != nullptr) shard.put_domain(slot, *group.domain, now, now + stagger * i);
   });
+}
+
+void add_sections(const std::shared_ptr<const Update>& update, Batch& batch) {
+  if (update->sections.empty()) return;
+  batch.add({section_worker, update->sections.size(),
+             [update](Worker& worker, std::size_t i, Instant now) {
+               worker.put_section(update->sections[i].first, update->sections[i].second, now);
+             }});
+}
+
+// A label is swapped only once every worker knows how.
+void add_transits(const std::shared_ptr<const Update>& update, LookupTables& tables,
+                  std::size_t workers, Batch& batch) {
+  const std::size_t removed = update->removed_transits.size();
+  const std::size_t count = removed + update->transits.size();
+  if (count == 0) return;
+  for (std::size_t number = 0; number < workers; ++number) {
+    batch.add({number, count, [=](Worker& worker, std::size_t i, Instant) {
+                 i < removed ? worker.forwarder().remove_transit(update->removed_transits[i].slot)
+                             : worker.forwarder().put_transit(update->transits[i - removed].spec);
+               }});
+  }
+  batch.add_action([update, &tables] {
+    for (const Update::Transit& transit : update->transits) {
+      for (std::size_t leg = 0; leg < 2; ++leg)
+        tables.set(transit.spec.legs[leg].in_label,
+                   {Action::swap, {0, swap_slot(transit.spec.slot, leg)}});
+    }
+  });
+  batch.add(jobs_for(update->transits, [update](Worker& worker, std::size_t i, auto, Instant now) {
+    worker.shard().put_transit(update->transits[i].faults, now);
+  }));
 }
 
 }  // namespace
@@ -65,9 +99,10 @@ Batch prepare_batch(const std::shared_ptr<const Update>& update, TableWriter& wr
       jobs_for(update->removed_services, [](Worker& worker, std::size_t, auto slot, Instant now) {
         worker.forwarder().remove_service(slot, now);
       }));
-  batch.add(jobs_for(update->removed_domains, [](Worker& worker, std::size_t, auto slot, Instant) {
-    worker.shard().remove_domain(slot);
-  }));
+  batch.add(
+      jobs_for(update->removed_domains, [](Worker& worker, std::size_t, auto slot, Instant now) {
+        worker.shard().remove_domain(slot, now);
+      }));
   batch.add(jobs_for(update->removed_lsps,
                      [&tables, removed_labels](Worker& worker, std::size_t i, auto slot, Instant) {
                        tables.set((*removed_labels)[i], {});
@@ -77,7 +112,9 @@ Batch prepare_batch(const std::shared_ptr<const Update>& update, TableWriter& wr
   batch.add_action([changes] {
     for (const auto& change : changes->before_lsps) change->commit();
   });
+  add_sections(update, batch);
   batch.add(put_lsps_and_domains(update, tables));
+  add_transits(update, tables, writer.workers(), batch);
   batch.add(
       jobs_for(update->services, [update](Worker& worker, std::size_t i, auto slot, Instant now) {
         worker.forwarder().put_service(slot, update->services[i].config, now);

@@ -53,6 +53,7 @@ Wiring::Wiring(const Ports& ports, const LookupTables& tables, std::size_t worke
     WorkerWiring& worker = workers_[from];
     worker.number = static_cast<std::uint8_t>(from);
     worker.tables = &tables;
+    worker.sections = sections_.get();
     worker.hold_buffers = hold_buffers;
     worker.progress = &progress_[from];
     worker.handoffs.resize(workers);

@@ -39,6 +39,7 @@ class Wiring {
   std::vector<WorkerWiring> workers_;
   std::vector<WorkerProgress> progress_;
   std::deque<HandoffRings> handoffs_;
+  std::unique_ptr<SectionBoard> sections_ = std::make_unique<SectionBoard>();
 };
 
 }  // namespace pscd::fastpath

@@ -1,6 +1,7 @@
 #include "fastpath/worker/forwarder.hpp"
 
 #include "base/invariant.hpp"
+#include "base/vectors.hpp"
 #include "engine/wire/link_test.hpp"
 #include "fastpath/worker/stages/label_push.hpp"
 #include "fastpath/worker/stages/prefetch.hpp"
@@ -12,10 +13,6 @@ namespace {
 constexpr int most_flushes_in_a_pass = 4;
 constexpr int most_merges_in_a_pass = 256;
 constexpr int most_flushes_at_removal = 64;
-
-constexpr bool is_urgent(wire::Channel channel) {
-  return wire::is_continuity_check(channel) || channel == wire::Channel::psc;
-}
 
 // Only the service knows whether its frames have a control word, and which channels it serves.
 constexpr bool may_be_valid(const wire::Header& header) {
@@ -43,6 +40,8 @@ Forwarder::Forwarder(std::uint8_t worker, const LookupTables& tables, Shard& sha
   context_.services.reserve(most_service_slots);
   context_.extras.reserve(most_service_slots);
   context_.client_tags.reserve(most_service_slots);
+  if (host == nullptr)
+    context_.swaps.reserve(swap_slot(2 * most_transits, 0));  // see most_service_slots
 }
 
 Forwarder::~Forwarder() {
@@ -105,6 +104,18 @@ ServiceStatus Forwarder::status(std::uint32_t slot, Instant now) {
           std::ranges::any_of(psc::both_paths, stands_by)};
 }
 
+void Forwarder::put_transit(const TransitSpec& spec) {
+  std::vector<SwapEntry>& swaps = context_.swaps;
+  invariant(swap_slot(spec.slot, 1) < swaps.capacity(), "there is room for every transit");
+  grow_to(swaps, swap_slot(spec.slot, 1));
+  for (std::size_t leg = 0; leg < 2; ++leg)
+    swaps[swap_slot(spec.slot, leg)].configure(spec.legs[leg], spec.legs[1 - leg], spec.locked);
+}
+
+void Forwarder::remove_transit(std::uint32_t slot) {
+  for (std::size_t leg = 0; leg < 2; ++leg) context_.swaps[swap_slot(slot, leg)] = {};
+}
+
 bool Forwarder::release_merged_frames(Instant now) {
   ClientOutlet outlet(context_, now, most_flushes_in_a_pass);
   context_.merges.poll(now, most_merges_in_a_pass, outlet);
@@ -135,11 +146,11 @@ bool Forwarder::take_early_frame(Frame frame, std::uint32_t lsp_slot, bool selec
                                  ClientOutlet& outlet, Instant now) {
   const LspForwarding& lsp = context_.shard.forwarding(lsp_slot);
   if (lsp.domain == LspForwarding::no_domain) return false;
-  if (!selected && !context_.shard.selector(lsp.domain).handing_over()) return false;
   const wire::Header header = wire::decode_header(bytes_of(frame));
   EgressPacket packet{frame, header, lsp, lsp_slot, now};
   if (!Demultiplex::run(context_, packet).is_next() || packet.service->hitless() ||
-      (!selected && packet.service->duplicates.sees_copies()))
+      (!selected && (packet.service->duplicates.sees_copies() ||
+                     !context_.shard.selector(packet.service->domain).handing_over())))
     return false;
   if (outlet.deliver(packet.slot, frame)) return true;
   context_.early.make_due();
@@ -200,7 +211,7 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
       return Verdict::drop(Drop::bad_channel_header);
     ++oam.own;
     oam.urgent += is_urgent(header.channel());
-    if (vlan != context_.shard.vlan_of(slot) && !hides_tag(frame, vlan)) [[unlikely]]
+    if (vlan != context_.shard.vlan_of(slot) && !hides_tag(context_, frame, vlan)) [[unlikely]]
       return Verdict::drop(Drop::wrong_vlan);
     return Verdict::drop(context_.shard.receive(slot, frame->port, header.channel(),
                                                 bytes_of(frame).subspan(wire::header_size + extra),
@@ -209,18 +220,12 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
   LspForwarding& lsp = context_.shard.forwarding(slot);
   if (lsp.port != frame->port || lsp.vlan != vlan) [[unlikely]] {
     if (lsp.port != frame->port) return Verdict::drop(Drop::wrong_port);
-    if (!hides_tag(frame, vlan)) return Verdict::drop(Drop::wrong_vlan);
+    if (!hides_tag(context_, frame, vlan)) return Verdict::drop(Drop::wrong_vlan);
   }
   lsp.received.count(frame->pkt_len);  // before the selector, since loss is measured on both paths
   if (extra != 0) shorten_header(frame, header, vlan, extra);
   EgressPacket packet{frame, header, lsp, slot, now};
   return egress(context_, packet);
-}
-
-// Whether a frame that has come without a VLAN may have had one on the line.
-[[gnu::cold]] bool Forwarder::hides_tag(Frame frame, std::uint16_t vlan) const {
-  const PortState* state = context_.ports[frame->port].state();
-  return vlan == 0 && state != nullptr && state->hides_tags;
 }
 
 // A frame whose LSP label a null has replaced is on that LSP of its service which has its port and
@@ -233,15 +238,52 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
   const ServiceState& service = context_.services[owner.slot()];
   const psc::Path selected = context_.shard.selector(service.domain).active();
   const LspForwarding& lsp = context_.shard.forwarding(service.lsps[ordinal(selected)]);
-  const bool fits = lsp.port == frame->port && (lsp.vlan == vlan || hides_tag(frame, vlan));
+  const bool fits =
+      lsp.port == frame->port && (lsp.vlan == vlan || hides_tag(context_, frame, vlan));
   return {Action::terminate,
           {context_.worker, service.lsps[ordinal(fits ? selected : other(selected))]}};
+}
+
+// For the frames of a section or of a transit, which need no look below the top label. Returns
+// nothing for any other.
+std::optional<Verdict> Forwarder::apply_to_top_label(Frame frame, Instant now, OamCount& oam) {
+  const wire::Bytes bytes = bytes_of(frame);
+  wire::Bytes rest = wire::behind_tag(bytes);
+  const std::uint16_t vlan = wire::vlan_of(bytes);
+  if (wire::is_section_oam(rest)) {
+    const wire::Header header{.control = wire::load32(&rest[wire::inner_label_at])};
+    if (!header.has_channel_header()) return Verdict::drop(Drop::bad_channel_header);
+    if (vlan != 0) return Verdict::drop(Drop::wrong_vlan);
+    oam.urgent += is_urgent(header.channel());
+    if (context_.worker != section_worker) {
+      // It is not expendable: every LSP on the port depends on it.
+      const bool taken = context_.handoffs[section_worker]->oam.send({&frame, 1}) == 1;
+      return taken ? Verdict::taken() : Verdict::drop(Drop::handoff_full);
+    }
+    return Verdict::drop(context_.shard.receive_on_section(
+        frame->port, header.channel(), rest.subspan(wire::section_header_size), now));
+  }
+  if (rest.size() < wire::control_word_at ||
+      wire::load16(&rest[wire::ethertype_at]) != wire::ethertype_mpls)
+    return std::nullopt;
+  const auto top = [&] {
+    return wire::LabelEntry::decode(wire::load32(&rest[wire::ethernet_size]));
+  };
+  if (wire::is_explicit_null(top().label) && !top().bottom) rest = rest.subspan(4);
+  const Action action = context_.labels[top().label];
+  if (action.kind() == Action::swap)
+    return Swap::run(context_, frame, action.slot(), vlan, bytes.size() - rest.size(), now,
+                     oam.urgent);
+  if (action == Action{} && top().label >= wire::Label{wire::first_label})
+    context_.ports[frame->port].counters.unknown_labels.note(top().label);
+  return std::nullopt;
 }
 
 // For all but the usual frames. It is kept out of their loop, so that they pay nothing for it.
 [[gnu::noinline]] Verdict Forwarder::apply_to_any_stack(Frame frame, Instant now, OamCount& oam,
                                                         const auto& egress) {
   if (!is_whole(frame)) return Verdict::drop(Drop::too_long);
+  if (const auto verdict = apply_to_top_label(frame, now, oam)) return *verdict;
   const wire::Stack stack = wire::decode_stack(bytes_of(frame), [this](wire::Label label) {
     return context_.tables.by_label(label).kind() == Action::service;
   });
@@ -273,6 +315,9 @@ template <Forwarder::Burst Kind>
       if (action.kind() == Action::terminate) [[likely]]
         return terminate(frame, header, tagged ? wire::vlan_of(bytes) : 0, extra, action, now, oam,
                          egress);
+      if (action.kind() == Action::swap)
+        return Swap::run(context_, frame, action.slot(), tagged ? wire::vlan_of(bytes) : 0, extra,
+                         now, oam.urgent);
     }
     return apply_to_any_stack(frame, now, oam, egress);
   }
@@ -287,7 +332,7 @@ OamCount Forwarder::apply_label_actions(std::span<Frame> frames, Instant now, co
     if (verdict.is_taken()) continue;
     Drop reason = verdict.reason();
     if (reason == Drop::not_mpls || reason == Drop::unknown_channel) [[unlikely]]
-      reason = offer_to_slow_path(frame, reason);
+      reason = offer_to_slow_path(frame, reason, now);
     if (reason != Drop::none) context_.ports[frame->port].counters.drop(reason);
     frames[ended++] = frame;
   }
@@ -302,6 +347,7 @@ OamCount Forwarder::from_network(std::span<Frame> frames, Instant now) {
         [this](StageContext&, EgressPacket& packet) { return deliver_to_host(packet); });
   }
   if (is_worth_prefetching(context_)) prefetch_for_egress(context_, frames, egress_.is_on<Merge>());
+  if (context_.swaps.size() >= 1024) prefetch_for_transit(context_, frames);
   const bool tagged = !frames.empty() && wire::has_tag(bytes_of(frames.front()));
   return egress_.for_burst([&](const auto& egress) {
     return tagged ? apply_label_actions<Burst::tagged>(frames, now, egress)
@@ -324,7 +370,7 @@ inline Verdict Forwarder::hand_over(Frame frame, bool is_oam, wire::Channel chan
   HandoffRings& rings = *context_.handoffs[worker];
   const std::span one(&frame, 1);
   std::size_t taken = 0;
-  if (!is_oam) {
+  if (!is_oam || channel == wire::Channel::echo) {
     taken = rings.from_network.send_expendable(one);
   } else if (channel == wire::Channel::loss) {
     taken = rings.from_network.send(one);
@@ -336,15 +382,20 @@ inline Verdict Forwarder::hand_over(Frame frame, bool is_oam, wire::Channel chan
   return taken == 1 ? Verdict::taken() : Verdict::drop(Drop::handoff_full);
 }
 
-// A frame that nothing else wants may be ARP, or one of LMP's Test messages. Returns the drop to
-// count.
-[[gnu::cold]] Drop Forwarder::offer_to_slow_path(Frame frame, Drop otherwise) {
+// A frame that nothing else wants may be ARP, an echo, or one of LMP's Test messages. Returns the
+// drop to count.
+[[gnu::cold]] Drop Forwarder::offer_to_slow_path(Frame frame, Drop otherwise, Instant now) {
   if (host_ != nullptr) return otherwise;
   const wire::Bytes bytes = bytes_of(frame);
   if (const auto arp = wire::decode_arp(bytes)) {
     const PortState* state = context_.ports[frame->port].state();
     const bool wanted = state != nullptr && arp->target != 0 && arp->target == state->address;
     return wanted ? post(context_.inbox.arp, {frame->port, *arp}) : otherwise;
+  }
+  if (const wire::Stack stack = wire::decode_stack(bytes);
+      stack.is_oam() && stack.channel() == wire::Channel::echo) {
+    const std::uint8_t ttl = wire::behind_tag(bytes)[wire::inner_label_at - 1];
+    return post_echo(context_, frame, wire::header_size + stack.extra, stack.lsp, {}, ttl, now);
   }
   const wire::Bytes message = wire::link_test_in(bytes);
   if (message.empty()) return otherwise;

@@ -18,6 +18,7 @@
 #include "fastpath/worker/stages/police.hpp"
 #include "fastpath/worker/stages/select.hpp"
 #include "fastpath/worker/stages/strip.hpp"
+#include "fastpath/worker/stages/swap.hpp"
 
 namespace pscd::fastpath {
 
@@ -77,6 +78,18 @@ class Forwarder {
     fastpath::send_status(context_, slot, status);
   }
 
+  // Every worker is given every transit. No table entry may lead to one before that.
+  void put_transit(const TransitSpec& spec);
+  void remove_transit(std::uint32_t slot);
+  TransitCounters transit_counters(std::uint32_t slot) const {
+    return {context_.swaps[swap_slot(slot, 0)].counters,
+            context_.swaps[swap_slot(slot, 1)].counters};
+  }
+
+  void send_echo(const OutgoingEcho& echo, Instant now) {
+    fastpath::send_echo(context_, echo.place.slot, echo, now);
+  }
+
   // The slow path's thread takes from it.
   SlowPathInbox& inbox() { return context_.inbox; }
 
@@ -92,13 +105,13 @@ class Forwarder {
   Verdict terminate(Frame frame, wire::Header header, std::uint16_t vlan, std::uint8_t extra,
                     Action action, Instant now, OamCount& oam, const auto& egress);
   Action lsp_behind_null(Frame frame, wire::Label pseudowire, std::uint16_t vlan);
-  bool hides_tag(Frame frame, std::uint16_t vlan) const;
+  std::optional<Verdict> apply_to_top_label(Frame frame, Instant now, OamCount& oam);
   bool take_early_frame(Frame frame, std::uint32_t lsp_slot, bool selected, ClientOutlet& outlet,
                         Instant now);
   std::optional<merge::Ending> end_merge(std::uint32_t slot, Instant now);
   Verdict deliver_to_host(const EgressPacket& packet);
   Verdict hand_over(Frame frame, bool is_oam, wire::Channel channel, std::uint8_t worker);
-  Drop offer_to_slow_path(Frame frame, Drop otherwise);
+  Drop offer_to_slow_path(Frame frame, Drop otherwise, Instant now);
 
   StageContext context_;
   IngressStages ingress_{most_service_slots};

@@ -9,6 +9,7 @@
 #include "fastpath/worker/io/handoff_ring.hpp"
 #include "fastpath/worker/io/port_state.hpp"
 #include "fastpath/worker/io/worker_port.hpp"
+#include "fastpath/worker/section_board.hpp"
 #include "fastpath/worker/tables/lookup_tables.hpp"
 
 namespace pscd::fastpath {
@@ -47,6 +48,7 @@ struct WorkerWiring {
   std::uint8_t number = 0;
   const LookupTables* tables = nullptr;
   WorkerProgress* progress = nullptr;
+  SectionBoard* sections = nullptr;
   std::vector<PortShare> ports;
   std::vector<Peer> peers;
   std::vector<HandoffRings*> handoffs;  // from this worker to the others, by their number

@@ -28,6 +28,7 @@ Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
       pacer_(mode, now),
       watcher_(shard_, forwarder_.ports(), now),
       scheduler_(wiring, forwarder_, watcher_, clock_, load_, session_load_),
+      sections_(*wiring.sections),
       events_(event_capacity) {
   events_.touch();  // fault the pages in now, so that a mass failure does not pay for it
   for (const PortShare& share : wiring.ports) attach(share);
@@ -75,6 +76,7 @@ Duration Worker::run_pass() {
   scheduler_.share_check_interval(shard_.shortest_interval());
   scheduler_.receive_oam();
   run_timers(scheduler_.publish_progress());
+  share_sections(clock_.now());
   scheduler_.receive_data();
   scheduler_.drain_ports();
   if (forwarder_.release_early_frames(clock_.now())) load_.behind = true;
@@ -96,10 +98,27 @@ void Worker::end_grace_periods() {
   wakeup_.notify();
 }
 
+void Worker::put_section(PortId id, const oam::SectionConfig& config, Instant now) {
+  shard_.put_section(id, config, now);
+  share_sections(now);
+}
+
+void Worker::share_sections(Instant now) {
+  if (number() == section_worker) {
+    if (std::exchange(sections_seen_, shard_.section_changes()) != sections_seen_)
+      sections_.post(shard_);
+  } else if (sections_.has_changed_since(sections_seen_)) {
+    const auto states = sections_.read(sections_seen_);
+    for (PortId id = 0; states && id < most_ports; ++id)
+      shard_.follow_section(id, (*states)[id], now);
+  }
+}
+
 void Worker::serve(Instant now) {
   // The job is looked for first, so that it finds every change to the ports that came before it.
   const bool has_job = !job_done();
   watcher_.update(now);
+  share_sections(now);
   if (!has_job) return;
   if (job_.run(*this, now)) {
     load_.behind = true;

@@ -54,6 +54,7 @@ class Worker final : Outputs {
   std::uint64_t passes() const { return passes_.load(std::memory_order_acquire); }
   std::uint64_t events_dropped() const { return events_dropped_; }
   CoreStatus status() const;
+  const SectionBoard& sections() const { return sections_; }
   // A grace period, as in RCU, ends when the worker is next between two passes. From then on it
   // sees all that was written before the period began, such as a link that has gone down.
   std::uint64_t begin_grace_period() { return ++grace_begun_; }
@@ -68,6 +69,8 @@ class Worker final : Outputs {
   void expect(PortId id, Instant now) { watcher_.expect(id, now); }
   void attach(const PortShare& share);
   void detach(PortId id, Instant now);
+  // Only the section_worker is given these.
+  void put_section(PortId id, const oam::SectionConfig& config, Instant now);
   Shard& shard() { return shard_; }
   Forwarder& forwarder() { return forwarder_; }
   WorkerPort& port(std::size_t id) { return forwarder_.ports()[id]; }
@@ -77,10 +80,14 @@ class Worker final : Outputs {
     session_load_.count_frame();
     return port(id).oam_frame(size, with_data);
   }
+  std::uint8_t* urgent_frame(PortId id, std::size_t size) override {
+    return port(id).urgent_frame(size);
+  }
   void report(const Event& event) override;
 
   Duration run_pass();
   void end_grace_periods();
+  void share_sections(Instant now);
   void run_timers(std::span<const Instant> received_until);
 
   Shard shard_;
@@ -92,6 +99,8 @@ class Worker final : Outputs {
   SessionLoad session_load_;
   PortWatcher watcher_;
   RxScheduler scheduler_;
+  SectionBoard& sections_;
+  std::uint32_t sections_seen_ = 0;  // as last posted or read
 
   std::atomic<std::uint64_t> events_dropped_ = 0;
   std::atomic<std::uint64_t> passes_ = 0;

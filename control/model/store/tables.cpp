@@ -27,6 +27,7 @@ constexpr std::array migrations{
     "",  // its services may be hitless
 
     "",  // its rows may have the keys for tags, rates, pseudowire status and ARP
+    "",  // its rows may be transits and 1:n domains, and a port may have a check
 };
 static_assert(migrations.size() == version);
 

@@ -110,6 +110,16 @@ void DevicePort::steer_oam_of(const LabelChanges& changes) {
   }
 }
 
+void DevicePort::apply(const PortSettings& settings) noexcept try {
+  Port::apply(settings);
+  if (!settings.checks_section || !queues.oam_rx || std::exchange(steers_section_, true)) return;
+  steer_oam_form(device_.id(), oam_rung_, static_cast<std::uint16_t>(queues.rx.size()), oam_mac,
+                 {.section = true});
+} catch (const std::bad_alloc&) {
+  steers_section_ =
+      false;  // meanwhile the checks arrive among the data, as if the rule were refused
+}
+
 std::string DevicePort::set_link(bool up) {
   const std::lock_guard lock(reading_);
   const int result =

@@ -29,6 +29,7 @@ class DevicePort : public Port {
   // The device is still stopped and closed, so that it writes to no memory that is being freed.
   void leave_open() override { device_.leave_attached(); }
   std::unique_ptr<PortChange> prepare_labels(const LabelChanges& changes) override;
+  void apply(const PortSettings& settings) noexcept override;
   std::string set_link(bool up) override;
   void add_early_drops(PortCounters& counters) override;
   void check_link(Instant, const Quiesce&) override;
@@ -48,6 +49,7 @@ class DevicePort : public Port {
 
   DriverTraits traits_ = traits_of(device_.info().driver_name);
   LabelRules rules_{device_.id()};
+  bool steers_section_ = false;
   OamSteering::Rung oam_rung_ = OamSteering::Rung::none;
   std::array<std::array<bool, 2>, 2> oam_forms_{{{true}}};  // those tried, by the fields of OamForm
   std::optional<DeviceEvents> events_;

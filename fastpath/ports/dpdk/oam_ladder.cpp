@@ -34,20 +34,19 @@ class OamLadder {
       : device_(device), queue_(queue), form_(form) {}
 
   bool mpls_items() {
-    return add(FlowRule()
-                   .ethernet()
-                   .tag(form_.tagged)
-                   .any_label()
-                   .label(wire::gal)
-                   .raw(FlowRule::From::previous_item, 0, std::span(gal_and_channel_).last(4),
-                        std::span(gal_and_channel_bits).last(4)));
+    FlowRule rule;
+    rule.ethernet().tag(form_.tagged);
+    if (!form_.section) rule.any_label();
+    return add(rule.label(wire::gal).raw(FlowRule::From::previous_item, 0,
+                                         std::span(gal_and_channel_).last(4),
+                                         std::span(gal_and_channel_bits).last(4)));
   }
 
   // As i40e takes it. The NIC counts from behind any tag, so the rule covers tagged frames too.
   bool raw_after_ethernet() {
     return add(FlowRule()
                    .ethernet(nullptr, true)
-                   .raw(FlowRule::From::previous_item, wire::inner_label_at - wire::ethernet_size,
+                   .raw(FlowRule::From::previous_item, gal_at() - wire::ethernet_size,
                         gal_and_channel_, gal_and_channel_bits));
   }
 
@@ -57,7 +56,7 @@ class OamLadder {
     using enum wire::Channel;
     static constexpr std::array<std::uint8_t, 4> whole{0xff, 0xff, 0xff, 0xff};
     for (const wire::Channel channel : {bfd, continuity, verification, psc}) {
-      if ((channel == bfd) != form_.rfc5885) continue;
+      if ((channel == bfd) != form_.rfc5885 || (form_.section && channel == psc)) continue;
       const Sample frame = sample(channel);
       FlowRule rule;
       const auto compare = [&](std::size_t at, std::size_t size) {
@@ -65,8 +64,8 @@ class OamLadder {
         rule.raw(FlowRule::From::frame_start, at, std::span(frame).subspan(at, size), whole);
       };
       compare(wire::ethertype_at, 2);
-      compare(wire::inner_label_at, 2);
-      compare(wire::control_word_at, 4);
+      compare(gal_at(), 2);
+      compare(gal_at() + 4, 4);
       if (!add(rule)) return false;
     }
     return true;
@@ -77,7 +76,7 @@ class OamLadder {
     const Sample frame = sample(wire::Channel{gal_and_channel_.back()});
     Sample bits{};
     wire::store16(&bits[wire::ethertype_at + tag_size()], UINT16_MAX);
-    std::ranges::copy(gal_and_channel_bits, &bits[wire::inner_label_at + tag_size()]);
+    std::ranges::copy(gal_and_channel_bits, &bits[gal_at() + tag_size()]);
     const auto text = hex_digits(frame);
     const auto mask = hex_digits(bits);
     return add(FlowRule().raw(FlowRule::From::frame_start, 0,
@@ -116,8 +115,14 @@ class OamLadder {
   using Sample = std::array<std::uint8_t, wire::shortest_frame>;
 
   std::size_t tag_size() const { return form_.tagged ? wire::tag_size : 0; }
+  std::size_t gal_at() const { return form_.section ? wire::ethernet_size : wire::inner_label_at; }
+
   Sample sample(wire::Channel channel) const {
     Sample frame{};
+    if (form_.section) {
+      wire::encode_section_header(frame.data(), {}, channel);
+      return frame;
+    }
     wire::encode_channel(wire::encode_ethernet(frame.data(), {}, {}, form_.tagged ? 1 : 0),
                          wire::Label{wire::first_label}, channel);
     return frame;

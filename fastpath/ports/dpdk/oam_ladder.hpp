@@ -15,6 +15,7 @@ namespace pscd::fastpath {
 struct OamForm {
   bool tagged = false;
   bool rfc5885 = false;  // continuity checks on channel 0x0007, and not the channels from 0x0020 up
+  bool section = false;  // the GAL is the only label
 };
 
 struct OamSteering {

@@ -74,9 +74,15 @@ class XdpPort final : public KernelPort {
     program_.set_address(settings.address);
   }
 
+  void capture_strays(bool on) override { program_.capture_strays(on); }
+  std::uint64_t take_strays(std::vector<Captured>& into) override {
+    return program_.take_strays(into);
+  }
+
   void add_early_drops(PortCounters& counters) override {
     KernelPort::add_early_drops(counters);
     counters.drop(Drop::unknown_label, program_.unknown_labels());
+    for (const wire::Label label : program_.recent_labels()) counters.unknown_labels.note(label);
     for (const xdp::Socket& socket : sockets_) {
       const xdp_statistics counts = socket.statistics();
       counters.drop(Drop::rx_full, counts.rx_ring_full);

@@ -3,20 +3,19 @@
 #include "engine/wire/label_stack.hpp"
 
 namespace pscd::fastpath {
-namespace {
 
-bool is_any_oam(Frame frame) {
-  const wire::Stack stack = wire::decode_stack(bytes_of(frame));
-  return stack.is_oam() || stack.control == wire::channel_header(wire::Channel::pseudowire_status);
+bool is_any_oam(wire::Bytes frame) {
+  const wire::Stack stack = wire::decode_stack(frame);
+  return stack.is_oam() || wire::is_section_oam(frame) ||
+         stack.control == wire::channel_header(wire::Channel::pseudowire_status) ||
+         stack.control == wire::channel_header(wire::Channel::echo);
 }
-
-}  // namespace
 
 void CaptureRing::copy(std::span<const Frame> frames, bool outgoing) {
   const Instant now = std::chrono::steady_clock::now();
   auto* record = reinterpret_cast<std::uint8_t*>(written_.data());
   for (Frame frame : frames) {
-    if (oam_only_ && !is_any_oam(frame)) continue;
+    if (oam_only_ && !is_any_oam(bytes_of(frame))) continue;
     const Heading heading{now, frame->data_len, outgoing};
     if (ring_.room() < cells_for(heading.size)) {
       ++missed_;

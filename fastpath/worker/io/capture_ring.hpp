@@ -10,6 +10,9 @@
 
 namespace pscd::fastpath {
 
+// Whether a capture of OAM alone includes the frame.
+bool is_any_oam(wire::Bytes frame);
+
 class CaptureRing {
  public:
   explicit CaptureRing(bool oam_only) : oam_only_(oam_only) { ring_.touch(); }
@@ -20,6 +23,7 @@ class CaptureRing {
 
   // For the slow path. Appends at most a ring's worth.
   void take(std::vector<Captured>& into);
+  bool oam_only() const { return oam_only_; }
   std::uint64_t missed() const { return missed_; }
 
  private:

@@ -22,6 +22,17 @@ struct OamArrivals {
   }
 };
 
+// The last few different labels that no row had.
+struct RecentLabels {
+  std::array<wire::Label, 8> labels{};  // 0 where there is none
+  std::uint8_t next = 0;
+
+  void note(wire::Label label) {
+    if (label == wire::Label{} || std::ranges::find(labels, label) != labels.end()) return;
+    labels[next++ % labels.size()] = label;
+  }
+};
+
 struct PortCounters {
   Tally received;
   Tally sent;
@@ -29,6 +40,7 @@ struct PortCounters {
   OamArrivals oam_shared;  // on a queue with data
   std::array<std::uint64_t, drop_names.size()> drops{};
   std::array<std::uint64_t, wire::traffic_classes> congestion_drops{};  // `tx_full`, by class
+  RecentLabels unknown_labels;
 
   void drop(Drop reason, std::uint64_t frames = 1) { drops[ordinal(reason)] += frames; }
   PortCounters& operator+=(const PortCounters& more) {
@@ -36,6 +48,7 @@ struct PortCounters {
     sent += more.sent;
     oam_apart += more.oam_apart;
     oam_shared += more.oam_shared;
+    for (const wire::Label label : more.unknown_labels.labels) unknown_labels.note(label);
     for (std::size_t i = 0; i < drops.size(); ++i) drops[i] += more.drops[i];
     for (std::size_t i = 0; i < congestion_drops.size(); ++i)
       congestion_drops[i] += more.congestion_drops[i];

@@ -33,6 +33,7 @@ struct alignas(64) SharedLine {
 struct PortSettings {
   std::uint64_t rate = 0;     // in bit/s on the line; 0 if it is not shaped
   std::uint32_t address = 0;  // the IPv4 address whose ARP the slow path wants; 0 for none
+  bool checks_section = false;
   bool operator==(const PortSettings&) const = default;
 };
 

@@ -25,10 +25,21 @@ struct StatusMessage {
   wire::PwOamMessage message{};
 };
 
+// A request or a reply of ping or trace.
+struct EchoMessage {
+  wire::Label lsp{};
+  wire::Label pseudowire{};  // zero if it came on the LSP's own channel
+  std::uint8_t ttl = 0;      // of the LSP's label
+  std::uint16_t size = 0;
+  Instant at{};
+  std::array<std::uint8_t, 1536> bytes{};
+};
+
 struct SlowPathInbox {
   Spsc<LmpTestMessage> lmp_tests{1024};
   Spsc<ArpMessage> arp{4096};
   Spsc<StatusMessage> statuses{8192};
+  Spsc<EchoMessage> echoes{1024};
 };
 
 // Returns the drop to count.

@@ -65,6 +65,18 @@ std::uint8_t* WorkerPort::room_to_discard(std::size_t size) {
   return discarded_.data();
 }
 
+std::uint8_t* WorkerPort::urgent_frame(std::size_t size) {
+  if (queues_.pool == nullptr) return room_to_discard(size);
+  if (oam_.size == oam_.frames.size() || size > std::min(longest_, room_) ||
+      (spare_size_ == 0 && !refill_spares()))
+    return nullptr;
+  const auto place = oam_.frames.begin() + oam_.urgent++;
+  std::shift_right(place, oam_.frames.begin() + ++oam_.size, 1);
+  Frame frame = *place = spare_[--spare_size_];
+  frame->pkt_len = frame->data_len = static_cast<std::uint16_t>(size);
+  return data_of(frame);
+}
+
 // ARP, and LMP's Test messages for the port itself, are not MPLS and keep their address.
 void WorkerPort::address_oam() {
   for (Frame frame : std::span(oam_.frames).first(oam_.size)) {
@@ -89,7 +101,8 @@ bool WorkerPort::refill_spares() {
 }
 
 std::size_t WorkerPort::relay_oam(RxQueue& from) {
-  const std::size_t count = from.receive(std::span(oam_.frames).subspan(oam_.size));
+  const std::size_t room = Backlog::capacity - std::min(oam_.size, Backlog::capacity);
+  const std::size_t count = from.receive(std::span(oam_.frames).subspan(oam_.size, room));
   oam_.size += count;
   return count;
 }
@@ -277,6 +290,7 @@ bool WorkerPort::send_waiting(TxQueue& queue, Backlog& backlog) {
   if (sent == 0) return false;
   std::ranges::copy(waiting.subspan(sent), waiting.begin());
   backlog.size -= sent;
+  backlog.urgent -= std::min(backlog.urgent, sent);
   backlog.stuck_since = never;
   return true;
 }
@@ -288,6 +302,7 @@ void WorkerPort::send(TxQueue& queue, Backlog& backlog, Instant now) {
 }
 
 void WorkerPort::discard(Backlog& backlog) {
+  backlog.urgent = 0;
   for (Frame frame : std::span(backlog.frames).first(std::exchange(backlog.size, 0)))
     drop(frame, &backlog == &relayed_ ? class_of(frame) : wire::oam_traffic_class);
 }

@@ -58,7 +58,7 @@ class WorkerPort {
   // Returns room for an OAM frame that the next flush sends, or null. See Outputs::frame.
   std::uint8_t* oam_frame(std::size_t size, bool with_data) {
     Backlog& backlog = with_data ? ordered_ : oam_;
-    if (backlog.size == Backlog::capacity || size > std::min(longest_, room_) ||
+    if (backlog.size >= Backlog::capacity || size > std::min(longest_, room_) ||
         (spare_size_ == 0 && !refill_spares())) [[unlikely]] {
       return queues_.pool == nullptr ? room_to_discard(size) : nullptr;
     }
@@ -67,6 +67,16 @@ class WorkerPort {
     frame->pkt_len = static_cast<std::uint32_t>(size);
     if (with_data) class_of(frame) = wire::oam_traffic_class;
     return data_of(frame);
+  }
+
+  // The same for a frame that goes ahead of all other OAM, and has places of its own.
+  std::uint8_t* urgent_frame(std::size_t size);
+  // Takes an end point's OAM that passes through this node. False if too much OAM is waiting, for
+  // some room is kept for our own.
+  bool add_oam(Frame frame) {
+    if (oam_.size >= Backlog::capacity * 3 / 4) return false;
+    oam_.frames[oam_.size++] = frame;
+    return true;
   }
 
   // Returns a copy of a frame in a buffer of this port's pool, or counts why there is none.
@@ -125,9 +135,11 @@ class WorkerPort {
  private:
   struct Backlog {
     static constexpr std::size_t capacity = 1024;
+    static constexpr std::size_t for_urgent_frames = 8;
     std::size_t size = 0;
+    std::size_t urgent = 0;  // those at the front
     Instant stuck_since = never;
-    std::array<Frame, capacity> frames{};
+    std::array<Frame, capacity + for_urgent_frames> frames{};
   };
 
   static constexpr unsigned spare_count = 32;

@@ -58,4 +58,16 @@ inline void prefetch_for_egress(StageContext& context, std::span<const Frame> fr
   }
 }
 
+inline void prefetch_for_transit(StageContext& context, std::span<const Frame> frames) {
+  const LookupTables::Labels labels = context.labels;
+  const SwapEntry* const swaps = context.swaps.data();
+  for (Frame frame : frames) {
+    if (frame->data_len < wire::header_size) continue;
+    const std::uint8_t* header = data_of(frame);
+    if (wire::load16(header + wire::ethertype_at) != wire::ethertype_mpls) header += wire::tag_size;
+    const Action action = labels[wire::Label{wire::load32(header + wire::ethernet_size) >> 12}];
+    if (action.kind() == Action::swap) prefetch_to_write(swaps + action.slot());
+  }
+}
+
 }  // namespace pscd::fastpath

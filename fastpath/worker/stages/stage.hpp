@@ -16,6 +16,7 @@
 #include "fastpath/worker/io/worker_port.hpp"
 #include "fastpath/worker/tables/lookup_tables.hpp"
 #include "fastpath/worker/tables/service_state.hpp"
+#include "fastpath/worker/tables/transit_spec.hpp"
 
 namespace pscd::fastpath {
 
@@ -75,8 +76,14 @@ struct StageContext {
   std::vector<ServiceState> services{};  // these three by slot
   std::vector<ServiceExtras> extras{};
   std::vector<std::uint32_t> client_tags{};  // what a service that strips its tag puts on
+  std::vector<SwapEntry> swaps{};
   SlowPathInbox inbox{};
-  Instant now{};  // of the burst from a client
+  struct EchoWindow {
+    Instant ends{};
+    std::uint32_t left = 0;
+  };
+  std::array<EchoWindow, most_ports> echo_windows{};  // by port; see post_echo()
+  Instant now{};                                      // of the burst from a client
 
   // Frees a frame, and counts it on a port.
   [[gnu::cold, gnu::noinline]] void drop(Frame frame, PortId port, Drop reason) const {
@@ -87,6 +94,12 @@ struct StageContext {
 
 // False for a frame that its port has truncated, or has chained over several buffers.
 inline bool is_whole(Frame frame) { return frame->pkt_len == frame->data_len; }
+
+// Whether a frame that has come without a VLAN may have had one on the line.
+[[gnu::cold]] inline bool hides_tag(const StageContext& context, Frame frame, std::uint16_t vlan) {
+  const PortState* state = context.ports[frame->port].state();
+  return vlan == 0 && state != nullptr && state->hides_tags;
+}
 
 // For a whole frame.
 inline void trim_front(Frame frame, std::size_t bytes) {

@@ -23,6 +23,7 @@ class Action {
     service,    // the pseudowire label, or the port and VLAN, is that of a service
     inner_tag,  // the VLAN is divided by its inner tag. Only the tables themselves see this.
     reserved,   // the VLAN is no service's, not even that of the one that takes the rest
+    swap,       // the label is that of an LSP in a transit. Every worker has the slot.
   };
 
   Action() = default;

@@ -41,7 +41,7 @@ TEST_F(SharedSources, APathHasTheDefectsOfAllItsSourcesAndOfNoOther) {
   sources.subscribe(700, section);
   sources.set(carrier, no_carrier, start);
   sources.set(section, no_continuity, start);
-  EXPECT_EQ(sources.defects_of(1), silences);
+  EXPECT_EQ(sources.defects_of(1), (Defects{Defect::loss_of_continuity, Defect::carrier_loss}));
   EXPECT_EQ(sources.defects_of(700), no_continuity);
   EXPECT_TRUE(sources.defects_of(2).empty());
   EXPECT_EQ(fan_out(64), (Slots{1, 700}));

@@ -50,8 +50,8 @@ class Domains : public testing::Test {
 
 TEST_F(Domains, ADefectMovesOneSelectorAndSendsOnItsProtectionLsp) {
   paths.indicate(6, Defect::indicated_fail, true, now);
-  EXPECT_TRUE(domains.selector(3).selects(Path::protection));
-  EXPECT_TRUE(domains.shared_selector(3).bridges(Path::protection));
+  EXPECT_TRUE(domains.selectors()[3].selects(Path::protection));
+  EXPECT_TRUE(domains.selectors().shared(3).bridges(Path::protection));
   EXPECT_EQ(switchovers(), 1U);
   ASSERT_EQ(outputs.frames.size(), 1U);
   EXPECT_EQ(wire::decode_header(outputs.frames[0].bytes).lsp, wire::Label{107});
@@ -91,7 +91,7 @@ TEST_F(Domains, AnLspThatPassesToAnotherDomainBringsItsDefects) {
   put(1, 0, 3);
   EXPECT_FALSE(domains.has_both_lsps(0));
   domains.remove(0);
-  EXPECT_FALSE(domains.selector(0).bridges(Path::protection));
+  EXPECT_FALSE(domains.selectors()[0].bridges(Path::protection));
   EXPECT_TRUE(domains.has_both_lsps(1));
   EXPECT_EQ(domains[1].status().state, State::PF_W_L);
   EXPECT_EQ(paths.forwarding(2).domain, LspForwarding::no_domain);

@@ -105,6 +105,7 @@ std::string End::verdict() const {
     case frozen: return "frozen";
     case suspended: return "suspended";
     case timer_not_running: return "timer not running";
+    case not_in_one_to_n:
     case disabled: return "disabled";
     case outranked: break;
   }

@@ -151,4 +151,41 @@ std::unique_ptr<RxQueue> Program::open_oam_queue(rte_mempool* pool) const {
 
 std::uint64_t Program::unknown_labels() const { return shared(skeleton_->bss->unknown_labels); }
 
+std::vector<wire::Label> Program::recent_labels() const {
+  std::vector<wire::Label> labels;
+  for (__u64& label : skeleton_->bss->recent_labels)
+    labels.push_back(static_cast<wire::Label>(shared(label).load()));
+  return labels;
+}
+
+void Program::capture_strays(bool on) {
+  if ((shared(skeleton_->bss->capturing) != 0) == on) return;
+  if (on) {
+    std::vector<Captured> left_over;
+    take_strays(left_over);
+    shared(skeleton_->bss->strays_missed) = 0;
+  }
+  shared(skeleton_->bss->capturing) = on ? 1 : 0;
+}
+
+// The ring is mapped only for the moment, since a capture is rare.
+std::uint64_t Program::take_strays(std::vector<Captured>& into) {
+  constexpr std::size_t ring_records = PSCD_STRAY_RING_BYTES / sizeof(pscd_stray_record);
+  std::vector<pscd_stray_record> records;
+  records.reserve(ring_records);
+  const auto take = [](void* context, void* data, std::size_t) {
+    auto& taken = *static_cast<std::vector<pscd_stray_record>*>(context);
+    taken.push_back(*static_cast<const pscd_stray_record*>(data));
+    return taken.size() < ring_records ? 0 : -EAGAIN;
+  };
+  const std::unique_ptr<ring_buffer, void (*)(ring_buffer*)> ring(
+      ring_buffer__new(bpf_map__fd(skeleton_->maps.strays), take, &records, nullptr),
+      ring_buffer__free);
+  if (ring) ring_buffer__consume(ring.get());
+  for (const pscd_stray_record& record : records)
+    into.push_back(
+        {Instant(Duration(record.time)), false, {record.frame, record.frame + record.length}});
+  return shared(skeleton_->bss->strays_missed);
+}
+
 }  // namespace pscd::fastpath::xdp

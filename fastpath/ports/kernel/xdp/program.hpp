@@ -8,6 +8,7 @@
 #include "base/system.hpp"
 #include "engine/wire/mpls.hpp"
 #include "fastpath/ports/kernel/xdp/link.hpp"
+#include "fastpath/worker/io/captured.hpp"
 #include "fastpath/worker/io/queue.hpp"
 
 struct pscd_steer;  // the skeleton that bpftool generates
@@ -38,6 +39,10 @@ class Program {
 
   std::unique_ptr<RxQueue> open_oam_queue(rte_mempool* pool) const;
   std::uint64_t unknown_labels() const;
+  std::vector<wire::Label> recent_labels() const;
+  // These two are as in Port.
+  void capture_strays(bool on);
+  std::uint64_t take_strays(std::vector<Captured>& into);
   int descriptor() const;
 
  private:

@@ -3,7 +3,7 @@
 //   client port     everything          AF_XDP
 //   network port    our OAM             a ring buffer that no data flood can fill
 //                   our data and LM     AF_XDP, in one order, so that loss is counted exactly
-//                   LMP's Tests         AF_XDP
+//                   echoes, LMP's Tests AF_XDP
 //                   ARP for our address both the ring buffer and the kernel
 //                   the rest            the kernel
 //
@@ -14,7 +14,8 @@
 
 #include "shared.h"
 
-enum { HEADER_SIZE = 26, GAL = 13, LOSS_CHANNEL = 0x000a, LMP_PORT = 701, LMP_TEST = 10 };
+enum { HEADER_SIZE = 26, GAL = 13, LMP_PORT = 701, LMP_TEST = 10 };
+enum { LOSS_CHANNEL = 0x000a, ECHO_CHANNEL = 0x0025 };
 enum { IPV4 = 0x0800, ARP = 0x0806, MPLS = 0x8847 };
 
 // The loader has these in its own memory too, so it changes them with a store that cannot fail.
@@ -22,6 +23,10 @@ volatile __u64 client;                    // nonzero: take every frame
 volatile __u64 address;                   // the port's IPv4 address, or 0
 volatile __u64 labels[PSCD_LABEL_WORDS];  // one bit for each incoming label of ours
 __u64 unknown_labels;                     // counts the MPLS frames that are left to the kernel
+__u64 recent_labels[PSCD_RECENT_LABELS];  // the last few different labels among those
+__u64 recent_count;
+volatile __u64 capturing;  // nonzero: copy those frames to `strays`
+__u64 strays_missed;
 
 // The AF_XDP sockets, by receive queue.
 struct {
@@ -35,6 +40,11 @@ struct {
   __uint(type, BPF_MAP_TYPE_RINGBUF);
   __uint(max_entries, PSCD_OAM_RING_BYTES);
 } oam SEC(".maps");
+
+struct {
+  __uint(type, BPF_MAP_TYPE_RINGBUF);
+  __uint(max_entries, PSCD_STRAY_RING_BYTES);
+} strays SEC(".maps");
 
 static int to_socket(struct xdp_md* context) {
   return (int)bpf_redirect_map(&sockets, context->rx_queue_index, XDP_DROP);
@@ -53,6 +63,29 @@ static __always_inline int copy_to_ring(struct xdp_md* context) {
   bpf_xdp_load_bytes(context, 0, record->frame, (__u32)length);
   bpf_ringbuf_submit(record, BPF_RB_NO_WAKEUP);
   return 1;
+}
+
+// Two CPUs may note a label in the same place. It is then noted again with its next frame.
+static __always_inline void note_stray(struct xdp_md* context, __u32 label) {
+  __sync_fetch_and_add(&unknown_labels, 1);
+  int known = 0;
+  for (int i = 0; i < PSCD_RECENT_LABELS; ++i) known |= recent_labels[i] == label;
+  if (!known) recent_labels[recent_count++ % PSCD_RECENT_LABELS] = label;
+  if (!capturing) return;
+  __u64 length = context->data_end - context->data;
+  barrier_var(length);
+  if (length > PSCD_LONGEST_STRAY) return;
+  barrier_var(length);
+  if (length < 1) return;
+  struct pscd_stray_record* record = bpf_ringbuf_reserve(&strays, sizeof *record, 0);
+  if (!record) {
+    __sync_fetch_and_add(&strays_missed, 1);
+    return;
+  }
+  record->time = bpf_ktime_get_ns();
+  record->length = (__u32)length;
+  bpf_xdp_load_bytes(context, 0, record->frame, (__u32)length);
+  bpf_ringbuf_submit(record, BPF_RB_NO_WAKEUP);
 }
 
 static __u32 load16(const __u8* at) { return (__u32)at[0] << 8 | at[1]; }
@@ -83,17 +116,19 @@ int pscd_steer(struct xdp_md* context) {
   }
   if (frame + 18 > end) return to_socket(context);  // the worker counts it as too short
   const __u32 top = label_at(frame + 14);
+  if (top == GAL) return copy_to_ring(context) ? XDP_DROP : to_socket(context);  // of the section
   // What follows a null may be a pseudowire's label, and only the workers know those.
   if ((top == 0 || top == 2) && !(frame[16] & 1)) {
     frame += 4;
     if (frame + 18 > end || !is_ours(label_at(frame + 14))) return to_socket(context);
   } else if (!is_ours(top)) {
-    __sync_fetch_and_add(&unknown_labels, 1);
+    note_stray(context, top);
     return XDP_PASS;
   }
 
   if (frame + HEADER_SIZE > end || label_at(frame + 18) != GAL) return to_socket(context);
-  if (load16(frame + 24) != LOSS_CHANNEL && copy_to_ring(context)) return XDP_DROP;
+  const __u32 channel = load16(frame + 24);
+  if (channel != LOSS_CHANNEL && channel != ECHO_CHANNEL && copy_to_ring(context)) return XDP_DROP;
   return to_socket(context);
 }
 

@@ -1,0 +1,28 @@
+#include "control/model/declare.hpp"
+#include "control/transit/rows.hpp"
+#include "fastpath/worker/tables/transit_spec.hpp"
+
+namespace pscd::config {
+namespace {
+
+struct TwoNames : List<Text> {
+  std::optional<std::vector<std::string>> read(const toml::node& node) const {
+    auto names = List<Text>::read(node);
+    return names && names->size() == 2 ? names : std::nullopt;
+  }
+  std::string expected() const { return "the names of two LSPs, such as [\"from-a\", \"to-z\"]"; }
+};
+
+}  // namespace
+
+const RowKind Transit::row_kind =
+    Keys<Transit>(
+        {.name = "transit",
+         .most_rows = fastpath::most_transits,
+         .not_in_library = "the host program carries the traffic, so there are no transits"})
+        .add("name", &Row::name, any_name, required)
+        .add("lsps", &Transit::lsps, TwoNames{{any_name, 2}}, required)
+        .add("enabled", &Transit::enabled, Boolean{})
+        .done();
+
+}  // namespace pscd::config
