@@ -66,13 +66,13 @@ def of_pscd(direction: str) -> float:
         return mpps(node, direction, SECONDS)
 
 
-def of_testpmd(frames: list[bytes]) -> float:
+def of_testpmd(frames: list[bytes], mode: str = "macswap") -> float:
     with Sandbox() as sandbox:
         process = sandbox.start(
             ["stdbuf", "-oL", "dpdk-testpmd", "-l", ",".join(map(str, CORES)), "--no-pci",
              "--no-huge", "-m512", "--no-shconf", "--no-telemetry",
              f"--vdev={source(sandbox, frames)}", "--vdev=net_null0,no-rx=1", "--",
-             "--forward-mode=macswap", "--total-num-mbufs=16383", "--burst=64", "--mbcache=512",
+             f"--forward-mode={mode}", "--total-num-mbufs=16383", "--burst=64", "--mbcache=512",
              "--no-flush-rx", "--stats-period=1"], "testpmd.log")
         time.sleep(SECONDS + 3)
         process.send_signal(signal.SIGINT)

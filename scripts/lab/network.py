@@ -12,7 +12,7 @@ from typing import Any
 
 from lab.frames import write_pcap
 from lab.node import Node, Row
-from lab.sandbox import Sandbox, wait_for
+from lab.sandbox import Namespace, Sandbox, wait_for
 
 ENDS = ("a", "z")
 PATHS = {"working": "w", "protection": "p"}
@@ -46,6 +46,30 @@ def make_hitless(rows: Row, *names: str, **keys: Any) -> Row:
     return rows
 
 
+def check_sections(node: Node, interval: str) -> Node:
+    """Has the ports w and p check their links."""
+    for port in node.config["port"][:2]:
+        port["cc_interval"] = interval
+    return node
+
+
+def share_protection(rows: Row) -> Row:
+    """Makes the domains one 1:n group on the LSP p1. Each one's number is its member."""
+    rows["lsp"] = [lsp for lsp in rows["lsp"] if lsp["port"] == "w" or lsp["name"] == "p1"]
+    for member, domain in enumerate(rows["domain"], 1):
+        domain.update(type="1:n", member=member, protection="p1")
+    return rows
+
+
+def add_link(middle: Namespace, name: str, sides: list[str]) -> None:
+    """Bridges two interfaces, each with a chain of its name in which frames can be dropped."""
+    middle.ip(f"link add name {name} up type bridge mcast_snooping 0",
+              *(f"link set dev {side} master {name}" for side in sides))
+    chains = "".join(f"chain {side} {{ type filter hook ingress device {side} priority 0; }}; "
+                     for side in sides)
+    middle.run("nft", f"table netdev faults {{ {chains} }}")
+
+
 class Network:
     """Veths, and a bridge on each path in which frames can be made to vanish."""
 
@@ -60,11 +84,7 @@ class Network:
             for port in PATHS.values():
                 site.join(port, self.middle, f"{port}-{end}", f"mtu {mtu + 100} {many}")
         for path, port in PATHS.items():
-            self.middle.ip(f"link add name {path} up type bridge mcast_snooping 0",
-                           *(f"link set dev {port}-{end} master {path}" for end in ENDS))
-            chains = "".join(f"chain {port}-{end} {{ type filter hook ingress device {port}-{end} "
-                             "priority 0; }; " for end in ENDS)
-            self.middle.run("nft", f"table netdev faults {{ {chains} }}")
+            add_link(self.middle, path, [f"{port}-{end}" for end in ENDS])
         wait_for(lambda: self.middle.run("bridge", "link").count("forwarding") == 4, "the bridges")
 
     def node(self, end: str, rows: Row, driver: str | None = None) -> Node:

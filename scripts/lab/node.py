@@ -100,9 +100,12 @@ class Node:
     def output(self) -> str:
         return (self.sandbox.folder / f"{self.name}.log").read_text()
 
+    def command(self, *words: str) -> list[str | Path]:
+        return [PSCCTL, "--socket", self.socket, *words]
+
     def attempt(self, *words: str, text: str = "") -> subprocess.CompletedProcess[str]:
-        return subprocess.run([PSCCTL, "--socket", self.socket, *words], input=text,
-                              capture_output=True, text=True, timeout=120)
+        return subprocess.run(self.command(*words), input=text, capture_output=True, text=True,
+                              timeout=120)
 
     def ctl(self, *words: str, text: str = "") -> str:
         done = self.attempt(*words, text=text)

@@ -8,6 +8,7 @@ from typing import Any
 
 from lab.network import MemifNetwork, Network
 from lab.node import Row
+from lab.ring import Ring
 from lab.sandbox import BUILD, wait_for
 
 PROBE = BUILD / "bench/probe"
@@ -23,7 +24,7 @@ def ask(process: subprocess.Popen[str]) -> Row:
 
 
 class Probe:
-    def __init__(self, network: Network | MemifNetwork, interval_us: int = 1000,
+    def __init__(self, network: Network | MemifNetwork | Ring, interval_us: int = 1000,
                  vlans: int = 0, apart: bool = False) -> None:
         """With `apart`, each VLAN has streams of its own, named a1, z1, a2 and so on."""
         self.process = network.sandbox.start(

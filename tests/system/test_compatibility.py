@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from lab.network import ENDS, make_hitless, start_together
+from lab.network import ENDS, make_hitless, share_protection, start_together
 from lab.probe import Probe
 from lab.sandbox import BUILD, ROOT
 
@@ -78,3 +78,17 @@ def test_a_service_that_is_hitless_at_the_new_end_only_is_protected(network, row
     probe.flowing()
     for seen in probe.flowing(100).values():
         assert (seen["lost"], seen["duplicates"]) == (0, 0)
+
+
+@pytest.mark.any_links
+@pytest.mark.parametrize("mode", ["psc", "aps"])
+def test_a_1_to_n_group_and_a_1_to_1_domain_both_see_a_mismatch(network, rows, mode):
+    a, z = network.node("a", share_protection(rows(mode=mode))), network.node("z", rows(mode=mode))
+    z.daemon = OLD_PSCD
+    start_together(a, z)
+    a.expect("domain", alarms=["protecTypeMismatch", "capabilitiesMismatch"])
+    z.expect("domain", alarms=["capabilitiesMismatch"])
+    for node in (a, z):
+        node.ctl("lsp", "w1", "indicate", "sf", "on")
+        node.expect("domain", active="working", switchovers=0)
+    assert a.attempt("ping", "service", "s1", "count", "1").stderr == "pscctl: no reply\n"

@@ -16,7 +16,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_every_configuration_shown_is_valid(tmp_path):
     shown = [block for page in PAGES
              for block in re.findall(r"```toml\n(.*?)```", page.read_text(), re.S)]
-    files = [path.read_text() for path in (ROOT / "examples").glob("*.toml")]
+    files = [path.read_text() for path in (ROOT / "examples").rglob("*.toml")]
     assert shown and files
     for text in shown + files:
         (tmp_path / "shown.toml").write_text(text)

@@ -1,11 +1,13 @@
 """Two workers in each node. scripts/check runs this file under ThreadSanitizer."""
 
+import itertools
 import os
 
 import pytest
 
 from lab.frames import Tap, client_frame
-from lab.network import ENDS, Network, make_hitless, memif_nodes, start_together
+from lab.network import (ENDS, Network, check_sections, make_hitless, memif_nodes,
+                         start_together)
 from lab.probe import Probe
 from lab.sandbox import wait_for
 
@@ -92,3 +94,21 @@ def test_a_port_goes_and_comes_while_frames_are_handed_over(network, rows, drive
         for node in nodes:
             node.expect("lsp", cc="up", sf=False, rdi=False)
     probe.flowing()
+
+
+def test_a_section_fails_the_lsps_of_both_workers_and_a_group_has_one(network, rows):
+    config = {**rows(4, lsp={"cc_interval": "off"}), "dataplane": {"cores": CORES}}
+    a, z = nodes = [check_sections(network.node(end, config), "300ms") for end in ENDS]
+    for node in nodes:
+        node.start()
+    for node, port in itertools.product(nodes, "wp"):
+        node.expect("port", port, cc="up", detection_us=900_000)
+    assert [row["fault"] for row in a.rows("ping", "service")] == [None] * 4
+    for node in nodes:
+        node.ctl("change", "domain", "d1", "type=1:n", "member=1")
+        node.ctl("change", "domain", "d2", "type=1:n", "member=2", "protection=p1")
+    assert [row["worker"] for row in a.rows("show", "domain")] == [0, 0, 0, 1]
+    network.cut("working", "z")
+    for node in nodes:
+        wait_for(lambda: [row["active"][0] for row in node.rows("show", "domain")] == list("pwpp"),
+                 "all but the second member to switch")

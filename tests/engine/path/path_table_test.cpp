@@ -82,7 +82,8 @@ TEST_F(Paths, TheDefectsOfSeveralSourcesAddUpAndClearOneByOne) {
   sessions.time_out_now(session_of(0), start);
   paths.set_carrier(0, false, start);
   finish_polling();
-  EXPECT_EQ(paths.defects(0), (Defects{Defect::loss_of_continuity, Defect::carrier_loss, Defect::indicated_degrade}));
+  EXPECT_EQ(paths.defects(0),
+            (Defects{Defect::loss_of_continuity, Defect::carrier_loss, Defect::indicated_degrade}));
 
   paths.set_carrier(0, true, start);
   finish_polling();

@@ -254,7 +254,7 @@ class AFarEndThatAnswersAtOnce : public testing::Test, protected Node {
   void commit_against(wire::Message message) {
     std::vector<bool> answered(update.lsps.size());
     backend->after_pass = [&](Worker& worker) {
-      for (const auto& [place, lsp, carried] : update.lsps) {
+      for (const auto& [place, lsp, carried, in_transit] : update.lsps) {
         if (answered[place.slot] || backend->tables.by_label(lsp.in_label).kind() == Action::none)
           continue;
         answered[place.slot] = true;
