@@ -13,7 +13,8 @@ class Allowance {
   // Requests have a `share` of 1, which is 10,000 a second or a twentieth of a shaped line.
   explicit Allowance(double share) : share_(share) {}
 
-  bool take(const config::Port& port, Instant now) {
+  // A message of more than the usual size counts as several, and may leave a debt.
+  bool take(const config::Port& port, Instant now, std::size_t size = 0) {
     constexpr double bits_each = 1600;
     const double line = port.rate != 0 ? static_cast<double>(port.rate) / 20 / bits_each : 1e9;
     const double per_second = share_ * std::min(line, 10'000.0);
@@ -24,7 +25,7 @@ class Allowance {
     const double depth = share_ * std::max(per_second / 100, 4.0);
     bucket.left = std::min(bucket.left + elapsed.count() * per_second, depth);
     if (bucket.left < 1) return false;
-    --bucket.left;
+    bucket.left -= std::max(1.0, 8.0 * static_cast<double>(size) / bits_each);
     return true;
   }
 

@@ -84,7 +84,8 @@ std::string diagnose(const Model& model, const config::Service& service, const A
     return fmt::format("wrong control word: control_word is {} here and {} in {}", own.control_word,
                        far.control_word, theirs);
   }
-  return far.blocked ? theirs + " is disabled" : "";
+  if (far.blocked) return theirs + " is disabled";
+  return far.not_selected ? theirs + " has selected the other path" : "";
 }
 
 }  // namespace pscd::control::ping

@@ -6,11 +6,16 @@ namespace pscd::control::ping {
 
 // A reply to a run from before a restart must not pass for one to a new run.
 Instance::Instance(Node& node, protection::Instance& protection)
-    : node_(node), protection_(protection), next_handle_(std::random_device{}()) {}
+    : node_(node),
+      protection_(protection),
+      facts_{[&](const config::Port& port) { return node.dataplane().features(port.id).mtu; },
+             [&](const config::Domain& domain) { return protection.tracker().active(domain); }},
+      next_handle_(std::random_device{}()) {}
 
 std::shared_ptr<const Run> Instance::start(const Test& test) {
   node_.catch_up();
-  const auto run = std::make_shared<Run>(node_.model(), protection_, test, next_handle_++);
+  const auto run =
+      std::make_shared<Run>(node_.model(), facts_, protection_.placement(), test, next_handle_++);
   runs_.insert(runs_.begin(), run);  // the newest goes first, so that a sweep holds up no ping
   return run;
 }
@@ -50,23 +55,31 @@ void Instance::take(const fastpath::EchoMessage& message,
     return;
   }
   // The rate is judged by the time of arrival, so a slow path that is late still answers a sweep.
-  if (!replies_.take(*model.find<config::Port>(lsp->port), message.at)) {
+  const auto& port = *model.find<config::Port>(lsp->port);
+  if (!replies_.take(port, message.at, message.size)) {
     ++counts_.limited;
     return;
   }
-  auto made = answer(model, arrival, *echo, [&](const config::Port& port) {
-    return node_.dataplane().features(port.id).mtu;
-  });
+  auto made = answer(model, facts_, arrival, *echo);
   if (!made) return;
   ++counts_.answered;
   wire::Echo& reply = made->reply;
   reply.received = ntp_time(message.at);
   if (!reply.row) reply.row.emplace();  // it also tells how long the request was held here
-  replies.push_back({.place = protection_.placement().place(*lsp).value(),
-                     .pseudowire = made->pseudowire,
-                     .control_word = made->control_word,
-                     .message = wire::encode(reply),
-                     .held_since = message.at});
+  // A request that was padded to the MTU leaves no room for what is optional.
+  constexpr std::size_t tag_and_labels = 20;
+  if (wire::encode(reply).size() + tag_and_labels > facts_.mtu_of(port)) {
+    reply.row.reset();
+    reply.source.reset();
+  }
+  for (const config::Lsp* each : made->lsps) {
+    if (each == nullptr) continue;
+    replies.push_back({.place = protection_.placement().place(*each).value(),
+                       .pseudowire = made->pseudowire,
+                       .control_word = made->control_word,
+                       .message = wire::encode(reply),
+                       .held_since = reply.row ? message.at : never});
+  }
 }
 
 void add_commands(Commands& commands, Instance* instance) {

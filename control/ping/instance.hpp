@@ -26,6 +26,7 @@ class Instance {
 
   Node& node_;
   protection::Instance& protection_;
+  Facts facts_;
   std::vector<std::weak_ptr<Run>> runs_;
   std::uint32_t next_handle_;
   Allowance requests_{1};

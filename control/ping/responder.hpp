@@ -14,15 +14,25 @@ struct Arrival {
   std::uint8_t ttl = 255;
 };
 
-// It goes back on the same LSP.
 struct Answer {
   wire::Echo reply;
-  wire::Label pseudowire{};  // as in an OutgoingEcho
+  std::array<const config::Lsp*, 2> lsps{};  // the one that it came on, and perhaps a second
+  wire::Label pseudowire{};                  // as in an OutgoingEcho
   bool control_word = true;
 };
 
-// `mtu_of(port)` is for a trace. Returns nothing if the request is to have no reply.
-std::optional<Answer> answer(const Model& model, const Arrival& arrival, const wire::Echo& request,
-                             const std::function<std::uint32_t(const config::Port&)>& mtu_of);
+// What the responder needs to know of the running node.
+struct Facts {
+  std::function<std::uint32_t(const config::Port&)> mtu_of;
+  std::function<psc::Path(const config::Domain&)> selected_by;
+};
+
+// Returns nothing if the request is to have no reply.
+std::optional<Answer> answer(const Model& model, const Facts& facts, const Arrival& arrival,
+                             const wire::Echo& request);
+
+// The LSPs on which a service's frames are sent now. The second is null unless it has two.
+std::array<const config::Lsp*, 2> bridged_paths(const Model& model, const Facts& facts,
+                                                const config::Service& service);
 
 }  // namespace pscd::control::ping

@@ -26,9 +26,9 @@ std::uint64_t ntp_time(Instant when) {
          (ns % std::nano::den << 32) / std::nano::den;
 }
 
-Run::Run(const Model& model, protection::Instance& protection, const Test& test,
+Run::Run(const Model& model, const Facts& facts, protection::Placement& placement, const Test& test,
          std::uint32_t handle)
-    : model_(model), protection_(protection), test_(test), handle_(handle) {
+    : model_(model), facts_(facts), placement_(placement), test_(test), handle_(handle) {
   const Show wanted{{}, test.name};
   if (test.kind == Test::Kind::service) {
     for (const Service* service : rows_for<Service>(model, wanted)) {
@@ -53,16 +53,16 @@ void Run::add(Target target) {
   queue(static_cast<std::uint32_t>(targets_.size() - 1));
 }
 
-// The LSP on which the target's next probe goes. If there is none, this says why. The rows may have
-// changed since the last probe.
-const Lsp* Run::path_of(Target& target) const {
-  const auto fail = [&](const char* why) -> const Lsp* {
+// The LSPs on which the target's next probe goes, as its data would. If there is none, this says
+// why. The rows may have changed since the last probe.
+std::array<const Lsp*, 2> Run::paths_of(Target& target) const {
+  const auto fail = [&](const char* why) {
     target.fault = why;
-    return nullptr;
+    return std::array<const Lsp*, 2>{};
   };
   if (test_.kind != Test::Kind::service) {
     const Lsp* lsp = model_.find<Lsp>(target.name);
-    return lsp != nullptr ? lsp : fail("it has been removed");
+    return lsp != nullptr ? std::array<const Lsp*, 2>{lsp} : fail("it has been removed");
   }
   const auto* service = model_.find<Service>(target.name);
   if (service == nullptr) return fail("it has been removed");
@@ -70,13 +70,11 @@ const Lsp* Run::path_of(Target& target) const {
   if (!service::has_paths(model_, *service)) return fail("its domain lacks a path");
   if (service::labels_of(model_, *service).out == wire::Label{})
     return fail("it has yet to be signalled");
-  const auto* domain = model_.find<config::Domain>(service->domain);
-  return service::paths_of(
-      model_, *service)[domain != nullptr ? ordinal(protection_.tracker().active(*domain)) : 0];
+  return bridged_paths(model_, facts_, *service);
 }
 
 void Run::queue(std::uint32_t target) {
-  if (const Lsp* lsp = path_of(targets_[target])) {
+  if (const Lsp* lsp = paths_of(targets_[target])[0]) {
     ready_[model_.find<config::Port>(lsp->port)->id].push_back(target);
   } else {
     --open_;
@@ -85,6 +83,7 @@ void Run::queue(std::uint32_t target) {
 
 void Run::take_probes(Allowance& allowance, Instant now,
                       std::vector<fastpath::OutgoingEcho>& into) {
+  being_sent_.clear();
   for (; first_open_probe_ < probes_.size(); ++first_open_probe_) {
     Probe& probe = probes_[first_open_probe_];
     if (!probe.over && now - probe.sent < time_to_reply) break;
@@ -93,7 +92,7 @@ void Run::take_probes(Allowance& allowance, Instant now,
   for (std::deque<std::uint32_t>& ready : ready_) {
     for (; !ready.empty(); ready.pop_front()) {
       Target& target = targets_[ready.front()];
-      const Lsp* lsp = path_of(target);
+      const auto [lsp, second] = paths_of(target);
       if (lsp == nullptr) {
         --open_;
         continue;
@@ -101,14 +100,17 @@ void Run::take_probes(Allowance& allowance, Instant now,
       if (!allowance.take(*model_.find<config::Port>(lsp->port), now)) break;
       ++target.sent;
       probes_.push_back({ready.front(), now});
-      into.push_back(probe_for(target, *lsp, now));
+      for (const Lsp* each : {lsp, second}) {
+        if (each == nullptr) continue;
+        into.push_back(probe_for(target, *each, now));
+        being_sent_.push_back(probes_.size() - 1);
+      }
     }
   }
 }
 
 void Run::sent(std::span<const Instant> times) {
-  for (std::size_t i = 0; i < times.size(); ++i)
-    probes_[probes_.size() - times.size() + i].sent = times[i];
+  for (std::size_t i = 0; i < times.size(); ++i) probes_[being_sent_[i]].sent = times[i];
 }
 
 fastpath::OutgoingEcho Run::probe_for(const Target& target, const Lsp& lsp, Instant now) const {
@@ -117,7 +119,7 @@ fastpath::OutgoingEcho Run::probe_for(const Target& target, const Lsp& lsp, Inst
                      .sequence = static_cast<std::uint32_t>(probes_.size()),
                      .sent = ntp_time(now),
                      .source = node};
-  fastpath::OutgoingEcho probe{protection_.placement().place(lsp).value(), target.ttl};
+  fastpath::OutgoingEcho probe{placement_.place(lsp).value(), target.ttl};
   if (test_.kind == Test::Kind::service) {
     const service::Labels labels = service::labels_of(model_, *model_.find<Service>(target.name));
     request.fec = wire::Fec::of_pseudowire(node, labels.in, labels.out);
@@ -127,14 +129,14 @@ fastpath::OutgoingEcho Run::probe_for(const Target& target, const Lsp& lsp, Inst
   } else {
     request.fec = wire::Fec::of_lsp(lsp.mep_id.value_or(wire::MepId{0, node}),
                                     lsp.peer_mep_id.value_or(wire::MepId{}));
-    if (test_.kind == Test::Kind::trace) request.downstream = {.label = target.label};
+    if (target.label != wire::Label{}) request.downstream = {.label = target.label};
   }
   probe.message = wire::encode(request);
   return probe;
 }
 
 void Run::receive(const Arrival& arrival, const wire::Echo& reply, Instant at) {
-  if (reply.sequence == 0 || reply.sequence > probes_.size()) return;
+  if (reply.malformed || reply.sequence == 0 || reply.sequence > probes_.size()) return;
   Probe& probe = probes_[reply.sequence - 1];
   if (std::exchange(probe.over, true)) return;
   Target& target = targets_[probe.target];

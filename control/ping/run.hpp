@@ -17,7 +17,8 @@ std::uint64_t ntp_time(Instant when);
 class Run {
  public:
   // Throws a Refusal if the test names a row that cannot be tested.
-  Run(const Model& model, protection::Instance& protection, const Test& test, std::uint32_t handle);
+  Run(const Model& model, const Facts& facts, protection::Placement& placement, const Test& test,
+      std::uint32_t handle);
 
   // Appends the probes that are due and allowed. sent() must follow, with their times.
   void take_probes(Allowance& allowance, Instant now, std::vector<fastpath::OutgoingEcho>& into);
@@ -50,14 +51,15 @@ class Run {
   };
 
   void add(Target target);
-  const config::Lsp* path_of(Target& target) const;
+  std::array<const config::Lsp*, 2> paths_of(Target& target) const;
   void queue(std::uint32_t target);
   fastpath::OutgoingEcho probe_for(const Target& target, const config::Lsp& lsp, Instant now) const;
   void go_on(std::uint32_t target);
   void trace_on(const Target& last);
 
   const Model& model_;
-  protection::Instance& protection_;
+  const Facts& facts_;
+  protection::Placement& placement_;
   Test test_;
   std::uint32_t handle_;
   std::deque<Target> targets_;
@@ -65,6 +67,7 @@ class Run {
   std::array<std::deque<std::uint32_t>, most_ports> ready_;  // by port: those whose probe is due
   std::vector<Probe> probes_;                                // by sequence number, from 1
   std::size_t first_open_probe_ = 0;
+  std::vector<std::size_t> being_sent_;  // the probe of each frame from the last take_probes()
 };
 
 }  // namespace pscd::control::ping

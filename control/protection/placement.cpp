@@ -6,6 +6,22 @@ using config::Domain;
 using config::Lsp;
 using fastpath::Place;
 
+namespace {
+
+// The members of a 1:n group are put together. Their checks then start together, so that the far
+// end does not take one that is late for a failed path.
+std::vector<const Domain*> domains_in_order(const std::vector<const Row*>& rows) {
+  std::vector<const Domain*> domains;
+  for (const Row* row : rows) {
+    if (const Domain* domain = as<Domain>(row)) domains.push_back(domain);
+  }
+  std::ranges::stable_sort(std::ranges::stable_partition(domains, std::not_fn(&Domain::shares)), {},
+                           &Domain::protection);
+  return domains;
+}
+
+}  // namespace
+
 Placement::Placement(const Model& model, fastpath::Dataplane& dataplane)
     : model_(model),
       dataplane_(dataplane),
@@ -34,9 +50,7 @@ std::vector<const Lsp*> Placement::prepare(Change& change, const Remembered& rem
       domains_.remove(before->id, update.removed_domains);
   }
   // Domains come first, as an Update requires. The two LSPs of each thus get neighbouring slots.
-  for (const Row* row : rows) {
-    if (const Domain* domain = as<Domain>(row)) put_domain(*domain, remembered, update);
-  }
+  for (const Domain* domain : domains_in_order(rows)) put_domain(*domain, remembered, update);
   for (const Row* row : rows) {
     if (const Lsp* lsp = as<Lsp>(row)) put_other_lsp(*lsp, update);
   }
@@ -109,8 +123,19 @@ std::uint32_t Placement::put_lsp(const Lsp& lsp, std::uint8_t worker, fastpath::
   return place.slot;
 }
 
+// Whether a shared LSP must stay where it is, because it has been put or serves another member
+// there.
+bool Placement::is_anchored(const Lsp& shared, const Domain& joining) const {
+  const auto place = lsps_.planned(shared.id);
+  if (!place || (shared.id < put_.size() && put_[shared.id])) return place.has_value();
+  return std::ranges::any_of(model_.users<Domain>(shared), [&](const Domain* other) {
+    const auto home = domains_.planned(other->id);
+    return other != &joining && home && home->worker == place->worker;
+  });
+}
+
 // A domain stays on its worker. A new one goes where its working LSP is, so that no session that
-// is about to carry traffic has to move. But a 1:n domain goes where its shared LSP is.
+// is about to carry traffic has to move. But a 1:n domain goes where its group is.
 void Placement::put_domain(const Domain& domain, const Remembered& remembered,
                            fastpath::Update& update) {
   if (!domain.complete()) return domains_.remove(domain.id, update.removed_domains);
@@ -120,10 +145,14 @@ void Placement::put_domain(const Domain& domain, const Remembered& remembered,
        {lsps_.planned(lsps[1]->id), lsps_.planned(lsps[0]->id), domains_.planned(domain.id)}) {
     if (existing) worker = existing->worker;
   }
-  if (const auto shared = lsps_.planned(lsps[1]->id); shared && domain.shares())
-    worker = shared->worker;
+  if (domain.shares() && is_anchored(*lsps[1], domain)) worker = lsps_.planned(lsps[1]->id)->worker;
   ShardConfig::Domain placed{
       domain, {}, remembered.path_of(domain.name), remembered.orders_of(domain.name)};
+  if (const auto old = domains_.of(domain.id); old && old->worker != worker) {
+    const psc::DomainStatus now = status_of(domain);
+    placed.remembered = now.active;
+    placed.orders = now.orders;
+  }
   placed.config.id = domain.id;
   for (std::size_t i = 0; i < lsps.size(); ++i) placed.lsps[i] = put_lsp(*lsps[i], worker, update);
   update.domains.push_back({domains_.put(domain.id, worker, update.removed_domains), placed});

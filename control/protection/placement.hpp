@@ -67,6 +67,7 @@ class Placement {
   const Slots& slots_of(const Row& row) const { return is<config::Lsp>(row) ? lsps_ : domains_; }
   // Returns the LSP's slot. It is put only once, however many domains share it.
   std::uint32_t put_lsp(const config::Lsp& lsp, std::uint8_t worker, fastpath::Update& update);
+  bool is_anchored(const config::Lsp& shared, const config::Domain& joining) const;
   void put_other_lsp(const config::Lsp& lsp, fastpath::Update& update);
   void put_domain(const config::Domain& domain, const Remembered& remembered,
                   fastpath::Update& update);

@@ -37,7 +37,8 @@ void Instance::prepare(Change& change) {
     const auto [seen, is_first] = first_seen.try_emplace(transit.id, &lsp);
     if (is_first) continue;
     std::array legs{seen->second, &lsp};
-    if (row.name == transit.lsps[0]) std::swap(legs[0], legs[1]);
+    // They are in the order of their ids, so that it does not matter which is named first.
+    if (legs[0]->config.id > legs[1]->config.id) std::swap(legs[0], legs[1]);
     const std::uint32_t slot = slots_.put(transit.id, 0, update.removed_transits).slot;
     update.transits.push_back({lsp.place,
                                {{leg_for(*legs[0]), leg_for(*legs[1])}, !transit.enabled},
@@ -74,7 +75,8 @@ void Instance::add_counts(std::span<const Lsp* const> lsps,
   }
   const auto counted = counters(transits);
   for (std::size_t i = 0; i < transits.size(); ++i) {
-    const std::size_t leg = transits[i]->lsps[1] == lsps[positions[i]]->name ? 1 : 0;
+    const auto legs = legs_of(*transits[i]);
+    const std::size_t leg = lsps[positions[i]]->id == std::max(legs[0]->id, legs[1]->id) ? 1 : 0;
     fastpath::LspSnapshot& status = statuses[positions[i]];
     status.received += counted[i][leg].data;
     status.sent += counted[i][1 - leg].data;

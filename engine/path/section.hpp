@@ -25,7 +25,8 @@ struct SectionState {
   bool misconnected = false;
   std::uint8_t gaps = 0;  // these two count the kinds of Arrival, and wrap
   std::uint8_t handshakes = 0;
-  std::uint32_t failures = 0;
+  std::uint32_t far_node = 0;  // the neighbour's Node_ID, once it is known
+  std::uint64_t failures = 0;
 
   Defects defects() const {
     Defects sum;

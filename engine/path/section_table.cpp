@@ -27,6 +27,7 @@ void SectionTable::put(std::uint16_t port, const SectionConfig& config, Instant 
   sessions_.change({port}, session, before.mep_id == config.mep_id, now);
   checked_ = config.cc_interval ? checked_ | 1U << port : checked_ & ~(1U << port);
   if (!config.cc_interval) entry = {.config = config, .carrier = entry.carrier};
+  if (before.cc_interval && !config.cc_interval) send_admin_down(port, 0);
   if (config.peer_mep_id != before.peer_mep_id) entry.misconnection_ends = never;
   if (config.cc_interval) entry.next_verification = std::min(entry.next_verification, now);
   timers_.set(port, entry.next_verification);
@@ -78,16 +79,20 @@ Drop SectionTable::refuse(std::uint16_t port, wire::Bytes message, Instant now) 
   if (theirs.state == wire::BfdState::admin_down || now < entry.last_refusal + 1ms)
     return Drop::oam_disabled;
   entry.last_refusal = now;
-  if (std::uint8_t* to = start_message(port, wire::Channel::continuity, wire::bfd_size)) {
-    wire::encode(wire::Bfd{.state = wire::BfdState::admin_down,
-                           .diagnostic = wire::Diagnostic::admin_down,
-                           .my_discriminator = discriminator_of(entry.config),
-                           .your_discriminator = theirs.my_discriminator,
-                           .desired_tx_us = 1'000'000,
-                           .required_rx_us = 1'000'000},
-                 to);
-  }
+  send_admin_down(port, theirs.my_discriminator);
   return Drop::oam_disabled;
+}
+
+void SectionTable::send_admin_down(std::uint16_t port, std::uint32_t far_discriminator) {
+  std::uint8_t* to = start_message(port, wire::Channel::continuity, wire::bfd_size);
+  if (to == nullptr) return;
+  wire::encode(wire::Bfd{.state = wire::BfdState::admin_down,
+                         .diagnostic = wire::Diagnostic::admin_down,
+                         .my_discriminator = discriminator_of(entries_[port].config),
+                         .your_discriminator = far_discriminator,
+                         .desired_tx_us = 1'000'000,
+                         .required_rx_us = 1'000'000},
+               to);
 }
 
 void SectionTable::raise_misconnection(std::uint16_t port, Instant now) {
@@ -142,6 +147,13 @@ Instant SectionTable::run_timers(std::uint16_t port, Instant now) {
 void SectionTable::session_changed(SessionId id, Instant now) {
   using enum wire::Diagnostic;
   Entry& entry = entries_[id.value];
+  const Session& session = sessions_[id];
+  if (session.bfd.switched_off()) sessions_.forgive(id);
+  // A far end that has just come up learns at once whom it is joined to.
+  if (!std::exchange(entry.up, session.up()) && session.up()) {
+    entry.next_verification = now;
+    timers_.set(id.value, now);
+  }
   entry.state.misconnected = entry.misconnection_ends != never;
   if (entry.config.cc_interval)
     sessions_.hold_down(id,
@@ -156,6 +168,9 @@ void SectionTable::session_changed(SessionId id, Instant now) {
 // The far end may be running again, and the last packets of the other sections may have reached it
 // while it was stopped.
 void SectionTable::packet_arrived(SessionId id, Arrival arrival, Instant now) {
+  // A far end whose check is off says so every second, which is no news.
+  const bool off = sessions_[id].bfd.switched_off();
+  if (std::exchange(entries_[id.value].far_end_off, off) && off) return;
   SectionState& state = entries_[id.value].state;
   ++(arrival == Arrival::after_gap ? state.gaps : state.handshakes);
   for (std::uint32_t others = checked_ & ~(1U << id.value); others != 0; others &= others - 1)
@@ -167,7 +182,7 @@ SectionState SectionTable::state(std::uint16_t port) const {
   if (!entry.config.cc_interval) return {};
   SectionState state = entry.state;
   state.check = sessions_.state({port});
-  state.check.lost &= !state.check.switched_off;
+  state.far_node = entry.far_mep_id ? entry.far_mep_id->node : 0;
   if (state.check.detection == 0s) state.check.detection = 3 * *entry.config.cc_interval;
   state.session = sessions_[{port}].bfd.state();
   return state;

@@ -39,7 +39,9 @@ class SectionTable final : SessionListener, Outputs {
     Instant misconnection_ends = never;
     Instant last_refusal = Instant::min();
     bool carrier = true;
+    bool up = false;  // these three as last seen
     bool failed = false;
+    bool far_end_off = false;
   };
 
   void session_changed(SessionId id, Instant now) override;
@@ -52,6 +54,7 @@ class SectionTable final : SessionListener, Outputs {
   std::uint8_t* start_message(std::uint16_t port, wire::Channel channel, std::size_t size);
   Drop receive_verification(std::uint16_t port, wire::Bytes message, Instant now);
   Drop refuse(std::uint16_t port, wire::Bytes message, Instant now);
+  void send_admin_down(std::uint16_t port, std::uint32_t far_discriminator);
   void raise_misconnection(std::uint16_t port, Instant now);
   Instant run_timers(std::uint16_t port, Instant now);
 

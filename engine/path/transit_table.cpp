@@ -6,7 +6,8 @@
 namespace pscd::oam {
 namespace {
 
-// The shortest refresh time, so that an end point which restarts soon learns of a standing fault.
+// Messages are repeated as often as the RFC allows, so that an end point which restarts soon learns
+// of a standing fault.
 constexpr Duration refresh = 1s;
 constexpr std::uint8_t clears = 3;  // section 5.2
 
@@ -28,14 +29,15 @@ void TransitTable::join(const TransitConfig& config, Instant now) {
     invariant(paths_.has(own.lsp), "a transit is given LSPs that exist");
     Leg& leg = grow_to(legs_, own.lsp);
     timers_.grow(own.lsp + 1U);
-    if (leg.other != no_leg && leg.other != other && legs_[leg.other].other == own.lsp) {
-      legs_[leg.other].other = no_leg;
-      timers_.set(leg.other, never);
-    }
+    if (leg.other != no_leg && leg.other != other && legs_[leg.other].other == own.lsp)
+      unlink(leg.other);
+    if (leg.other != no_leg) --legs_on_[leg.port];
     leg.other = other;
+    leg.port = paths_.forwarding(own.lsp).port;
+    ++legs_on_[leg.port];
     leg.locked = config.locked;
     leg.interface = own.interface;
-    gaps_[paths_.forwarding(own.lsp).port] = own.gap;
+    gaps_[leg.port] = own.gap;
   }
   for (const TransitConfig::Leg& leg : config.legs) follow(leg.lsp, now);
 }
@@ -44,9 +46,17 @@ void TransitTable::part(std::uint32_t lsp) {
   if (lsp >= legs_.size()) return;
   for (const std::uint32_t each : {legs_[lsp].other, lsp}) {
     if (each == no_leg) continue;
+    unlink(each);
     legs_[each] = {};
-    timers_.set(each, never);
   }
+}
+
+// The leg keeps its reports, so that it can clear them if it is joined to another.
+void TransitTable::unlink(std::uint32_t lsp) {
+  Leg& leg = legs_[lsp];
+  if (std::exchange(leg.other, no_leg) != no_leg) --legs_on_[leg.port];
+  leg.has_turn = false;
+  timers_.set(lsp, never);
 }
 
 // A leg that has recovered is served too, as its end point has missed what was sent meanwhile.
@@ -62,7 +72,12 @@ void TransitTable::follow(std::uint32_t lsp, Instant now) {
   const auto set = [&](Report& report, bool stands) {
     if (std::exchange(report.stands, stands) != stands) {
       report.clears_left = stands ? 0 : clears;
-      if (stands) report.interface = legs_[leg.other].interface;
+      if (stands) {
+        // On a slow line the messages of all the legs may take longer than a second.
+        const Duration round = 2 * legs_on_[leg.port] * gaps_[leg.port];
+        report.refresh_seconds = static_cast<std::uint8_t>(std::min(round / 1s + 1, 20L));
+        report.interface = legs_[leg.other].interface;
+      }
     }
     return stands || report.clears_left > 0;
   };
@@ -99,7 +114,7 @@ Instant TransitTable::send(std::uint32_t lsp, Instant now) {
       const bool alarm = report == &leg.alarm;
       wire::encode(
           wire::Fault{alarm ? wire::FaultType::alarm_indication : wire::FaultType::lock_report,
-                      alarm, !standing, refresh / 1s, report->interface},
+                      alarm, !standing, report->refresh_seconds, report->interface},
           to);
       more |= standing || --report->clears_left > 0;
     }

@@ -42,11 +42,14 @@ class TransitTable final : TransitListener {
   struct Report {
     bool stands = false;
     std::uint8_t clears_left = 0;
-    std::uint64_t interface = 0;  // it must stay the same until the report has been cleared
+    // These two must stay the same until the report has been cleared.
+    std::uint8_t refresh_seconds = 1;
+    std::uint64_t interface = 0;
   };
 
   struct Leg {
     std::uint32_t other = no_leg;
+    std::uint16_t port = 0;
     bool locked = false;
     bool has_turn = false;  // its timer is a time that it has been given on its port
     std::uint64_t interface = 0;
@@ -55,6 +58,7 @@ class TransitTable final : TransitListener {
   };
 
   void defects_changed(std::uint32_t lsp, Instant now) override;
+  void unlink(std::uint32_t lsp);
   void follow(std::uint32_t lsp, Instant now);
   Instant send(std::uint32_t lsp, Instant now);
 
@@ -63,6 +67,7 @@ class TransitTable final : TransitListener {
   std::vector<Leg> legs_;  // by LSP, as far as the last that has been in a transit
   Deadlines timers_;
   std::array<Duration, most_ports> gaps_{};
+  std::array<std::uint32_t, most_ports> legs_on_{};
   std::array<Instant, most_ports> next_turn_{};
 };
 

@@ -101,8 +101,9 @@ void Arbiter::wait_expired() {
   conclude();
 }
 
-void Arbiter::receive(Message message) {
+void Arbiter::receive(Message message, MemberSet theirs) {
   remote_ = claim_in(message);
+  theirs_ = theirs;
   conclude();
 }
 
@@ -115,20 +116,20 @@ void Arbiter::suspend(bool on) {
 Claim Arbiter::own_claim() const {
   if (locking_.first() != 0) return {Input::LO};
   if (protection_failed_) return {Input::SF_P};
-  if (const MemberNumber member = forced_.first()) return {Input::FS, member};
-  if (const MemberNumber member = failed_.first()) return {Input::SF_W, member};
+  if (const MemberNumber member = (forced_ & theirs_).first()) return {Input::FS, member};
+  if (const MemberNumber member = (failed_ & theirs_).first()) return {Input::SF_W, member};
   if (protection_degraded_) return {Input::SD_P};
-  if (const MemberNumber member = degraded_.first()) return {Input::SD_W, member};
-  if (const MemberNumber member = manual_.first()) return {Input::MS_P, member};
-  return {restoring_ != 0 ? Input::WTR : Input::NR, restoring_};
+  if (const MemberNumber member = (degraded_ & theirs_).first()) return {Input::SD_W, member};
+  if (const MemberNumber member = (manual_ & theirs_).first()) return {Input::MS_P, member};
+  return restoring_ != 0 && theirs_.has(restoring_) ? Claim{Input::WTR, restoring_} : Claim{};
 }
 
 // Every input ends here. What it cancels is below the winner, so the winner stays the same.
 void Arbiter::conclude() {
   const Claim own = own_claim();
-  remote_wins_ = remote_.outranks(own);
-  winner_ = remote_wins_ ? remote_ : own;
-  holder_ = !suspended_ && present_.has(winner_.member) ? winner_.member : 0;
+  remote_wins_ = far_claim().outranks(own);
+  winner_ = remote_wins_ ? far_claim() : own;
+  holder_ = suspended_ ? 0 : winner_.member;
 
   // As in a 1:1 domain, a command ends when the protection path or its own member outranks it.
   if (above(blocking().input, Input::FS)) forced_ = {};
@@ -169,7 +170,7 @@ Cause Arbiter::highest_of(MemberNumber member) const {
 }
 
 bool Arbiter::waits(MemberNumber member) const {
-  return present_.has(member) && winner_.member != 0 && winner_.member != member &&
+  return present_.has(member) && blocking().input == Input::NR && winner_.member != member &&
          highest_of(member).input != Input::NR;
 }
 

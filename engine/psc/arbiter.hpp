@@ -18,6 +18,15 @@ using MemberNumber = std::uint8_t;
 
 class MemberSet {
  public:
+  MemberSet() = default;
+  explicit MemberSet(const wire::Members& words) : words_(words) {}
+  static MemberSet all() { return MemberSet({~std::uint64_t{1}, ~0ULL, ~0ULL, ~0ULL}); }
+
+  const wire::Members& words() const { return words_; }
+  MemberSet operator&(MemberSet other) const {
+    for (std::size_t i = 0; i < words_.size(); ++i) other.words_[i] &= words_[i];
+    return other;
+  }
   void set(MemberNumber member, bool on) {
     const std::uint64_t bit = std::uint64_t{1} << member % 64;
     words_[member / 64] = on ? words_[member / 64] | bit : words_[member / 64] & ~bit;
@@ -39,7 +48,7 @@ class MemberSet {
   bool operator==(const MemberSet&) const = default;
 
  private:
-  std::array<std::uint64_t, 4> words_{};
+  wire::Members words_{};
 };
 
 // A request, and the member that makes it.
@@ -66,12 +75,14 @@ class Arbiter {
   // Starts a wait to restore for a member that had the path before a restart.
   void resume(MemberNumber member);
   void wait_expired();
-  void receive(Message message);
+  // Only a member that is among `theirs` too can have the path.
+  void receive(Message message, MemberSet theirs);
   // While the far end speaks another protocol, nobody has the path.
   void suspend(bool on);
 
   MemberNumber holder() const { return holder_; }
   Message message() const;
+  MemberSet present() const { return present_; }
   // The request that decides, and the end that it came from.
   Cause governing() const { return {winner_.input, remote_wins_}; }
   // The same if it keeps every member off the path, and otherwise NR.
@@ -89,18 +100,22 @@ class Arbiter {
     return member == 0 ? protection_degraded_ : degraded_.has(member);
   }
   Input command_of(MemberNumber member) const;
-  // Whether the member wants the path, and another has it.
+  // Whether the member wants the path, and another has it or the far end lacks the member.
   bool waits(MemberNumber member) const;
   State state_of(MemberNumber member) const;
   bool operator==(const Arbiter&) const = default;
 
  private:
   Claim own_claim() const;
+  Claim far_claim() const {
+    return remote_.member == 0 || present_.has(remote_.member) ? remote_ : Claim{};
+  }
   Cause highest_of(MemberNumber member) const;
   void set_command(MemberNumber member, Input input);
   void conclude();
 
   MemberSet present_;
+  MemberSet theirs_ = MemberSet::all();
   MemberSet failed_;
   MemberSet degraded_;
   MemberSet locking_;  // these three have a command, and a member is in one at most

@@ -73,7 +73,11 @@ bool DeferralTable::fall_silent(std::uint32_t lsp, Stance domain, Instant now) {
       (!domain.bidirectional && can_receive_on_partner(lsp, now))) {
     // A section says nothing of a far end beyond a transit node. If that far end has stopped, its
     // two neighbours find out up to one interval apart, and half an interval more allows for delay.
-    const bool from_afar = theirs.of_section && !paths_.defects(lsp).has_any(silences);
+    // Only if both sections lead to one node is a failure of one of them clearly a cut.
+    const std::uint32_t neighbour = paths_.section(lsp).far_node;
+    const bool from_afar =
+        theirs.of_section && (neighbour == 0 || neighbour != paths_.section(other).far_node ||
+                              !paths_.defects(lsp).has_any(silences));
     const Duration own_detection = detection(lsp);
     Entry& own = entries_[lsp];
     own.heard.at = Instant::min();

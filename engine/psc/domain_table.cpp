@@ -114,7 +114,7 @@ Drop DomainTable::receive(std::uint32_t lsp, std::uint16_t port, wire::Bytes mes
   // On a mis-connected LSP, the message belongs to some other domain.
   if (paths_.defects(lsp).has(Defect::misconnectivity)) return Drop::not_selected;
   if (is_in_a_group(forwarding)) [[unlikely]] {
-    groups_.receive(lsp, *packet, now);
+    groups_.receive(lsp, *packet, message, now);
     return Drop::none;
   }
   prefetch_after(forwarding.domain, lsp);

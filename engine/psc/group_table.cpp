@@ -19,6 +19,12 @@ std::uint32_t capabilities_of(Mode mode) {
   return wire::one_to_n_capability | (mode == Mode::aps ? wire::aps_capabilities : 0);
 }
 
+// Stores a value, and says whether it is a new one.
+template <typename T>
+bool changes(T& kept, const T& value) {
+  return std::exchange(kept, value) != value;
+}
+
 Command command_for(Input order) {
   if (order == Input::LO) return Command::lockout;
   if (order == Input::FS) return Command::force;
@@ -170,7 +176,8 @@ std::uint32_t GroupTable::group_at(std::uint32_t lsp) const {
   return has(domain) && places_[domain].member->lsps[0] == lsp ? places_[domain].group : nowhere;
 }
 
-void GroupTable::receive(std::uint32_t lsp, const wire::Psc& theirs, Instant now) {
+void GroupTable::receive(std::uint32_t lsp, const wire::Psc& theirs, wire::Bytes message,
+                         Instant now) {
   const std::uint32_t index = group_at(lsp);
   if (index == nowhere) return;
   Group& group = groups_[index];
@@ -183,7 +190,8 @@ void GroupTable::receive(std::uint32_t lsp, const wire::Psc& theirs, Instant now
   expect_message(group, now);
   // A far end whose message has changed may have restarted, or have forgotten ours.
   if (std::exchange(group.received, theirs.message) != theirs.message) repeat(lsp, now);
-  if (!foreign) group.arbiter.receive(theirs.message);
+  const MemberSet members(wire::decode_members(message).value_or(MemberSet::all().words()));
+  if (!foreign) group.arbiter.receive(theirs.message, members);
   group.arbiter.suspend(foreign);
   settle(index, 0, {Input::NR, true}, now);
   if (!foreign && theirs.message.path == group.holder) confirm(group, now);
@@ -267,7 +275,7 @@ void GroupTable::settle(std::uint32_t index, MemberNumber concerned, Cause trigg
   Arbiter& arbiter = group.arbiter;
   follow_holder(group);
   MemberSet affected;
-  if (std::exchange(group.blocking, arbiter.blocking()) != group.blocking) affected = group.members;
+  if (changes(group.blocking, arbiter.blocking())) affected = group.members;
   const MemberNumber held_before = std::exchange(group.holder, arbiter.holder());
   for (const MemberNumber each :
        {concerned, held_before, group.holder,
@@ -275,11 +283,12 @@ void GroupTable::settle(std::uint32_t index, MemberNumber concerned, Cause trigg
     affected.set(each, group.members.has(each));
   affected.for_each([&](MemberNumber each) { show(group, each, trigger, now); });
 
-  if (std::exchange(group.restoring, arbiter.restoring()) != group.restoring) {
+  if (changes(group.restoring, arbiter.restoring())) {
     group.wtr_ends =
         group.restoring == 0 ? never : now + member(group, group.restoring).config.wait_to_restore;
   }
-  if (std::exchange(group.sent, arbiter.message()) != group.sent) repeat(group.lsp, now);
+  if (changes(group.sent, arbiter.message())) repeat(group.lsp, now);
+  if (changes(group.announced, arbiter.present())) repeat(group.lsp, now);
   const bool agreed = group.received.value_or(Message{}).path == group.holder;
   if (agreed) set_alarm(group, Alarm::no_response, false, now);
   if (held_before != group.holder ||
@@ -384,10 +393,14 @@ Instant GroupTable::send_if_due(Group& group, Instant now) {
     const wire::Psc packet{group.sent, ProtectionType::one_to_one, true,
                            capabilities_of(config.mode)};
     std::uint8_t* to = lsp.domain == LspForwarding::shared
-                           ? oam::start_message(outputs_, lsp, wire::Channel::psc, packet.size())
+                           ? oam::start_message(outputs_, lsp, wire::Channel::psc,
+                                                packet.size() + wire::members_size)
                            : nullptr;
-    if (to != nullptr) wire::encode(packet, to);
-    if (to != nullptr && group.rapid_left > 0) --group.rapid_left;
+    if (to != nullptr) {
+      wire::encode(packet, to);
+      wire::append_members(packet, group.announced.words(), to);
+      if (group.rapid_left > 0) --group.rapid_left;
+    }
     group.next_message = now + (to == nullptr          ? full_port_retry
                                 : group.rapid_left > 0 ? config.rapid_interval
                                                        : config.continual_interval);

@@ -21,7 +21,7 @@ class GroupTable {
   bool has(std::uint32_t slot) const { return slot < places_.size() && places_[slot].member; }
 
   // These take a working LSP of a member, or the shared one.
-  void receive(std::uint32_t lsp, const wire::Psc& theirs, Instant now);
+  void receive(std::uint32_t lsp, const wire::Psc& theirs, wire::Bytes message, Instant now);
   void set_defects(std::uint32_t lsp, bool deferred, Instant now);
   DeferralTable::Stance stance(std::uint32_t lsp) const;
   // These take the shared LSP.
@@ -55,6 +55,7 @@ class GroupTable {
 
     // These are from the last settle(), to tell what an input has changed.
     Message sent{};
+    MemberSet announced{};
     Cause blocking{};
     MemberNumber holder = 0;
     MemberNumber far_claimant = 0;

@@ -33,6 +33,8 @@ class Continuity {
   // timed out and heard nothing since. That changes the packet, which is therefore sent at once
   // (RFC 5880 section 6.8.7).
   void forget_far_end();
+  // Ends a loss of continuity although the session is not up.
+  void forgive() { lost_ = false; }
   // Keeps the session down for a defect found by other means. Diagnostic::none releases it.
   void hold_down(wire::Diagnostic reason);
 

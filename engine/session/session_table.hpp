@@ -32,6 +32,7 @@ class SessionTable {
     bfd.hold_down(reason);
     follow_state(id, now);
   }
+  void forgive(SessionId id) { sessions_[id.value].bfd.forgive(); }
   // Siblings are two sessions to one far end. When one times out, overdue() is up to date for the
   // other, although its packets come through another port.
   void set_sibling(SessionId id, std::optional<SessionId> sibling) {

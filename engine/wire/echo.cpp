@@ -112,7 +112,8 @@ void read_report(Bytes value, Echo& echo) {
     const Bytes bytes = in.take(in.u8());
     return std::string(bytes.begin(), bytes.end());
   };
-  RowReport row{text(), text(), (flags & 1) != 0, (flags & 2) != 0, (flags & 4) != 0};
+  RowReport row{text(),           text(),           (flags & 1) != 0,
+                (flags & 2) != 0, (flags & 4) != 0, (flags & 8) != 0};
   if (!in.ok() || in.left() < 4) return;
   echo.row = std::move(row);
   echo.held_ns = load32(value.last(4).data());
@@ -121,7 +122,8 @@ void read_report(Bytes value, Echo& echo) {
 void write_report(OctetWriter& out, const RowReport& row, std::uint32_t held_ns) {
   OctetWriter value;
   value.u32(enterprise).u32(signature);
-  value.u8((row.control_word ? 1U : 0U) | (row.blocked ? 2U : 0U) | (row.has_namesake ? 4U : 0U));
+  value.u8((row.control_word ? 1U : 0U) | (row.blocked ? 2U : 0U) | (row.has_namesake ? 4U : 0U) |
+           (row.not_selected ? 8U : 0U));
   for (const std::string* text : {&row.name, &row.route}) {
     const std::size_t size = std::min<std::size_t>(text->size(), UINT8_MAX);
     value.u8(static_cast<unsigned>(size));
@@ -177,6 +179,12 @@ std::optional<std::pair<MepId, MepId>> Fec::lsp_ends() const {
   OctetReader in(value);
   const MepId from{in.u32(), in.u32(), in.u16(), in.u16()};
   return std::pair(from, MepId{in.u32(), in.u32(), in.u16(), from.lsp});
+}
+
+bool Fec::is_pseudowire_to(std::uint32_t node) const {
+  if (type != static_pseudowire) return (type >= 9 && type <= 11) || type == nil;  // those of LDP
+  const std::uint32_t destination = load32(&value[24]);
+  return destination == 0 || destination == node;
 }
 
 std::optional<Echo> decode_echo(Bytes from) {

@@ -27,7 +27,7 @@ enum class ReturnCode : std::uint8_t {
 
 // The first entry of a Target FEC Stack.
 struct Fec {
-  static constexpr std::uint16_t static_lsp = 22, static_pseudowire = 23;
+  static constexpr std::uint16_t nil = 16, static_lsp = 22, static_pseudowire = 23;
 
   static Fec of_lsp(const MepId& source, const MepId& destination);
   // The two ends' attachment circuits are named by the labels on which they receive.
@@ -35,6 +35,8 @@ struct Fec {
 
   // The source and the destination of a static LSP. Its LSP number is given in both.
   std::optional<std::pair<MepId, MepId>> lsp_ends() const;
+  // Whether it may be that of a pseudowire which ends at this node.
+  bool is_pseudowire_to(std::uint32_t node) const;
   bool operator==(const Fec&) const = default;
 
   std::uint16_t type = 0;
@@ -58,6 +60,7 @@ struct RowReport {
   bool control_word = false;
   bool blocked = false;
   bool has_namesake = false;  // the node also has a row with the name that the request gave
+  bool not_selected = false;  // the service takes no frames from the LSP that brought the request
   bool operator==(const RowReport&) const = default;
 };
 

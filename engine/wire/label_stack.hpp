@@ -20,6 +20,7 @@ constexpr bool is_explicit_null(Label label) { return label == Label{0} || label
 struct Stack : Header {
   std::uint16_t vlan = 0;
   std::uint8_t extra = 0;  // the bytes by which the header is longer than header_size
+  bool expires = false;    // in a long stack: the pseudowire's label has a TTL of 1
 };
 
 // For a frame from behind its tag. `is_pseudowire(label)` tells what follows a null on top.
@@ -30,6 +31,7 @@ struct Stack : Header {
   bool null = false;
   bool channel = false;
   bool entropy = false;
+  bool expires = false;
   for (bool bottom = false; !bottom; at += 4) {
     if (at == ethernet_size + 4 * most_labels) return {{Drop::bad_label_stack}};
     if (frame.size() < at + 8) return {{Drop::too_short}};
@@ -47,13 +49,15 @@ struct Stack : Header {
       return {{Drop::bad_label_stack}};
     } else {
       if (count == 0 && null && is_pseudowire(entry.label)) ++count;
+      if (count == 1) expires = entry.ttl == 1;
       labels[count++] = entry.label;
     }
   }
   if (entropy || (count < 2 && !channel)) return {{Drop::bad_label_stack}};
   Stack stack{{Drop::none, labels[0], count == 1 ? gal : labels[1], load32(&frame[at])},
               0,
-              static_cast<std::uint8_t>(at - control_word_at)};
+              static_cast<std::uint8_t>(at - control_word_at),
+              expires};
   if (channel && !stack.has_channel_header()) return {{Drop::bad_channel_header}};
   if (!stack.is_oam() && !stack.has_control_word())
     stack.error = channel ? Drop::unknown_channel : Drop::bad_control_word;

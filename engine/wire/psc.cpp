@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::size_t psc_header_size = 8;
 constexpr std::uint16_t capabilities_type = 1;
+constexpr std::uint16_t members_type = 0xfffe;
 constexpr std::array<std::string_view, 16> request_names{
     "NR", "DNR", "RR", "EXER", "WTR", "MS", "", "SD", "", "", "SF", "", "FS", "", "LO", ""};
 
@@ -61,6 +62,28 @@ void encode(const Psc& psc, std::uint8_t* to) {
     store16(to + 10, 4);
     store32(to + 12, *psc.capabilities);
   }
+}
+
+// The highest member comes first, so the value is one number of 256 bits in network order.
+void append_members(const Psc& psc, const Members& members, std::uint8_t* to) {
+  store16(to + 4, static_cast<std::uint16_t>(psc.size() + members_size - psc_header_size));
+  to += psc.size();
+  store16(to, members_type);
+  store16(to + 2, sizeof members);
+  for (std::size_t i = 0; i < members.size(); ++i)
+    store64(to + 4 + 8 * i, members[members.size() - 1 - i]);
+}
+
+std::optional<Members> decode_members(Bytes from) {
+  for (Bytes tlvs = from.subspan(psc_header_size, load16(&from[4])); !tlvs.empty();
+       tlvs = tlvs.subspan(4U + load16(&tlvs[2]))) {
+    Members members;
+    if (load16(tlvs.data()) != members_type || load16(&tlvs[2]) != sizeof members) continue;
+    for (std::size_t i = 0; i < members.size(); ++i)
+      members[members.size() - 1 - i] = load64(&tlvs[4 + 8 * i]);
+    return members;
+  }
+  return std::nullopt;
 }
 
 std::string to_string(Message message) {

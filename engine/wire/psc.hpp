@@ -57,6 +57,14 @@ struct Psc {
 std::optional<Psc> decode_psc(Bytes from);
 void encode(const Psc& psc, std::uint8_t* to);
 
+// A 1:n group also says which members it has, in a TLV of pscd's own: one bit for each number.
+using Members = std::array<std::uint64_t, 4>;
+inline constexpr std::size_t members_size = 36;
+// Appends the TLV to the message that encode() has written at `to`.
+void append_members(const Psc& psc, const Members& members, std::uint8_t* to);
+// For a message that decode_psc() has accepted.
+std::optional<Members> decode_members(Bytes from);
+
 // As in "SF(1,1)".
 std::string to_string(Message message);
 

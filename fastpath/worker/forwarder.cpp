@@ -284,10 +284,14 @@ std::optional<Verdict> Forwarder::apply_to_top_label(Frame frame, Instant now, O
                                                         const auto& egress) {
   if (!is_whole(frame)) return Verdict::drop(Drop::too_long);
   if (const auto verdict = apply_to_top_label(frame, now, oam)) return *verdict;
-  const wire::Stack stack = wire::decode_stack(bytes_of(frame), [this](wire::Label label) {
+  wire::Stack stack = wire::decode_stack(bytes_of(frame), [this](wire::Label label) {
     return context_.tables.by_label(label).kind() == Action::service;
   });
   if (!may_be_valid(stack)) return Verdict::drop(stack.error);
+  // Shortening the header loses the TTL that marks an echo, so it is marked as a GAL would mark it.
+  if (!stack.is_oam() && stack.control == wire::channel_header(wire::Channel::echo) &&
+      (stack.expires || wire::behind_tag(bytes_of(frame))[wire::control_word_at - 1] == 1))
+    stack.error = Drop::unknown_channel;
   const Action action = stack.lsp == wire::Label{} ? lsp_behind_null(frame, stack.inner, stack.vlan)
                                                    : context_.tables.by_label(stack.lsp);
   if (action.kind() != Action::terminate) return Verdict::drop(Drop::unknown_label);

@@ -105,8 +105,8 @@ void Worker::put_section(PortId id, const oam::SectionConfig& config, Instant no
 
 void Worker::share_sections(Instant now) {
   if (number() == section_worker) {
-    if (std::exchange(sections_seen_, shard_.section_changes()) != sections_seen_)
-      sections_.post(shard_);
+    const std::uint32_t changes = shard_.section_changes();
+    if (std::exchange(sections_seen_, changes) != changes) sections_.post(shard_);
   } else if (sections_.has_changed_since(sections_seen_)) {
     const auto states = sections_.read(sections_seen_);
     for (PortId id = 0; states && id < most_ports; ++id)

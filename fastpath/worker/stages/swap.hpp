@@ -44,9 +44,7 @@ struct Swap {
     }
     wire::store32(top, swap.out_entry | ((entry & 0xfff) - 1));
 
-    // Loss measurement must stay among the data that it counts, and echoes must not crowd out
-    // checks.
-    if (channel && channel != wire::Channel::loss && channel != wire::Channel::echo) [[unlikely]] {
+    if (channel && goes_first(*channel, size)) [[unlikely]] {
       urgent += wire::is_urgent(*channel);
       if (port.add_oam(frame)) {
         ++swap.counters.oam;
@@ -58,6 +56,15 @@ struct Swap {
   }
 
  private:
+  // Loss measurement must stay among the data that it counts. What is long or may come in floods,
+  // such as an echo, must not crowd out the checks or take a shaped line from the data.
+  static bool goes_first(wire::Channel channel, std::size_t size) {
+    using enum wire::Channel;
+    constexpr std::size_t longest = 116;
+    return size <= longest && (wire::is_urgent(channel) || channel == verification ||
+                               channel == fault || channel == delay);
+  }
+
   // Of a frame with a GAL below its top label. `size` leaves out what precedes a plain frame.
   [[gnu::always_inline]] static std::optional<wire::Channel> channel_of(const std::uint8_t* top,
                                                                         std::size_t size) {
