@@ -7,6 +7,9 @@ project('pscd', 'cpp',
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-Wshadow', '-Wconversion', '-DPSCD_VERSION="@0@"'.format(meson.project_version()),
   language: 'cpp')
+# The code is position-independent, for the library. Without this, the compiler would not inline a
+# function that another library might replace.
+add_project_arguments('-fno-semantic-interposition', language: 'cpp')
 # GCC 12 sees overlapping copies in every `"text" + std::string` (GCC bug 105329), and overflows
 # in fmt's buffers.
 if cpp.get_id() == 'gcc'

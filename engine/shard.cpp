@@ -89,7 +89,7 @@ void Shard::poll(Instant now, std::span<const Instant> received_until, Heartbeat
   const bool mass_failure = timeouts >= slice;
   const int budget = mass_failure ? 1 : slice;
   const int messages = domains_.poll(now, budget);
-  paths_.poll(now, budget);
+  paths_.poll(now, mass_failure ? budget : std::max(budget, share.usual));
   transits_.poll(now, 2 * budget);
 
   // A core that cannot keep up sends as many heartbeats as it has received. A packet that it reads

@@ -11,6 +11,7 @@ DomainTable::DomainTable(oam::SessionTable& sessions, oam::PathTable& paths, Out
     : selectors_(capacity / 2),
       timers_(0, capacity / 2),
       waiting_(capacity / 2),
+      confirmations_(capacity / 2),
       deferrals_(sessions, paths, capacity),
       groups_(paths, deferrals_, selectors_, outputs, capacity),
       sessions_(sessions),
@@ -41,7 +42,7 @@ void DomainTable::put(std::uint32_t slot, const DomainSetup& setup, Instant now,
     entry.lsps = setup.lsps;
     return groups_.put(slot, setup, now, start);
   }
-  waiting_.leave(slot);  // its port may change
+  leave_lines(slot);  // its port may change
   if (entry.domain.is_postponed()) entry.domain.postpone(now);
   if (entry.lsps != setup.lsps || !has_both_lsps(slot)) {
     detach(slot);
@@ -59,6 +60,7 @@ void DomainTable::add(std::uint32_t slot, const DomainSetup& setup, Instant now,
   selectors_.add(slot);
   timers_.grow(slot + 1U);
   waiting_.grow(slot + 1U);
+  confirmations_.grow(slot + 1U);
   if (setup.config.type == ProtectionType::one_to_n) return groups_.put(slot, setup, now, start);
   attach(slot, start);
   // Traffic that starts on protection must not return to a path whose session has not come up.
@@ -73,7 +75,12 @@ void DomainTable::remove(std::uint32_t slot, Instant now) {
   entries_[slot].in_use = false;
   selectors_.store(slot, {});
   timers_.set(slot, never);
+  leave_lines(slot);
+}
+
+void DomainTable::leave_lines(std::uint32_t slot) {
   waiting_.leave(slot);
+  confirmations_.leave(slot);
 }
 
 bool DomainTable::has_both_lsps(std::uint32_t slot) const {
@@ -121,7 +128,15 @@ Drop DomainTable::receive(std::uint32_t lsp, std::uint16_t port, wire::Bytes mes
   Domain& domain = entries_[forwarding.domain].domain;
   const Path before = domain.machine().selector();
   domain.receive(forwarding.path, *packet, now);
-  if (domain.machine().selector() != before) note_switch(now);
+  if (domain.machine().selector() != before) {
+    mass_.note_switch(now);
+    // The selector has moved already, so the reply is for the far end's records alone.
+    if (now < mass_.confirmations_wait_until() && domain.transmit_due(now)) {
+      domain.postpone(never);
+      if (!confirmations_.has(forwarding.domain)) confirmations_.join(port, forwarding.domain);
+      serve_lines_at_ = std::min(serve_lines_at_, mass_.confirmations_wait_until());
+    }
+  }
   update(forwarding.domain, now);
   return Drop::none;
 }
@@ -143,8 +158,15 @@ int DomainTable::review_silences(Instant now, std::span<const Instant> received_
 
 int DomainTable::poll(Instant now, int budget) {
   groups_.poll(now, budget);
-  int count = serve_lines(now, 4 * budget);
-  if (now < timers_wait_until_) return count;
+  int count = 0;
+  serve_lines_at_ = serve(waiting_, now, 4 * budget, count);
+  if (confirmations_.occupied() != 0) {
+    const Instant released = mass_.confirmations_wait_until();
+    serve_lines_at_ = std::min(
+        serve_lines_at_, now < released ? released : serve(confirmations_, now, 4 * budget, count));
+  }
+  // A first message goes before any repeat.
+  if (in_mass_switch(now) || (serve_lines_at_ <= now && count > 0)) return count;
   timers_.expire(now, budget, [&](std::uint32_t slot) {
     ++count;
     prefetch_after(slot, lsp_of(slot, Path::protection));
@@ -194,22 +216,8 @@ void DomainTable::pass_defects(std::uint32_t lsp, Instant now) {
   Domain& domain = entries_[forwarding.domain].domain;
   const Path before = domain.machine().selector();
   domain.set_defects(forwarding.path, paths_.defects(lsp), now, is_deferred(lsp));
-  if (domain.machine().selector() != before) note_switch(now);
+  if (domain.machine().selector() != before) mass_.note_switch(now);
   update(forwarding.domain, now);
-}
-
-// While defects and messages are moving many selectors, the domains' timers wait, and with them the
-// repeats of each message. Those would only delay the first messages of the other domains. They
-// wait no longer than the far end may take to confirm a switch.
-inline void DomainTable::note_switch(Instant now) {
-  constexpr std::uint32_t many = 512;
-  constexpr Duration lull = 1ms;
-  if (now > std::exchange(last_switch_, now) + lull) {
-    recent_switches_ = 0;
-    switching_since_ = now;
-  }
-  if (++recent_switches_ >= many)
-    timers_wait_until_ = std::min(now + lull, switching_since_ + 50ms);
 }
 
 void DomainTable::path_heard(std::uint32_t lsp, oam::Arrival arrival, Instant now) {
@@ -303,12 +311,11 @@ inline void DomainTable::send_or_queue(std::uint32_t slot, Instant now) {
   serve_lines_at_ = std::min(serve_lines_at_, now + full_port_retry);
 }
 
-// Returns how many messages it has sent.
-int DomainTable::serve_lines(Instant now, int budget) {
-  int count = 0;
+// Sends until `count` reaches the budget. Returns when there will be more to do.
+Instant DomainTable::serve(WaitingLines& lines, Instant now, int budget, int& count) {
   WaitingLines::Set open = ~0U;
-  while (const auto port = count < budget ? waiting_.oldest(open) : std::nullopt) {
-    const std::uint32_t slot = waiting_.first(*port);
+  while (const auto port = count < budget ? lines.oldest(open) : std::nullopt) {
+    const std::uint32_t slot = lines.first(*port);
     prefetch_after(slot, lsp_of(slot, Path::protection));
     const Domain& domain = entries_[slot].domain;
     if (domain.is_postponed() && !send_message(slot, now)) {
@@ -316,12 +323,11 @@ int DomainTable::serve_lines(Instant now, int budget) {
       continue;
     }
     ++count;
-    waiting_.leave(slot);
+    lines.leave(slot);
     timers_.set(slot, domain.next_deadline());
   }
-  const WaitingLines::Set lines = waiting_.occupied();
-  serve_lines_at_ = lines == 0 ? never : (lines & open) != 0 ? now : now + full_port_retry;
-  return count;
+  if (lines.occupied() == 0) return never;
+  return (lines.occupied() & open) != 0 ? now : now + full_port_retry;
 }
 
 // Returns false if the port has no room.

@@ -10,6 +10,7 @@
 #include "engine/psc/deferral_table.hpp"
 #include "engine/psc/domain.hpp"
 #include "engine/psc/group_table.hpp"
+#include "engine/psc/mass_switch.hpp"
 
 namespace pscd::psc {
 
@@ -44,7 +45,7 @@ class DomainTable final : oam::PathListener {
   // Runs the timers of about `budget` domains, and returns how many.
   int poll(Instant now, int budget);
   Instant next_deadline() const {
-    return std::min({std::max(timers_.earliest(), timers_wait_until_), serve_lines_at_,
+    return std::min({std::max(timers_.earliest(), mass_.timers_wait_until()), serve_lines_at_,
                      groups_.next_deadline()});
   }
 
@@ -53,6 +54,7 @@ class DomainTable final : oam::PathListener {
   std::uint32_t lsp_of(std::uint32_t slot, Path path) const {
     return entries_[slot].lsps[ordinal(path)];
   }
+  bool in_mass_switch(Instant now) const { return now < mass_.timers_wait_until(); }
   const SelectorTable& selectors() const { return selectors_; }
 
  private:
@@ -84,8 +86,8 @@ class DomainTable final : oam::PathListener {
   Selector selector_of(std::uint32_t slot) const;
   void send_or_queue(std::uint32_t slot, Instant now);
   bool send_message(std::uint32_t slot, Instant now);
-  int serve_lines(Instant now, int budget);
-  void note_switch(Instant now);
+  Instant serve(WaitingLines& lines, Instant now, int budget, int& count);
+  void leave_lines(std::uint32_t slot);
   void prefetch_after(std::uint32_t slot, std::uint32_t lsp) const;
 
   SelectorTable selectors_;
@@ -93,11 +95,8 @@ class DomainTable final : oam::PathListener {
   Deadlines timers_;      // by domain: the next of its deadlines
   WaitingLines waiting_;  // by port: the domains whose message has found no room
   Instant serve_lines_at_ = never;
-  // In a mass switch every domain's first message goes before any repeat. See note_switch().
-  std::uint32_t recent_switches_ = 0;
-  Instant switching_since_{};
-  Instant last_switch_{};
-  Instant timers_wait_until_{};
+  MassSwitch mass_;
+  WaitingLines confirmations_;  // by port: those whose message waits for the end of a mass switch
   DeferralTable deferrals_;
   GroupTable groups_;
   oam::SessionTable& sessions_;

@@ -1,4 +1,5 @@
-// Requests: their priority, their form in a message, and the states that they hold.
+// Requests: their priority, their form in a message, and the states that they hold. A mass
+// switch calls these functions so often that they must be inlined, which the compiler does not see.
 #pragma once
 
 #include "engine/common/terms.hpp"
@@ -6,7 +7,7 @@
 namespace pscd::psc {
 
 // RFC 7271 section 10.2. RFC 6378 section 4.3.2 differs only in putting FS above SF-P.
-constexpr int rank(Mode mode, Input input) {
+[[gnu::always_inline]] constexpr int rank(Mode mode, Input input) {
   switch (input) {
     case Input::LO: return 10;
     case Input::SF_P: return mode == Mode::aps ? 9 : 8;
@@ -29,7 +30,7 @@ constexpr bool is_defect(Input input) {
   return input == Input::SF_W || input == Input::SF_P || is_degrade(input);
 }
 
-constexpr Input input_of(Mode mode, Message message) {
+[[gnu::always_inline]] constexpr Input input_of(Mode mode, Message message) {
   const bool working = message.fpath == 1;
   switch (message.request) {
     case Request::LO: return Input::LO;
@@ -45,7 +46,7 @@ constexpr Input input_of(Mode mode, Message message) {
   }
 }
 
-constexpr Message message_of(Input input, Path path) {
+[[gnu::always_inline]] constexpr Message message_of(Input input, Path path) {
   const auto with = [&](Request request, std::uint8_t fpath) {
     return Message{request, fpath, static_cast<std::uint8_t>(path)};
   };
@@ -67,7 +68,7 @@ constexpr Message message_of(Input input, Path path) {
 }
 
 // The request that keeps a domain in a state.
-constexpr Cause holder(State state) {
+[[gnu::always_inline]] constexpr Cause holder(State state) {
   constexpr bool remote = true;
   switch (state) {
     case State::N: break;
@@ -96,7 +97,7 @@ constexpr Cause holder(State state) {
 }
 
 // Where a request wants the traffic. An exercise leaves it on `current`.
-constexpr Path path_for(Input input, Path current) {
+[[gnu::always_inline]] constexpr Path path_for(Input input, Path current) {
   switch (input) {
     case Input::FS:
     case Input::SF_W:

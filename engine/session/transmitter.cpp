@@ -15,6 +15,10 @@ static_assert(most_ports <= WaitingLines::most_lines);
 // session in a line costs little.
 constexpr int most_timers_a_poll = 4096;
 
+// Stands in for the time of the next packet. An optional would be returned through memory, and the
+// load would stall until the frame had been written.
+constexpr Instant no_room = Instant::min();
+
 std::uint32_t block_of(std::uint32_t id) { return id / Deadlines::block_size; }
 
 }  // namespace
@@ -78,7 +82,7 @@ void Transmitter::send_due(std::span<Session> sessions, Instant now, int share) 
   timers_.expire(now, most_timers_a_poll, [&](std::uint32_t id) {
     const std::uint16_t port = heartbeats_[id].port;
     if (!waiting_.occupied(port) && batch.admits(id)) [[likely]] {
-      if (const auto next = send(id, batch)) return *next;
+      if (const Instant next = send(id, batch); next != no_room) return next;
     }
     if (!waiting_.has(id)) waiting_.join(port, id);
     return never;
@@ -92,28 +96,28 @@ void Transmitter::send_waiting_block(std::uint16_t port, Batch& batch) {
   const std::uint32_t block = block_of(waiting_.first(port));
   while (waiting_.occupied(port) && block_of(waiting_.first(port)) == block) {
     const std::uint32_t id = waiting_.first(port);
-    const auto next = send(id, batch);
-    if (!next) return;
+    const Instant next = send(id, batch);
+    if (next == no_room) return;
     waiting_.leave(id);
-    timers_.set(id, *next);
+    timers_.set(id, next);
   }
 }
 
-// Returns when the next packet is due, or nothing if the port had no room.
-inline std::optional<Instant> Transmitter::send(std::uint32_t id, Batch& batch) {
+// Returns when the next packet is due, or no_room.
+[[gnu::always_inline]] inline Instant Transmitter::send(std::uint32_t id, Batch& batch) {
   const Heartbeat& heartbeat = heartbeats_[id];
   prefetch_to_read(&heartbeat + 8);
   --batch.left;
   if (std::exchange(batch.block, block_of(id)) != block_of(id)) batch.interval_us = 0;
   if (heartbeat.interval_us == 0) [[unlikely]] {
-    const auto next = send_new_packet(id, batch.sessions, batch.now);
-    if (!next) batch.full_ports |= 1U << heartbeat.port;
+    const Instant next = send_new_packet(id, batch.sessions, batch.now);
+    if (next == no_room) batch.full_ports |= 1U << heartbeat.port;
     return next;
   }
   std::uint8_t* frame = outputs_.frame(heartbeat.port, wire::shortest_frame, false);
   if (frame == nullptr) [[unlikely]] {
     batch.full_ports |= 1U << heartbeat.port;
-    return std::nullopt;
+    return no_room;
   }
   std::memset(frame + 48, 0, 16);  // one store that covers the Ethernet padding
   std::memcpy(frame, heartbeat.frame.data(), heartbeat.frame.size());
@@ -124,8 +128,7 @@ inline std::optional<Instant> Transmitter::send(std::uint32_t id, Batch& batch) 
 }
 
 // Asks the session for its packet, sends it, and makes the heartbeat ready. Returns as send() does.
-std::optional<Instant> Transmitter::send_new_packet(std::uint32_t id, std::span<Session> sessions,
-                                                    Instant now) {
+Instant Transmitter::send_new_packet(std::uint32_t id, std::span<Session> sessions, Instant now) {
   if (id + lsps_ahead < sessions.size()) prefetch_to_read(&sessions[id + lsps_ahead]);
   packet_invariant(sessions[id].enabled, "a disabled session sends nothing");
   Continuity& bfd = sessions[id].bfd;
@@ -133,7 +136,7 @@ std::optional<Instant> Transmitter::send_new_packet(std::uint32_t id, std::span<
   if (!interval && !bfd.urgent()) return never;
   Heartbeat& heartbeat = heartbeats_[id];
   std::uint8_t* frame = outputs_.frame(heartbeat.port, wire::shortest_frame, false);
-  if (frame == nullptr) return std::nullopt;
+  if (frame == nullptr) return no_room;
   std::memset(frame, 0, wire::shortest_frame);
   const std::size_t headers =
       wire::is_section_oam(heartbeat.frame)

@@ -46,9 +46,8 @@ class Transmitter {
 
   void prepare(std::uint32_t id, const SessionConfig& config);
   void send_waiting_block(std::uint16_t port, Batch& batch);
-  std::optional<Instant> send(std::uint32_t id, Batch& batch);
-  std::optional<Instant> send_new_packet(std::uint32_t id, std::span<Session> sessions,
-                                         Instant now);
+  Instant send(std::uint32_t id, Batch& batch);
+  Instant send_new_packet(std::uint32_t id, std::span<Session> sessions, Instant now);
   void set_demand(std::uint32_t id, std::optional<Duration> interval);
   Duration with_jitter(Duration interval, std::uint32_t id, Instant now) const;
 

@@ -120,6 +120,10 @@ void Worker::serve(Instant now) {
   watcher_.update(now);
   share_sections(now);
   if (!has_job) return;
+  if (shard_.in_mass_switch(now)) {
+    load_.behind = true;
+    return;
+  }
   if (job_.run(*this, now)) {
     load_.behind = true;
   } else {

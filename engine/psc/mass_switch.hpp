@@ -1,0 +1,39 @@
+// Tells when defects or messages are moving very many selectors at once. Work that moves no
+// selector then waits, for it would only delay the domains that have yet to switch.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "base/time.hpp"
+
+namespace pscd::psc {
+
+class MassSwitch {
+ public:
+  void note_switch(Instant now) {
+    if (now > std::exchange(last_, now) + lull) {
+      count_ = 0;
+      began_ = now;
+    }
+    if (++count_ >= many) ends_ = now + lull;
+  }
+
+  // The domains' timers, and so the repeats of their messages, wait until then. That is no longer
+  // than the far end may take to confirm a switch (RFC 7271 section 12).
+  Instant timers_wait_until() const { return std::min(ends_, began_ + 50ms); }
+  // The messages that only confirm the far end's switch wait until then, which leaves them the time
+  // to arrive. The far end would otherwise read them while it still has selectors to move.
+  Instant confirmations_wait_until() const { return std::min(ends_, began_ + 30ms); }
+
+ private:
+  static constexpr std::uint32_t many = 512;
+  static constexpr Duration lull = 1ms;
+
+  std::uint32_t count_ = 0;
+  Instant began_{};
+  Instant last_{};
+  Instant ends_{};
+};
+
+}  // namespace pscd::psc
