@@ -83,6 +83,9 @@ Daemon::Daemon(const std::string& file) {
   }
   dataplane_.emplace(std::move(backend));
   assembly_.emplace(std::move(startup), *dataplane_, file);
+  // The workers still hold the update that started them, which is as large as the model.
+  dataplane_->expect_running();
+  malloc_trim(0);
   metrics_.emplace(assembly_->loop, assembly_->commands);
 }
 

@@ -86,7 +86,11 @@ void Continuity::forget_far_end() {
 void Continuity::hold_down(Diagnostic reason) {
   const bool was_held = std::exchange(held_down_, reason != Diagnostic::none);
   if (held_down_) change(BfdState::down, reason);
-  changed_ |= was_held && !held_down_;
+  if (!was_held || held_down_) return;
+  changed_ = true;
+  // A far end in Init has been heard meanwhile. It would not answer Down, and it repeats itself only
+  // once a second.
+  if (remote_.state == BfdState::init) change(BfdState::init, diagnostic_);
 }
 
 void Continuity::change(BfdState state, Diagnostic diagnostic) {

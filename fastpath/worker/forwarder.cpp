@@ -40,8 +40,7 @@ Forwarder::Forwarder(std::uint8_t worker, const LookupTables& tables, Shard& sha
   context_.services.reserve(most_service_slots);
   context_.extras.reserve(most_service_slots);
   context_.client_tags.reserve(most_service_slots);
-  if (host == nullptr)
-    context_.swaps.reserve(swap_slot(2 * most_transits, 0));  // see most_service_slots
+  context_.swaps.reserve(swap_slot(2 * most_transits, 0));  // see most_service_slots
 }
 
 Forwarder::~Forwarder() {
@@ -312,7 +311,7 @@ template <Forwarder::Burst Kind>
   } else {
     constexpr bool tagged = Kind == Burst::tagged;
     constexpr std::uint8_t extra = tagged ? wire::tag_size : 0;
-    if (is_whole(frame) && (!tagged || wire::has_tag(bytes)) &&
+    if (is_whole(frame) && (!tagged || wire::vlan_of(bytes) != 0) &&
         wire::has_two_labels(bytes.subspan(extra))) [[likely]] {
       const wire::Header header = wire::read_two_labels(bytes.subspan(extra));
       const Action action = context_.labels[header.lsp];

@@ -3,6 +3,7 @@
 #include "control/ldp/rows.hpp"
 #include "control/lmp/rows.hpp"
 #include "control/startup.hpp"
+#include "control/transit/rows.hpp"
 
 namespace pscd::test {
 

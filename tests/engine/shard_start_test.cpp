@@ -110,7 +110,7 @@ TEST_F(ShardTest, AnLspAddedToAPortWithoutCarrierHasFailed) {
 }
 
 TEST_F(ShardTest, ItIsBehindUntilAMassFailureIsWorkedOff) {
-  constexpr std::uint16_t count = 200;
+  constexpr std::uint16_t count = 800;
   while (config.lsps.size() < count) config.lsps.push_back({.in_label = wire::Label{500}});
   settle();
   shard->set_carrier(working, false, now);

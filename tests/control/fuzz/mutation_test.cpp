@@ -3,6 +3,7 @@
 
 #include <fstream>
 
+#include "engine/wire/echo.hpp"
 #include "tests/control/fuzz/targets.hpp"
 #include "tests/control/ldp/network.hpp"
 #include "tests/control/lmp/network.hpp"
@@ -42,6 +43,16 @@ TEST(Mutations, OfLmp) {
   messages.reserve(net.samples.size());
   for (const auto& [type, bytes] : net.samples) messages.push_back(bytes);
   EXPECT_GT(mutate(messages, replay_lmp, 0xff), 900);
+}
+
+TEST(Mutations, OfEcho) {
+  const wire::Echo trace{.fec = wire::Fec::of_lsp({}, {}),
+                         .source = 2,
+                         .downstream = wire::Downstream{},
+                         .pad = {2, 0}};
+  const wire::Echo service{.fec = wire::Fec::of_pseudowire(2, {}, {}),
+                           .row = wire::RowReport{"s", "d"}};
+  EXPECT_GT(mutate({encode(trace), encode(service)}, replay_echo, 0xff), 900);
 }
 
 TEST(Mutations, OfLdp) {

@@ -12,6 +12,9 @@ std::size_t replay_lmp(wire::Bytes input);
 std::size_t replay_ldp(wire::Bytes input);
 // One frame from the network, which is also read as a list of VLANs.
 std::size_t replay_headers(wire::Bytes input);
+// An echo for a node with an end point, a service and a transit. Its first byte says where it
+// comes.
+std::size_t replay_echo(wire::Bytes input);
 // A configuration file.
 std::size_t replay_config(wire::Bytes input);
 // A line of the control socket. What it adds or changes is staged in a small model.

@@ -142,7 +142,7 @@ TEST(Config, EachFaultNamesItsLineKeyAndExpectation) {
       {in_lsp("peer_mep_id = '192.0.2.2::1::1'"), R"(needs "mep_id")"},
       {in_domain("hold_off = '150ms'"), "in steps of 100ms"},
       {in_domain("wait_to_restore = '13min'"), R"(to "12min")"},
-      {in_domain("type = '1:n'"), R"(expected "1+1-unidirectional", "1:1" or "1+1", found "1:n")"},
+      {in_domain("type = 'm:n'"), R"("1:1", "1+1" or "1:n", found "m:n")"},
       {in_domain("revertive = 'yes'"), "expected true or false"},
       {with(valid, "1001", "15"), "f:16: lsp \"w1\": in_label: expected an integer from 16 to"},
       {with(valid, "1002", "1048576"), "to 1048575, found 1048576"},

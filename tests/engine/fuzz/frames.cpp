@@ -34,10 +34,16 @@ ShardConfig configure(unsigned bits) {
                                  .revertive = (bits & 16) != 0,
                                  .hold_off = (bits & 32) != 0 ? 100ms : 0ms};
   config.domains.push_back({domain, {0, 1}});
+  if (bits >> 6 == 3) {
+    config.domains[0].config.type = psc::ProtectionType::one_to_n;
+    config.domains[0].config.member = 2;
+  }
   return config;
 }
 
 bool well_formed(wire::Bytes frame) {
+  if (wire::is_section_oam(frame))
+    return wire::decode_bfd(frame.subspan(wire::section_header_size)).has_value();
   const wire::Header header = wire::decode_header(frame);
   if (header.error != Drop::none || !header.is_oam()) return false;
   const wire::Bytes message = frame.subspan(wire::header_size);
@@ -53,7 +59,10 @@ bool well_formed(wire::Bytes frame) {
 
 class Node final : public Outputs {
  public:
-  explicit Node(unsigned bits) : shard_(configure(bits), *this, now_) {}
+  explicit Node(unsigned bits) : shard_(configure(bits), *this, now_) {
+    if ((bits & 5) == 5)
+      shard_.put_section(0, {.cc_interval = 3300us, .peer_mep_id = wire::SectionId{0, 1, 1}}, now_);
+  }
 
   // Each frame has a buffer of its own and no larger than promised, so that ASan sees an overrun.
   std::uint8_t* frame(std::uint16_t, std::size_t size, bool) override {
@@ -74,7 +83,10 @@ class Node final : public Outputs {
   void receive(std::uint16_t port, const Buffer& frame) {
     const wire::Header header = wire::decode_header(frame);
     const std::uint32_t lsp = static_cast<std::uint32_t>(header.lsp) & 1;
-    if (header.error != Drop::none) {
+    if (wire::is_section_oam(frame)) {
+      shard_.receive_on_section(port, Channel{wire::load16(&frame[wire::section_header_size - 2])},
+                                wire::Bytes(frame).subspan(wire::section_header_size), now_);
+    } else if (header.error != Drop::none) {
       reached.drops.insert(header.error);
     } else if (!header.is_oam()) {
       ++shard_.forwarding(lsp).received.frames;

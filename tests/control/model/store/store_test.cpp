@@ -288,6 +288,21 @@ TEST_F(StoreTest, OneOfVersion5OpensWhole) {
               model.require<Service>("whole").shut_client);
 }
 
+TEST_F(StoreTest, OneOfVersion6OpensWhole) {
+  restore("store-6.sql");
+  const StoreContents stored = contents();
+  expect_dumped_rows(stored);
+  const auto loaded = test::loaded_from(test::valid, stored);
+  const Model& model = loaded->model;
+  EXPECT_EQ(model.require<config::Port>("ring").cc_interval, 10ms);
+  EXPECT_EQ(model.require<config::Port>("ring").peer_mep_id, (wire::SectionId{0, 0xc000'0202, 7}));
+  EXPECT_EQ(model.require<config::Transit>("through").lsps,
+            (std::vector<std::string>{"west", "east"}));
+  EXPECT_FALSE(model.require<config::Transit>("through").enabled);
+  EXPECT_TRUE(model.require<config::Domain>("fourth").shares());
+  EXPECT_EQ(model.require<config::Domain>("fourth").member, 200);
+}
+
 TEST_F(StoreTest, AFileThatIsLostIsWrittenAgainInFull) {
   const std::array<std::function<void()>, 5> harms{
       [&] { fs::remove(file); }, [&] { fs::remove_all(folder); }, [&] { fs::resize_file(file, 0); },

@@ -1,0 +1,233 @@
+// LSPs that rely on the checks of the links, and on the transit nodes between them.
+#include "tests/engine/mesh.hpp"
+
+namespace pscd::test {
+namespace {
+
+using psc::Path;
+using Sections = Mesh;
+
+TEST_F(Sections, ACutBetweenNeighboursSwitchesAtTheDetectionTime) {
+  plan(40);
+  settle();
+  nodes[a].muted[w] = true;
+  run(detection + 2 * delay);
+  EXPECT_EQ(switchovers(), 80U);
+  EXPECT_EQ(defects(z, 78), Defects{Defect::section_failure});
+  EXPECT_EQ(defects(a, 78), Defects{}) << "the far end's failure is not ours";
+  run(1s);
+  EXPECT_TRUE(shard(a).section_state(w).check.remote_defect);
+  nodes[a].muted[w] = false;
+  run(1100ms);
+  EXPECT_EQ(domain(z, 39).state, psc::State::WTR);
+  EXPECT_EQ(shard(z).section_state(w).failures, 1U);
+}
+
+struct Layout {
+  std::array<int, 2> hops;
+  std::optional<Duration> lsp_interval;
+};
+
+struct Layouts : Mesh, testing::WithParamInterface<Layout> {
+  Layouts() {
+    lsp_interval = GetParam().lsp_interval;
+    plan(3, GetParam().hops);
+    settle();
+  }
+};
+
+TEST_P(Layouts, NoPauseOfAnEndPointMovesTraffic) {
+  for (Duration length = 2ms; length < 200ms; length = length * 9 / 8) {
+    pause(z, length);
+    run(1200ms + length / 7);
+    ASSERT_EQ(switchovers(), 0U) << length.count() << " ns";
+    ASSERT_EQ(domain(a).state, psc::State::N);
+  }
+}
+
+TEST_P(Layouts, NoRestartOfAnEndPointMovesTraffic) {
+  for (const Duration length : {20ms, 300ms, 1700ms, 5000ms}) {
+    stop(z);
+    run(length);
+    boot(z);
+    run(4s);
+    ASSERT_EQ(switchovers(), 0U) << length.count() << " ns";
+    ASSERT_EQ(domain(a).state, psc::State::N);
+  }
+}
+
+TEST_P(Layouts, ACutOfAnyLinkIsRepairedWithinHalfADetectionTimeMore) {
+  const std::size_t links = 1 + static_cast<std::size_t>(GetParam().hops[w]);
+  for (std::size_t link = 0; link < links; ++link) {
+    const auto [node, port] = link == 0 ? std::pair<std::size_t, std::uint16_t>(a, w)
+                                        : std::pair<std::size_t, std::uint16_t>(1 + link, 1);
+    cut(node, port);
+    run(detection * 3 / 2 + 10 * delay);
+    EXPECT_EQ(switchovers(), 6 + 12 * link) << "link " << link;
+    cut(node, port, false);
+    run(1100ms);
+    for (std::uint32_t n = 0; n < 6; ++n)
+      shard(n % 2).command(n / 2, psc::Command::expire_wtr, now);
+    run(200ms);
+    ASSERT_EQ(domain(a).state, psc::State::N);
+  }
+}
+
+TEST_P(Layouts, ARestartDoesNotReturnToAPathThatIsStillCut) {
+  for (auto& each : nodes[a].config.domains) each.config.wait_to_restore = 0s;
+  cut(a, w);
+  run(100ms);
+  stop(a);
+  run(1s);
+  boot(a);
+  run(10s);
+  EXPECT_EQ(switchovers(), 3U);
+  EXPECT_EQ(domain(a).state, psc::State::PF_W_L);
+}
+
+INSTANTIATE_TEST_SUITE_P(Sections, Layouts,
+                         testing::Values(Layout{{0, 0}, {}}, Layout{{0, 0}, 1s},
+                                         Layout{{0, 0}, 3300us}, Layout{{1, 1}, {}},
+                                         Layout{{2, 1}, 1s}, Layout{{0, 2}, {}},
+                                         Layout{{2, 0}, {}}));
+
+TEST_F(Sections, ACheckGoesOnAndOffAtOneEndAtATime) {
+  plan(1);
+  const oam::SectionConfig on = std::exchange(nodes[z].sections[w], {});
+  nodes[z].muted[w] = true;
+  settle();
+  run(4s);
+  nodes[z].muted[w] = false;
+  run(2s);
+  ASSERT_EQ(domain(a).state, psc::State::WTR) << "the far end has said that its check is off";
+  shard(a).command(0, psc::Command::expire_wtr, now);
+  run(1s);
+  const std::uint32_t before = switchovers();
+  shard(z).put_section(w, on, now);
+  run(5s);
+  EXPECT_TRUE(shard(a).section_state(w).check.at_agreed_rate);
+  shard(a).put_section(w, {}, now);
+  run(10s);
+  EXPECT_EQ(switchovers(), before);
+}
+
+TEST_F(Sections, AStandbyLinkWhoseFarEndHasNoCheckDelaysNoRepair) {
+  plan(1);
+  nodes[z].sections[p] = {};
+  settle();
+  for (const auto refusals = shard(a).section_state(p).handshakes; now < start + 5s; run(1ms))
+    ASSERT_EQ(shard(a).section_state(p).handshakes, refusals);
+}
+
+TEST_F(Sections, AWrongNeighbourOrALoopIsAMisconnection) {
+  plan(1);
+  nodes[a].sections[w].peer_mep_id = nodes[z].sections[p].mep_id;
+  nodes[z].peers[p] = {z, p};
+  settle();
+  EXPECT_TRUE(defects(a, 0).has(Defect::misconnectivity));
+  EXPECT_EQ(shard(a).misconnected_ports(), 1U << w);
+  EXPECT_EQ(shard(z).misconnected_ports(), 1U << p);
+  EXPECT_FALSE(shard(a).selector(0).accepts(Path::working));
+  nodes[z].sections[w].mep_id = nodes[z].sections[p].mep_id;
+  shard(z).put_section(w, nodes[z].sections[w], now);
+  run(10s);
+  EXPECT_EQ(defects(a, 0), Defects{});
+}
+
+TEST_F(Sections, InAMassSwitchEveryFirstMessageGoesBeforeAnyOther) {
+  constexpr std::uint32_t count = 2000;
+  plan(count);
+  for (const auto end : {a, z}) {
+    for (auto& each : nodes[end].config.domains) each.config.rapid_interval = 1ms;
+  }
+  settle();
+  // The failure is spread over 4 ms, as the work of a real one is.
+  for (std::uint32_t n = 0; n < count; ++n) {
+    shard(z).indicate(2 * n, Defect::indicated_fail, true, now);
+    run(n < 600 ? 0us : 3us);
+  }
+  EXPECT_EQ(nodes[z].log.size(), count);
+  EXPECT_LT(nodes[a].log.size(), 600U) << "the replies wait too";
+  run(20ms);
+  EXPECT_EQ(nodes[z].log.size(), 3 * count);
+  EXPECT_EQ(nodes[a].log.size(), 3 * count);
+  EXPECT_TRUE(only<AlarmChanged>(nodes[z].events).empty());
+}
+
+struct Transits : Mesh {
+  // What the transit node on working has reported towards z on the first LSP.
+  std::vector<std::string> reports() {
+    std::vector<std::string> all;
+    for (const Sent& frame : std::exchange(nodes[2].log, {})) {
+      const wire::Header header = wire::decode_header(frame.bytes);
+      if (frame.port != 1 || header.lsp != wire::Label{100} ||
+          header.channel() != wire::Channel::fault)
+        continue;
+      const auto fault =
+          wire::decode_fault(wire::Bytes(frame.bytes).subspan(wire::header_size)).value();
+      EXPECT_EQ(fault.interface, 74U);
+      EXPECT_EQ(fault.link_down, fault.type == wire::FaultType::alarm_indication);
+      all.push_back(std::string(fault.removed ? "-" : "") + (fault.link_down ? "AIS" : "LKR"));
+    }
+    return all;
+  }
+  using Reports = std::vector<std::string>;
+};
+
+TEST_F(Transits, AisIsRepeatedEachSecondAndClearedAtOnceAndThreeTimes) {
+  plan(1, {1, 0});
+  settle();
+  shard(2).set_carrier(0, false, now);
+  run(2500ms);
+  EXPECT_EQ(reports(), Reports(3, "AIS"));
+  EXPECT_EQ(defects(z, 0), Defects{Defect::link_down_indication});
+  shard(2).set_carrier(0, true, now);
+  run(10 * delay);
+  EXPECT_EQ(defects(z, 0), Defects{});
+  run(10s);
+  EXPECT_EQ(reports(), Reports(3, "-AIS"));
+}
+
+TEST_F(Transits, ALockIsReportedBothWaysAndHidesNoFailure) {
+  plan(1, {1, 0});
+  settle();
+  oam::TransitConfig transit = nodes[2].transits[0];
+  transit.locked = true;
+  shard(2).put_transit(transit, now);
+  run(5s);
+  for (const auto end : {a, z}) EXPECT_EQ(defects(end, 0), Defects{Defect::lock_report});
+  reports();
+  transit.locked = false;
+  shard(2).put_transit(transit, now);
+  shard(2).indicate(0, Defect::indicated_fail, true, now);
+  run(1ms);
+  EXPECT_EQ(reports(), (Reports{"AIS", "-LKR"}));
+  EXPECT_EQ(shard(z).lsp_status(0).signal_failures, 1U);
+}
+
+TEST_F(Transits, OnASlowLineTheMessagesArePacedAndNoneLapses) {
+  constexpr Duration gap = 50ms;
+  plan(100, {1, 0});
+  for (auto& transit : nodes[2].transits) transit.legs[1].gap = gap;
+  settle();
+  shard(2).indicate(0, Defect::indicated_fail, true, now);
+  shard(2).set_carrier(0, false, now);
+  run(1s);
+  // Legs that are waiting for their turn are exchanged.
+  std::swap(nodes[2].transits[98].legs[0], nodes[2].transits[99].legs[0]);
+  for (const std::size_t n : {98U, 99U}) shard(2).put_transit(nodes[2].transits[n], now);
+  run(30s);
+  Instant last = Instant::min();
+  for (const Sent& frame : nodes[2].log) {
+    if (frame.port != 1 || wire::decode_header(frame.bytes).channel() != wire::Channel::fault)
+      continue;
+    EXPECT_GE(frame.at, std::exchange(last, frame.at) + gap - 100us);
+  }
+  for (std::uint32_t n = 0; n < 100; ++n) {
+    EXPECT_EQ(defects(z, 2 * n), Defects{Defect::link_down_indication}) << n;
+    EXPECT_EQ(shard(z).lsp_status(2 * n).signal_failures, 1U) << n;
+  }
+}
+
+}  // namespace
+}  // namespace pscd::test
