@@ -24,6 +24,11 @@ groups:
         expr: increase(pscd_service_overflows_total[5m]) > 0
         labels: {severity: warning}
         annotations: {summary: "Hitless service {{ $labels.service }} has too few hold buffers"}
+      - alert: SectionFailed
+        expr: pscd_port_signal_fail == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "The check of the link at port {{ $labels.port }} has failed"}
       - alert: PortDown
         expr: pscd_port_alarm == 1
         for: 1m

@@ -154,8 +154,8 @@ void add_domains(Tree& tree) {
     if (each.mismatch)
       status(each.column, [=](const auto& now) { return truth(now.alarms.has(each.alarm)); });
   }
-  status(10, [](const auto& now) { return counter(now.history.no_responses); });
-  status(11, [](const auto& now) { return counter(now.history.timeouts); });
+  status(10, [](const auto& now) { return counter(now.no_responses); });
+  status(11, [](const auto& now) { return counter(now.timeouts); });
 }
 
 // An LSP's place in a domain.

@@ -1,6 +1,5 @@
 #include "control/model/admission.hpp"
 
-#include "base/vectors.hpp"
 #include "control/model/row_kind.hpp"
 
 namespace pscd::control {
@@ -11,13 +10,8 @@ void Admission::apply_rules() {
   for (const auto& rule : model.schema().entry(row_.kind).rules) rule(*this, row_);
 }
 
-std::pair<Model::Claims::iterator, bool> Admission::hold(Model::Claim claim, std::uint64_t value) {
-  // Room is made first: a claim that its row did not know of could never be withdrawn.
-  auto& holdings = writable_.slot(model.ref(row_)).holdings;
-  make_room(holdings, holdings.size() + 1);
-  const auto held = writable_.claims_.try_emplace(claim, value);
-  if (held.second) holdings.push_back(held.first);
-  return held;
+std::pair<Model::Ref, bool> Admission::hold(Model::Claim claim, Model::Ref holder) {
+  return writable_.claims_.add(writable_.slot(model.ref(row_)).claims, {claim, holder});
 }
 
 void Admission::record_use(const Row& used) {
@@ -56,10 +50,8 @@ const Row* Admission::take(Kind kind, const std::string& name, const char* key) 
 config::Bandwidth Admission::reserve(const Row& on, config::Bandwidth bandwidth,
                                      std::size_t priority) {
   writable_.reserved_.try_emplace(model.ref(on));  // it may throw, so it comes before the claim
-  const auto [held, added] = hold(model.claim(Model::reservations, model.ref(on),
-                                              model.ref(row_) * config::priorities + priority),
-                                  bandwidth);
-  if (added) writable_.count_reservation(*held, true);
+  const Model::Claim claim = model.reservation(model.ref(on), model.ref(row_), bandwidth, priority);
+  if (hold(claim, model.ref(row_)).second) writable_.count_reservation(claim, true);
   return model.reserved(on);
 }
 

@@ -35,7 +35,7 @@ class Admission {
   bool claim(const Space& space, std::uint64_t first, std::uint64_t second, const char* key,
              Words what) {
     const auto [held, added] = hold(model.claim(space, first, second), model.ref(row_));
-    if (!added) duplicate(key, what(), *model.row(held->second));
+    if (!added) duplicate(key, what(), *model.row(held));
     return added;
   }
   // Enters `holder` under a number that no other row can want, for as long as this row stands.
@@ -48,8 +48,8 @@ class Admission {
   const Model& model;
 
  private:
-  // Returns the claim, and false if it was held already.
-  std::pair<Model::Claims::iterator, bool> hold(Model::Claim claim, std::uint64_t value);
+  // Returns the claim's holder, and false if it was held already.
+  std::pair<Model::Ref, bool> hold(Model::Claim claim, Model::Ref holder);
   void record_use(const Row& used);
   void duplicate(const char* key, const std::string& what, const Row& other);
 

@@ -11,6 +11,7 @@
 #include <stdexcept>
 #include <unordered_map>
 
+#include "control/model/row_table.hpp"
 #include "control/model/schema.hpp"
 
 namespace pscd::control {
@@ -51,7 +52,7 @@ class Model {
     return static_cast<const R&>(require(kind_of<R>, name));
   }
 
-  std::size_t count(Kind kind) const { return table(kind).ids.size(); }
+  std::size_t count(Kind kind) const { return table(kind).count(); }
   template <typename R>
   std::size_t count() const {
     return count(kind_of<R>);
@@ -93,26 +94,15 @@ class Model {
   Ref ref(const Row& row) const { return ref(row.kind, row.id); }
 
   // A claim is two numbers, with the number of its space in the top 8 bits of the first. It maps to
-  // the Ref of its holder, or for a reservation to the bandwidth.
-  using Claim = std::pair<std::uint64_t, std::uint64_t>;
-  using Claims = std::map<Claim, std::uint64_t>;
+  // the Ref of its holder.
+  using Claim = Claims::Key;
   Claim claim(const Space& space, std::uint64_t first, std::uint64_t second = 0) const;
-  // The model's own spaces. The first number is the Ref of the row that is used or reserved on. The
-  // second is the Ref of its user, followed in a reservation by the priority.
+  // The model's own spaces. A use is the Ref of the row that is used, and that of its user.
   static constexpr Space uses{};
   static constexpr Space reservations{};
+  Claim reservation(Ref on, Ref by, config::Bandwidth bandwidth, std::size_t priority) const;
 
-  struct Slot {
-    config::RowPtr row;
-    std::vector<Claims::iterator> holdings;
-    std::uint32_t touch = 0;  // 1 + its position in the open transaction, or 0
-  };
-  using Ids = std::unordered_map<std::string_view, Id>;
-  struct Table {
-    std::vector<Slot> slots;
-    Ids ids;
-    std::vector<Id> free_ids;  // always has room for every slot, so that a commit need not allocate
-  };
+  using Slot = RowTable::Slot;
 
   template <typename R>
   static std::vector<const R*> typed(const std::vector<const Row*>& rows) {
@@ -121,16 +111,20 @@ class Model {
     for (const Row* row : rows) cast.push_back(static_cast<const R*>(row));
     return cast;
   }
-  const Table& table(Kind kind) const { return tables_[schema_.position(kind)]; }
-  Table& table_of(Ref where) { return tables_[where >> 24]; }
-  Slot& slot(Ref where) { return table_of(where).slots[where & highest_id]; }
-  const Row* row(std::uint64_t where) const;
-  // These two keep reserved_ in step with the claims, and allocate nothing.
-  void count_reservation(const Claims::value_type& held, bool add) noexcept;
-  void release_claims(Ref holder) noexcept;
+  const RowTable& table(Kind kind) const { return tables_[schema_.position(kind)]; }
+  RowTable& table_of(Ref where) { return tables_[where >> 24]; }
+  Slot& slot(Ref where) { return table_of(where).slot(where & highest_id); }
+  void set_row(Ref where, config::RowPtr row) noexcept {
+    table_of(where).set(where & highest_id, std::move(row));
+  }
+  const Row* row(Ref where) const;
+  // These keep reserved_ in step with the claims, and allocate nothing.
+  void count_reservation(const Claim& held, bool add) noexcept;
+  Claims::List suspend_claims(Ref holder) noexcept;
+  void restore_claims(Ref holder, Claims::List list) noexcept;
 
   const Schema& schema_;
-  std::vector<Table> tables_;
+  std::vector<RowTable> tables_;
   Claims claims_;
   // Each space is numbered by its position here, which it gets when it is first named.
   mutable std::array<const Space*, 256> spaces_{&uses, &reservations};

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 
+#include <memory_resource>
 #include <sstream>
 #include <unordered_set>
 
@@ -221,8 +222,10 @@ class Reader {
   }
 
   Reading& out_;
-  std::vector<Kind> kinds_;                     // those that a file can have
-  std::unordered_set<std::string_view> names_;  // of the kind being read
+  std::vector<Kind> kinds_;  // those that a file can have
+  // On the heap, the names would lie between the rows, and leave a hole beside each.
+  std::pmr::monotonic_buffer_resource room_for_names_;
+  std::pmr::unordered_set<std::string_view> names_{&room_for_names_};  // of the kind being read
 };
 
 Reading::Reading(const control::Schema& schema, const std::string& path)

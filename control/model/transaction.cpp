@@ -1,7 +1,6 @@
 #include "control/model/transaction.hpp"
 
 #include "base/text.hpp"
-#include "base/vectors.hpp"
 #include "control/model/admission.hpp"
 #include "control/model/row_kind.hpp"
 #include "control/model/row_text.hpp"
@@ -24,20 +23,10 @@ bool is_orphan(const Model& model, const Row& row) {
 Transaction::~Transaction() {
   withdraw();
   // Every new name goes before any old one returns, since two rows may have traded names.
-  for (const Touch& touch : touched_) {
-    config::RowPtr& row = model_.slot(touch.ref).row;
-    if (row && (row != touch.before || touch.name_entry))
-      model_.table_of(touch.ref).ids.erase(row->name);
-    row = touch.before;
-  }
+  for (const Touch& touch : touched_) model_.set_row(touch.ref, nullptr);
   for (Touch& touch : touched_) {
-    model_.table_of(touch.ref).ids.insert(std::move(touch.name_entry));
-    for (Model::Claims::node_type& claim : touch.claims) {
-      const auto restored = model_.claims_.insert(std::move(claim));
-      invariant(restored.inserted, "no other row holds the claim of a row that is put back");
-      model_.slot(touch.ref).holdings.push_back(restored.position);
-      model_.count_reservation(*restored.position, true);
-    }
+    model_.set_row(touch.ref, touch.before);
+    model_.restore_claims(touch.ref, std::exchange(touch.claims, {}));
   }
   settle();
 }
@@ -46,45 +35,28 @@ Transaction::~Transaction() {
 void Transaction::touch(Ref ref) {
   Model::Slot& slot = model_.slot(ref);
   if (slot.touch == 0) {
-    Touch fresh{.ref = ref, .before = slot.row};
-    fresh.claims.reserve(slot.holdings.size());
-    Touch& touch = touched_.emplace_back(std::move(fresh));
+    Touch& touch = touched_.emplace_back(Touch{.ref = ref, .before = slot.row()});
     slot.touch = static_cast<std::uint32_t>(touched_.size());
-    for (const Model::Claims::iterator holding : slot.holdings) {
-      model_.count_reservation(*holding, false);
-      touch.claims.push_back(model_.claims_.extract(holding));
-    }
-    slot.holdings.clear();
+    touch.claims = model_.suspend_claims(ref);
   }
   // Touching a user takes away its use, so each turn finds the next.
   for (const Model::Claim first = model_.claim(Model::uses, ref);;) {
-    const auto use = model_.claims_.lower_bound(first);
-    if (use == model_.claims_.end() || use->first.first != first.first) break;
-    touch(static_cast<Ref>(use->second));
+    const auto use = model_.claims_.first_from(first);
+    if (!use || use->key.first != first.first) break;
+    touch(use->value);
   }
 }
 
 // Takes away the claims that the last check() made.
 void Transaction::withdraw() noexcept {
   if (!std::exchange(admitted_, false)) return;
-  for (const Touch& touch : touched_) model_.release_claims(touch.ref);
+  for (const Touch& touch : touched_) model_.claims_.discard(model_.suspend_claims(touch.ref));
 }
 
 void Transaction::place(Ref ref, config::RowPtr row) {
-  Model::Ids& ids = model_.table_of(ref).ids;
-  Model::Slot& slot = model_.slot(ref);
-  Touch& touch = touched_[slot.touch - 1];
-  touch.turn = ++turns_;
-  if (slot.row) {
-    Model::Ids::node_type entry = ids.extract(slot.row->name);
-    if (slot.row == touch.before && !touch.name_entry) touch.name_entry = std::move(entry);
-    slot.row = nullptr;
-  }
-  if (!row) return;
-  row->id = ref & Model::highest_id;
-  const bool unique = ids.emplace(row->name, row->id).second;
-  invariant(unique, "no two rows of a kind have one name");
-  slot.row = std::move(row);
+  touched_[model_.slot(ref).touch - 1].turn = ++turns_;
+  if (row) row->id = ref & Model::highest_id;
+  model_.set_row(ref, std::move(row));
 }
 
 void Transaction::edit(Ref ref, config::RowPtr row) {
@@ -100,12 +72,8 @@ void Transaction::edit(Ref ref, config::RowPtr row) {
 void Transaction::put(config::RowPtr row) {
   if (const Row* old = model_.find(row->kind, row->name)) return replace(*old, std::move(row));
   withdraw();
-  Model::Table& table = model_.table_of(model_.ref(row->kind, 0));
-  if (table.free_ids.empty()) {
-    make_room(table.free_ids, table.slots.size() + 1);
-    table.slots.emplace_back();
-    table.free_ids.push_back(static_cast<Id>(table.slots.size() - 1));
-  }
+  RowTable& table = model_.table_of(model_.ref(row->kind, 0));
+  if (table.free_ids.empty()) table.add_slot();
   const Ref ref = model_.ref(row->kind, table.free_ids.back());
   touch(ref);  // from here on, settle() frees the id again if it is not used
   table.free_ids.pop_back();
@@ -165,7 +133,7 @@ void Transaction::admit() {
     }
   }
   for (const Touch& touch : touched_) {
-    Row* row = model_.slot(touch.ref).row.get();
+    Row* row = model_.slot(touch.ref).row().get();
     if (row == nullptr) continue;
     const Kind kind = row->kind;
     if (is_orphan(model_, *row)) {
@@ -209,7 +177,10 @@ std::vector<const Row*> Transaction::touched() const {
 }
 
 void Transaction::settle() noexcept {
-  for (const Touch& touch : touched_) model_.slot(touch.ref).touch = 0;
+  for (const Touch& touch : touched_) {
+    model_.slot(touch.ref).touch = 0;
+    model_.claims_.discard(touch.claims);
+  }
   std::erase_if(touched_, [&](const Touch& touch) { return model_.row(touch.ref) != nullptr; });
   std::ranges::sort(touched_, std::greater{}, &Touch::ref);  // so that the lowest id is used first
   for (const Touch& emptied : touched_)

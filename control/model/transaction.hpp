@@ -47,14 +47,12 @@ class Transaction {
 
  private:
   using Ref = Model::Ref;
-  // A row that is edited or must be checked again. Its entries in the model's maps are moved here
-  // whole, so that putting them back needs no memory.
+  // A row that is edited or must be checked again, with what is needed to put it back.
   struct Touch {
     Ref ref;
     std::size_t turn = 0;  // of its last edit. Where two rows clash, the later is blamed.
     config::RowPtr before{};
-    Model::Ids::node_type name_entry{};
-    std::vector<Model::Claims::node_type> claims{};
+    Claims::List claims{};  // suspended
   };
 
   void touch(Ref ref);

@@ -13,7 +13,7 @@ void Slots::begin() noexcept {
 
 Slots::Place Slots::put(Id id, std::uint8_t worker, std::vector<Place>& freed) {
   Entry& entry = grow_to(rows_, id);
-  if (entry.next && entry.next->worker == worker) return *entry.next;
+  if (const auto place = entry.next.get(); place && place->worker == worker) return *place;
   remove(id, freed);
   changed_.push_back(id);
   Pool& pool = pools_[worker];
@@ -22,14 +22,18 @@ Slots::Place Slots::put(Id id, std::uint8_t worker, std::vector<Place>& freed) {
       pool.taken < spare ? pool.free[spare - 1 - pool.taken] : pool.size + pool.taken - spare;
   make_room(pool.free, slot + 1);  // for commit() to free every slot there is
   ++pool.taken;
-  return entry.next.emplace(Place{worker, static_cast<std::uint32_t>(slot)});
+  entry.next = {static_cast<std::uint32_t>(slot) & 0x7f'ffff, worker, 1};
+  invariant(entry.next.slot == slot, "a worker has fewer than 2^23 slots of a kind");
+  return *entry.next.get();
 }
 
 void Slots::remove(Id id, std::vector<Place>& freed) {
-  if (!planned(id)) return;
+  const auto place = planned(id);
+  if (!place) return;
   changed_.push_back(id);
-  freed_.push_back(*rows_[id].next);
-  freed.push_back(*std::exchange(rows_[id].next, std::nullopt));
+  freed_.push_back(*place);
+  rows_[id].next = Packed{};
+  freed.push_back(*place);
 }
 
 std::uint8_t Slots::least_used() const {

@@ -14,9 +14,11 @@ class Slots {
   explicit Slots(std::size_t workers) : pools_(workers) {}
 
   // Where the workers have the row now, and where they will have it if the plan is committed.
-  std::optional<Place> of(Id id) const { return id < rows_.size() ? rows_[id].now : std::nullopt; }
+  std::optional<Place> of(Id id) const {
+    return id < rows_.size() ? rows_[id].now.get() : std::nullopt;
+  }
   std::optional<Place> planned(Id id) const {
-    return id < rows_.size() ? rows_[id].next : std::nullopt;
+    return id < rows_.size() ? rows_[id].next.get() : std::nullopt;
   }
 
   void begin() noexcept;
@@ -45,9 +47,19 @@ class Slots {
   }
 
  private:
+  // A place or none, in a third of the room of a std::optional.
+  struct Packed {
+    std::uint32_t slot : 23 = 0;
+    std::uint32_t worker : 8 = 0;
+    std::uint32_t placed : 1 = 0;
+
+    std::optional<Place> get() const {
+      return placed ? std::optional(Place{static_cast<std::uint8_t>(worker), slot}) : std::nullopt;
+    }
+  };
   struct Entry {
-    std::optional<Place> now;
-    std::optional<Place> next;
+    Packed now;
+    Packed next;
   };
   struct Pool {
     std::uint32_t size = 0;  // slots that have ever been used

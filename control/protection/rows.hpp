@@ -16,19 +16,19 @@ inline constexpr std::array cc_channels{wire::Channel::continuity, wire::Channel
 struct Lsp : RowOf<Lsp> {
   static const RowKind row_kind;
   std::string port;
+  std::optional<Duration> cc_interval = 3300us;
+  std::optional<Bandwidth> bandwidth;  // empty: its port's
   wire::Label in_label{};
   wire::Label out_label{};
-  std::optional<Duration> cc_interval = 3300us;
+  NextHop next_hop = wire::point_to_point_mac;
+  std::optional<wire::MepId> mep_id;
+  std::optional<wire::MepId> peer_mep_id;
+  std::uint16_t vlan = 0;  // 0: none
+  wire::Channel cc_channel = wire::Channel::continuity;
   std::optional<bool> lm;  // empty: on in an APS domain
   bool answer_lm = true;
   bool answer_dm = true;
-  NextHop next_hop = wire::point_to_point_mac;
-  std::uint16_t vlan = 0;  // 0: none
-  wire::Channel cc_channel = wire::Channel::continuity;
-  std::optional<wire::MepId> mep_id;
-  std::optional<wire::MepId> peer_mep_id;
-  std::optional<Bandwidth> bandwidth;  // empty: its port's
-  std::optional<psc::Path> role;       // what a manager has made it, while it has no domain
+  std::optional<psc::Path> role;  // what a manager has made it, while it has no domain
 
   const Ipv4* next_hop_to_resolve() const { return std::get_if<Ipv4>(&next_hop); }
   bool operator==(const Lsp&) const = default;

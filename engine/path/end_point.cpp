@@ -6,17 +6,49 @@
 
 namespace pscd::oam {
 
-EndPoint::EndPoint(const LspConfig& config, Instant start)
-    : next_second_(config.measure || config.mep_id ? start : never),
-      config_(config),
-      loss_(config.degrade_rule) {}
+EndPoint::Settings::Settings(const LspConfig& config)
+    : id(config.id),
+      in_label(config.in_label),
+      cc_interval_us(static_cast<std::uint32_t>(config.cc_interval.value_or(0s) / 1us)),
+      measure(config.measure),
+      answer_loss(config.answer_loss),
+      answer_delay(config.answer_delay),
+      has_extras(config.measure || config.mep_id || config.peer_mep_id) {}
 
-void EndPoint::reconfigure(const LspConfig& config, Instant now) {
-  const bool rerouted = !same_route(std::exchange(config_, config), config);
-  if (!config.measure) loss_ = LossMeter(config.degrade_rule);
-  loss_.set_rule(config.degrade_rule);
-  if (rerouted) loss_.restart();
-  if (rerouted || !config.measure) delay_.reset();
+EndPoint::EndPoint(const LspConfig& config, Instant start, std::vector<Extras>& pool,
+                   const EndPoint* replaces)
+    : extras_(replaces != nullptr ? replaces->extras_ : no_extras),
+      config_(config),
+      next_second_(config.measure || config.mep_id ? start : never),
+      pool_(&pool) {
+  set_extras(config, false);
+}
+
+void EndPoint::set_extras(const LspConfig& config, bool keep_measurements) {
+  if (!config_.has_extras) return;
+  if (extras_ == no_extras) {
+    extras_ = static_cast<std::uint32_t>(pool_->size());
+    pool_->emplace_back();
+  }
+  if (!keep_measurements) extras() = {};
+  extras().mep_id = config.mep_id;
+  extras().peer_mep_id = config.peer_mep_id;
+  extras().loss.set_rule(config.degrade_rule);
+}
+
+bool EndPoint::is_configured_as(const LspConfig& config) const {
+  return config_ == Settings(config) && mep_id() == config.mep_id &&
+         peer_mep_id() == config.peer_mep_id &&
+         (!config_.has_extras || extras().loss.rule() == config.degrade_rule);
+}
+
+void EndPoint::reconfigure(const LspConfig& config, bool same_route, Instant now) {
+  const Settings before = std::exchange(config_, Settings(config));
+  set_extras(config, before.measure && config.measure);
+  if (config.measure && !same_route) {
+    extras().loss.restart();
+    extras().delay.reset();
+  }
   if (!config.measure && !config.mep_id) {
     next_second_ = never;
   } else if (next_second_ == never) {
@@ -25,15 +57,15 @@ void EndPoint::reconfigure(const LspConfig& config, Instant now) {
 }
 
 void EndPoint::receive_wrong_discriminator(Instant now) {
-  if (config_.peer_mep_id) misconnected(now);
+  if (peer_mep_id()) misconnected(now);
 }
 
 // RFC 6428 section 3.7.2. The session state in a verification message is ignored (section 3.6).
 Drop EndPoint::receive_verification(wire::Bytes message, const Session& session, Instant now) {
   const auto packet = wire::decode_verification(message);
   if (!packet) return Drop::bad_bfd;
-  if (!config_.peer_mep_id) return Drop::oam_disabled;
-  if (packet->source != config_.peer_mep_id || !session.bfd.is_mine(packet->bfd)) {
+  if (!peer_mep_id()) return Drop::oam_disabled;
+  if (packet->source != peer_mep_id() || !session.bfd.is_mine(packet->bfd)) {
     misconnected(now);
   }
   return Drop::none;
@@ -58,9 +90,9 @@ bool EndPoint::receive_response(const wire::Measurement& response, Counts counts
     return false;
   }
   if (response.channel == wire::Channel::delay) {
-    delay_ = two_way_delay(response, clock);
+    extras().delay = two_way_delay(response, clock);
   } else if (!signal_fail(defects_)) {
-    loss_.receive(response, counts.received, clock);
+    extras().loss.receive(response, counts.received, clock);
   }
   return true;
 }
@@ -77,9 +109,9 @@ bool EndPoint::count_query(wire::Channel channel, const Session& session) {
 }
 
 void EndPoint::forget_measurement(wire::Channel channel, bool degrade_too) {
-  if (channel == wire::Channel::delay) return delay_.reset();
-  loss_.restart();
-  if (degrade_too) loss_.clear_degrade();
+  if (channel == wire::Channel::delay) return extras().delay.reset();
+  extras().loss.restart();
+  if (degrade_too) extras().loss.clear_degrade();
 }
 
 bool EndPoint::expire(Instant now) {
@@ -101,7 +133,7 @@ Defects EndPoint::collect(const Session& session) const {
   if (misconnection_ends_ != never) defects.set(Defect::misconnectivity, true);
   if (faults_.link_down()) defects.set(Defect::link_down_indication, true);
   if (faults_.locked()) defects.set(Defect::lock_report, true);
-  if (loss_.degraded()) defects.set(Defect::packet_loss, true);
+  if (config_.measure && extras().loss.degraded()) defects.set(Defect::packet_loss, true);
   return defects;
 }
 
@@ -109,9 +141,9 @@ bool EndPoint::commit(Defects defects, const Session& session) {
   const wire::BfdState state = session.bfd.state();
   // Frames lost to an outage, or counted by a far end that has since restarted, are no degrade.
   const bool failed = signal_fail(defects) && !signal_fail(defects_);
-  if (std::exchange(committed_state_, state) != state || failed) {
-    loss_.restart();
-    delay_.reset();
+  if ((std::exchange(committed_state_, state) != state || failed) && config_.measure) {
+    extras().loss.restart();
+    extras().delay.reset();
   }
   if (failed) ++signal_failures_;
   if (signal_degrade(defects) && !signal_degrade(defects_)) ++signal_degrades_;
@@ -124,15 +156,16 @@ std::uint32_t EndPoint::measurement_session() const {
 }
 
 LspStatus EndPoint::status(const Session& session, Counts counts) const {
+  const Extras measured = config_.measure ? extras() : Extras{};
   LspStatus status{.cc = std::nullopt,
                    .defects = defects_,
                    .signal_failures = signal_failures_,
                    .signal_degrades = signal_degrades_,
                    .counts = counts,
-                   .inbound = loss_.inbound(),
-                   .outbound = loss_.outbound(),
-                   .delay = delay_};
-  if (config_.cc_interval) {
+                   .inbound = measured.loss.inbound(),
+                   .outbound = measured.loss.outbound(),
+                   .delay = measured.delay};
+  if (config_.cc_interval_us != 0) {
     status.cc = session.bfd.state();
     status.remote_defect = session.bfd.remote_defect();
     status.transmit_interval = session.bfd.transmit_interval().value_or(0s);

@@ -3,18 +3,13 @@
 #pragma once
 
 #include <utility>
+#include <vector>
 
 #include "engine/path/faults.hpp"
 #include "engine/path/lsp.hpp"
 #include "engine/session/session.hpp"
 
 namespace pscd::oam {
-
-// Whether two configurations of an LSP lead to the same far end.
-inline bool same_route(const LspConfig& a, const LspConfig& b) {
-  return a.port == b.port && a.in_label == b.in_label && a.out_label == b.out_label &&
-         a.framing.vlan == b.framing.vlan;
-}
 
 // Why these defects keep the LSP's session down, or `none`: RFC 6428 sections 3.2 and 3.7.2.
 constexpr wire::Diagnostic hold_down_reason(Defects defects) {
@@ -28,10 +23,36 @@ constexpr wire::Diagnostic hold_down_reason(Defects defects) {
 
 class EndPoint {
  public:
-  EndPoint(const LspConfig& config, Instant start);
+  // Only an LSP that measures or verifies needs these, so they are kept apart.
+  struct Extras {
+    std::optional<wire::MepId> mep_id;
+    std::optional<wire::MepId> peer_mep_id;
+    LossMeter loss{DegradeRule{}};
+    std::optional<Duration> delay;
+  };
+  // The part of the configuration that every end point needs.
+  struct Settings {
+    explicit Settings(const LspConfig& config);
+    bool operator==(const Settings&) const = default;
 
+    std::uint32_t id;
+    wire::Label in_label;
+    std::uint32_t cc_interval_us;  // 0: off
+    bool measure;
+    bool answer_loss;
+    bool answer_delay;
+    bool has_extras;
+  };
+
+  // It appends its extras to `pool` when it needs them, unless it has those of the end point that
+  // it `replaces`.
+  EndPoint(const LspConfig& config, Instant start, std::vector<Extras>& pool,
+           const EndPoint* replaces);
+
+  // Whether reconfigure() would change nothing.
+  bool is_configured_as(const LspConfig& config) const;
   // Keeps the indications and the counters.
-  void reconfigure(const LspConfig& config, Instant now);
+  void reconfigure(const LspConfig& config, bool same_route, Instant now);
 
   // A continuity packet has come that names some other session.
   void receive_wrong_discriminator(Instant now);
@@ -62,7 +83,10 @@ class EndPoint {
   bool count_query(wire::Channel channel, const Session& session);
   // The Session Identifier and DS fields of this end's queries.
   std::uint32_t measurement_session() const;
-  const LspConfig& config() const { return config_; }
+  const Settings& config() const { return config_; }
+  std::optional<wire::MepId> mep_id() const {
+    return config_.has_extras ? extras().mep_id : std::nullopt;
+  }
   // As last committed.
   Defects defects() const { return defects_; }
   LspStatus status(const Session& session, Counts counts) const;
@@ -73,6 +97,14 @@ class EndPoint {
     std::uint8_t unanswered = 0;
   };
 
+  static constexpr std::uint32_t no_extras = UINT32_MAX;
+
+  // Only while the settings say that there are some.
+  Extras& extras() const { return (*pool_)[extras_]; }
+  std::optional<wire::MepId> peer_mep_id() const {
+    return config_.has_extras ? extras().peer_mep_id : std::nullopt;
+  }
+  void set_extras(const LspConfig& config, bool keep_measurements);
   void misconnected(Instant now);
   void forget_measurement(wire::Channel channel, bool degrade_too);
 
@@ -84,12 +116,12 @@ class EndPoint {
   std::array<Querier, 2> queriers_{};                     // loss, delay
   std::uint32_t signal_failures_ = 0;
   std::uint32_t signal_degrades_ = 0;
+  std::uint32_t extras_;
+  Settings config_;
   Instant next_second_;
   Instant misconnection_ends_ = never;
   Faults faults_;
-  LspConfig config_;
-  LossMeter loss_;
-  std::optional<Duration> delay_;
+  std::vector<Extras>* pool_;
 };
 
 }  // namespace pscd::oam

@@ -38,6 +38,7 @@ class LossMeter {
   void clear_degrade() { degraded_ = false; }
   void set_rule(DegradeRule rule) { rule_ = rule; }
 
+  DegradeRule rule() const { return rule_; }
   bool degraded() const { return degraded_; }
   Loss inbound() const { return inbound_; }
   Loss outbound() const { return outbound_; }

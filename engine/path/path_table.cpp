@@ -19,6 +19,12 @@ SessionConfig session_config(const LspConfig& lsp) {
   return config;
 }
 
+bool has_addresses_of(const LspConfig& config, const LspForwarding& lsp) {
+  auto header = lsp.header;
+  wire::encode_ethernet(header.data(), config.next_hop, config.source);
+  return header == lsp.header;
+}
+
 }  // namespace
 
 PathTable::PathTable(SessionTable& sessions, Outputs& outputs, std::size_t capacity, Duration epoch)
@@ -30,13 +36,15 @@ PathTable::PathTable(SessionTable& sessions, Outputs& outputs, std::size_t capac
   forwarding_.reserve(capacity);
   framings_.reserve(capacity);
   end_points_.reserve(capacity);
+  extras_.reserve(capacity);
   sessions_.set_listener(*this);
 }
 
 void PathTable::add(std::uint32_t lsp, const LspConfig& config, Instant start) {
   invariant(listener_ != nullptr, "the paths have a listener");
   sessions_.add(session_of(lsp), session_config(config), start);
-  put_slot(end_points_, lsp, {config, start});
+  put_slot(end_points_, lsp,
+           {config, start, extras_, lsp < end_points_.size() ? &end_points_[lsp] : nullptr});
   put_slot(forwarding_, lsp, {});
   connect(lsp, config);
   timers_.grow(lsp + 1U);
@@ -45,12 +53,17 @@ void PathTable::add(std::uint32_t lsp, const LspConfig& config, Instant start) {
 
 void PathTable::change(std::uint32_t lsp, const LspConfig& config, Instant now) {
   EndPoint& end_point = end_points_[lsp];
-  if (config == end_point.config()) return;
-  sessions_.change(session_of(lsp), session_config(config), same_route(config, end_point.config()),
-                   now);
-  if (config.port != end_point.config().port) ports_.unsubscribe(lsp);
+  const LspForwarding& before = forwarding_[lsp];
+  const bool same_route = config.port == before.port && config.in_label == in_label(lsp) &&
+                          config.out_label == before.out_label() &&
+                          config.framing.vlan == before.vlan;
+  if (same_route && config.framing == framings_[lsp] && has_addresses_of(config, before) &&
+      end_point.is_configured_as(config))
+    return;
+  sessions_.change(session_of(lsp), session_config(config), same_route, now);
+  if (config.port != before.port) ports_.unsubscribe(lsp);
   connect(lsp, config);
-  end_point.reconfigure(config, now);
+  end_point.reconfigure(config, same_route, now);
   end_point.set_shared(ports_.defects_of(lsp));
   update(lsp, now);
   // A listener that is waiting for this LSP's session would otherwise wait for ever.
@@ -114,7 +127,7 @@ Drop PathTable::receive_measurement(std::uint32_t lsp, wire::Channel channel, wi
   const Counts counts = forwarding_[lsp].counts();
   EndPoint& end_point = end_points_[lsp];
   if (!message->response) {
-    const LspConfig& config = end_point.config();
+    const EndPoint::Settings& config = end_point.config();
     if (!(channel == wire::Channel::loss ? config.answer_loss : config.answer_delay)) {
       return Drop::oam_disabled;
     }
@@ -175,7 +188,7 @@ void PathTable::send_each_second(std::uint32_t lsp, Instant now) {
   EndPoint& end_point = end_points_[lsp];
   const Session& session = sessions_[session_of(lsp)];
   const LspForwarding& forwarding = forwarding_[lsp];
-  if (const auto& mep_id = end_point.config().mep_id) {
+  if (const auto mep_id = end_point.mep_id()) {
     wire::Bfd packet = session.bfd.packet();
     packet.poll = false;
     std::uint8_t* to =

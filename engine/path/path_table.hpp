@@ -123,6 +123,7 @@ class PathTable final : SessionListener {
   std::vector<LspForwarding> forwarding_;
   std::vector<wire::Framing> framings_;  // apart, since each received heartbeat reads its own
   std::vector<EndPoint> end_points_;
+  std::vector<EndPoint::Extras> extras_;
   PortConditions ports_;
   Deadlines timers_;  // by LSP: the next of its end point's deadlines
   SessionTable& sessions_;

@@ -68,7 +68,7 @@ class DeferralTable {
  private:
   struct Entry {
     Deferral deferral;
-    oam::Heard heard;  // by its own session
+    [[no_unique_address]] oam::Heard heard;  // by its own session
     std::uint32_t partner = no_partner;
   };
 

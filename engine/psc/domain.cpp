@@ -213,9 +213,6 @@ Instant Domain::next_deadline() const {
 }
 
 DomainStatus Domain::status() const {
-  History history = history_;
-  history.no_responses = alarms_.no_responses();
-  history.timeouts = alarms_.timeouts();
   return {.state = state_,
           .active = active_,
           .sent = sent_,
@@ -227,7 +224,9 @@ DomainStatus Domain::status() const {
           .switchovers = history_.switchovers(),
           .last_switch = history_.last_switch(),
           .wtr_ends = wtr_ends_,
-          .history = history,
+          .history = history_,
+          .no_responses = alarms_.no_responses(),
+          .timeouts = alarms_.timeouts(),
           .orders = restart_state(machine_).orders};
 }
 

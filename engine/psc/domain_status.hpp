@@ -16,8 +16,6 @@ struct History {
   std::array<Instant, 2> departed{never, never};  // the last of them
   std::array<Duration, 2> selected{};             // time spent on the path, up to `since`
   Instant since;                                  // the last switch, or the start
-  std::uint32_t no_responses = 0;
-  std::uint32_t timeouts = 0;
 
   void record_departure(Path from, Instant now) {
     ++departures[ordinal(from)];
@@ -41,6 +39,8 @@ struct DomainStatus {
   Instant last_switch = never;
   Instant wtr_ends = never;
   History history{};
+  std::uint32_t no_responses = 0;  // how often these two alarms have been raised
+  std::uint32_t timeouts = 0;
   Orders orders{};  // those of `command` and `frozen` that outlast a restart
   // In a 1:n group: the member that has the protection path, or 0, and whether this one waits for
   // it.

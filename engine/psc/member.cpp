@@ -64,9 +64,6 @@ Selector Member::selector(const Arbiter& arbiter, Defects protection) const {
 }
 
 DomainStatus Member::status(const Arbiter& arbiter) const {
-  History history = history_;
-  history.no_responses = alarms_.no_responses();
-  history.timeouts = alarms_.timeouts();
   return {.state = state_,
           .active = active_,
           .sent = arbiter.message(),
@@ -76,7 +73,9 @@ DomainStatus Member::status(const Arbiter& arbiter) const {
           .alarms = alarms_.raised(),
           .switchovers = history_.switchovers(),
           .last_switch = history_.last_switch(),
-          .history = history,
+          .history = history_,
+          .no_responses = alarms_.no_responses(),
+          .timeouts = alarms_.timeouts(),
           .orders = orders_,
           .holder = arbiter.holder(),
           .waiting = arbiter.waits(number())};

@@ -88,8 +88,8 @@ void Continuity::hold_down(Diagnostic reason) {
   if (held_down_) change(BfdState::down, reason);
   if (!was_held || held_down_) return;
   changed_ = true;
-  // A far end in Init has been heard meanwhile. It would not answer Down, and it repeats itself only
-  // once a second.
+  // A far end in Init has been heard meanwhile. It would not answer Down, and it repeats itself
+  // only once a second.
   if (remote_.state == BfdState::init) change(BfdState::init, diagnostic_);
 }
 

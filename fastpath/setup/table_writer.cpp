@@ -18,7 +18,7 @@ Entry& grown_to(std::vector<std::vector<Entry>>& entries, Place place) {
 
 // With connectivity verification every port takes the label, so that a miswired fibre is detected.
 TableWriter::LspEntry TableWriter::entry_for(const oam::LspConfig& lsp) {
-  return {lsp.in_label, lsp.peer_mep_id ? ~0ULL : 1ULL << lsp.port, lsp.framing};
+  return {lsp.in_label, lsp.peer_mep_id ? ~0U : 1U << lsp.port, lsp.framing};
 }
 
 std::vector<TableWriter::ServiceEntry> TableWriter::entries_for(const Update& update) {
@@ -40,11 +40,11 @@ void TableWriter::prepare_lsps(const Update& update, TableChanges& changes) {
   std::vector<LabelChanges> by_port(ports_.size());
   const auto compare = [&](const LspEntry& old, const LspEntry& wanted, std::uint8_t worker) {
     const bool same = old.label == wanted.label && old.framing == wanted.framing;
-    const PortSet kept = same ? old.claimed_on & wanted.claimed_on : PortSet{};
+    const PortSet kept = same ? old.claimed_on() & wanted.claimed_on() : PortSet{};
     for (std::size_t port = 0; port < ports_.size(); ++port) {
       if (kept[port] || !ports_[port]) continue;
-      if (old.claimed_on[port]) by_port[port].released.push_back(old.label);
-      if (wanted.claimed_on[port])
+      if (old.claimed_on()[port]) by_port[port].released.push_back(old.label);
+      if (wanted.claimed_on()[port])
         by_port[port].claimed.push_back({wanted.label, worker, wanted.framing});
     }
   };
@@ -56,7 +56,7 @@ void TableWriter::prepare_lsps(const Update& update, TableChanges& changes) {
   for (const auto& [place, lsp, carried, in_transit] : update.lsps) {
     invariant(lsp.port < ports_.size(), "an LSP is on a port that exists");
     const LspEntry& old = grown_to(lsps_, place);
-    if (old.claimed_on.any() && old.label != lsp.in_label)
+    if (old.claimed_on().any() && old.label != lsp.in_label)
       changes.stale_labels.push_back(old.label);
     compare(old, entry_for(lsp), place.worker);
   }
@@ -116,7 +116,7 @@ void TableWriter::bring_up_to_date(PortId id, Port& port) const {
   LabelChanges labels;
   for (std::size_t worker = 0; worker < lsps_.size(); ++worker) {
     for (const LspEntry& lsp : lsps_[worker]) {
-      if (lsp.claimed_on[id])
+      if (lsp.claimed_on()[id])
         labels.claimed.push_back({lsp.label, static_cast<std::uint8_t>(worker), lsp.framing});
     }
   }

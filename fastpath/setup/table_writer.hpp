@@ -64,8 +64,10 @@ class TableWriter {
   using ServiceCounts = std::array<std::size_t, most_ports>;  // by port
   struct LspEntry {
     wire::Label label{};
-    PortSet claimed_on{};
+    std::uint32_t ports = 0;  // a PortSet takes twice the room
     wire::Framing framing{};
+
+    PortSet claimed_on() const { return ports; }
   };
 
   static LspEntry entry_for(const oam::LspConfig& lsp);

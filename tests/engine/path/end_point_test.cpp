@@ -20,7 +20,8 @@ class EndPointTest : public testing::Test {
   }
 
   Session session{.bfd = {100, 3300us}, .enabled = true};
-  EndPoint mep{{.in_label = wire::Label{100}, .measure = true}, start};
+  std::vector<EndPoint::Extras> pool;
+  EndPoint mep{{.in_label = wire::Label{100}, .measure = true}, start, pool, nullptr};
 };
 
 TEST_F(EndPointTest, TicksOnceASecondWithoutCatchingUp) {
