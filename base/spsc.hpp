@@ -6,6 +6,8 @@
 #include <memory>
 #include <span>
 
+#include "base/prefetch.hpp"
+
 namespace pscd::fastpath {
 
 // A bounded ring between one producer and one consumer. rte_ring does the same job, but with
@@ -33,6 +35,11 @@ class Spsc {
     for (std::size_t i = 0; i < count; ++i) std::construct_at(slot(head + i), items[i]);
     head_.store(head + count, std::memory_order_release);
     return count;
+  }
+
+  // For a producer of many single items, whose stores would otherwise wait for each line in turn.
+  void prefetch(std::size_t ahead) {
+    prefetch_to_write(slot(head_.load(std::memory_order_relaxed) + ahead));
   }
 
   std::size_t capacity() const { return capacity_; }

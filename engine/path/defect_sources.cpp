@@ -17,6 +17,8 @@ void DefectSources::subscribe(std::uint32_t path, SourceId source) {
   invariant(source.value < sources_.size(), "a path subscribes to a source that exists");
   PathSet& subscribers = sources_[source.value].subscribers;
   const std::size_t word = path / word_bits;
+  if (subscribers.empty() && !sources_[source.value].defects.empty())
+    faulty_.push_back(source.value);
   if (word >= subscribers.size()) subscribers.resize(word + 1);
   if (word >= pending_.size()) pending_.resize(word + 1);
   subscribers[word] |= bit(path);
@@ -30,7 +32,8 @@ void DefectSources::unsubscribe_all(std::uint32_t path) {
 void DefectSources::set(SourceId source, Defects defects, Instant now) {
   if (std::exchange(sources_[source.value].defects, defects) == defects) return;
   std::erase(faulty_, source.value);
-  if (!defects.empty()) faulty_.push_back(source.value);
+  if (!defects.empty() && !sources_[source.value].subscribers.empty())
+    faulty_.push_back(source.value);
   announce(source, now);
 }
 

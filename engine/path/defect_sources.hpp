@@ -85,9 +85,11 @@ class DefectSources {
   }
 
   std::vector<Source> sources_;
-  std::vector<std::uint32_t> faulty_;  // the sources that report a defect, usually none
-  PathSet pending_;                    // the paths that have yet to be notified
-  std::uint32_t cursor_ = 0;           // the word of pending_ at which fan_out() goes on
+  // The sources that report a defect, usually none. Those that have never had a subscriber are left
+  // out, since every port that does not exist has no carrier.
+  std::vector<std::uint32_t> faulty_;
+  PathSet pending_;           // the paths that have yet to be notified
+  std::uint32_t cursor_ = 0;  // the word of pending_ at which fan_out() goes on
   Instant due_ = never;
 };
 

@@ -63,7 +63,10 @@ class DeferralTable {
 
   bool deferred(std::uint32_t lsp) const { return entries_[lsp].deferral.active(); }
   std::uint32_t partner(std::uint32_t lsp) const { return entries_[lsp].partner; }
-  void prefetch(std::uint32_t lsp) const { prefetch_slot(entries_, lsp); }
+  void prefetch(std::uint32_t lsp) const {
+    prefetch_slot(entries_, lsp);
+    sessions_.prefetch(oam::session_of(lsp ^ 1));  // its partner, as a rule
+  }
 
  private:
   struct Entry {

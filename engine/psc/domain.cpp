@@ -275,8 +275,13 @@ void Domain::switch_over(Instant now, Cause trigger, Instant detected) {
   // An end that recovers is on protection already, so only the far end's WTR or DNR moves it.
   cause.remote |= cause.input == Input::WTR || cause.input == Input::DNR;
   const bool own_defect = !cause.remote && is_defect(cause.input);
-  unreported_ = {detected, never, machine_.selector(), cause,
-                 own_defect ? defects_.of(active_) : Defects{}};
+  // It is made in place. Copying what has just been written would stall on the stores before it.
+  SwitchedOver& report = unreported_.emplace();
+  report.detected = detected;
+  report.confirmed = never;
+  report.to = machine_.selector();
+  report.cause = cause;
+  if (own_defect) report.defects = defects_.of(active_);
   handover_ends_ = sent_once_ && !is_defect(cause.input) ? now + longest_handover : never;
   history_.record_departure(std::exchange(active_, machine_.selector()), now);
   defects_.switched_over(now);

@@ -24,7 +24,7 @@ class MassSwitch {
   Instant timers_wait_until() const { return std::min(ends_, began_ + 50ms); }
   // The messages that only confirm the far end's switch wait until then, which leaves them the time
   // to arrive. The far end would otherwise read them while it still has selectors to move.
-  Instant confirmations_wait_until() const { return std::min(ends_, began_ + 30ms); }
+  Instant confirmations_wait_until() const { return std::min(ends_, began_ + 40ms); }
 
  private:
   static constexpr std::uint32_t many = 512;

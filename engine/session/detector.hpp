@@ -117,6 +117,7 @@ class Detector {
   Instant deadline(std::uint32_t id) const { return timers_.at(id); }
   Instant earliest() const { return timers_.earliest(); }
   std::uint16_t port(std::uint32_t id) const { return expected_[id].port; }
+  void prefetch(std::uint32_t id) const { prefetch_slot(expected_, id); }
   bool overdue(std::uint32_t id) const { return expected_[id].overdue; }
   bool timed_out_slowly(std::uint32_t id) const { return stages_[id].timed_out_slowly; }
 

@@ -91,6 +91,11 @@ class SessionTable {
   std::uint16_t port(SessionId id) const { return detector_.port(id.value); }
   // Whether a packet has been missed, although the detection time has not passed yet.
   bool overdue(SessionId id) const { return detector_.overdue(id.value); }
+  // For what overdue() and state() read.
+  void prefetch(SessionId id) const {
+    detector_.prefetch(id.value);
+    prefetch_slot(sessions_, id.value);
+  }
   CheckState state(SessionId id) const {
     const Session& session = sessions_[id.value];
     const Continuity& bfd = session.bfd;

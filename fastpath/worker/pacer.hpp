@@ -47,7 +47,14 @@ class Pacer {
     }
     const Duration awake = now - awake_since_;
     napped_ = mode_ == PollMode::adaptive && awake >= longest_run(load);
-    return napped_ ? std::clamp<Duration>(awake / 7, nap, 6 * nap) : Duration{};
+    if (!napped_) return {};
+    // While domains are switching, a limited amount of sleep is put off until they have done.
+    const Duration due = awake / 7 + owed_;
+    const Duration sleep = load.switching
+                               ? std::clamp<Duration>(due - most_owed, nap, 6 * nap)
+                               : std::clamp<Duration>(std::min(due, awake / 6), nap, 6 * nap);
+    owed_ = std::clamp<Duration>(due - sleep, 0s, most_owed);
+    return sleep;
   }
 
   // For any thread, so that it can be read while the worker is stuck.
@@ -78,6 +85,7 @@ class Pacer {
   };
 
   static constexpr Duration nap = 100us;
+  static constexpr Duration most_owed = 8ms;
   // How long a worker may stay awake. The kernel stops real-time threads for 50 ms once they have
   // used 95 % of a second. To stay clear of that, a worker sleeps for an eighth of the time however
   // much it has to do.
@@ -91,6 +99,7 @@ class Pacer {
   Instant awake_since_;
   Instant second_began_;
   Duration worked_{};
+  Duration owed_{};  // sleep that has been put off
   Published<float> load_;
   Published<Duration> longest_gap_;
   Published<Duration> all_gaps_;

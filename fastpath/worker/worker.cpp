@@ -60,6 +60,7 @@ CoreStatus Worker::status() const {
 void Worker::report(const Event& event) {
   if (std::holds_alternative<StateChanged>(event.what)) load_.switching = true;
   session_load_.count_event();
+  events_.prefetch(8);
   if (events_.push({&event, 1}) == 0) ++events_dropped_;
 }
 

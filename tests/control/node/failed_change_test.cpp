@@ -38,7 +38,8 @@ std::string all_of(const Model& model) {
 TEST(OutOfMemory, WhileAReloadIsCheckedChangesNothing) {
   std::string changed = test::valid + "bandwidth = '1G'\n" +
                         "[[lsp]]\nname = 'new'\nport = 'w'\nin_label = 77\nout_label = 77\n"
-                        "[[lsp]]\nname = 'more'\nport = 'p'\nin_label = 78\nout_label = 78\n";
+                        "[[lsp]]\nname = 'more'\nport = 'p'\nin_label = 78\nout_label = 78\n"
+                        "[[domain]]\nname = 'silver'\nworking = 'new'\nprotection = 'more'\n";
   changed.replace(changed.find("1001"), 4, "1003");
   std::size_t failures = 0;
   for (bool reached = true; reached; failures += reached) {

@@ -248,6 +248,25 @@ TEST(Pacer, ASaturatedWorkerStillSleepsATenthOfTheTime) {
   }
 }
 
+TEST(Pacer, SleepIsPutOffForTheLengthOfAMassSwitch) {
+  Instant now = start;
+  Pacer pacer(PollMode::adaptive, now);
+  const auto slept_in = [&](Duration time, PassLoad load) {
+    Duration slept{};
+    for (const Instant end = now + time; now < end;) {
+      pacer.begin(now);
+      const Duration nap = pacer.end(now += 100us, load);
+      now += nap;
+      slept += nap;
+    }
+    return slept;
+  };
+  for (int round = 0; round < 3; ++round) {
+    EXPECT_LT(slept_in(50ms, {.switching = true}), 2ms);
+    EXPECT_GT(slept_in(950ms, {.behind = true}), 120ms);
+  }
+}
+
 TEST(Pacer, ABusyWorkerNeverSleepsAndGapsAreCounted) {
   Pacer pacer(PollMode::busy, start);
   pacer.begin(start + 5us);
