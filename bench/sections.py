@@ -36,4 +36,4 @@ def at_size(count: int, seconds: int, runs: int) -> Row:
 
 def run(quick: bool) -> Row:
     return {str(count): at_size(count, 3 if quick else 20, 3 if quick else 11)
-            for count in ((65_536,) if quick else (4096, 65_536, 131_072))}
+            for count in ((65_536,) if quick else (4096, 65_536))}
