@@ -30,7 +30,8 @@ def load(daemon: Path) -> float:
 
 
 def compare(quick: bool) -> Row:
-    return turns.report("load at 4096 domains", "of a core", turns.in_pairs(load, 2 if quick else 10))
+    pairs = turns.in_pairs(load, 2 if quick else 10)
+    return turns.report("load at 4096 domains", "of a core", pairs)
 
 
 def run(quick: bool) -> Row:

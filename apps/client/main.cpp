@@ -29,7 +29,7 @@ constexpr const char* commands = R"(Commands:
                               Report a fail or degrade from the server layer
   port NAME mute|unmute       A drill: silently discard all that the port would send
   ping lsp|service NAME [count N]
-                              Test that it reaches the right far end, and time the round trip
+                              Ask its far end to answer, and time the round trip
   ping lsp|service            Test them all, and name each fault
   trace lsp NAME              List the nodes along it
   te-link NAME verify         Test the wiring of its data links with LMP; traffic goes on

@@ -33,8 +33,9 @@ std::string diagnose_labels(const Model& model, const config::Service& service, 
   const service::Labels own = service::labels_of(model, service);
   if (back == own.in || back == wire::Label{}) return "";
   if (const config::Service* other = service::service_at(model, back)) {
-    return fmt::format("swapped labels: out_label {} leads to {}, whose frames come back to {}",
-                       ordinal(own.out), theirs, title(*other));
+    return fmt::format(
+        "swapped labels: out_label {} leads to {}, which sends to {} here and not to this one",
+        ordinal(own.out), theirs, title(*other));
   }
   return fmt::format("wrong label: {} sends with label {}, and in_label here is {}", theirs,
                      ordinal(back), ordinal(own.in));
@@ -77,7 +78,7 @@ std::string diagnose(const Model& model, const config::Service& service, const A
   if (far.name != service.name && far.has_namesake &&
       model.find<config::Service>(far.name) != nullptr) {
     return fmt::format(
-        "swapped labels: it is joined to {}, although both ends have services of both names",
+        "swapped labels: it is joined to {}, and not to the one there that has its own name",
         theirs);
   }
   if (far.control_word != own.control_word) {

@@ -15,8 +15,11 @@ std::vector<const Domain*> domains_in_order(const std::vector<const Row*>& rows)
   for (const Row* row : rows) {
     if (const Domain* domain = as<Domain>(row)) domains.push_back(domain);
   }
-  std::ranges::stable_sort(std::ranges::stable_partition(domains, std::not_fn(&Domain::shares)), {},
-                           &Domain::protection);
+  const auto members =
+      std::stable_partition(domains.begin(), domains.end(), std::not_fn(&Domain::shares));
+  std::stable_sort(members, domains.end(), [](const Domain* one, const Domain* other) {
+    return one->protection < other->protection;
+  });
   return domains;
 }
 

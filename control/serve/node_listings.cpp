@@ -26,11 +26,13 @@ void add_section_fields(const Node& node, const config::Port& port,
 }
 
 // A label that a row has been given since is no longer of interest.
-Json unknown_labels(const Model& model, const fastpath::RecentLabels& recent) {
+Json unknown_labels(const Model& model, const fastpath::PortCounters& counters) {
   std::set<std::size_t> labels;
-  for (const wire::Label label : recent.labels) {
-    if (label != wire::Label{} && model.holder(space::in_label, ordinal(label)) == nullptr)
-      labels.insert(ordinal(label));
+  for (const auto* recent : {&counters.unknown_labels, &counters.stray_labels}) {
+    for (const wire::Label label : recent->labels) {
+      if (label != wire::Label{} && model.holder(space::in_label, ordinal(label)) == nullptr)
+        labels.insert(ordinal(label));
+    }
   }
   return labels;
 }
@@ -84,7 +86,7 @@ void show_ports(Node& node, const Show& request, Listing& out) {
         .column("drops", drops, {"drops_total", "Frames dropped", 1, "reason"})
         .detail("class_drops", by_class,
                 {"class_drops_total", "Frames for which the line had no room", 1, "class"})
-        .detail("unknown_labels", unknown_labels(node.model(), counters.unknown_labels));
+        .detail("unknown_labels", unknown_labels(node.model(), counters));
     add_section_fields(node, *port, section, out);
     out.end_row();
   }

@@ -83,8 +83,8 @@ void admit(Admission& in, const TeLink& link) {
     in.take(kind_of<config::Port>, port, "components");
   if (const auto* domain = as<Domain>(in.take(kind_of<Domain>, link.domain, "domain"))) {
     if (domain->shares())
-      return in.refuse(
-          "domain", title(*domain) + " is 1:n, and a component cannot be in two TE links", domain);
+      return in.refuse("domain", title(*domain) + " is 1:n, so its protection LSP is not its own",
+                       domain);
     for (const Row* lsp : lower_layers(in.model, link)) {
       in.list(space::if_index, if_index(*lsp), *lsp);
       in.list(space::component_index, if_index(*lsp), *lsp);

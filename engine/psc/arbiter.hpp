@@ -42,8 +42,11 @@ class MemberSet {
     return 0;
   }
   void for_each(const auto& visit) const {
-    for (MemberSet left = *this; const MemberNumber member = left.first(); left.set(member, false))
+    for (MemberSet left = *this; left.first() != 0;) {
+      const MemberNumber member = left.first();
+      left.set(member, false);
       visit(member);
+    }
   }
   bool operator==(const MemberSet&) const = default;
 

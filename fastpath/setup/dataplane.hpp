@@ -13,7 +13,7 @@
 #include "fastpath/setup/status.hpp"
 #include "fastpath/setup/update.hpp"
 #include "fastpath/worker/io/captured.hpp"
-#include "fastpath/worker/outgoing_echo.hpp"
+#include "fastpath/worker/tables/outgoing_echo.hpp"
 
 namespace pscd::fastpath {
 

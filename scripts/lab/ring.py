@@ -26,7 +26,8 @@ class Ring:
             self.nodes[end].namespace.join("eth3", host, "eth")
         for link in LINKS:
             for name, interface in zip(link, ("eth1", "eth2")):
-                self.nodes[name].namespace.join(interface, self.middle, f"{link}-{name}", "mtu 1600")
+                self.nodes[name].namespace.join(interface, self.middle, f"{link}-{name}",
+                                                "mtu 1600")
             add_link(self.middle, f"link-{link}", [f"{link}-{name}" for name in link])
         wait_for(lambda: self.middle.run("bridge", "link").count("forwarding") == 8, "the bridges")
 

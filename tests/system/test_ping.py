@@ -43,10 +43,10 @@ def test_a_sweep_names_each_fault_and_no_probe_reaches_a_client(network, rows):
         "s6": 'wrong control word: control_word is false here and true in the far end\'s service '
               '"s6"',
         **{f"s{n}": f'swapped labels: out_label {500_000 + m} leads to the far end\'s service '
-                    f'"s{m}", whose frames come back to service "s{m}"'
+                    f'"s{m}", which sends to service "s{m}" here and not to this one'
            for n, m in ((7, 8), (8, 7))},
-        **{f"s{n}": f'swapped labels: it is joined to the far end\'s service "s{m}", although both '
-                    "ends have services of both names" for n, m in ((9, 10), (10, 9))},
+        **{f"s{n}": f'swapped labels: it is joined to the far end\'s service "s{m}", and not to '
+                    "the one there that has its own name" for n, m in ((9, 10), (10, 9))},
         "s11": None,
         "s12": 'the far end\'s service "s12" is disabled'}
     assert [tap.drain() for tap in clients] == [[], []]
@@ -66,7 +66,8 @@ def test_unknown_labels_are_shown_and_captured(network, rows, driver):
     a = network.node("a", rows(lsp={"cc_interval": "off"}), driver)
     a.start()
     far, file = Tap(network.sites["z"], "w"), network.sandbox.folder / "w.pcapng"
-    capture = network.sandbox.start(a.command("capture", "w", str(file), "count", "1"), "capture.log")
+    command = a.command("capture", "w", str(file), "count", "1")
+    capture = network.sandbox.start(command, "capture.log")
     frame = data_frame(4000, 500_001, client_frame(1000))
     wait_for(lambda: far.send(frame) or capture.poll() == 0, "the capture")
     assert run(["tshark", "-r", file, "-Tfields", "-empls.label", "-eframe.len"]).split() == [

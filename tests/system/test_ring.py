@@ -116,7 +116,8 @@ def test_trace_lock_and_what_tshark_reads(ring):
                   "mplstp_oam.node_id mplstp_oam.if_num")
     assert faults == [f"{kind} 1 192.0.2.2 {west}" for kind in ("2 0 0", "2 0 1", "1 1 0", "1 1 1")]
     assert read(asked.drain(), "mpls_echo.msg_type == 1", "mpls.label mpls.ttl "
-                "mpls_echo.reply_mode mpls_echo.tlv.fec.type mpls_echo.lspping.tlv.src.addr.nid") == [
+                "mpls_echo.reply_mode mpls_echo.tlv.fec.type "
+                "mpls_echo.lspping.tlv.src.addr.nid") == [
         "2101,13 1,1 4 22 192.0.2.1", "2101,13 2,1 4 22 192.0.2.1", "2101,13 255,1 4 22 192.0.2.1",
         "2101,3101 255,1 4 23 192.0.2.1"]
     assert read(returned.drain(), "mpls_echo.msg_type == 2", "mpls.label mpls_echo.return_code "

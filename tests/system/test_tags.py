@@ -88,7 +88,8 @@ def test_a_service_rides_one_lsp_and_gets_a_domain_later(network, rows):
     assert far.receive() == client_frame()
     a.expect("service", up=True, lsp="w1", domain=None)
     network.cut("working")
-    a.expect("service", up=False, reason="its LSP has failed")
+    for node in (a, z):
+        node.expect("service", up=False, reason="its LSP has failed")
     refused = a.attempt("add", "domain", "d1", "working=w1", "protection=p1")
     assert 'carries the unprotected service "s1"' in refused.stderr
 

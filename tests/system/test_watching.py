@@ -31,6 +31,8 @@ def test_metrics_follow_a_failure_and_the_alert_rules_use_them(network, rows):
     a.config["te_link"] = [{"name": "t", "components": ["w"], "lmp_neighbor": "192.0.2.2"}]
     a.config["lmp.neighbor"] = [{"id": "192.0.2.2", "address": "192.0.2.2"}]
     z.config["service"][0]["sequencing"] = False
+    for node in (a, z):
+        node.config["port"][1]["cc_interval"] = "1s"
     start_together(a, z)
     Probe(network).flowing()
     a.expect("service", alarms=["unnumbered"])

@@ -82,7 +82,7 @@ class XdpPort final : public KernelPort {
   void add_early_drops(PortCounters& counters) override {
     KernelPort::add_early_drops(counters);
     counters.drop(Drop::unknown_label, program_.unknown_labels());
-    for (const wire::Label label : program_.recent_labels()) counters.unknown_labels.note(label);
+    for (const wire::Label label : program_.recent_labels()) counters.stray_labels.note(label);
     for (const xdp::Socket& socket : sockets_) {
       const xdp_statistics counts = socket.statistics();
       counters.drop(Drop::rx_full, counts.rx_ring_full);

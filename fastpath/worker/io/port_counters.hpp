@@ -41,6 +41,8 @@ struct PortCounters {
   std::array<std::uint64_t, drop_names.size()> drops{};
   std::array<std::uint64_t, wire::traffic_classes> congestion_drops{};  // `tx_full`, by class
   RecentLabels unknown_labels;
+  // Those that never reached a worker. They are apart because nothing says which are the newer.
+  RecentLabels stray_labels;
 
   void drop(Drop reason, std::uint64_t frames = 1) { drops[ordinal(reason)] += frames; }
   PortCounters& operator+=(const PortCounters& more) {

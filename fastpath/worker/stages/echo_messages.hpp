@@ -2,8 +2,8 @@
 // answers them. So they take a worker no more time than a copy.
 #pragma once
 
-#include "fastpath/worker/outgoing_echo.hpp"
 #include "fastpath/worker/stages/stage.hpp"
+#include "fastpath/worker/tables/outgoing_echo.hpp"
 
 namespace pscd::fastpath {
 
