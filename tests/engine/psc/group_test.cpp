@@ -122,7 +122,7 @@ TEST_F(Groups, NoPauseOrRestartMovesThePath) {
     settle();
     order(z, 3, Command::manual);
     for (Duration length = 3ms; length < 100ms; length = length * 5 / 4) {
-      pause(length / 1us % 2, length);
+      pause(length / 1us % 2 == 0 ? a : z, length);
       run(1200ms);
       ASSERT_EQ(switchovers(), 2U) << length.count() << " ns";
     }
