@@ -17,14 +17,12 @@ engine_tests = executable('engine_tests',
     'psc/aps_tables_test.cpp',
     'psc/domain_table_test.cpp',
     'psc/end.cpp',
-    'psc/group_test.cpp',
     'psc/psc_mode_test.cpp',
     'psc/reconfigure_test.cpp',
     'psc/timers_test.cpp',
     'session/continuity_test.cpp',
     'session/session_table_test.cpp',
     'shard_load_test.cpp',
-    'shard_section_test.cpp',
     'shard_silence_test.cpp',
     'shard_start_on_protection_test.cpp',
     'shard_start_test.cpp',
@@ -42,6 +40,13 @@ engine_tests = executable('engine_tests',
   cpp_args: source_dir,
   dependencies: [engine, gtest, rapidcheck])
 test('engine', engine_tests, protocol: 'gtest', timeout: 300)
+
+# These run several shards through minutes of virtual time.
+mesh_tests = executable('mesh_tests',
+  files('psc/group_test.cpp', 'shard_section_test.cpp'),
+  cpp_args: [source_dir, optimised],
+  dependencies: [engine, gtest, rapidcheck])
+test('mesh', mesh_tests, protocol: 'gtest', timeout: 600)
 
 search_tests = executable('search_tests',
   files(
