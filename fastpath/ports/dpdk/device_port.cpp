@@ -116,8 +116,8 @@ void DevicePort::apply(const PortSettings& settings) noexcept try {
   steer_oam_form(device_.id(), oam_rung_, static_cast<std::uint16_t>(queues.rx.size()), oam_mac,
                  {.section = true});
 } catch (const std::bad_alloc&) {
-  steers_section_ =
-      false;  // meanwhile the checks arrive among the data, as if the rule were refused
+  // Meanwhile the checks arrive among the data, as if the rule had been refused.
+  steers_section_ = false;
 }
 
 std::string DevicePort::set_link(bool up) {

@@ -14,7 +14,7 @@
 
 #include "shared.h"
 
-enum { HEADER_SIZE = 26, GAL = 13, LMP_PORT = 701, LMP_TEST = 10 };
+enum { ONE_LABEL_SIZE = 18, HEADER_SIZE = 26, GAL = 13, LMP_PORT = 701, LMP_TEST = 10 };
 enum { LOSS_CHANNEL = 0x000a, ECHO_CHANNEL = 0x0025 };
 enum { IPV4 = 0x0800, ARP = 0x0806, MPLS = 0x8847 };
 
@@ -50,13 +50,21 @@ static int to_socket(struct xdp_md* context) {
   return (int)bpf_redirect_map(&sockets, context->rx_queue_index, XDP_DROP);
 }
 
-// Returns whether the ring has taken a copy.
-static __always_inline int copy_to_ring(struct xdp_md* context) {
+// Returns the frame's length, or 0 if that is outside the bounds. The verifier must see that a copy
+// is not empty, and that of Linux 6.1 learns nothing from a comparison with 0. So `least` is 2 or
+// more.
+static __always_inline __u64 length_within(struct xdp_md* context, __u64 least, __u64 most) {
   __u64 length = context->data_end - context->data;
   barrier_var(length);  // so that the verifier sees the checked register being passed
-  if (length > PSCD_LONGEST_OAM) return 0;
+  if (length > most) return 0;
   barrier_var(length);
-  if (length < HEADER_SIZE) return 0;
+  return length < least ? 0 : length;
+}
+
+// Returns whether the ring has taken a copy.
+static __always_inline int copy_to_ring(struct xdp_md* context) {
+  const __u64 length = length_within(context, HEADER_SIZE, PSCD_LONGEST_OAM);
+  if (length == 0) return 0;
   struct pscd_oam_record* record = bpf_ringbuf_reserve(&oam, sizeof *record, 0);
   if (!record) return 0;
   record->length = (__u32)length;
@@ -72,11 +80,8 @@ static __always_inline void note_stray(struct xdp_md* context, __u32 label) {
   for (int i = 0; i < PSCD_RECENT_LABELS; ++i) known |= recent_labels[i] == label;
   if (!known) recent_labels[recent_count++ % PSCD_RECENT_LABELS] = label;
   if (!capturing) return;
-  __u64 length = context->data_end - context->data;
-  barrier_var(length);
-  if (length > PSCD_LONGEST_STRAY) return;
-  barrier_var(length);
-  if (length < 1) return;
+  const __u64 length = length_within(context, ONE_LABEL_SIZE, PSCD_LONGEST_STRAY);
+  if (length == 0) return;
   struct pscd_stray_record* record = bpf_ringbuf_reserve(&strays, sizeof *record, 0);
   if (!record) {
     __sync_fetch_and_add(&strays_missed, 1);

@@ -69,8 +69,8 @@ Match text_or_ethernet(const RuleRequest& request, std::size_t (*length_of)(cons
   const auto frame = decode(item.spec);
   require(frame.size() >= 30, "the sample is too short");
   const std::uint8_t* rest = &frame[frame[12] == 0x81 ? 4 : 0];
-  require(rest[12] == 0x88 && rest[13] == 0x47 && (rest[16] & 1) == 0 && (rest[20] & 1) == 1,
-          "the sample is not a frame with two labels");
+  require(rest[12] == 0x88 && rest[13] == 0x47 && ((rest[16] | rest[20]) & 1) == 1,
+          "the sample is not a frame with one or two labels");
   Match match;
   compare(match, 0, frame.data(), decode(item.mask).data(), frame.size());
   return match;

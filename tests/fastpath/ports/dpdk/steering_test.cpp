@@ -16,6 +16,13 @@ Buffer channel_frame(wire::Channel channel, const wire::Mac& to, std::uint32_t l
   return frame;
 }
 
+Buffer section_frame(wire::Channel channel, const wire::Mac& to) {
+  Buffer frame(wire::shortest_frame);
+  wire::encode_section_header(frame.data(), {2, 0, 0, 0, 0, 9}, channel);
+  std::ranges::copy(to, frame.begin());
+  return frame;
+}
+
 // Its bytes are those of a continuity check, except for the pseudowire's label.
 Buffer pseudowire_frame(std::uint32_t pseudowire, std::uint32_t label = 100) {
   Buffer frame = channel_frame(wire::Channel::continuity, wire::point_to_point_mac, label);
@@ -103,6 +110,29 @@ TEST_P(Ladder, ATagAndTheOlderChannelGetRulesOnceAnLspHasThem) {
     EXPECT_EQ(queue_of(channel_frame(loss, wire::point_to_point_mac)), 0U);
     EXPECT_EQ(queue_of(pseudowire_frame(500)), 0U);
   }
+}
+
+TEST_P(Ladder, ASectionGetsARuleOnceItsPortHasACheck) {
+  using enum wire::Channel;
+  // All the flexible rules of i40e share one mask, so only the address sets its section apart.
+  const bool by_label = GetParam().rule != nullptr && GetParam().parser != parsers::i40e;
+  if (!by_label) plan.spec.oam_mac = oam_address;
+  nic = {GetParam().driver, GetParam().parser};
+  Port& port = open(1);
+  const std::size_t oam_queue = GetParam().rule_with_mac != nullptr ? 1 : 0;
+  const wire::Mac to = plan.spec.oam_mac.value_or(wire::point_to_point_mac);
+  if (by_label) {
+    EXPECT_EQ(nic.queue_of(section_frame(continuity, to)), 0U);
+  }
+  port.apply({.checks_section = true});
+  const std::size_t rules = nic.rules.size();
+  port.apply({.rate = 1'000'000, .checks_section = true});
+  EXPECT_EQ(nic.rules.size(), rules);
+  for (const auto channel : {continuity, verification}) {
+    EXPECT_EQ(nic.queue_of(section_frame(channel, to)), oam_queue);
+    EXPECT_EQ(nic.queue_of(channel_frame(channel, to)), oam_queue);
+  }
+  EXPECT_EQ(nic.queue_of(pseudowire_frame(500)), 0U);
 }
 
 INSTANTIATE_TEST_SUITE_P(
