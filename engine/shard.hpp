@@ -76,6 +76,7 @@ class Shard {
   bool behind(Instant now) const { return next_task() <= now; }
   // Whether very many selectors are being moved. It lasts 50 ms at most.
   bool in_mass_switch(Instant now) const { return domains_.in_mass_switch(now); }
+  Instant last_switch() const { return domains_.last_switch(); }
   // Time in which this core did not run does not count towards the detection timeouts.
   void discount_pause(Duration pause, Instant ended) {
     sessions_.discount_pause(pause, ended);

@@ -10,6 +10,7 @@ namespace {
 // of a standing fault.
 constexpr Duration refresh = 1s;
 constexpr std::uint8_t clears = 3;  // section 5.2
+constexpr Duration longest_refresh = 20s;
 
 // Messages whose turns are this near are sent together.
 constexpr Duration burst = 100us;
@@ -75,7 +76,8 @@ void TransitTable::follow(std::uint32_t lsp, Instant now) {
       if (stands) {
         // On a slow line the messages of all the legs may take longer than a second.
         const Duration round = 2 * legs_on_[leg.port] * gaps_[leg.port];
-        report.refresh_seconds = static_cast<std::uint8_t>(std::min(round / 1s + 1, 20L));
+        report.refresh_seconds =
+            static_cast<std::uint8_t>(std::min(round + 1s, longest_refresh) / 1s);
         report.interface = legs_[leg.other].interface;
       }
     }
@@ -90,11 +92,24 @@ void TransitTable::poll(Instant now, int budget) {
   timers_.expire(now, budget, [&](std::uint32_t lsp) {
     const std::uint16_t port = paths_.forwarding(lsp).port;
     if (std::exchange(legs_[lsp].has_turn, false)) return send(lsp, now);
-    const Instant turn = std::max(next_turn_[port], now);
-    next_turn_[port] = turn + gaps_[port];
+    const Instant free = std::max(next_turn_[port], now);
+    next_turn_[port] = free + gaps_[port];
+    const Instant turn = std::min(free, latest_turn(legs_[lsp], now));
     legs_[lsp].has_turn = turn > now + burst;
     return legs_[lsp].has_turn ? turn : send(lsp, now);
   });
+}
+
+// A report lapses after 3.5 times its refresh time. If that was fixed while the port had fewer
+// legs, the report goes out of turn. That is of no use on a line that is too slow for any refresh
+// time.
+Instant TransitTable::latest_turn(const Leg& leg, Instant now) const {
+  Instant latest = never;
+  if (legs_on_[leg.port] * gaps_[leg.port] >= 2 * longest_refresh) return latest;
+  for (const Report& report : {leg.alarm, leg.lock}) {
+    if (report.stands) latest = std::min(latest, now + report.refresh_seconds * 2s);
+  }
+  return latest;
 }
 
 // Returns when the leg's next messages are due. What stands goes before what is cleared, so that a

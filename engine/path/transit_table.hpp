@@ -60,6 +60,7 @@ class TransitTable final : TransitListener {
   void defects_changed(std::uint32_t lsp, Instant now) override;
   void unlink(std::uint32_t lsp);
   void follow(std::uint32_t lsp, Instant now);
+  Instant latest_turn(const Leg& leg, Instant now) const;
   Instant send(std::uint32_t lsp, Instant now);
 
   PathTable& paths_;

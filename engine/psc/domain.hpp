@@ -47,6 +47,7 @@ class Domain {
   Instant next_deadline() const;
   const Machine& machine() const { return machine_; }
   Defects defects(Path path) const { return defects_.of(path); }
+  const History& history() const { return history_; }
   DomainStatus status() const;
   // Whether both bridges send each frame on one path only.
   bool sends_once() const {

@@ -128,10 +128,11 @@ Drop DomainTable::receive(std::uint32_t lsp, std::uint16_t port, wire::Bytes mes
   Domain& domain = entries_[forwarding.domain].domain;
   const Path before = domain.machine().selector();
   domain.receive(forwarding.path, *packet, now);
-  if (domain.machine().selector() != before) {
+  if (const Path selected = domain.machine().selector(); selected != before) {
     mass_.note_switch(now);
-    // The selector has moved already, so the reply is for the far end's records alone.
-    if (now < mass_.confirmations_wait_until() && domain.transmit_due(now)) {
+    // If the far end is on that path already, the reply is for its records alone.
+    if (now < mass_.confirmations_wait_until() && domain.transmit_due(now) &&
+        packet->message.path == ordinal(selected)) {
       domain.postpone(never);
       if (!confirmations_.has(forwarding.domain)) confirmations_.join(port, forwarding.domain);
       serve_lines_at_ = std::min(serve_lines_at_, mass_.confirmations_wait_until());
@@ -159,12 +160,8 @@ int DomainTable::review_silences(Instant now, std::span<const Instant> received_
 int DomainTable::poll(Instant now, int budget) {
   groups_.poll(now, budget);
   int count = 0;
-  serve_lines_at_ = serve(waiting_, now, 4 * budget, count);
-  if (confirmations_.occupied() != 0) {
-    const Instant released = mass_.confirmations_wait_until();
-    serve_lines_at_ = std::min(
-        serve_lines_at_, now < released ? released : serve(confirmations_, now, 4 * budget, count));
-  }
+  serve_lines_at_ = serve_waiting(now, 4 * budget, count);
+  if (confirmations_.occupied() != 0) release_confirmations(now, 4 * budget, count);
   // A first message goes before any repeat.
   if (in_mass_switch(now) || (serve_lines_at_ <= now && count > 0)) return count;
   timers_.expire(now, budget, [&](std::uint32_t slot) {
@@ -274,8 +271,10 @@ void DomainTable::abandon_start(std::uint32_t lsp, Instant now) {
   const std::uint32_t slot = paths_.forwarding(lsp).domain;
   if (is_in_a_group(paths_.forwarding(lsp)) || !entries_[slot].domain.starting()) return;
   // The two sections may lead to different neighbours, so one says nothing of when the other is
-  // due.
-  if (awaits_section(lsp)) return deferrals_.set_timer(lsp, now + oam::handshake_time);
+  // due. But a section that only hears its neighbour never comes up or fails.
+  const Instant limit = entries_[slot].domain.history().since + oam::startup_detection_time;
+  if (awaits_section(lsp) && now <= limit)
+    return deferrals_.set_timer(lsp, now + oam::handshake_time);
   if (sessions_[session_of(lsp)].coming_up()) sessions_.time_out_now(session_of(lsp), now);
   entries_[slot].domain.end_start(now);
   update(slot, now);
@@ -312,10 +311,10 @@ inline void DomainTable::send_or_queue(std::uint32_t slot, Instant now) {
 }
 
 // Sends until `count` reaches the budget. Returns when there will be more to do.
-Instant DomainTable::serve(WaitingLines& lines, Instant now, int budget, int& count) {
+Instant DomainTable::serve_waiting(Instant now, int budget, int& count) {
   WaitingLines::Set open = ~0U;
-  while (const auto port = count < budget ? lines.oldest(open) : std::nullopt) {
-    const std::uint32_t slot = lines.first(*port);
+  while (const auto port = count < budget ? waiting_.oldest(open) : std::nullopt) {
+    const std::uint32_t slot = waiting_.first(*port);
     prefetch_after(slot, lsp_of(slot, Path::protection));
     const Domain& domain = entries_[slot].domain;
     if (domain.is_postponed() && !send_message(slot, now)) {
@@ -323,11 +322,26 @@ Instant DomainTable::serve(WaitingLines& lines, Instant now, int budget, int& co
       continue;
     }
     ++count;
-    lines.leave(slot);
+    waiting_.leave(slot);
     timers_.set(slot, domain.next_deadline());
   }
-  if (lines.occupied() == 0) return never;
-  return (lines.occupied() & open) != 0 ? now : now + full_port_retry;
+  if (waiting_.occupied() == 0) return never;
+  return (waiting_.occupied() & open) != 0 ? now : now + full_port_retry;
+}
+
+// Once they need wait no longer, each is sent, or joins its port's line ahead of any repeat.
+void DomainTable::release_confirmations(Instant now, int budget, int& count) {
+  const Instant released = std::max(mass_.confirmations_wait_until(), now);
+  for (; released == now && count < budget; ++count) {
+    const auto port = confirmations_.oldest(~0U);
+    if (!port) break;
+    const std::uint32_t slot = confirmations_.first(*port);
+    prefetch_after(slot, lsp_of(slot, Path::protection));
+    confirmations_.leave(slot);
+    if (entries_[slot].domain.is_postponed()) send_or_queue(slot, now);
+    timers_.set(slot, entries_[slot].domain.next_deadline());
+  }
+  if (confirmations_.occupied() != 0) serve_lines_at_ = std::min(serve_lines_at_, released);
 }
 
 // Returns false if the port has no room.

@@ -55,6 +55,8 @@ class DomainTable final : oam::PathListener {
     return entries_[slot].lsps[ordinal(path)];
   }
   bool in_mass_switch(Instant now) const { return now < mass_.timers_wait_until(); }
+  // When a defect or a message last moved a selector.
+  Instant last_switch() const { return mass_.last_switch(); }
   const SelectorTable& selectors() const { return selectors_; }
 
  private:
@@ -86,7 +88,8 @@ class DomainTable final : oam::PathListener {
   Selector selector_of(std::uint32_t slot) const;
   void send_or_queue(std::uint32_t slot, Instant now);
   bool send_message(std::uint32_t slot, Instant now);
-  Instant serve(WaitingLines& lines, Instant now, int budget, int& count);
+  Instant serve_waiting(Instant now, int budget, int& count);
+  void release_confirmations(Instant now, int budget, int& count);
   void leave_lines(std::uint32_t slot);
   void prefetch_after(std::uint32_t slot, std::uint32_t lsp) const;
 

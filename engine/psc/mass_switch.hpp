@@ -1,5 +1,5 @@
-// Tells when defects or messages are moving very many selectors at once. Work that moves no
-// selector then waits, for it would only delay the domains that have yet to switch.
+// Tells when defects or messages are moving very many selectors at once. Less urgent work then
+// waits, for it would only delay the domains that have yet to switch.
 #pragma once
 
 #include <algorithm>
@@ -19,8 +19,10 @@ class MassSwitch {
     if (++count_ >= many) ends_ = now + lull;
   }
 
-  // The domains' timers, and so the repeats of their messages, wait until then. That is no longer
-  // than the far end may take to confirm a switch (RFC 7271 section 12).
+  Instant last_switch() const { return last_; }
+  // The domains' timers wait until then: the repeats of their messages, and the ends of hold-offs
+  // and waits to restore. That is no longer than the far end may take to confirm a switch (RFC 7271
+  // section 12).
   Instant timers_wait_until() const { return std::min(ends_, began_ + 50ms); }
   // The messages that only confirm the far end's switch wait until then, which leaves them the time
   // to arrive. The far end would otherwise read them while it still has selectors to move.

@@ -101,6 +101,7 @@ class Worker final : Outputs {
   RxScheduler scheduler_;
   SectionBoard& sections_;
   std::uint32_t sections_seen_ = 0;  // as last posted or read
+  bool job_switches_ = false;        // it has moved a selector, so it waits for no mass switch
 
   std::atomic<std::uint64_t> events_dropped_ = 0;
   std::atomic<std::uint64_t> passes_ = 0;

@@ -26,6 +26,11 @@ class Mesh : public testing::Test {
 
   struct Node final : Outputs {
     std::uint8_t* frame(std::uint16_t port, std::size_t size, bool) override {
+      if (room == 0) return nullptr;
+      --room;
+      return urgent_frame(port, size);
+    }
+    std::uint8_t* urgent_frame(std::uint16_t port, std::size_t size) override {
       return outbox.emplace_back(Sent{{}, port, Buffer(std::max<std::size_t>(size, 64))})
           .bytes.data();
     }
@@ -36,6 +41,7 @@ class Mesh : public testing::Test {
     std::vector<oam::TransitConfig> transits;
     std::array<std::pair<std::uint16_t, std::uint16_t>, 2> peers{};  // by port: a node and its port
     std::array<bool, 2> muted{};
+    std::size_t room = SIZE_MAX;  // for how many more frames, its sections' aside
     std::optional<Shard> shard;
     Instant paused_until{};
     std::deque<Sent> outbox;

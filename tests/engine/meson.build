@@ -43,7 +43,7 @@ test('engine', engine_tests, protocol: 'gtest', timeout: 300)
 
 # These run several shards through minutes of virtual time.
 mesh_tests = executable('mesh_tests',
-  files('psc/group_test.cpp', 'shard_section_test.cpp'),
+  files('psc/group_test.cpp', 'psc/mass_switch_test.cpp', 'shard_section_test.cpp'),
   cpp_args: [source_dir, optimised],
   dependencies: [engine, gtest, rapidcheck])
 test('mesh', mesh_tests, protocol: 'gtest', timeout: 600)

@@ -85,6 +85,23 @@ TEST_P(Layouts, ARestartDoesNotReturnToAPathThatIsStillCut) {
   EXPECT_EQ(domain(a).state, psc::State::PF_W_L);
 }
 
+// Our section hears its neighbour, so it neither comes up nor fails.
+TEST_P(Layouts, ARestartEndsThoughOnlyOurDirectionIsCut) {
+  for (auto& each : nodes[a].config.domains) each.config.wait_to_restore = 0s;
+  nodes[a].muted[w] = true;
+  run(100ms);
+  stop(a);
+  run(1s);
+  boot(a);
+  run(3200ms);
+  EXPECT_EQ(domain(a).sent.path, 1);
+  EXPECT_EQ(domain(z).received, domain(a).sent);
+  run(20s);
+  EXPECT_EQ(domain(a).active, Path::protection);
+  EXPECT_EQ(domain(a).switchovers, 0U);
+  EXPECT_EQ(domain(z).alarms, psc::Alarms{});
+}
+
 INSTANTIATE_TEST_SUITE_P(Sections, Layouts,
                          testing::Values(Layout{{0, 0}, {}}, Layout{{0, 0}, 1s},
                                          Layout{{0, 0}, 3300us}, Layout{{1, 1}, {}},
@@ -119,6 +136,18 @@ TEST_F(Sections, AStandbyLinkWhoseFarEndHasNoCheckDelaysNoRepair) {
     ASSERT_EQ(shard(a).section_state(p).handshakes, refusals);
 }
 
+TEST_F(Sections, APathThatRecoversAfterItsCheckIsTurnedOffIsUsed) {
+  plan(1, {1, 1});
+  settle();
+  for (const std::size_t node : {2U, 3U}) cut(node, 1);
+  run(1s);
+  shard(a).put_section(p, {}, now);
+  run(1s);
+  cut(3, 1, false);
+  run(1200ms);
+  EXPECT_EQ(domain(a).state, psc::State::PF_W_L);
+}
+
 TEST_F(Sections, AWrongNeighbourOrALoopIsAMisconnection) {
   plan(1);
   nodes[a].sections[w].peer_mep_id = nodes[z].sections[p].mep_id;
@@ -132,26 +161,6 @@ TEST_F(Sections, AWrongNeighbourOrALoopIsAMisconnection) {
   shard(z).put_section(w, nodes[z].sections[w], now);
   run(10s);
   EXPECT_EQ(defects(a, 0), Defects{});
-}
-
-TEST_F(Sections, InAMassSwitchEveryFirstMessageGoesBeforeAnyOther) {
-  constexpr std::uint32_t count = 2000;
-  plan(count);
-  for (const auto end : {a, z}) {
-    for (auto& each : nodes[end].config.domains) each.config.rapid_interval = 1ms;
-  }
-  settle();
-  // The failure is spread over 4 ms, as the work of a real one is.
-  for (std::uint32_t n = 0; n < count; ++n) {
-    shard(z).indicate(2 * n, Defect::indicated_fail, true, now);
-    run(n < 600 ? 0us : 3us);
-  }
-  EXPECT_EQ(nodes[z].log.size(), count);
-  EXPECT_LT(nodes[a].log.size(), 600U) << "the replies wait too";
-  run(20ms);
-  EXPECT_EQ(nodes[z].log.size(), 3 * count);
-  EXPECT_EQ(nodes[a].log.size(), 3 * count);
-  EXPECT_TRUE(only<AlarmChanged>(nodes[z].events).empty());
 }
 
 struct Transits : Mesh {
@@ -227,6 +236,23 @@ TEST_F(Transits, OnASlowLineTheMessagesArePacedAndNoneLapses) {
     EXPECT_EQ(defects(z, 2 * n), Defects{Defect::link_down_indication}) << n;
     EXPECT_EQ(shard(z).lsp_status(2 * n).signal_failures, 1U) << n;
   }
+}
+
+// The first of them cannot know how many will follow, and so promise too short a refresh time.
+TEST_F(Transits, NoReportLapsesWhenMoreTransitsJoinASlowLine) {
+  plan(200, {1, 0});
+  for (auto& transit : nodes[2].transits) {
+    transit.legs[1].gap = 50ms;
+    transit.locked = true;
+  }
+  settle();
+  run(100s);
+  for (std::uint32_t n = 0; n < 200; ++n) {
+    EXPECT_EQ(defects(z, 2 * n), Defects{Defect::lock_report}) << n;
+    EXPECT_EQ(shard(z).lsp_status(2 * n).signal_failures, 1U) << n;
+  }
+  const auto is_to_z = [](const Sent& frame) { return frame.port == 1; };
+  EXPECT_LT(std::ranges::count_if(nodes[2].log, is_to_z), 100s / 50ms * 11 / 10);
 }
 
 }  // namespace

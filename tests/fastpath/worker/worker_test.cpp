@@ -179,6 +179,27 @@ TEST_F(Workers, AGracePeriodThatBeginsInsideAPassOutlastsIt) {
   EXPECT_TRUE(worker.grace_period_ended(period));
 }
 
+TEST_F(Workers, InAMassSwitchOnlyAJobThatMovesSelectorsGoesOn) {
+  constexpr std::uint32_t count = 2048;
+  build(1, 0);
+  Shard& shard = workers[0]->shard();
+  for (std::uint32_t n = 0; n < count; ++n) {
+    for (const std::uint16_t path : {w, p})
+      shard.put_lsp(2 * n + path, {.port = path, .cc_interval = std::nullopt}, now, now);
+    shard.put_domain(n, {{}, {2 * n, 2 * n + 1}}, now, now);
+  }
+  workers[0]->job().start(count, [&](Worker&, std::size_t n, Instant at) {
+    shard.indicate(static_cast<std::uint32_t>(2 * n), Defect::data_link_failure, true, at);
+  });
+  for (std::uint32_t passes = 0; passes < count / 32; ++passes, now += 10us) pass(0);
+  ASSERT_TRUE(workers[0]->job_done());
+  workers[0]->job().start(1, [](Worker&, std::size_t, Instant) {});
+  run(500us);
+  EXPECT_FALSE(workers[0]->job_done());
+  run(1ms);
+  EXPECT_TRUE(workers[0]->job_done());
+}
+
 // The sleeper has no timeout that could end within the test's, so only the worker can wake it.
 TEST_F(Workers, AFinishedJobOrGracePeriodWakesAThreadThatWaits) {
   build(1, 0);
