@@ -331,17 +331,18 @@ Instant DomainTable::serve_waiting(Instant now, int budget, int& count) {
 
 // Once they need wait no longer, each is sent, or joins its port's line ahead of any repeat.
 void DomainTable::release_confirmations(Instant now, int budget, int& count) {
-  const Instant released = std::max(mass_.confirmations_wait_until(), now);
-  for (; released == now && count < budget; ++count) {
-    const auto port = confirmations_.oldest(~0U);
-    if (!port) break;
+  const Instant released = mass_.confirmations_wait_until();
+  const bool due = released <= now;
+  while (const auto port = due && count < budget ? confirmations_.oldest(~0U) : std::nullopt) {
     const std::uint32_t slot = confirmations_.first(*port);
+    ++count;
     prefetch_after(slot, lsp_of(slot, Path::protection));
     confirmations_.leave(slot);
     if (entries_[slot].domain.is_postponed()) send_or_queue(slot, now);
     timers_.set(slot, entries_[slot].domain.next_deadline());
   }
-  if (confirmations_.occupied() != 0) serve_lines_at_ = std::min(serve_lines_at_, released);
+  if (confirmations_.occupied() != 0)
+    serve_lines_at_ = std::min(serve_lines_at_, due ? now : released);
 }
 
 // Returns false if the port has no room.

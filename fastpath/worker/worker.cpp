@@ -121,9 +121,12 @@ void Worker::serve(Instant now) {
   watcher_.update(now);
   share_sections(now);
   if (!has_job) return;
-  const bool waits = shard_.in_mass_switch(now) && !job_switches_;
-  if (waits || job_.run(*this, now)) {
-    job_switches_ |= !waits && shard_.last_switch() == now;
+  if (shard_.in_mass_switch(now) && !job_switches_) {
+    load_.behind = true;
+    return;
+  }
+  if (job_.run(*this, now)) {
+    job_switches_ |= shard_.last_switch() == now;
     load_.behind = true;
   } else {
     job_switches_ = false;
