@@ -17,11 +17,12 @@ LINKS = ("ab", "bc", "cd", "da")  # each from a port `east` to a port `west`
 
 
 class Ring:
-    def __init__(self, sandbox: Sandbox, interval: str) -> None:
+    def __init__(self, sandbox: Sandbox, interval_us: int) -> None:
         self.sandbox = sandbox
+        self.interval_us = interval_us
         self.middle = sandbox.namespace("middle")
         self.hosts = {end: sandbox.namespace(f"host-{end}") for end in "ac"}
-        self.nodes = {name: self._node(name, interval) for name in "abcd"}
+        self.nodes = {name: self._node(name) for name in "abcd"}
         for end, host in self.hosts.items():
             self.nodes[end].namespace.join("eth3", host, "eth")
         for link in LINKS:
@@ -31,16 +32,15 @@ class Ring:
             add_link(self.middle, f"link-{link}", [f"{link}-{name}" for name in link])
         wait_for(lambda: self.middle.run("bridge", "link").count("forwarding") == 8, "the bridges")
 
-    def _node(self, name: str, interval: str) -> Node:
+    def _node(self, name: str) -> Node:
         text = (ROOT / f"examples/ring/{name}.toml").read_text()
-        config = tomllib.loads(text.replace("3.3ms", interval))
+        config = tomllib.loads(text.replace("3.3ms", f"{self.interval_us}us"))
         identity = config.pop("node")
         node = Node(self.sandbox, name, self.sandbox.namespace(name), config)
         node.config["node"].update(identity)
         return node
 
     def start(self) -> None:
-        """Returns once every section is checked at its configured rate."""
         for node in self.nodes.values():
             node.write()
             node.launch()
@@ -49,9 +49,13 @@ class Ring:
         self.settle()
 
     def settle(self) -> None:
+        """Returns once every section is checked at its configured rate.
+
+        A check that has just come up keeps the 3 s of its starting rate for up to one interval.
+        """
         for node in self.nodes.values():
             for port in ("east", "west"):
-                node.expect("port", port, cc="up", sf=False)
+                node.expect("port", port, cc="up", sf=False, detection_us=3 * self.interval_us)
             node.expect("lsp", sf=False)
 
     def probe_arguments(self) -> list[str]:

@@ -11,8 +11,8 @@ from lab.tshark import decode
 
 
 @pytest.fixture
-def ring(sandbox):
-    made = Ring(sandbox, "100ms")
+def ring(sandbox, request):
+    made = Ring(sandbox, getattr(request, "param", 100_000))
     for end in "ac":
         for domain in made.nodes[end].config["domain"]:
             domain["wait_to_restore"] = "0s"
@@ -59,6 +59,9 @@ def test_each_link_is_cut_and_each_transit_node_stopped(ring):
         assert [row["switchovers"] for row in node.rows("show", "domain")] == [6, 6]
 
 
+# The two neighbours must find the silence within half an interval of their usual times. At 300 ms
+# that holds although the machine pauses one of them.
+@pytest.mark.parametrize("ring", [300_000], indirect=True)
 def test_an_end_point_that_stops_moves_nothing(ring):
     for end in "ac":
         ring.nodes[end].config["domain"][0]["wait_to_restore"] = "5min"
