@@ -6,10 +6,11 @@ pscd = executable('pscd', 'pscd.cpp', dependencies: [daemon, mib, cli11],
 pscctl = executable('pscctl',
   'client/connection.cpp',
   'client/display.cpp',
+  'client/key_help.cpp',
   'client/main.cpp',
   'client/pcapng.cpp',
   'client/session.cpp',
-  dependencies: [request, fmt, cli11],
+  dependencies: [request, model, cli11],
   install: true)
 
 configure_file(input: 'pscd.service.in', output: 'pscd.service',

@@ -29,16 +29,19 @@ _pscctl() {
   done
   case ${#words[@]}:${words[0]:-} in
     0:) _pscctl_words show domain lsp port te-link add change remove reload config top capture \
-      ping trace log watch batch simulate --socket --json --help --version ;;
+      ping trace drill history log watch batch simulate --socket --json --help --version ;;
     1:show) _pscctl_from_help "$1" show ;;
     1:add | 1:change | 1:remove) _pscctl_from_help "$1" remove ;;
     1:ping) _pscctl_words lsp service ;;
+    1:drill) _pscctl_words domain ;;
+    1:history) _pscctl_words service ;;
+    1:config) _pscctl_words --far-end ;;
     1:trace) _pscctl_words lsp ;;
     3:ping) _pscctl_words count ;;
     1:reload) _pscctl_words --dry-run ;;
     1:domain | 1:lsp | 1:port | 1:te-link) object=${words[0]} ;;
     1:capture) object=port ;;
-    2:show | 2:change | 2:remove | 2:ping | 2:trace)
+    2:show | 2:change | 2:remove | 2:ping | 2:trace | 2:drill | 2:history)
       object=${words[1]/#lmp-neighbor/lmp}
       object=${object/#ldp-peer/ldp}
       ;;
@@ -46,7 +49,7 @@ _pscctl() {
       expire-wtr ;;
     2:lsp) _pscctl_words indicate ;;
     2:te-link) _pscctl_words verify ;;
-    2:port) _pscctl_words mute unmute ;;
+    2:port) _pscctl_words drain undrain mute unmute ;;
     3:lsp) _pscctl_words sf sd ;;
     4:lsp) _pscctl_words on off ;;
     [3-9]:capture) _pscctl_words count for oam ;;

@@ -172,6 +172,13 @@ std::string format_duration(Duration duration) {
   return std::string(digits.data(), end) + std::string(unit->name);
 }
 
+std::string format_length(Duration length) {
+  if (length < 1min)
+    return format_duration(length - length % (length < 1ms ? 1us : length < 1s ? 10us : 1000us));
+  return (length < 1h ? "" : std::to_string(length / 1h) + "h ") +
+         std::to_string(length % 1h / 1min) + "min " + std::to_string(length % 1min / 1s) + "s";
+}
+
 std::optional<std::uint64_t> parse_rate(std::string_view text) {
   const auto [number, rest] = split_number(text);
   std::string_view unit = rest;

@@ -54,6 +54,8 @@ std::optional<std::vector<std::string>> split_words(std::string_view line);
 // A number and a unit (us, ms, s, min), in whole microseconds: "3.3ms", "3300 us".
 std::optional<Duration> parse_duration(std::string_view text);
 std::string format_duration(Duration duration);
+// For a time that was measured, to a precision that suits it: "10.42ms", "3.051s", "2h 5min 12s".
+std::string format_length(Duration length);
 
 // Bits a second, up to 10^15: "2.5Gbit/s", "100 Mbps", "64k", "9600".
 inline constexpr double highest_rate = 1e15;

@@ -21,6 +21,8 @@ inline std::int64_t unix_ns(Instant instant) {
   return (instant.time_since_epoch() + offset).count();
 }
 
+inline Duration unix_time(Instant instant) { return unix_ns(instant) * 1ns; }
+
 // Returns a starting value above any that an earlier run reached, for a counter that rises far less
 // often than once a millisecond.
 inline std::uint32_t rising_number() {

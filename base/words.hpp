@@ -45,12 +45,17 @@ class Words {
     return read(alternatives(names), parse, names);
   }
 
-  // Takes the next word only if it is one of `names`.
-  template <typename Enum>
-  std::optional<Enum> maybe_one_of(Names names) {
-    const auto value = left_.empty() ? std::nullopt : named<Enum>(names, left_.front());
+  // Takes the next word only if it suits `parse`.
+  template <typename Parse>
+  std::invoke_result_t<Parse, std::string> maybe_read(Parse parse) {
+    auto value = left_.empty() ? std::nullopt : parse(left_.front());
     if (value) maybe();
     return value;
+  }
+
+  template <typename Enum>
+  std::optional<Enum> maybe_one_of(Names names) {
+    return maybe_read([&](const std::string& word) { return named<Enum>(names, word); });
   }
 
   void expect_word(std::string_view word) { one_of<int>(std::array{word}); }

@@ -21,13 +21,17 @@ Assembly::Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string 
       services(node, protection),
       transits(node, protection),
       te(node, protection),
+      drains(node, protection, store_),
       commands(node, grammar()) {
   if (!dataplane.hosted()) arp = std::make_unique<arp::Instance>(node, protection, loop);
   node.start();
   protection.resume();
+  services.resume();
+  drains.resume(startup.drains);
   if (!dataplane.hosted()) {
     lmp = std::make_unique<lmp::Instance>(node, protection.placement(), loop);
     ldp = std::make_unique<ldp::Instance>(node, loop);
+    drills = std::make_unique<drill::Instance>(node, protection, loop);
     ping = std::make_unique<ping::Instance>(node, protection);
     spawn(loop, repeat("ping", [this] { return ping->tick(std::chrono::steady_clock::now()); }));
     spawn(loop, repeat("pseudowire status", [this] {
@@ -37,6 +41,9 @@ Assembly::Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string 
 
   add_node_commands(commands);
   protection::add_commands(commands, protection);
+  drain::add_commands(commands, drains, protection);
+  drill::add_commands(commands, drills.get());
+  service::add_history(commands, services);
   lmp::add_commands(commands, lmp.get());
 
   // The fields of `show node` come in this order.

@@ -3,6 +3,8 @@
 
 #include "base/loop.hpp"
 #include "control/arp/instance.hpp"
+#include "control/drain/instance.hpp"
+#include "control/drill/instance.hpp"
 #include "control/ldp/instance.hpp"
 #include "control/lmp/instance.hpp"
 #include "control/notification_counts.hpp"
@@ -27,11 +29,13 @@ class Assembly {
   service::Instance services;
   transit::Instance transits;
   te::Instance te;
+  drain::Instance drains;
   std::unique_ptr<ping::Instance> ping;  // it may be null
   Commands commands;
   const std::shared_ptr<NotificationCounts> notifications = std::make_shared<NotificationCounts>();
   asio::io_context loop{1};  // its tasks use what is above, and what is below has sockets on it
-  std::unique_ptr<arp::Instance> arp;  // these three may be null
+  std::unique_ptr<arp::Instance> arp;  // these four may be null
+  std::unique_ptr<drill::Instance> drills;
   std::unique_ptr<lmp::Instance> lmp;
   std::unique_ptr<ldp::Instance> ldp;
 };

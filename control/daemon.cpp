@@ -146,6 +146,7 @@ void Daemon::run() {
   sd_notify(0, "READY=1");
   assembly_->loop.run();
   sd_notify(0, "STOPPING=1");
+  FaultBarrier("stopping a drill").attempt([&] { assembly_->drills->stop(); });
   FaultBarrier("stopping LMP").attempt([&] { assembly_->lmp->stop(); });
   FaultBarrier("stopping LDP").attempt([&] { assembly_->ldp->stop(); });
   FaultBarrier("taking the last events").attempt([&] { assembly_->node.tick(true); });

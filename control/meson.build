@@ -4,7 +4,7 @@ cpp.has_header('asio.hpp', required: true)
 # Asio does not see that clang 14, and so clang-tidy, has coroutines.
 asio = declare_dependency(compile_args: ['-DASIO_HAS_CO_AWAIT=1', '-DASIO_HAS_STD_COROUTINE=1'])
 
-# pscctl needs only this much, and starts faster for not loading DPDK.
+# pscctl needs only this and the model's keys, and starts faster for not loading DPDK.
 request = declare_dependency(
   link_with: static_library('request', 'grammar.cpp', 'serve/request.cpp', dependencies: engine),
   dependencies: [engine, json])
@@ -13,6 +13,7 @@ request = declare_dependency(
 model_dependencies = [engine, fmt, dependency('tomlplusplus'), dependency('spdlog'), dependency('sqlite3')]
 model = declare_dependency(
   link_with: static_library('model',
+    'drain/remembered.cpp',
     'ldp/keys.cpp',
     'ldp/rules.cpp',
     'lmp/keys.cpp',
@@ -22,10 +23,13 @@ model = declare_dependency(
     'model/advice.cpp',
     'model/claims.cpp',
     'model/model.cpp',
+    'model/numbering.cpp',
+    'model/row_reader.cpp',
     'model/row_table.cpp',
     'model/reader.cpp',
     'model/row_kind.cpp',
     'model/row_text.cpp',
+    'model/series.cpp',
     'model/store/batch.cpp',
     'model/store/database.cpp',
     'model/store/file.cpp',
@@ -87,6 +91,12 @@ control = declare_dependency(
   link_with: static_library('control',
     'arp/instance.cpp',
     'assembly.cpp',
+    'drain/commands.cpp',
+    'drain/instance.cpp',
+    'drain/plan.cpp',
+    'drill/instance.cpp',
+    'drill/plan.cpp',
+    'drill/run.cpp',
     'ldp/instance.cpp',
     'ldp/labels.cpp',
     'ldp/listings.cpp',
@@ -96,7 +106,12 @@ control = declare_dependency(
     'lmp/instance.cpp',
     'lmp/listings.cpp',
     'lmp/sockets.cpp',
+    'node/config_text.cpp',
     'node/event_log.cpp',
+    'node/flood_summary.cpp',
+    'node/history/history_file.cpp',
+    'node/history/journal.cpp',
+    'node/history/ledger.cpp',
     'node/locks.cpp',
     'node/node.cpp',
     'node/port_states.cpp',
@@ -116,9 +131,12 @@ control = declare_dependency(
     'serve/metrics_server.cpp',
     'serve/node_commands.cpp',
     'serve/node_listings.cpp',
+    'serve/selection.cpp',
     'serve/server.cpp',
+    'service/history.cpp',
     'service/instance.cpp',
     'service/listings.cpp',
+    'service/outages.cpp',
     'service/status_signalling.cpp',
     'te/instance.cpp',
     'te/listings.cpp',

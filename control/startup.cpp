@@ -7,15 +7,18 @@ namespace pscd::control {
 
 StoreContents read_store(Store& store) {
   protection::Remembered remembered;
+  drain::Remembered drains;
   Stored rows = store.read(schema(), [&](const Database& database) {
     remembered = protection::read_remembered(database);
+    drains = drain::read_remembered(database);
   });
-  return {std::move(rows), std::move(remembered)};
+  return {std::move(rows), std::move(remembered), std::move(drains)};
 }
 
 Startup::Startup(config::Reading& reading, const std::string& state_dir) : store(state_dir) {
   StoreContents contents = read_store(store);
   loaded = load(reading, contents);
+  drains = std::move(contents.drains);
   remembered = std::move(contents);
 }
 

@@ -1,6 +1,7 @@
 // What a node starts from: its rows, merged with its store.
 #pragma once
 
+#include "control/drain/remembered.hpp"
 #include "control/features.hpp"
 #include "control/model/store/load.hpp"
 #include "control/model/store/store.hpp"
@@ -8,7 +9,9 @@
 
 namespace pscd::control {
 
-struct StoreContents : Stored, protection::Remembered {};
+struct StoreContents : Stored, protection::Remembered {
+  drain::Remembered drains;
+};
 // Throws as Store::read() does.
 StoreContents read_store(Store& store);
 
@@ -21,6 +24,7 @@ struct Startup {
   Store store;
   std::unique_ptr<Loaded> loaded;
   protection::Remembered remembered;
+  drain::Remembered drains;
 };
 
 // For `--check`: reads the file's store too if it may, and changes nothing. A store that the daemon

@@ -1,5 +1,6 @@
 engine_sources = files(
   'describe.cpp',
+  'drill/drill.cpp',
   'merge/merge.cpp',
   'merge/merge_table.cpp',
   'merge/order.cpp',
@@ -34,6 +35,7 @@ engine_sources = files(
   'wire/measurement.cpp',
   'wire/psc.cpp',
   'wire/pw_status.cpp',
+  'wire/test_frame.cpp',
 )
 engine = declare_dependency(
   link_with: static_library('engine', engine_sources, dependencies: base, override_options: hot),

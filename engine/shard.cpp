@@ -23,7 +23,8 @@ Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
       paths_(sessions_, outputs, capacity_for(config), config.epoch),
       domains_(sessions_, paths_, outputs, capacity_for(config)),
       transits_(paths_, outputs, capacity_for(config)),
-      sections_(outputs, config.seed) {
+      sections_(outputs, config.seed),
+      drill_(paths_, domains_, outputs) {
   for (std::uint32_t i = 0; i < config.lsps.size(); ++i) {
     put_lsp(i, config.lsps[i], now, now + stagger * i);
   }
@@ -38,7 +39,21 @@ void Shard::put_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant no
   domains_.add_lsp(slot);
 }
 
-void Shard::remove_lsp(std::uint32_t slot) {
+void Shard::put_domain(std::uint32_t slot, const ShardConfig::Domain& config, Instant now,
+                       Instant start) {
+  if (drill_.uses_domain(slot) && config.lsps != std::array{lsp_of(slot, psc::Path::working),
+                                                            lsp_of(slot, psc::Path::protection)})
+    drill_.stop(now);
+  domains_.put(slot, config, now, start);
+}
+
+void Shard::remove_domain(std::uint32_t slot, Instant now) {
+  if (drill_.uses_domain(slot)) drill_.stop(now);
+  domains_.remove(slot, now);
+}
+
+void Shard::remove_lsp(std::uint32_t slot, Instant now) {
+  if (drill_.uses_lsp(slot)) drill_.stop(now);
   transits_.part(slot);
   domains_.remove_lsp(slot);
   paths_.remove(slot);
@@ -74,8 +89,13 @@ void Shard::set_carrier(std::uint16_t port, bool up, Instant now) {
 
 Drop Shard::receive_slow_path(std::uint32_t lsp, std::uint16_t port, wire::Channel channel,
                               wire::Bytes message, Instant now) {
-  return channel == wire::Channel::psc ? domains_.receive(lsp, port, message, now)
-                                       : paths_.receive(lsp, port, channel, message, now);
+  if (channel == wire::Channel::psc) return domains_.receive(lsp, port, message, now);
+  if (paths_.forwarding(lsp).silence.receiving) [[unlikely]]
+    return Drop::muted;
+  if (channel == wire::Channel::echo && paths_.is_on(lsp, port)) {
+    if (const auto test = wire::decode_test_frame(message)) return drill_.receive(lsp, *test, now);
+  }
+  return paths_.receive(lsp, port, channel, message, now);
 }
 
 void Shard::poll(Instant now, std::span<const Instant> received_until, HeartbeatShare share) {
@@ -91,6 +111,7 @@ void Shard::poll(Instant now, std::span<const Instant> received_until, Heartbeat
   const int messages = domains_.poll(now, budget);
   paths_.poll(now, mass_failure ? budget : std::max(budget, share.usual));
   transits_.poll(now, 2 * budget);
+  drill_.poll(now);
 
   // A core that cannot keep up sends as many heartbeats as it has received. A packet that it reads
   // late costs nothing, but one that it sends late is a failure at the far end. The share also
@@ -103,7 +124,7 @@ void Shard::poll(Instant now, std::span<const Instant> received_until, Heartbeat
 
 Instant Shard::next_deadline() const {
   return std::min({sessions_.next_detection(), sections_.next_detection(), domains_.next_review(),
-                   next_task()});
+                   drill_.next_deadline(), next_task()});
 }
 
 // The next deadline of the work that does not wait for received frames.

@@ -9,9 +9,10 @@
 //   oam::SessionTable   BFD sessions: heartbeats and detection
 //
 // Beside them, oam::SectionTable checks the ports' links, and oam::TransitTable reports the faults
-// of the LSPs that only cross this node.
+// of the LSPs that only cross this node. A drill::Drill rehearses the failure of one domain.
 #pragma once
 
+#include "engine/drill/drill.hpp"
 #include "engine/path/section_table.hpp"
 #include "engine/path/transit_table.hpp"
 #include "engine/psc/domain_table.hpp"
@@ -27,12 +28,10 @@ class Shard {
   // with as little disturbance as possible. The timers of a new one run from `start`.
   void put_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant now, Instant start);
   void put_domain(std::uint32_t slot, const ShardConfig::Domain& config, Instant now,
-                  Instant start) {
-    domains_.put(slot, config, now, start);
-  }
+                  Instant start);
   // A domain must lose a removed LSP, or be removed itself, before that slot is used again.
-  void remove_lsp(std::uint32_t slot);
-  void remove_domain(std::uint32_t slot, Instant now = {}) { domains_.remove(slot, now); }
+  void remove_lsp(std::uint32_t slot, Instant now = {});
+  void remove_domain(std::uint32_t slot, Instant now = {});
   // The two LSPs must have no check of their own. Removing either of them also ends the transit.
   void put_transit(const oam::TransitConfig& config, Instant now) { transits_.join(config, now); }
   void end_transit(std::uint32_t lsp) { transits_.part(lsp); }
@@ -106,6 +105,10 @@ class Shard {
   void indicate(std::uint32_t lsp, Defect defect, bool on, Instant now) {
     paths_.indicate(lsp, defect, on, now);
   }
+  // A drill stops by itself if its domain is removed, or loses an LSP.
+  void start_drill(const drill::Plan& plan, Instant now) { drill_.start(plan, now); }
+  void stop_drill(Instant now) { drill_.stop(now); }
+  const drill::Report& drill_report() const { return drill_.report(); }
   // The LSPs of the port follow in later polls, a slice at a time.
   void set_carrier(std::uint16_t port, bool up, Instant now);
 
@@ -125,7 +128,9 @@ class Shard {
   LspForwarding& forwarding(std::uint32_t lsp) { return paths_.forwarding(lsp); }
   std::span<const LspForwarding> all_forwarding() const { return paths_.all_forwarding(); }
   psc::DomainStatus domain_status(std::uint32_t domain) const { return domains_.status(domain); }
-  oam::LspStatus lsp_status(std::uint32_t lsp) const { return paths_.status(lsp); }
+  oam::LspStatus lsp_status(std::uint32_t lsp, Instant now = never) const {
+    return paths_.status(lsp, now);
+  }
 
  private:
   Drop receive_slow_path(std::uint32_t lsp, std::uint16_t port, wire::Channel channel,
@@ -138,6 +143,7 @@ class Shard {
   psc::DomainTable domains_;
   oam::TransitTable transits_;
   oam::SectionTable sections_;
+  drill::Drill drill_;
   std::uint32_t section_changes_ = 0;
 };
 

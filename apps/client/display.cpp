@@ -14,8 +14,11 @@ std::string time_of_day(std::int64_t unix_ns) {
 }
 
 std::string cell(std::string_view field, const Json& value) {
+  if (field == "description" && value == "") return "-";
   if (value.is_string()) return printable(value.get_ref<const std::string&>());
   if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
+  if (value.is_number() && field.ends_with("_ms"))
+    return fmt::format("{:.3f}", value.get<double>());
   if (value.is_number_float()) return fmt::format("{:.1f}%", value.get<double>() * 100);
   if (value.is_number() && field.ends_with("_ns")) {
     return value == 0 ? "-" : time_of_day(value.get<std::int64_t>());
@@ -85,14 +88,30 @@ void print_difference(const std::string& row, std::ostream& out) {
   const Json change = Json::parse(row);
   const auto field = [&](const char* name) { return cell(name, change.at(name)); };
   out << field("action") << ' ' << field("object") << (field("name").empty() ? "" : " ")
-      << field("name") << (field("keys").empty() ? "" : ": ") << field("keys") << '\n';
+      << field("name") << (field("keys").empty() ? "" : ": ") << field("keys")
+      << (change.value("undoes_live_change", false) ? " (this undoes a live change)" : "") << '\n';
 }
 
 void print_top(std::span<const std::string> rows, std::ostream& out) {
   const Json totals = Json::parse(rows.front());
   const auto field = [&](const char* name) { return cell(name, totals.at(name)); };
-  out << fmt::format("{}: {} domains, {} down, {} alarmed, {} on protection\n\n", field("node"),
+  out << fmt::format("{}: {} domains, {} down, {} alarmed, {} on protection\n", field("node"),
                      field("domains"), field("down"), field("alarmed"), field("on_protection"));
+  // A daemon of an earlier release gives no more totals.
+  if (totals.contains("services")) {
+    std::string line = field("services") + " services";
+    for (const std::string state : {"down", "disabled"}) {
+      if (totals.at("services_" + state) != 0)
+        line += fmt::format(", {} {}", field(("services_" + state).c_str()), state);
+    }
+    line += fmt::format("; {} ports", field("ports"));
+    for (const std::string state : {"down", "muted", "drained"}) {
+      const Json& names = totals.at("ports_" + state);
+      if (!names.empty()) line += fmt::format(", {} {} ({})", names.size(), state, cell({}, names));
+    }
+    out << line;
+  }
+  out << '\n';
   if (rows.size() > 1) print_table(rows[1], rows.subspan(2), out);
 }
 

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <iostream>
 
+#include "apps/client/key_help.hpp"
 #include "apps/client/session.hpp"
 #include "control/features.hpp"
 #include "control/node/rows.hpp"
@@ -15,7 +16,7 @@
 namespace {
 
 constexpr const char* commands = R"(Commands:
-  show {0} [NAME]
+  show {0} [NAME] [FIELD=VALUE...]
                               State and counters; with a name, every field
   domain NAME lockout         Keep traffic off the protection path
   domain NAME force           Move traffic to protection, even if that has a defect
@@ -27,26 +28,37 @@ constexpr const char* commands = R"(Commands:
   domain NAME expire-wtr      End the wait to restore now
   lsp NAME indicate sf|sd on|off
                               Report a fail or degrade from the server layer
-  port NAME mute|unmute       A drill: silently discard all that the port would send
+  port NAME drain [--force]   Move every domain off the port, and keep it off
+  port NAME undrain           Withdraw the commands that the drain gave
+  port NAME mute|unmute       Silently discard all that the port would send
+  drill domain NAME           Silence its working LSP, measure the outage, and put it back.
+                              Real traffic in the domain shares that outage.
   ping lsp|service NAME [count N]
                               Ask its far end to answer, and time the round trip
   ping lsp|service            Test them all, and name each fault
   trace lsp NAME              List the nodes along it
   te-link NAME verify         Test the wiring of its data links with LMP; traffic goes on
   add|change {1} NAME KEY=VALUE...
-                              With the keys of the file; KEY= gives the default
+                              With the keys of the file, which `add KIND --help` lists
   remove {1} NAME
   add|change {2} KEY=VALUE...
   remove {2}
   reload [--dry-run]          Apply what has changed in the file, or only print it
   config                      Print the running configuration as TOML
+  config --far-end [name=NAME] [id=ADDRESS]
+                              Print its mirror image, for the other node
   top [ROWS]                  A live view, with the troubled domains first
   capture PORT FILE [count N] [for TIME] [oam]
                               Write pcapng until then, or until interrupted
-  log [NAME]                  Recent events
+  log [NAME]                  Recent events; for a service, its outages and their causes too
+  history service NAME        Its unavailable time, by 15 minutes and by 24 hours
   watch                       Events as they happen
   batch                       One command a line from standard input
   simulate FILE               Run a two-node scenario in virtual time; needs no daemon
+
+For `show` and `domain`, NAME may be a pattern, and filters may follow it, as in:
+  show service 'east-*' up=no
+  domain '*' port=w state!=normal clear
 
 Exit status: 0 done, 1 refused or failed, 2 wrong usage.)";
 
@@ -94,6 +106,8 @@ int main(int argc, char** argv) try {
   app.formatter(std::make_shared<Help>());
   try {
     app.parse(argc, argv);
+  } catch (const CLI::CallForHelp& call) {
+    return pscd::pscctl::print_key_help(app.remaining(), std::cout) ? 0 : app.exit(call);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;
   }

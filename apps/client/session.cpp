@@ -10,6 +10,7 @@
 #include "apps/client/display.hpp"
 #include "apps/client/pcapng.hpp"
 #include "base/json.hpp"
+#include "control/drill/requests.hpp"
 #include "control/features.hpp"
 #include "control/lmp/requests.hpp"
 #include "control/ping/requests.hpp"
@@ -27,6 +28,12 @@ volatile std::sig_atomic_t capture_socket = -1;
 // A signal closes only our side of the socket. The daemon then sends the frames that it still has,
 // so the file is complete.
 void end_capture(int) { shutdown(capture_socket, SHUT_WR); }
+
+// Whether the reply is the one row that was asked for by its name.
+bool is_one_named_row(const control::Show& show, std::span<const std::string> rows) {
+  if (!show.name || rows.size() != 1) return false;
+  return !control::may_select_many(*show.name) || Json::parse(rows.front()).front() == *show.name;
+}
 
 void print_json_array(std::span<const std::string> rows) {
   std::cout << '[';
@@ -81,7 +88,8 @@ void Session::run(std::span<const std::string> words) {
   if (const auto* view = request.as<control::protection::Top>()) return top(*view);
   send(words);
   if (const auto* tap = request.as<control::Capture>()) return capture(*tap);
-  if (is<control::ping::Test>(request)) return test(request);
+  if (is<control::ping::Test>(request) || is<control::drill::Drill>(request)) return test(request);
+  if (is<control::protection::DomainCommand>(request)) return report_commands();
   if (!is<control::Watch>(request)) return print(request, all_rows(is<lmp::Verify>(request)));
   while (const auto row = next_row(true)) {
     json_ ? void(std::cout << *row << '\n') : print_log_entry(*row, std::cout);
@@ -91,10 +99,12 @@ void Session::run(std::span<const std::string> words) {
 
 void Session::print(const control::Request& request, std::span<const std::string> rows) const {
   const auto* show = request.as<control::Show>();
-  if (show != nullptr || is<lmp::Verify>(request) || is<control::ping::Test>(request)) {
+  if (show != nullptr || is<lmp::Verify>(request) || is<control::ping::Test>(request) ||
+      (!rows.empty() && rows.front().starts_with("{\"columns\""))) {
     const auto body = rows.subspan(rows.empty() ? 0 : 1);
     if (json_) return print_json_array(body);
-    if (show != nullptr && show->name) return print_fields(body.front(), std::cout);
+    if (show != nullptr && is_one_named_row(*show, body))
+      return print_fields(body.front(), std::cout);
     if (!rows.empty()) print_table(rows.front(), body, std::cout);
   } else if (is<control::Log>(request)) {
     if (json_) return print_json_array(rows);
@@ -122,10 +132,33 @@ void Session::test(const control::Request& request) {
   }
   if (faults == 0) return;
   std::cout.flush();
-  const bool sweep = !request.as<control::ping::Test>()->name;
+  const auto* ping = request.as<control::ping::Test>();
+  const bool sweep = ping != nullptr && !ping->name;
   throw std::runtime_error(sweep ? std::to_string(faults) + " of " +
                                        std::to_string(rows.size() - 1) + " failed the test"
                                  : first);
+}
+
+// The command for one named domain has no reply but its refusal. That for many has a row for each.
+void Session::report_commands() {
+  const std::vector<std::string> rows = all_rows();
+  if (rows.empty()) return;
+  const auto body = std::span(rows).subspan(1);
+  std::string refusals;
+  std::size_t refused = 0;
+  for (const std::string& text : body) {
+    const Json row = Json::parse(text);
+    if (row.at("accepted") == true) continue;
+    ++refused;
+    refusals += "\ndomain " + in_quotes(row.at("name").get<std::string>()) + ": " +
+                row.at("fault").get<std::string>();
+  }
+  json_ ? print_json_array(body)
+        : void(std::cout << "accepted by " << body.size() - refused << " of " << body.size()
+                         << " domains\n");
+  std::cout.flush();
+  if (refused > 0)
+    throw std::runtime_error("refused by " + std::to_string(refused) + ':' + refusals);
 }
 
 // On a terminal the table is redrawn each second. Anywhere else it is printed once.
@@ -187,7 +220,7 @@ void Session::run_in_batch(std::vector<std::string> words) {
   if (!daemon_knows_batches_) daemon_knows_batches_ = end_batch();
   if (*daemon_knows_batches_) words.emplace(words.begin(), control::batch_word);
   send(words);
-  all_rows();
+  report_commands();
 }
 
 bool Session::run_batch(std::istream& input) {

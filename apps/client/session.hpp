@@ -26,6 +26,7 @@ class Session {
   std::vector<std::string> all_rows(bool patient = false);
   void print(const control::Request& request, std::span<const std::string> rows) const;
   void test(const control::Request& request);
+  void report_commands();
   void top(const control::protection::Top& request);
   void capture(const control::Capture& request);
 

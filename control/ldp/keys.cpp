@@ -1,16 +1,18 @@
 #include "control/ldp/rows.hpp"
 #include "control/model/declare.hpp"
+#include "control/model/mirror.hpp"
 
 namespace pscd::config {
 namespace {
 
 template <typename R>
 RowKind entity_kind(std::string_view name, std::size_t most_rows, std::string_view naming_key,
-                    auto form) {
+                    auto form, void (*mirror)(Row&, Mirror&) = nullptr) {
   return Keys<R>({.name = name,
                   .most_rows = most_rows,
                   .index_space = &control::space::entity_index,
-                  .fit_to_file = disable_if_admin_down<R>})
+                  .fit_to_file = disable_if_admin_down<R>,
+                  .mirror = mirror})
       .add(naming_key, &Row::name, form, required)
       .add("password", &LdpSettings::password, Text{80}, secret)  // all that the kernel takes
       .add("keepalive", &LdpSettings::keepalive, within(ldp_keepalive_range))
@@ -25,6 +27,13 @@ RowKind entity_kind(std::string_view name, std::size_t most_rows, std::string_vi
       .done();
 }
 
+void mirror_ldp(Row& row, Mirror& mirror) {
+  if (std::exchange(static_cast<Ldp&>(row).transport_address, std::nullopt))
+    mirror.cautions.insert("transport_address is left out, since the far end needs its own");
+}
+
+void mirror_ldp_peer(Row& row, Mirror& mirror) { mirror.turn_round(row.name); }
+
 // An entity with a higher index is one that a service implies, and has no row.
 bool lacks_its_entity(const control::Model& model, const Row& row) {
   const std::uint32_t entity = as<LdpRange>(&row)->entity;
@@ -35,13 +44,14 @@ bool lacks_its_entity(const control::Model& model, const Row& row) {
 }  // namespace
 
 const RowKind Ldp::row_kind =
-    Keys<Ldp>({.name = "ldp"})
+    Keys<Ldp>({.name = "ldp", .mirror = mirror_ldp})
         .add("transport_address", &Ldp::transport_address, any_node_id)
         .add("label_range", &Ldp::label_range,
              List<Integer<std::uint32_t>>{{wire::first_label, wire::last_label}, 2})
         .done();
 
-const RowKind LdpPeer::row_kind = entity_kind<LdpPeer>("ldp.peer", 256, "address", NodeName{});
+const RowKind LdpPeer::row_kind =
+    entity_kind<LdpPeer>("ldp.peer", 256, "address", NodeName{}, mirror_ldp_peer);
 const RowKind LdpInterface::row_kind =
     entity_kind<LdpInterface>("ldp.interface", 64, "name", Text{15});
 

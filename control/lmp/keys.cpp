@@ -1,10 +1,25 @@
 #include "control/lmp/rows.hpp"
+#include "control/model/mirror.hpp"
 #include "control/te/detail_keys.hpp"
 
 namespace pscd::config {
 namespace {
 
 constexpr OneOrMore<Formed<Address>> some_addresses{{any_address, most_neighbor_addresses}};
+
+void mirror_neighbor(Row& row, Mirror& mirror) {
+  auto& neighbor = static_cast<LmpNeighbor&>(row);
+  mirror.turn_round(neighbor.name);
+  neighbor.passive = false;  // two passive ends would wait for each other
+  if (!neighbor.local_addresses.empty()) {
+    std::swap(neighbor.addresses, neighbor.local_addresses);
+    neighbor.addresses.resize(neighbor.local_addresses.size(), Address(neighbor.addresses.front()));
+    return;
+  }
+  if (neighbor.addresses != std::vector{to_address(mirror.far_id)})
+    mirror.cautions.insert("the LMP neighbour's address is taken to be this node's id");
+  neighbor.addresses = {to_address(mirror.near_id)};
+}
 
 }  // namespace
 
@@ -13,7 +28,8 @@ const RowKind LmpNeighbor::row_kind =
                        .most_rows = 256,
                        .index_space = &control::space::neighbor_index,
                        .not_in_library = "only the daemon signals",
-                       .fit_to_file = disable_if_admin_down<LmpNeighbor>})
+                       .fit_to_file = disable_if_admin_down<LmpNeighbor>,
+                       .mirror = mirror_neighbor})
         .add("id", &Row::name, NodeName{}, required)
         .add("address", &LmpNeighbor::addresses, some_addresses, required)
         .add("local_address", &LmpNeighbor::local_addresses, some_addresses)

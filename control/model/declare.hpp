@@ -1,6 +1,7 @@
 // What a feature's keys.cpp uses to describe a kind of row.
 #pragma once
 
+#include "base/invariant.hpp"
 #include "base/range.hpp"
 #include "control/model/row_kind.hpp"
 #include "control/model/values.hpp"
@@ -39,8 +40,14 @@ class Keys {
         return form.write(*value);
       }
     };
-    const auto reset = [=](Row& row) { static_cast<R&>(row).*in_base = standard; };
-    keys_.push_back({name, use, form.expected(), read, write, reset});
+    const auto take = [=](Row& to, const Row& from) {
+      static_cast<R&>(to).*in_base = static_cast<const R&>(from).*member;
+    };
+    keys_.push_back({name, use, form.expected(), read, write, take});
+    if constexpr (requires { form.write(standard); }) {
+      if (use == optional && can_be_written(form, standard))
+        keys_.back().standard = form.write(standard);
+    }
     return *this;
   }
 
@@ -54,17 +61,26 @@ class Keys {
       // The row with no name holds the defaults, with which the log compares a new row.
       return implied || row.name.empty() ? "" : toml_string(word);
     };
-    keys_.push_back({name, store_only, toml_string(word), read, write, [](Row&) {}});
+    keys_.push_back({name, store_only, toml_string(word), read, write, [](Row&, const Row&) {}});
     return *this;
   }
 
   RowKind done() {
+    invariant(keys_.size() <= KeySet().size(), "a KeySet has a bit for each key");
     Key* const kept = new Key[keys_.size()];  // never freed, because a RowKind is never destroyed
     kind_.keys = {kept, std::ranges::move(keys_, kept).out};
     return kind_;
   }
 
  private:
+  // A default such as a VLAN of 0 stands for no value, and is not one that the key takes.
+  static bool can_be_written(const auto& form, const auto& standard) {
+    const std::string text = form.write(standard);
+    if (text.starts_with('"'))
+      return form.read(toml::value(text.substr(1, text.size() - 2))).has_value();
+    return text.find_first_not_of("0123456789") != text.npos ||
+           form.read(toml::value<std::int64_t>(std::stoll(text))).has_value();
+  }
   static RowPtr copy(const Row* from) {
     return from != nullptr ? std::make_shared<R>(static_cast<const R&>(*from))
                            : std::make_shared<R>();
@@ -92,6 +108,7 @@ constexpr Integer<std::uint8_t> within(limits::Range<std::uint8_t> range) {
 }
 
 inline constexpr Text any_name{48};
+inline constexpr Remark any_description{255};
 inline constexpr Integer<wire::Label> any_label{wire::first_label, wire::last_label};
 inline constexpr Integer<std::uint32_t> any_number{0, UINT32_MAX};
 inline constexpr Integer<std::uint8_t> any_octet{0, UINT8_MAX};

@@ -1,6 +1,7 @@
 #include "control/model/model.hpp"
 
 #include <numeric>
+#include <unordered_set>
 
 #include "base/text.hpp"
 #include "control/model/row_kind.hpp"
@@ -75,6 +76,18 @@ std::vector<const Row*> Model::users(const Row& used, Kind kind, std::size_t mos
     if (!use || use->key > last) break;
     rows.push_back(row(use->value));
     next.second = use->key.second + 1;
+  }
+  return rows;
+}
+
+std::vector<const Row*> Model::with_all_users(std::vector<const Row*> rows) const {
+  std::unordered_set<const Row*> found(rows.begin(), rows.end());
+  for (std::size_t next = 0; next < rows.size(); ++next) {
+    const Claim last = claim(uses, ref(*rows[next]), UINT32_MAX);
+    for (auto use = claims_.first_from(claim(uses, ref(*rows[next]))); use && use->key <= last;
+         use = claims_.first_from({use->key.first, use->key.second + 1})) {
+      if (found.insert(row(use->value)).second) rows.push_back(row(use->value));
+    }
   }
   return rows;
 }

@@ -76,6 +76,9 @@ class Model {
     return found.empty() ? nullptr : static_cast<const R*>(found.front());
   }
 
+  // These rows, and all that refer to one of them, directly or not.
+  std::vector<const Row*> with_all_users(std::vector<const Row*> rows) const;
+
   // The bandwidth that other rows have reserved on this one, at `priority` or higher.
   config::Bandwidth reserved(const Row& row, std::size_t priority = config::priorities - 1) const;
   // An index that nothing holds, above those in use if there is room.

@@ -3,27 +3,16 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 
-#include <memory_resource>
-#include <sstream>
-#include <unordered_set>
-
 #include "base/system.hpp"
 #include "base/text.hpp"
-#include "control/model/row_kind.hpp"
+#include "control/model/row_reader.hpp"
+#include "control/model/series.hpp"
 #include "control/model/toml_text.hpp"
 
 namespace pscd::config {
 namespace {
 
 constexpr std::size_t largest_file = 256U << 20;
-
-std::string shown(const toml::node& value) {
-  if (const auto text = value.value_exact<std::string_view>()) return in_quotes(*text);
-  if (value.is_table()) return "a table";
-  std::ostringstream written;
-  value.visit([&](const auto& typed) { written << typed; });
-  return written.view().size() > 60 ? "a long list" : printable(written.view());
-}
 
 std::string contents_of(const std::string& path) {
   const Descriptor file(check_errno(open(path.c_str(), O_RDONLY | O_CLOEXEC), "cannot open"));
@@ -116,21 +105,27 @@ class Reader {
   void read_document(const toml::table& document) {
     out_.whole_ = true;
     const Sections sections = sections_of(document);
+    for (const auto& [name, node] : sections) {
+      if (lower_case(name) == Defaults::section) read_defaults(*node);
+      if (lower_case(name) == Series::section) read_series_blocks(*node);
+    }
     std::vector<std::string_view> known;
     for (const Kind kind : kinds_) {
       known.push_back(kind->name);
-      names_.clear();
+      rows_.begin_kind();
       bool found = false;
       for (const auto& [name, node] : sections) {
         if (lower_case(name) != known.back()) continue;
         found = true;
         read_section(kind, *node);
       }
-      if (!found && kind->source == Source::file_implied) read_row(kind, {});
+      for (const Series& series : series_) expand(kind, series);
+      if (!found && kind->source == Source::file_implied) rows_.read_row(kind, {});
       if (!found && kind->source == Source::file_required) note_missing(kind);
     }
+    known.insert(known.end(), {Defaults::section, Series::section});
     for (const auto& [name, node] : sections) {
-      if (is_section(name)) continue;
+      if (std::ranges::count(known, lower_case(name)) > 0) continue;
       out_.note(node->source().begin.line,
                 fmt::format("unknown {} {}{}", node->is_value() ? "key" : "section",
                             in_quotes(name), hint_among(name, known)));
@@ -142,70 +137,82 @@ class Reader {
     const std::size_t line = node.source().begin.line;
     const std::size_t most = kind->most_rows;
     if (most == 1) {
-      if (node.is_table() && names_.empty()) return read_row(kind, *node.as_table());
+      if (node.is_table() && rows_.rows_of_the_kind() == 0)
+        return void(rows_.read_row(kind, *node.as_table()));
       return out_.note(line, fmt::format("{0}: expected one section [{0}]", name));
     }
     const toml::array* array = node.as_array();
-    if (array == nullptr || !(array->empty() || array->is_array_of_tables())) {
-      return out_.note(line,
-                       fmt::format("{0}: expected sections [[{0}]], with two brackets", name));
-    }
-    if (names_.size() + array->size() > most) {
+    if (array == nullptr || !(array->empty() || array->is_array_of_tables()))
+      return note_not_a_list(node, name);
+    if (rows_.rows_of_the_kind() + array->size() > most) {
       out_.whole_ = false;
       return note_too_many(array->back().source().begin.line, kind);
     }
-    for (const toml::node& table : *array) read_row(kind, *table.as_table());
+    for (const toml::node& table : *array) rows_.read_row(kind, *table.as_table());
   }
 
-  void read_row(Kind kind, const toml::table& table) {
-    const RowKind& keys = *kind;
-    invariant(keys.keys.size() <= 64, "Origin::faulty has a bit for each key");
-    const RowPtr row = keys.copy(nullptr);
-    Reading::Origin origin{table.source().begin.line,
-                           static_cast<std::uint32_t>(out_.key_lines_.size())};
-    out_.key_lines_.resize(origin.first_key + keys.keys.size());
-    const std::span lines = std::span(out_.key_lines_).subspan(origin.first_key);
-    std::vector<std::pair<std::size_t, Problem>> faults;
-    const auto refuse = [&](std::size_t at, std::string text) {
-      origin.faulty |= std::uint64_t{1} << at;
-      faults.push_back({lines[at] != 0 ? lines[at] : origin.line,
-                        {kind, {}, std::string(keys.keys[at].name), std::move(text)}});
+  void read_defaults(const toml::node& node) {
+    std::vector<std::string_view> known;
+    for (const Kind kind : kinds_) {
+      if (kind->has_defaults) known.push_back(kind->name);
+    }
+    const auto misplaced = [&](const toml::node& at) {
+      out_.note(at.source().begin.line,
+                fmt::format("{0}: expected sections such as [{0}.{1}], with single brackets",
+                            Defaults::section, known.empty() ? "" : known.front()));
     };
+    if (!node.is_table()) return misplaced(node);
+    for (const auto& [name, value] : *node.as_table()) {
+      const Kind kind = out_.schema().find(lower_case(name));
+      const auto refuse = [&, &key = name, &at = value](const std::string& text) {
+        out_.note(at.source().begin.line,
+                  fmt::format("{}: {}: {}", Defaults::section, in_quotes(key), text));
+      };
+      if (!value.is_table()) {
+        misplaced(value);
+      } else if (kind == nullptr || !kind->has_defaults) {
+        refuse("unknown section" + hint_among(name, known));
+      } else if (out_.defaults().keys(kind).any()) {
+        refuse("duplicate: given twice, in different letter case");
+      } else {
+        rows_.read_defaults(kind, *value.as_table());
+      }
+    }
+  }
 
-    for (const auto& [name, value] : table) {
-      const Key* key = keys.find(name);
-      if (key == nullptr) {
-        if (is_section(fmt::format("{}.{}", kind->name, name.str()))) continue;
-        faults.push_back(
-            {value.source().begin.line, {kind, {}, lower_case(name), keys.unknown(name)}});
-        continue;
-      }
-      const auto at = static_cast<std::size_t>(key - keys.keys.data());
-      if (std::exchange(lines[at], value.source().begin.line) != 0) {
-        refuse(at, "duplicate: given twice, in different letter case");
-      }
-      if (!key->read(*row, value)) {
-        refuse(at, fmt::format("expected {}, found {}", key->expected,
-                               key->use == Key::secret ? "another" : shown(value)));
-      }
+  void read_series_blocks(const toml::node& node) {
+    const toml::array* blocks = node.as_array();
+    if (blocks == nullptr || !(blocks->empty() || blocks->is_array_of_tables())) {
+      out_.whole_ = false;
+      return note_not_a_list(node, Series::section);
     }
-    for (std::size_t at = 0; at < lines.size(); ++at) {
-      if (lines[at] == 0 && keys.needs(*row, keys.keys[at])) {
-        refuse(at, "missing; expected " + keys.keys[at].expected);
-      }
+    for (const toml::node& block : *blocks) {
+      auto series = read_series(*block.as_table(), out_);
+      out_.whole_ &= series.has_value();
+      if (series) series_.push_back(std::move(*series));
     }
+  }
 
-    const bool nameless = keys.most_rows > 1 && row->name.empty();
-    if (!nameless && names_.insert(row->name).second) {
-      out_.rows_.push_back(row);
-      out_.origins_.push_back(origin);
-    } else if (!nameless) {
-      refuse(0, fmt::format("duplicate: another {} has this {}", kind->name, keys.keys[0].name));
+  // A fault in a series would come again for every number, so it ends that series. The rows are
+  // then not all there, and the rules between them are not applied.
+  void expand(Kind kind, const Series& series) {
+    const std::vector<const toml::table*> tables = series.rows_of(kind);
+    if (tables.empty()) return;
+    const auto numbers = static_cast<std::size_t>(series.last - series.first + 1);
+    if (rows_.rows_of_the_kind() + numbers * tables.size() > kind->most_rows) {
+      out_.whole_ = false;
+      return note_too_many(series.line, kind);
     }
-    for (auto& [line, fault] : faults) {
-      fault.name = row->name;
-      out_.note(line, to_string(fault));
+    bool sound = true;
+    for (std::int64_t n = series.first; n <= series.last && sound; ++n) {
+      for (const toml::table* table : tables) sound &= rows_.read_row(kind, *table, n);
     }
+    out_.whole_ &= sound;
+  }
+
+  void note_not_a_list(const toml::node& node, std::string_view name) {
+    out_.note(node.source().begin.line,
+              fmt::format("{0}: expected sections [[{0}]], with two brackets", name));
   }
 
   void note_missing(Kind kind) {
@@ -223,9 +230,8 @@ class Reader {
 
   Reading& out_;
   std::vector<Kind> kinds_;  // those that a file can have
-  // On the heap, the names would lie between the rows, and leave a hole beside each.
-  std::pmr::monotonic_buffer_resource room_for_names_;
-  std::pmr::unordered_set<std::string_view> names_{&room_for_names_};  // of the kind being read
+  RowReader rows_{out_};
+  std::vector<Series> series_;
 };
 
 Reading::Reading(const control::Schema& schema, const std::string& path)
@@ -266,9 +272,9 @@ Reading::Location Reading::find(const Problem& problem) {
   const Origin& origin = origins_[position->second];
   const Key* key = problem.kind->find(problem.key);
   if (key == nullptr) return {true, origin.line};
-  const auto at = static_cast<std::size_t>(key - problem.kind->keys.data());
+  const auto at = problem.kind->position_of(*key);
   const std::uint32_t line = key_lines_[origin.first_key + at];
-  return {true, line != 0 ? line : origin.line, (origin.faulty >> at & 1) != 0};
+  return {true, line != 0 ? line : origin.line, origin.faulty[at]};
 }
 
 // A key that could not be read has its default, and would be blamed a second time.
@@ -286,14 +292,22 @@ std::string Reading::located(const Problem& problem) {
   return (where.in_file ? prefix(where.line) : "in the store, ") + to_string(problem);
 }
 
-void Reading::note(std::size_t line, const std::string& text) {
-  errors_.emplace(line, prefix(line) + text);
+void Reading::note(std::size_t line, const std::string& error) {
+  errors_.emplace(line, prefix(line) + error);
 }
 
 std::vector<std::string> Reading::errors() const {
   std::vector<std::string> all;
-  all.reserve(errors_.size());
-  for (const auto& [line, message] : errors_) all.push_back(message);
+  constexpr std::size_t most_of_a_line = 8;
+  for (auto next = errors_.begin(); next != errors_.end();) {
+    const std::size_t line = next->first;
+    std::size_t count = 0;
+    for (; next != errors_.end() && next->first == line; ++next) {
+      if (++count <= most_of_a_line || line == 0) all.push_back(next->second);
+    }
+    if (count > most_of_a_line && line != 0)
+      all.push_back(fmt::format("{}and {} more errors", prefix(line), count - most_of_a_line));
+  }
   return all;
 }
 

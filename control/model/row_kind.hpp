@@ -4,6 +4,7 @@
 
 #include <toml++/toml.h>
 
+#include <bitset>
 #include <functional>
 #include <span>
 
@@ -30,8 +31,13 @@ struct Key {
   std::string expected;
   std::function<bool(Row&, const toml::node&)> read;
   std::function<std::string(const Row&)> write;  // as TOML; empty if it has its default
-  std::function<void(Row&)> reset;
+  std::function<void(Row& to, const Row& from)> copy;
+  std::string standard{};  // its built-in default as TOML; empty if that is to have no value
 };
+// Some of the keys of one kind of row, by their position.
+using KeySet = std::bitset<64>;
+
+struct Mirror;
 
 // Where the rows of a kind come from.
 enum class Source : std::uint8_t {
@@ -50,6 +56,8 @@ struct RowKind {
   const char* not_in_library = nullptr;  // why a node of libpsc refuses them, if it does
   bool renamable = false;                // if the row was made at run time
   bool changes_its_owner = false;        // an edit has the owner's users checked again
+  bool has_defaults = false;             // the file may have a [defaults.*] section for it
+  bool crosses_the_network = false;      // a port that such a row uses leads to another node
 
   // The hooks from here to `copy` are optional.
 
@@ -69,6 +77,13 @@ struct RowKind {
   const char* (*key_for_the_daemon)(const Row& row) = nullptr;
   // Whether the `subject` of an engine's event is the id of a row of this kind.
   bool (*is_subject_of)(const Event& event) = nullptr;
+  // The name of the port at which such an event has its cause, or nothing.
+  std::string_view (*port_of)(const control::Model& model, const Row& row,
+                              const Event& event) = nullptr;
+  // The rows whose events belong to the story of this one. Any of them may be null.
+  std::vector<const Row*> (*rests_on)(const control::Model& model, const Row& row) = nullptr;
+  // Turns a copy of the row into the one that the far end needs. Without it, the two are alike.
+  void (*mirror)(Row& row, Mirror& mirror) = nullptr;
 
   // The class Keys fills in these three.
   RowPtr (*copy)(const Row* from) = nullptr;  // of null, a row with the defaults
@@ -79,6 +94,9 @@ struct RowKind {
   bool goes_with_its_owner() const { return owner != nullptr || is_orphan != nullptr; }
   // A key that users may give, by its name in any letter case; or null.
   const Key* find(std::string_view key, bool store_only_too = false) const;
+  std::size_t position_of(const Key& key) const {
+    return static_cast<std::size_t>(&key - keys.data());
+  }
   // The error for a key that find() does not know.
   std::string unknown(std::string_view key) const;
   // Whether a row from a user must have the key.

@@ -14,11 +14,18 @@
 namespace pscd::config {
 namespace {
 
-std::string lines_of(const Row& row, bool store_only_too) {
+// The value, even if it is the built-in default. Empty text stands for no value.
+std::string spelt_out(const Key& key, const Row& row) {
+  const std::string value = key.write(row);
+  return !value.empty() ? value : !key.standard.empty() ? key.standard : "\"\"";
+}
+
+std::string lines_of(const Row& row, bool store_only_too, KeySet always = {}) {
   std::string text;
   for (const Key& key : row.kind->keys) {
     if (key.use == Key::store_only && !store_only_too) continue;
-    const std::string value = key.write(row);
+    const std::string value =
+        always[row.kind->position_of(key)] ? spelt_out(key, row) : key.write(row);
     if (!value.empty()) text += fmt::format("{} = {}\n", key.name, value);
   }
   return text;
@@ -87,13 +94,23 @@ RowPtr from_store_text(Kind kind, const std::string& text) try {
   return nullptr;
 }
 
-std::string to_toml(const Row& row) {
+std::string to_toml(const Row& row, KeySet defaults) {
   const RowKind& keys = *row.kind;
   invariant(keys.in_file(), "only a row that a file can have is written as a section");
   const std::string_view name = keys.name;
   const std::string head =
       keys.most_rows == 1 ? fmt::format("[{}]\n", name) : fmt::format("[[{}]]\n", name);
-  return head + lines_of(row, false);
+  return head + lines_of(row, false, defaults);
+}
+
+std::string defaults_to_toml(const Defaults& defaults, Kind kind) {
+  std::string text = fmt::format("[{}.{}]\n", Defaults::section, kind->name);
+  const RowPtr row = defaults.new_row(kind);
+  for (const Key& key : kind->keys) {
+    if (defaults.keys(kind)[kind->position_of(key)])
+      text += fmt::format("{} = {}\n", key.name, spelt_out(key, *row));
+  }
+  return text;
 }
 
 std::string difference(const Row& before, const Row& after) {
@@ -115,7 +132,8 @@ std::string difference(const Row& before, const Row& after) {
   return fmt::format("{}", fmt::join(changes, ", "));
 }
 
-std::vector<Problem> assign(Row& row, std::vector<Assignment> assignments, bool whole) {
+std::vector<Problem> assign(Row& row, std::vector<Assignment> assignments, bool whole,
+                            const Defaults& defaults) {
   const RowKind& keys = *row.kind;
   const std::string name = row.name;
   std::vector<Problem> problems;
@@ -133,7 +151,8 @@ std::vector<Problem> assign(Row& row, std::vector<Assignment> assignments, bool 
     } else if (std::ranges::find(given, key) != given.end()) {
       fault = "duplicate: given twice";
     } else if (unsets(value) && (!keys.needs(row, *key) || key->use == Key::required_or_replaced)) {
-      key->reset(row);
+      const bool built_in = whole || key->use == Key::required_or_replaced;
+      key->copy(row, built_in ? *keys.copy(nullptr) : *defaults.new_row(row.kind));
     } else if (const toml::array readings =
                    std::visit([](const auto& it) { return readings_of(it); }, value);
                std::none_of(readings.begin(), readings.end(), suits)) {
@@ -146,7 +165,8 @@ std::vector<Problem> assign(Row& row, std::vector<Assignment> assignments, bool 
     if (!fault.empty()) problems.push_back({row.kind, name, key_name, fault});
   }
   for (const Key& key : keys.keys) {
-    if (whole && keys.needs(row, key) && std::ranges::find(given, &key) == given.end()) {
+    if (whole && keys.needs(row, key) && std::ranges::find(given, &key) == given.end() &&
+        !defaults.keys(row.kind)[keys.position_of(key)]) {
       problems.push_back(
           {row.kind, name, std::string(key.name), "missing; expected " + key.expected});
     }

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "base/rare_text.hpp"
 #include "base/text.hpp"
 #include "control/model/addresses.hpp"
 
@@ -54,6 +55,21 @@ struct Text {
     return fmt::format("a string of 1 to {} bytes with no control characters", longest);
   }
   static std::string write(const std::string& value) { return toml_string(value); }
+};
+
+// A text for people, which may be empty.
+struct Remark {
+  std::size_t longest;
+
+  std::optional<RareText> read(const toml::node& node) const {
+    if (node.value_exact<std::string_view>() == "") return RareText();
+    const auto text = Text{longest}.read(node);
+    return text ? std::optional(RareText(*text)) : std::nullopt;
+  }
+  std::string expected() const {
+    return fmt::format("a string of up to {} bytes with no control characters", longest);
+  }
+  static std::string write(const RareText& value) { return toml_string(value.view()); }
 };
 
 template <typename Enum>

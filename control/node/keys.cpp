@@ -1,4 +1,5 @@
 #include "control/model/declare.hpp"
+#include "control/model/mirror.hpp"
 #include "control/node/rows.hpp"
 #include "engine/psc/limits.hpp"
 #include "engine/shard.hpp"
@@ -20,6 +21,39 @@ const char* daemons_key_of_port(const Row& row) {
   const auto& port = static_cast<const Port&>(row);
   if (port.cc_interval) return "cc_interval";
   return port.rate != 0 ? "rate" : port.address ? "address" : nullptr;
+}
+
+// A memif link has a server at one end and a client at the other. Only a port that faces the
+// network leads to the far end.
+void mirror_memif_role(Port& port, const control::Model& model) {
+  const auto carries_labels = [&](Kind kind) {
+    return kind->crosses_the_network && !model.users(port, kind, 1).empty();
+  };
+  if (!port.device.starts_with("net_memif") ||
+      std::ranges::none_of(model.schema().kinds(), carries_labels))
+    return;
+  const std::size_t at = port.device.find("role=");
+  if (at == std::string::npos) return void(port.device += ",role=server");
+  const std::string role = port.device.substr(at, port.device.find(',', at) - at);
+  const bool serves = role == "role=server" || role == "role=master";
+  port.device.replace(at, role.size(), serves ? "role=client" : "role=server");
+}
+
+void mirror_port(Row& row, Mirror& mirror) {
+  auto& port = static_cast<Port&>(row);
+  mirror_memif_role(port, mirror.model);
+  if (std::exchange(port.address, std::nullopt))
+    mirror.cautions.insert("each port's address is left out, since the far end needs its own");
+  if (!port.peer_mep_id) return;
+  const wire::SectionId peer = *port.peer_mep_id;
+  // A section that leads to a transit node says nothing of the far end's.
+  port.peer_mep_id.reset();
+  if (Ipv4{peer.node} != mirror.far_id) {
+    mirror.cautions.insert("a port's peer_mep_id is left out where it names another node");
+    return;
+  }
+  port.peer_mep_id = port.mep_id(*mirror.model.find<Node>());
+  port.index = peer.interface;
 }
 
 bool always(const Row*, const Row*) { return true; }
@@ -63,7 +97,8 @@ const RowKind Port::row_kind =
     Keys<Port>({.name = "port",
                 .most_rows = most_ports,
                 .index_space = &control::space::if_index,
-                .key_for_the_daemon = daemons_key_of_port})
+                .key_for_the_daemon = daemons_key_of_port,
+                .mirror = mirror_port})
         .add("name", &Row::name, any_name, required)
         .add("index", &Row::index, Integer<std::uint32_t>{1, lsp_if_index_base})
         .add("interface", &Port::interface, Text{15})
@@ -77,6 +112,7 @@ const RowKind Port::row_kind =
         .add("address", &Port::address, any_host)
         .add("cc_interval", &Port::cc_interval, PeriodOrOff{within(limits::cc_interval)})
         .add("peer_mep_id", &Port::peer_mep_id, any_section_id)
+        .add("description", &Port::description, any_description)
         .done();
 
 const RowKind Setting::row_kind =

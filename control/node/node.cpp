@@ -1,5 +1,6 @@
 #include "control/node/node.hpp"
 
+#include "base/wall_clock.hpp"
 #include "control/model/advice.hpp"
 #include "control/model/row_kind.hpp"
 #include "control/model/row_text.hpp"
@@ -35,7 +36,8 @@ Node::Node(std::unique_ptr<Loaded> loaded, Store& store, fastpath::Dataplane& da
       store_(store),
       dataplane_(dataplane),
       file_(std::move(file)),
-      log_(model()),
+      history_(file_.empty() ? "" : identity().state_dir),
+      log_(model(), journal_),
       ports_(model(), dataplane, log_),
       health_(dataplane.workers()) {}
 
@@ -48,6 +50,11 @@ void Node::start() {
     }
   }
   apply_unedited(all);
+  if (history_.last_alive_ns() == 0) return;
+  const Duration gone =
+      (unix_ns(std::chrono::steady_clock::now()) - history_.last_alive_ns()) * 1ns;
+  log_.note(identity(), "start",
+            "started again, " + format_length(std::max(gone, 0ns)) + " after it last ran");
 }
 
 // Gives the workers rows that the model has already.
@@ -138,8 +145,8 @@ Outcome Node::commit(Transaction& transaction, const char* by, Origin origin,
   change.batch.record(change.edits, origin);
   if (origin == Origin::file) {
     // A reload undoes a manager's changes to the file's rows, except for a change of index.
-    for (const auto& [kind, name] : loaded_->overridden) {
-      if (const Row* row = model().find(kind, name)) change.batch.put_index(*row);
+    for (const auto& [name, in_file] : loaded_->overridden) {
+      if (const Row* row = model().find(name.first, name.second)) change.batch.put_index(*row);
     }
   }
   ports_.prepare(change);
@@ -150,12 +157,12 @@ Outcome Node::commit(Transaction& transaction, const char* by, Origin origin,
   }
   std::ranges::move(advice, std::back_inserter(outcome.warnings));
   std::vector<RowName> given;
-  std::set<RowName> overridden;
+  std::map<RowName, config::RowPtr> overridden;
   for (const auto& [before, after] : change.edits) {
     if (after == nullptr) continue;
     if (!loaded_->set_aside.empty()) given.emplace_back(after->kind, after->name);
     if (origin == Origin::manager && after->storage == config::Storage::file)
-      overridden.emplace(after->kind, after->name);
+      overridden[{after->kind, after->name}] = config::copy_of(after->kind, before);
   }
   fastpath::PreparedUpdate update = prepare_workers(std::move(change.update));
 
@@ -169,7 +176,6 @@ Outcome Node::commit(Transaction& transaction, const char* by, Origin origin,
   for (const RowName& row : given) loaded_->set_aside.erase(row);
   if (origin == Origin::file) loaded_->overridden.clear();
   loaded_->overridden.merge(overridden);
-  log_.forget(change.edits);
   transaction.settle();
   reporting_.attempt([&] { announce(outcome, by); });
   return outcome;
@@ -240,13 +246,20 @@ void Node::take_events(std::size_t worker) {
     const std::size_t count =
         dataplane_.take_events(worker, {batch.data(), std::min(left, batch.size())});
     left -= count;
-    const auto gone = [&](const Event& event) { return subject_of(event, model()) == nullptr; };
-    const std::span events(batch.begin(),
-                           std::remove_if(batch.begin(), batch.begin() + count, gone));
-    if (events.empty()) continue;
-    log_.take(events);
-    for (Participant* participant : participants_) participant->on_events(events);
+    std::size_t kept = 0;
+    for (const Event& event : std::span(batch).first(count)) {
+      const auto is_news = [&](Participant* participant) { return participant->is_news(event); };
+      if (subject_of(event, model()) != nullptr && std::ranges::all_of(participants_, is_news))
+        batch[kept++] = event;
+    }
+    publish(std::span(batch).first(kept));
   }
+}
+
+void Node::publish(std::span<const Event> events) {
+  if (events.empty()) return;
+  log_.take(events);
+  for (Participant* participant : participants_) participant->on_events(events);
 }
 
 void Node::catch_up() {
@@ -267,6 +280,8 @@ void Node::tick(bool flush) {
   log_.tick(std::chrono::steady_clock::now(), flush);
   for (Participant* participant : participants_) participant->save(flush);
   store_.maintain(flush);
+  journal_.save(flush);
+  history_.maintain(std::chrono::steady_clock::now(), flush);
 }
 
 }  // namespace pscd::control

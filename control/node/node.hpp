@@ -19,6 +19,7 @@ struct Difference {
   Kind kind;
   std::string name;
   std::string keys;
+  bool undoes = false;  // a reload takes away what a manager had changed in the row
 };
 
 struct Outcome {
@@ -28,7 +29,8 @@ struct Outcome {
 
 class Node {
  public:
-  // The dataplane has the model's ports, by their ids. `file` is for reloads.
+  // The dataplane has the model's ports, by their ids. `file` is for reloads. A node with no file
+  // keeps its history in memory.
   Node(std::unique_ptr<Loaded> loaded, Store& store, fastpath::Dataplane& dataplane,
        std::string file);
   void join(Participant& participant) { participants_.push_back(&participant); }
@@ -38,6 +40,11 @@ class Node {
 
   const Model& model() const { return loaded_->model; }
   bool as_in_file(const config::Row& row) const { return loaded_->as_in_file(row); }
+  std::string live_keys_lost(const Row& row, const Row& next) const {
+    return loaded_->live_keys_lost(row, next);
+  }
+  const config::Defaults& defaults() const { return loaded_->defaults; }
+  void set_defaults(config::Defaults defaults) { loaded_->defaults = std::move(defaults); }
   const config::Node& identity() const { return *model().find<config::Node>(); }
   const std::string& file() const { return file_; }
   // As of the last catch_up().
@@ -46,6 +53,8 @@ class Node {
   std::size_t core_id(std::size_t worker) const;
   fastpath::Dataplane& dataplane() { return dataplane_; }
   EventLog& log() { return log_; }
+  Journal& journal() { return journal_; }
+  HistoryFile& history() { return history_; }
 
   Transaction begin() { return Transaction(loaded_->model); }
   // Throws a Refusal if the change breaks a rule, or cannot be made while the node runs.
@@ -65,6 +74,8 @@ class Node {
 
   // Takes the workers' events so far. A stuck worker does not make this or tick() fail.
   void catch_up();
+  // For a participant that has found, in the workers' state, what a lost event would have said.
+  void publish(std::span<const Event> events);
   // How many events the workers have dropped. A loss counts only once the events before it have
   // been taken, so that none of those can overwrite what is then read from the workers.
   std::uint64_t events_lost() const { return events_lost_; }
@@ -83,6 +94,8 @@ class Node {
   Store& store_;
   fastpath::Dataplane& dataplane_;
   std::string file_;
+  HistoryFile history_;
+  Journal journal_{history_};
   EventLog log_;
   std::vector<Participant*> participants_;
   PortStates ports_;

@@ -31,6 +31,8 @@ class Participant {
   // The change is in the store, and the workers have been given it.
   virtual void commit(const Change& /*change*/) noexcept {}
 
+  // Whether an event is to be passed on. It is not if publish() has been given the same already.
+  virtual bool is_news(const Event& /*event*/) { return true; }
   // Events from the workers. The subject of each is in the model.
   virtual void on_events(std::span<const Event> /*events*/) {}
   // Follows each round of events. If any were lost, the state must be read from the workers.

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <set>
-
 namespace pscd::control {
 
 using config::Port;
@@ -106,15 +104,7 @@ std::vector<const Row*> PortStates::outdated() const {
     const fastpath::PortFeatures& now = dataplane_.features(port->id);
     if (now.mac != states_[port->id].mac || now.mtu != states_[port->id].mtu) rows.push_back(port);
   }
-  std::set<const Row*> found(rows.begin(), rows.end());
-  for (std::size_t next = 0; next < rows.size(); ++next) {
-    for (const Kind kind : model_.schema().kinds()) {
-      for (const Row* user : model_.users(*rows[next], kind)) {
-        if (found.insert(user).second) rows.push_back(user);
-      }
-    }
-  }
-  return rows;
+  return model_.with_all_users(std::move(rows));
 }
 
 // A port that has just been opened for the first time has nothing to compare with.

@@ -1,6 +1,7 @@
 // The rows that every node has, whatever its features.
 #pragma once
 
+#include "base/rare_text.hpp"
 #include "control/model/addresses.hpp"
 #include "control/model/model.hpp"
 #include "fastpath/setup/spec.hpp"
@@ -46,6 +47,7 @@ struct Port : RowOf<Port>, fastpath::PortSpec {
   std::optional<Ipv4> address;
   std::optional<Duration> cc_interval;  // of its section; empty: off
   std::optional<wire::SectionId> peer_mep_id;
+  RareText description;
 
   fastpath::PortSettings settings() const {
     return {rate, static_cast<std::uint32_t>(address.value_or(Ipv4{})), cc_interval.has_value()};

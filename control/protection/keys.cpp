@@ -1,4 +1,5 @@
 #include "control/model/declare.hpp"
+#include "control/model/mirror.hpp"
 #include "control/protection/rows.hpp"
 #include "engine/describe.hpp"
 #include "engine/psc/limits.hpp"
@@ -34,14 +35,47 @@ void disable_if_incomplete(const control::Model&, Row& row) {
   domain.enabled &= domain.complete();
 }
 
+std::string_view port_of_lsp(const control::Model&, const Row& row, const Event&) {
+  return as<Lsp>(&row)->port;
+}
+
+std::string_view port_left(const control::Model& model, const Row& row, const Event& event) {
+  const auto* move = std::get_if<SwitchedOver>(&event.what);
+  const Lsp* left =
+      move != nullptr ? model.find<Lsp>(as<Domain>(&row)->lsp(other(move->to))) : nullptr;
+  return left != nullptr ? left->port : std::string_view();
+}
+
+void mirror_lsp(Row& row, Mirror& mirror) {
+  auto& lsp = static_cast<Lsp&>(row);
+  mirror.leave_out = mirror.model.holder(control::space::transit_legs, lsp.id) != nullptr;
+  if (mirror.leave_out && !lsp.name.empty()) return;
+  std::swap(lsp.in_label, lsp.out_label);
+  if (lsp.peer_mep_id) mirror.far_ids_named.insert(Ipv4{lsp.peer_mep_id->node});
+  // To expect our MEP ID, the far end must have one of its own.
+  std::swap(lsp.mep_id, lsp.peer_mep_id);
+  if (lsp.peer_mep_id && !lsp.mep_id) {
+    lsp.mep_id = lsp.peer_mep_id;
+    lsp.mep_id->node = static_cast<std::uint32_t>(mirror.far_id);
+  }
+  const auto* address = std::get_if<wire::Mac>(&lsp.next_hop);
+  if (address != nullptr && ((*address)[0] & 1) != 0) return;  // a group address suits both ends
+  lsp.next_hop = wire::point_to_point_mac;
+  mirror.cautions.insert("each unicast next_hop is left out, since the far end needs its own");
+}
+
 }  // namespace
 
 const RowKind Lsp::row_kind =
     Keys<Lsp>({.name = "lsp",
                .most_rows = fastpath::most_lsps,
                .index_space = &control::space::lsp_index,
+               .has_defaults = true,
+               .crosses_the_network = true,
                .key_for_the_daemon = daemons_key_of_lsp,
-               .is_subject_of = is_about_lsp})
+               .is_subject_of = is_about_lsp,
+               .port_of = port_of_lsp,
+               .mirror = mirror_lsp})
         .add("name", &Row::name, any_name, required)
         .add("index", &Row::index, Integer<std::uint32_t>{1, highest_lsp_index})
         .add("port", &Lsp::port, any_name, required)
@@ -58,6 +92,7 @@ const RowKind Lsp::row_kind =
         .add("mep_id", &Lsp::mep_id, any_mep_id)
         .add("peer_mep_id", &Lsp::peer_mep_id, any_mep_id)
         .add("bandwidth", &Lsp::bandwidth, Rate{})
+        .add("description", &Lsp::description, any_description)
         .add("role", &Lsp::role, Keyword<psc::Path>{psc::path_names}, store_only)
         .done();
 
@@ -66,10 +101,12 @@ const RowKind Domain::row_kind =
                   .most_rows = fastpath::most_domains,
                   .index_space = &control::space::domain_index,
                   .renamable = true,
+                  .has_defaults = true,
                   .may_omit = disabled_needs_only_a_name,
                   .fit_to_file = disable_if_incomplete,
                   .key_for_the_daemon = daemons_key_of_domain,
-                  .is_subject_of = is_about_domain})
+                  .is_subject_of = is_about_domain,
+                  .port_of = port_left})
         .add("name", &Row::name, Text{longest_domain_name}, required)
         .add("index", &Row::index, Integer<std::uint32_t>{1, UINT32_MAX})
         .add("working", &Domain::working, any_name, required)
@@ -87,6 +124,7 @@ const RowKind Domain::row_kind =
         .add("sd_threshold", &Domain::sd_threshold, within(limits::sd_threshold))
         .add("sd_bad_seconds", &Domain::sd_bad_seconds, within(limits::sd_bad_seconds))
         .add("sd_good_seconds", &Domain::sd_good_seconds, within(limits::sd_good_seconds))
+        .add("description", &Domain::description, any_description)
         .done();
 
 }  // namespace pscd::config

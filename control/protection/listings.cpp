@@ -16,6 +16,7 @@ void list_domain(Instance& instance, const Domain& domain, const psc::DomainStat
   out.column("name", domain.name)
       .detail("index", domain.index)
       .detail("storage", storage_of(domain))
+      .detail("description", description_of(domain))
       .detail("enabled", domain.enabled && domain.complete(),
               {"enabled", "1 if it has both paths and may switch"})
       .column("mode", name_in(psc::mode_names, domain.mode))
@@ -66,6 +67,7 @@ void show_lsps(Node& node, Instance& instance, const Show& request, Listing& out
     out.column("name", lsp.name)
         .detail("index", lsp.index)
         .detail("storage", storage_of(lsp))
+        .detail("description", description_of(lsp))
         .column("port", lsp.port)
         .detail("domain", domain != nullptr ? Json(domain->name) : Json())
         .detail("transit", transit != nullptr ? Json(transit->name) : Json())
@@ -103,37 +105,43 @@ void show_lsps(Node& node, Instance& instance, const Show& request, Listing& out
 }
 
 // The higher it is, the nearer the top of `top` a domain comes.
-int trouble(const psc::DomainStatus& status, bool selected_path_failed) {
-  return (selected_path_failed ? 8 : 0) + (status.alarms.empty() ? 0 : 4) +
+int trouble(const psc::DomainStatus& status, bool down) {
+  return (down ? 8 : 0) + (status.alarms.empty() ? 0 : 4) +
          (status.state == psc::State::N                                        ? 0
           : status.state == psc::State::WTR || status.state == psc::State::DNR ? 1
                                                                                : 2);
 }
 
 // A line of totals, and then a listing of the domains that are in most trouble.
-void show_top(Node& node, Instance& instance, const Top& request, Reply& whole) {
+void show_top(const Commands& commands, Instance& instance, const Top& request, Reply& whole) {
+  Node& node = commands.node;
   std::string& reply = whole.lines;
   node.catch_up();
+  Totals totals = commands.totals();
+  std::ranges::sort(totals.failing);
   const auto domains = node.model().all<config::Domain>();
   const auto statuses = instance.placement().status(domains);
   std::vector<std::tuple<int, Instant, std::ptrdiff_t>> ranks;
   std::size_t down = 0;
   for (std::size_t i = 0; i < domains.size(); ++i) {
     const Lsp* path = node.model().find<Lsp>(domains[i]->lsp(statuses[i].active));
-    const bool failed = !domains[i]->complete() || !instance.tracker().link(*path).up;
+    const bool failed =
+        !domains[i]->complete() || !instance.tracker().link(*path).up ||
+        std::ranges::binary_search(totals.failing, static_cast<const Row*>(domains[i]));
     const Instant moved = statuses[i].last_switch;
     down += failed;
     ranks.emplace_back(trouble(statuses[i], failed), moved == never ? Instant::min() : moved,
                        -static_cast<std::ptrdiff_t>(i));
   }
   const auto count = [&](auto holds) { return std::ranges::count_if(statuses, holds); };
-  append_line(reply, {{"node", node.identity().node_name},
-                      {"domains", domains.size()},
-                      {"down", down},
-                      {"alarmed", count([](const auto& each) { return !each.alarms.empty(); })},
-                      {"on_protection", count([](const auto& each) {
-                         return each.active == psc::Path::protection;
-                       })}});
+  totals.fields.update({{"node", node.identity().node_name},
+                        {"domains", domains.size()},
+                        {"down", down},
+                        {"alarmed", count([](const auto& each) { return !each.alarms.empty(); })},
+                        {"on_protection", count([](const auto& each) {
+                           return each.active == psc::Path::protection;
+                         })}});
+  append_line(reply, totals.fields);
   std::ranges::sort(ranks, std::greater{});
   ranks.resize(std::min(request.rows.value_or(20), ranks.size()));
   JsonListing out(reply);
@@ -149,16 +157,12 @@ void add_listings(Commands& commands, Instance& instance) {
   Node& node = commands.node;
   commands.add_listing("domain", std::bind_front(show_domains, std::ref(node), std::ref(instance)));
   commands.add_listing("lsp", std::bind_front(show_lsps, std::ref(node), std::ref(instance)));
-  commands.add_command<Top>(std::bind_front(show_top, std::ref(node), std::ref(instance)));
+  commands.add_command<Top>(std::bind_front(show_top, std::cref(commands), std::ref(instance)));
   commands.add_node_fields([&](Listing& out) {
     out.column("domains", node.model().count<Domain>()).column("lsps", node.model().count<Lsp>());
   });
-  commands.add_histograms(
-      {"pscd_switch_seconds", "From detection to the far end's confirmation", [&] {
-         const SwitchTimes& times = instance.tracker().switch_times();
-         return std::vector<Histogram>{
-             {times.bounds, {times.counts.begin(), times.counts.end()}, times.sum}};
-       }});
+  commands.add_histograms({"pscd_switch_seconds", "From detection to the far end's confirmation",
+                           [&] { return std::vector{instance.tracker().switch_times()}; }});
 }
 
 }  // namespace pscd::control::protection

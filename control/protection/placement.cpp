@@ -173,15 +173,30 @@ std::vector<fastpath::LspSnapshot> Placement::status(Rows<Lsp> lsps) const {
   return statuses;
 }
 
-psc::Verdict Placement::command(const Domain& domain, psc::Command command) {
-  const auto found = place(domain);
-  if (!found) return {psc::Verdict::Kind::disabled};
-  return dataplane_.command(*found, command);
+std::vector<psc::Verdict> Placement::judge(std::span<const Order> orders, auto ask_workers) const {
+  std::vector<fastpath::Dataplane::Order> placed;
+  for (const auto& [domain, command, after_clear] : orders) {
+    if (const auto found = place(*domain)) placed.push_back({*found, command, after_clear});
+  }
+  const std::vector<psc::Verdict> answers = ask_workers(std::move(placed));
+  std::vector<psc::Verdict> verdicts;
+  verdicts.reserve(orders.size());
+  for (std::size_t next = 0; const Order& order : orders)
+    verdicts.push_back(place(*order.domain) ? answers[next++]
+                                            : psc::Verdict{psc::Verdict::Kind::disabled});
+  return verdicts;
+}
+
+std::vector<psc::Verdict> Placement::command(std::span<const Order> orders) {
+  return judge(orders, [&](auto placed) { return dataplane_.command(std::move(placed)); });
+}
+
+std::vector<psc::Verdict> Placement::rehearse(std::span<const Order> orders) const {
+  return judge(orders, [&](auto placed) { return dataplane_.rehearse(std::move(placed)); });
 }
 
 psc::Verdict Placement::rehearse(const Domain& domain, psc::Command command) const {
-  const auto found = place(domain);
-  return found ? dataplane_.rehearse(*found, command) : psc::Verdict{psc::Verdict::Kind::disabled};
+  return rehearse(std::array{Order{&domain, command}}).front();
 }
 
 void Placement::indicate(Rows<Lsp> lsps, Defect defect, bool on) {

@@ -4,6 +4,7 @@
 
 #include "control/node/participant.hpp"
 #include "control/node/slots.hpp"
+#include "control/protection/commander.hpp"
 #include "control/protection/next_hops.hpp"
 #include "control/protection/remembered.hpp"
 #include "control/protection/rows.hpp"
@@ -55,7 +56,8 @@ class Placement {
     return status(Rows<R>(&one, 1)).front();
   }
 
-  psc::Verdict command(const config::Domain& domain, psc::Command command);
+  std::vector<psc::Verdict> command(std::span<const Order> orders);
+  std::vector<psc::Verdict> rehearse(std::span<const Order> orders) const;
   psc::Verdict rehearse(const config::Domain& domain, psc::Command command) const;
   // If a worker is stuck, the first is queued and the second refused.
   void indicate(Rows<config::Lsp> lsps, Defect defect, bool on);
@@ -67,6 +69,7 @@ class Placement {
   const Slots& slots_of(const Row& row) const { return is<config::Lsp>(row) ? lsps_ : domains_; }
   // Returns the LSP's slot. It is put only once, however many domains share it.
   std::uint32_t put_lsp(const config::Lsp& lsp, std::uint8_t worker, fastpath::Update& update);
+  std::vector<psc::Verdict> judge(std::span<const Order> orders, auto ask_workers) const;
   bool is_anchored(const config::Lsp& shared, const config::Domain& joining) const;
   void put_other_lsp(const config::Lsp& lsp, fastpath::Update& update);
   void put_domain(const config::Domain& domain, const Remembered& remembered,

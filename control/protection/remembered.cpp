@@ -3,9 +3,8 @@
 #include "control/protection/rows.hpp"
 
 namespace pscd::control::protection {
-namespace {
 
-psc::Input request_of(const std::optional<std::string>& name, const std::string& domain) {
+psc::Input request_named(const std::optional<std::string>& name, const std::string& domain) {
   if (!name) return psc::Input::NR;
   for (const auto& [command, request] : standing_commands) {
     if (psc::command_names[ordinal(command)] == *name) return request;
@@ -14,7 +13,10 @@ psc::Input request_of(const std::optional<std::string>& name, const std::string&
                            config::title(kind_of<config::Domain>, domain));
 }
 
-}  // namespace
+std::string name_of_request(psc::Input request) {
+  const auto command = command_of({request});
+  return std::string(command ? psc::command_names[ordinal(*command)] : "");
+}
 
 Remembered read_remembered(const Database& database) {
   Remembered stored;
@@ -22,7 +24,7 @@ Remembered read_remembered(const Database& database) {
     stored.on_protection.insert(row.text(0).value_or(""));
   for (Statement row(database, "SELECT domain, command, frozen FROM commands"); row.next();) {
     const std::string domain = row.text(0).value_or("");
-    stored.orders[domain] = {request_of(row.text(1), domain), row.number(2) != 0};
+    stored.orders[domain] = {request_named(row.text(1), domain), row.number(2) != 0};
   }
   return stored;
 }
@@ -37,11 +39,10 @@ void store_path(Batch& batch, const std::string& domain, psc::Path active) {
 void store_orders(Batch& batch, const std::string& domain, psc::Orders orders) {
   if (orders == psc::Orders{})
     return batch.steps.push_back({"DELETE FROM commands WHERE domain = ?2", nullptr, domain});
-  const auto command = command_of(orders);
   batch.steps.push_back({.sql = "INSERT OR REPLACE INTO commands VALUES (?2, nullif(?3, ''), ?5)",
                          .kind = nullptr,
                          .name = domain,
-                         .text = std::string(command ? psc::command_names[ordinal(*command)] : ""),
+                         .text = name_of_request(orders.command),
                          .number = orders.frozen ? 1U : 0U});
 }
 

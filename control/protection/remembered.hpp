@@ -26,6 +26,19 @@ constexpr std::optional<psc::Command> command_of(psc::Orders orders) {
   return std::nullopt;
 }
 
+// NR for a command that does not stand.
+constexpr psc::Input request_of(psc::Command command) {
+  for (const auto& [each, request] : standing_commands) {
+    if (each == command) return request;
+  }
+  return psc::Input::NR;
+}
+
+// A standing command as the store has it, which is empty or null for NR. The first throws
+// std::runtime_error for any other name.
+psc::Input request_named(const std::optional<std::string>& name, const std::string& domain);
+std::string name_of_request(psc::Input request);
+
 // How the domains stood, by name.
 struct Remembered {
   std::set<std::string> on_protection;

@@ -8,7 +8,8 @@ namespace pscd::control::protection {
 
 struct DomainCommand {
   std::string name;
-  psc::Command command;
+  psc::Command command{};
+  std::vector<Filter> filters{};
 };
 struct Indicate {
   std::string name;
@@ -25,8 +26,11 @@ inline void add_requests(Grammar& grammar) {
   grammar.add_row_kind("lsp", "lsp");
   grammar.add_row_kind("domain", "domain");
   grammar.add_verb("domain", [](Words& words) {
-    return Request{DomainCommand{words.name(), words.one_of<psc::Command>(psc::command_names)},
-                   RequestClass::command};
+    DomainCommand request{words.name()};
+    read_filters(words, request.filters);
+    request.command = words.one_of<psc::Command>(psc::command_names);
+    read_filters(words, request.filters);
+    return Request{request, RequestClass::command};
   });
   grammar.add_verb("lsp", [](Words& words) {
     std::string name = words.name();

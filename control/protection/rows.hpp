@@ -16,6 +16,7 @@ inline constexpr std::array cc_channels{wire::Channel::continuity, wire::Channel
 struct Lsp : RowOf<Lsp> {
   static const RowKind row_kind;
   std::string port;
+  RareText description;
   std::optional<Duration> cc_interval = 3300us;
   std::optional<Bandwidth> bandwidth;  // empty: its port's
   wire::Label in_label{};
@@ -39,6 +40,7 @@ struct Domain : RowOf<Domain>, psc::DomainConfig {
   using Row::id;
   std::string working;  // either may be empty in one that a manager is still putting together
   std::string protection;
+  RareText description;
   std::uint8_t sd_threshold = oam::DegradeRule{}.threshold_percent;
   std::uint8_t sd_bad_seconds = oam::DegradeRule{}.bad_seconds;
   std::uint8_t sd_good_seconds = oam::DegradeRule{}.good_seconds;

@@ -2,6 +2,7 @@
 
 #include "base/logger.hpp"
 #include "base/vectors.hpp"
+#include "engine/psc/requests.hpp"
 
 namespace pscd::control::protection {
 
@@ -44,7 +45,7 @@ void Tracker::commit(const Change& change) noexcept {
   const Instant now = std::chrono::steady_clock::now();
   for (const auto& [before, after] : change.edits) {
     if (before == nullptr && is<Domain>(*after)) domains_[after->id] = {now};
-    if (before == nullptr && is<Lsp>(*after)) lsps_[after->id] = {true, now};
+    if (before == nullptr && is<Lsp>(*after)) lsps_[after->id] = {now, now};
   }
 }
 
@@ -78,13 +79,31 @@ void Tracker::resume(const Remembered& remembered) {
 void Tracker::set_state(Id domain, RestartState state) {
   // A worker that was stuck may still report on a domain that has since lost a path and left it.
   if (!placement_.place(*model_.get<Domain>(domain))) state = {};
+  if (domain == passing_lockout_ && state.orders.command == psc::Input::LO)
+    state.orders.command = psc::Input::NR;
   if (state != domains_[domain].stored) unsaved_.insert(domain);
   domains_[domain].now = state;
 }
 
 void Tracker::set_link(Id lsp, Defects defects, Instant when) {
-  LinkState& link = lsps_[lsp];
-  if (link.up == signal_fail(defects)) link = {!link.up, when, link.counted_since};
+  LspRecord& link = lsps_[lsp];
+  if (link.up == signal_fail(defects)) link.since = when;
+  link.up = !signal_fail(defects);
+}
+
+bool Tracker::is_news(const Event& event) {
+  if (const auto* change = std::get_if<DefectChanged>(&event.what)) {
+    Defects& known = lsps_[event.subject].defects;
+    const bool news = known.has(change->defect) != change->raised;
+    known.set(change->defect, change->raised);
+    return news;
+  }
+  if (!std::holds_alternative<SwitchedOver>(event.what)) return true;
+  DomainRecord& domain = domains_[event.subject];
+  if (domain.switch_recovered && event.at == domain.last_switch) return false;
+  if (event.at >= domain.last_switch) domain.switch_recovered = false;
+  domain.last_switch = std::max(domain.last_switch, event.at);
+  return true;
 }
 
 void Tracker::take(std::span<const Event> events) {
@@ -93,22 +112,52 @@ void Tracker::take(std::span<const Event> events) {
       set_link(event.subject, defect->standing, event.at);
     } else if (const auto* state = std::get_if<StateChanged>(&event.what)) {
       set_state(event.subject, state->restart);
+      domains_[event.subject].locked_out = psc::is_locked_out(state->to);
+    } else if (const auto* session = std::get_if<SessionChanged>(&event.what)) {
+      any_unheard_ |= lsps_[event.subject].unheard = session->unheard_since != never;
     } else if (const auto* change = std::get_if<RestartStateChanged>(&event.what)) {
       set_state(event.subject, change->restart);
     } else if (const auto* move = std::get_if<SwitchedOver>(&event.what)) {
-      const Duration taken =
-          (move->confirmed == never ? event.at : move->confirmed) - move->detected;
-      const auto bucket =
-          std::ranges::lower_bound(SwitchTimes::bounds, taken) - SwitchTimes::bounds.begin();
-      ++switch_times_.counts[static_cast<std::size_t>(bucket)];
-      switch_times_.sum += taken;
+      switch_times_.add((move->confirmed == never ? event.at : move->confirmed) - move->detected);
     }
   }
 }
 
+// The times of what has ended are not known, so that is taken to have ended now.
+void Tracker::recover(Id lsp, const oam::LspStatus& status, std::vector<Event>& into) {
+  const Instant now = std::chrono::steady_clock::now();
+  LspRecord& record = lsps_[lsp];
+  for (const bool raised : {true, false}) {
+    for (std::size_t bit = 0; bit < defect_names.size() && record.defects != status.defects;
+         ++bit) {
+      const auto defect = static_cast<Defect>(bit);
+      if (status.defects.has(defect) != raised || record.defects.has(defect) == raised) continue;
+      record.defects.set(defect, raised);
+      const Instant at = raised ? std::min(status.last_good, now) : now;
+      into.push_back({at, lsp, DefectChanged{defect, raised, record.defects, raised ? at : never}});
+    }
+  }
+  if (record.unheard != (status.unheard_since != never))
+    into.push_back(
+        {now, lsp,
+         SessionChanged{status.cc.value_or(wire::BfdState::down), {}, status.unheard_since}});
+  if (into.empty() || into.back().subject != lsp) set_link(lsp, status.defects, now);
+}
+
+// Of several switchovers whose events were lost, only the last is known.
+void Tracker::recover(Id domain, const psc::DomainStatus& status, std::vector<Event>& into) {
+  set_state(domain, {status.active, status.orders});
+  DomainRecord& record = domains_[domain];
+  record.locked_out = psc::is_locked_out(status.state);
+  if (!status.last_move || status.last_switch <= record.last_switch) return;
+  into.push_back({status.last_switch, domain, *status.last_move});
+  record.last_switch = status.last_switch;
+  record.switch_recovered = true;
+}
+
 // Each worker is read by itself, so that a stuck one does not hold up the domains of the others.
 template <typename R>
-void Tracker::read_again(std::vector<Id>& ids, auto take_status) {
+void Tracker::read_again(std::vector<Id>& ids) {
   std::ranges::sort(ids);
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
   std::map<std::size_t, std::vector<const R*>> by_worker;
@@ -120,7 +169,9 @@ void Tracker::read_again(std::vector<Id>& ids, auto take_status) {
   for (const auto& [worker, rows] : by_worker) {
     try {
       const auto statuses = placement_.status(rows);
-      for (std::size_t i = 0; i < rows.size(); ++i) take_status(rows[i]->id, statuses[i]);
+      std::vector<Event> recovered;
+      for (std::size_t i = 0; i < rows.size(); ++i) recover(rows[i]->id, statuses[i], recovered);
+      node_.publish(recovered);
     } catch (const fastpath::WorkerStuck&) {
       for (const R* row : rows) unread.push_back(row->id);
     }
@@ -133,12 +184,27 @@ void Tracker::refresh(bool events_lost) {
     for (const Row* domain : model_.all<Domain>()) stale_domains_.push_back(domain->id);
     for (const Row* lsp : model_.all<Lsp>()) stale_lsps_.push_back(lsp->id);
   }
-  read_again<Lsp>(stale_lsps_, [&](Id id, const oam::LspStatus& status) {
-    set_link(id, status.defects, std::chrono::steady_clock::now());
-  });
-  read_again<Domain>(stale_domains_, [&](Id id, const psc::DomainStatus& status) {
-    set_state(id, {status.active, status.orders});
-  });
+  // No event says that the far end's report has ended if its check, or ours, is turned off.
+  if (const Instant now = std::chrono::steady_clock::now();
+      any_unheard_ && now >= next_look_at_unheard_) {
+    const std::size_t others = stale_lsps_.size();
+    for (Id id = 0; id < lsps_.size(); ++id) {
+      if (lsps_[id].unheard && model_.get<Lsp>(id) != nullptr) stale_lsps_.push_back(id);
+    }
+    any_unheard_ = stale_lsps_.size() > others;
+    next_look_at_unheard_ = now + 1s;
+  }
+  read_again<Lsp>(stale_lsps_);
+  read_again<Domain>(stale_domains_);
+}
+
+void Tracker::save_now(std::span<const Order> orders) {
+  if (orders.empty()) return;
+  std::vector<const Domain*> domains;
+  for (const Order& order : orders) domains.push_back(order.domain);
+  for (std::size_t i = 0; const psc::DomainStatus& status : placement_.status(domains))
+    set_state(domains[i++]->id, {status.active, status.orders});
+  save(true);
 }
 
 void Tracker::save(bool urgent) {

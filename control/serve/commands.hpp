@@ -4,6 +4,7 @@
 
 #include <typeindex>
 
+#include "base/histogram.hpp"
 #include "control/node/node.hpp"
 #include "control/serve/listing.hpp"
 #include "control/serve/request.hpp"
@@ -22,12 +23,10 @@ struct Reply {
   void add(const Outcome& outcome);
 };
 
-// A metric that is not a field of a listing.
-struct Histogram {
-  std::span<const Duration> bounds;
-  std::vector<std::uint64_t> counts;  // one for each bound, and one for all that is longer
-  Duration sum;
-  std::optional<std::pair<std::string, std::string>> label{};
+// What the first lines of `top` say.
+struct Totals {
+  Json fields = Json::object();
+  std::vector<const Row*> failing{};  // rows that carry something which is down
 };
 
 class Commands {
@@ -55,11 +54,26 @@ class Commands {
   void add_node_fields(std::function<void(Listing&)> add) {
     node_fields_.push_back(std::move(add));
   }
+  // Adds fields to each row of `show port`.
+  void add_port_fields(std::function<void(const config::Port&, Listing&)> add) {
+    port_fields_.push_back(std::move(add));
+  }
+  void add_totals(std::function<void(Totals&)> add) { totals_.push_back(std::move(add)); }
+  // Adds entries that are not in the journal to the log of one row.
+  void add_log_entries(std::function<void(const Row&, std::vector<LogEntry>&)> add) {
+    log_entries_.push_back(std::move(add));
+  }
   void add_histograms(HistogramFamily family) { histograms_.push_back(std::move(family)); }
 
   // Carries out a request. If that fails, the reply gives the reason.
   Reply execute(const Request& request) const;
-  void show(const Show& request, Listing& out) const;
+  // If the request's filters let no row through, this returns why.
+  std::string show(const Show& request, Listing& out) const;
+  // The names of the rows that show() would give. Throws a Refusal if there are none.
+  std::vector<std::string> select(const Show& request) const;
+  void list_port_fields(const config::Port& port, Listing& out) const;
+  void list_log_entries(const Row& row, std::vector<LogEntry>& into) const;
+  Totals totals() const;
   void list_node_fields(Listing& out) const;
   const std::vector<HistogramFamily>& histograms() const { return histograms_; }
 
@@ -70,6 +84,9 @@ class Commands {
   std::map<std::type_index, std::function<void(const Request&, Reply&)>> handlers_;
   std::map<std::string_view, Lister> listers_;
   std::vector<std::function<void(Listing&)>> node_fields_;
+  std::vector<std::function<void(const config::Port&, Listing&)>> port_fields_;
+  std::vector<std::function<void(Totals&)>> totals_;
+  std::vector<std::function<void(const Row&, std::vector<LogEntry>&)>> log_entries_;
   std::vector<HistogramFamily> histograms_;
 };
 
@@ -86,6 +103,7 @@ std::vector<const R*> rows_for(const Model& model, const Show& request) {
   return request.name ? std::vector{&model.require<R>(*request.name)} : model.all<R>();
 }
 
+inline Json description_of(const auto& row) { return row.description.view(); }
 inline Json storage_of(const Row& row) { return config::storage_names[ordinal(row.storage)]; }
 
 }  // namespace pscd::control

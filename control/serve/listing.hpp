@@ -22,6 +22,7 @@ struct Metric {
 Json name_in(Names names, auto value) { return names[ordinal(value)]; }
 inline Json name_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 inline Json microseconds(Duration duration) { return duration / 1us; }
+inline Json milliseconds(Duration duration) { return static_cast<double>(duration / 1us) / 1000; }
 
 class Listing {
  public:

@@ -37,7 +37,8 @@ Json unknown_labels(const Model& model, const fastpath::PortCounters& counters) 
   return labels;
 }
 
-void show_ports(Node& node, const Show& request, Listing& out) {
+void show_ports(const Commands& commands, const Show& request, Listing& out) {
+  Node& node = commands.node;
   for (const config::Port* port : rows_for<config::Port>(node.model(), request)) {
     const auto [features, counters, muted, isolated, section] = node.dataplane().port(port->id);
     const PortAlarm alarm = alarm_of(node.dataplane(), *port);
@@ -54,13 +55,16 @@ void show_ports(Node& node, const Show& request, Listing& out) {
     out.column("name", port->name)
         .detail("index", port->index)
         .detail("storage", storage_of(*port))
+        .detail("description", description_of(*port))
         .column("driver", features.driver)
         .column("up", alarm.name == nullptr, {"up", "1 while the link is up"})
         .column("alarm", word_or_null(alarm.name),
                 {"alarm", "1 for the reason why it is down", 1, "alarm"})
         .detail("reason", name_or_null(alarm.reason))
-        .detail("muted_ns", unix_ns(muted))
-        .detail("mac", config::to_string(features.mac))
+        .column("muted", muted != never, {"muted", "1 while it is muted"})
+        .detail("muted_ns", unix_ns(muted));
+    commands.list_port_fields(*port, out);
+    out.detail("mac", config::to_string(features.mac))
         .column("mtu", features.mtu)
         .detail("address", port->address ? Json(to_string(*port->address)) : Json())
         .detail("rate_bps", port->rate != 0 ? Json(port->rate) : Json(),
@@ -133,8 +137,10 @@ void show_node(const Commands& commands, const Show& request, Listing& out) {
       .column("id", to_string(identity.node_id))
       .column("version", PSCD_VERSION, {"info", "1 for the version that runs", 1, "version"});
   commands.list_node_fields(out);
-  out.detail("log_lines_dropped", log_lines_dropped.load(),
-             {"log_lines_dropped_total", "Log lines that standard error did not take"})
+  out.detail("history_stored", commands.node.history().trouble().empty(),
+             {"history_stored", "1 unless its history fails to reach the disk"})
+      .detail("log_lines_dropped", log_lines_dropped.load(),
+              {"log_lines_dropped_total", "Log lines that standard error did not take"})
       .end_row();
 }
 
@@ -142,10 +148,10 @@ std::vector<Histogram> poll_gaps(Node& node) {
   std::vector<Histogram> all;
   for (std::size_t worker = 0; worker < node.dataplane().workers(); ++worker) {
     const fastpath::CoreStatus status = node.dataplane().core(worker);
-    all.push_back({status.gap_bounds,
-                   {status.gaps.begin(), status.gaps.end()},
-                   status.all_gaps,
-                   std::pair("core", std::to_string(node.core_id(worker)))});
+    Histogram& gaps = all.emplace_back(status.gap_bounds);
+    std::ranges::copy(status.gaps, gaps.counts.begin());
+    gaps.sum = status.all_gaps;
+    gaps.label = {"core", std::to_string(node.core_id(worker))};
   }
   return all;
 }
@@ -153,7 +159,7 @@ std::vector<Histogram> poll_gaps(Node& node) {
 }  // namespace
 
 void add_node_listings(Commands& commands) {
-  commands.add_listing("port", std::bind_front(show_ports, std::ref(commands.node)));
+  commands.add_listing("port", std::bind_front(show_ports, std::cref(commands)));
   commands.add_listing("core", std::bind_front(show_cores, std::ref(commands.node)));
   commands.add_listing("node", std::bind_front(show_node, std::cref(commands)));
   commands.add_histograms({"pscd_core_poll_gap_seconds", "Time between polls",

@@ -7,14 +7,21 @@
 namespace pscd::control {
 namespace {
 
+std::optional<std::pair<std::string, std::string>> assignment(const std::string& word) {
+  const std::size_t equals = word.find('=');
+  if (equals == word.npos) return std::nullopt;
+  return std::pair(word.substr(0, equals), word.substr(equals + 1));
+}
+
+Request parse_config(Words& words) {
+  PrintConfig request{words.maybe_word("--far-end")};
+  while (request.far_end && !words.done())
+    request.identity.push_back(words.read("KEY=VALUE", assignment));
+  return {request, RequestClass::listing};
+}
+
 Request parse_provision(Provision::Action action, std::string_view kind, bool named, Words& words) {
   Provision request{action, kind, named ? words.name() : ""};
-  const auto assignment = [](const std::string& word) {
-    const std::size_t equals = word.find('=');
-    return equals == word.npos
-               ? std::nullopt
-               : std::optional(std::pair(word.substr(0, equals), word.substr(equals + 1)));
-  };
   if (action == Provision::Action::change)
     request.assignments.push_back(words.read("KEY=VALUE", assignment));
   while (action != Provision::Action::remove && !words.done()) {
@@ -39,6 +46,23 @@ Request parse_capture(Words& words) {
 
 }  // namespace
 
+std::optional<Filter> parse_filter(const std::string& word) {
+  auto sides = word.size() <= longest_pattern ? assignment(word) : std::nullopt;
+  if (!sides) return std::nullopt;
+  const bool negated = sides->first.ends_with('!');
+  if (negated) sides->first.pop_back();
+  if (sides->first.empty()) return std::nullopt;
+  return Filter{lower_case(sides->first), sides->second, negated};
+}
+
+void read_filters(Words& words, std::vector<Filter>& into) {
+  while (auto filter = words.maybe_read(parse_filter)) {
+    if (into.size() == most_filters)
+      throw UsageError("too many filters: the limit is " + std::to_string(most_filters));
+    into.push_back(std::move(*filter));
+  }
+}
+
 std::size_t read_count(Words& words) {
   return words.read("a number above 0", [](const std::string& word) {
     std::size_t count = 0;
@@ -59,13 +83,23 @@ Grammar::Grammar() {
   }
   add_verb("show", [this](Words& words) -> Request {
     const auto [object, whole] = objects_.read(words);
-    const Show show{object, words.maybe()};
-    return {show, show.name ? RequestClass::ordinary : whole};
+    Show show{object, words.maybe()};
+    read_filters(words, show.filters);
+    return {show, show.name && !may_select_many(*show.name) && show.filters.empty()
+                      ? RequestClass::ordinary
+                      : whole};
+  });
+  add_verb("port", [this](Words& words) {
+    std::string port = words.name();
+    return port_actions_.read(words)(std::move(port), words);
   });
 }
 
 void Grammar::add_verb(std::string_view verb, Parser parser) {
   verbs_.add(verb, std::move(parser));
+}
+void Grammar::add_port_action(std::string_view action, PortParser parser) {
+  port_actions_.add(action, std::move(parser));
 }
 void Grammar::add_object(std::string_view object, RequestClass whole) {
   objects_.add(object, {object, whole});
@@ -77,6 +111,11 @@ void Grammar::add_row_kind(std::string_view word, std::string_view kind) {
 void Grammar::add_section(std::string_view kind) {
   row_kinds_.add(kind, kind);
   sections_.push_back(kind);
+}
+
+std::string_view Grammar::kind_for(std::string_view word) const {
+  const auto position = named<std::size_t>(row_kinds_.words, word);
+  return position ? row_kinds_.meanings[*position] : std::string_view();
 }
 
 Request Grammar::parse(std::span<const std::string> words) const {
@@ -109,15 +148,17 @@ void add_node_requests(Grammar& grammar) {
   grammar.add_section("metrics");
   grammar.add_object("core", ordinary);
   grammar.add_object("node", ordinary);
-  grammar.add_verb("port", [](Words& words) {
-    return Request{Mute{words.name(), !words.either("mute", "unmute")}, command};
-  });
+  for (const bool on : {true, false}) {
+    grammar.add_port_action(on ? "mute" : "unmute", [on](std::string port, Words&) {
+      return Request{Mute{std::move(port), on}, command};
+    });
+  }
   grammar.add_verb("log", [](Words& words) { return Request{Log{words.maybe()}, listing}; });
   grammar.add_verb("watch", [](Words&) { return Request{Watch{}, stream}; });
   grammar.add_verb("reload", [](Words& words) {
     return Request{Reload{words.maybe_word("--dry-run")}, listing};
   });
-  grammar.add_verb("config", [](Words&) { return Request{PrintConfig{}, listing}; });
+  grammar.add_verb("config", parse_config);
   grammar.add_verb("capture", parse_capture);
 }
 

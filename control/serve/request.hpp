@@ -29,9 +29,26 @@ struct Request {
   }
 };
 
+// FIELD=VALUE or FIELD!=VALUE.
+struct Filter {
+  std::string field;
+  std::string value;
+  bool negated = false;
+};
+inline constexpr std::size_t longest_pattern = 256;
+inline constexpr std::size_t most_filters = 16;
+std::optional<Filter> parse_filter(const std::string& word);
+// Reads as many as follow.
+void read_filters(Words& words, std::vector<Filter>& into);
+// Whether the word is a pattern or a filter, unless a row has it as its name.
+inline bool may_select_many(std::string_view word) {
+  return word.size() <= longest_pattern && word.find_first_of("*?[=") != word.npos;
+}
+
 struct Show {
   std::string_view object;
   std::optional<std::string> name;
+  std::vector<Filter> filters{};
 };
 struct EndBatch {};
 struct Mute {
@@ -52,7 +69,10 @@ struct Provision {
 struct Reload {
   bool dry_run;
 };
-struct PrintConfig {};
+struct PrintConfig {
+  bool far_end = false;
+  std::vector<std::pair<std::string, std::string>> identity{};  // keys of the far end's [node]
+};
 struct Capture {
   std::string port;
   std::string file;  // the client writes it
@@ -69,12 +89,17 @@ class Grammar {
   Grammar();
   Grammar(const Grammar&) = delete;
   void add_verb(std::string_view verb, Parser parser);
+  // For `port NAME ACTION`.
+  using PortParser = std::function<Request(std::string port, Words&)>;
+  void add_port_action(std::string_view action, PortParser parser);
   // For `show OBJECT [NAME]`. `whole` is the class of the request without a name.
   void add_object(std::string_view object, RequestClass whole = RequestClass::listing);
   // For `add`, `change` and `remove`, where `word` stands for that kind of row.
   void add_row_kind(std::string_view word, std::string_view kind);
   // The same for a section that a node has only one of, and that therefore has no name.
   void add_section(std::string_view kind);
+  // The kind of row that a word stands for, or nothing.
+  std::string_view kind_for(std::string_view word) const;
   Names objects() const { return objects_.words; }
   Names row_kinds() const { return named_; }
   Names sections() const { return sections_; }
@@ -97,6 +122,7 @@ class Grammar {
   };
 
   Choice<Parser> verbs_;
+  Choice<PortParser> port_actions_;
   Choice<std::pair<std::string_view, RequestClass>> objects_;
   Choice<std::string_view> row_kinds_;  // and sections
   std::vector<std::string_view> named_;

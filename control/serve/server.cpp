@@ -19,11 +19,18 @@ bool has_hung_up(Client& client) {
   return poll(&state, 1, 0) > 0;
 }
 
-// Sends new log entries as they come. A client that falls behind by more than the log holds misses
-// some.
-Task follow(Clients& clients, Client& client, const EventLog& log) {
-  for (std::uint64_t next = log.next_sequence(); !has_hung_up(client);) {
-    log.write_since(std::exchange(next, log.next_sequence()), client.output);
+// Sends new log entries, each once no earlier one can come. A client that falls behind by more than
+// the log holds misses some.
+Task follow(Clients& clients, Client& client, Node& node) {
+  std::vector<LogEntry> waiting;
+  for (std::uint64_t next = node.journal().next_sequence(); !has_hung_up(client);) {
+    std::ranges::move(node.journal().since(std::exchange(next, node.journal().next_sequence())),
+                      std::back_inserter(waiting));
+    const auto early = std::stable_partition(
+        waiting.begin(), waiting.end(),
+        [until = node.log().complete_until()](const LogEntry& entry) { return entry.at < until; });
+    write_in_time_order({waiting.begin(), early}, client.output);
+    waiting.erase(waiting.begin(), early);
     co_await clients.send(client);
     co_await pause_for(EventLog::period);
   }
@@ -82,7 +89,7 @@ asio::awaitable<bool> reply_to(Request request, Clients& clients, Client& client
   };
   co_await clients.carry_out(client, streams ? RequestClass::ordinary : request.kind, work);
   if (reply.watch) {
-    co_await follow(clients, client, commands.node.log());
+    co_await follow(clients, client, commands.node);
     co_return false;
   }
   if (reply.capture) co_await capture(clients, client, commands.node, reply.port, *reply.capture);

@@ -13,6 +13,7 @@ using config::Service;
 Instance::Instance(Node& node, protection::Instance& protection)
     : node_(node), protection_(protection), slots_(node.dataplane().workers()) {
   node.join(*this);
+  status_.set_listener([this](const Service& service) { outages_.reconsider(service); });
 }
 
 void Instance::prepare(Change& change) {
@@ -34,6 +35,7 @@ void Instance::prepare(Change& change) {
   }
   warn_of_narrow_ports(change);
   status_.follow(change);
+  outages_.prepare(change);
 }
 
 // A bucket that could not hold the longest frame would never pass it.

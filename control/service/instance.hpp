@@ -4,13 +4,15 @@
 #pragma once
 
 #include "control/protection/instance.hpp"
-#include "control/service/status_signalling.hpp"
+#include "control/service/outages.hpp"
 
 namespace pscd::control::service {
 
 class Instance final : Participant {
  public:
   Instance(Node& node, protection::Instance& protection);
+  // Call it once the domains have been started as they were remembered.
+  void resume() { outages_.resume(); }
 
   // A service whose domain lacks a path is on no worker, and has counted nothing.
   std::vector<fastpath::ServiceStatus> statuses(
@@ -23,14 +25,23 @@ class Instance final : Participant {
   fastpath::Policer policer_of(const config::Service& service) const;
   StatusSignalling& status_signalling() { return status_; }
   const StatusSignalling& status_signalling() const { return status_; }
+  const Outages& outages() const { return outages_; }
 
  private:
   void prepare(Change& change) override;
-  void commit(const Change&) noexcept override { slots_.commit(); }
-  void on_events(std::span<const Event> events) override { status_.take(events); }
+  void commit(const Change& change) noexcept override {
+    slots_.commit();
+    outages_.commit(change);
+  }
+  void on_events(std::span<const Event> events) override {
+    status_.take(events);
+    outages_.take(events);
+  }
   void refresh(bool events_lost) override {
     if (events_lost) status_.announce_all();
+    outages_.refresh(events_lost);
   }
+  void save(bool urgent) override { outages_.save(urgent); }
   void put_service(const config::Service& service, fastpath::Update& update);
   void warn_of_narrow_ports(Change& change) const;
 
@@ -39,8 +50,10 @@ class Instance final : Participant {
   protection::Instance& protection_;
   Slots slots_;
   StatusSignalling status_{node_, protection_.tracker(), slots_};
+  Outages outages_{node_, protection_.tracker(), slots_, status_};
 };
 
 void add_listings(Commands& commands, const Instance& instance);
+void add_history(Commands& commands, const Instance& instance);
 
 }  // namespace pscd::control::service

@@ -1,4 +1,5 @@
 #include "control/model/declare.hpp"
+#include "control/model/mirror.hpp"
 #include "control/service/rows.hpp"
 #include "control/service/vlan_text.hpp"
 #include "engine/describe.hpp"
@@ -44,6 +45,21 @@ void follow_domain_of_service(Row& service, const std::string& name) {
   static_cast<Service&>(service).domain = name;
 }
 
+std::vector<const Row*> rows_under_service(const control::Model& model, const Row& row) {
+  const auto& service = static_cast<const Service&>(row);
+  std::vector<const Row*> rows{model.find<Domain>(service.domain), model.find<Port>(service.port)};
+  for (const Lsp* lsp : control::service::paths_of(model, service)) {
+    if (lsp != nullptr) rows.insert(rows.end(), {lsp, model.find<Port>(lsp->port)});
+  }
+  return rows;
+}
+
+void mirror_service(Row& row, Mirror& mirror) {
+  auto& service = static_cast<Service&>(row);
+  std::swap(service.in_label, service.out_label);
+  mirror.turn_round(service.peer);
+}
+
 bool lacks_its_service(const control::Model& model, const Row& row) {
   const auto& pseudowire = static_cast<const Pseudowire&>(row);
   const auto* service = model.find<Service>(row.name);
@@ -58,9 +74,12 @@ const RowKind Service::row_kind =
         {.name = "service",
          .most_rows = fastpath::most_services,
          .not_in_library = "the host program carries the traffic, so there are no services",
+         .has_defaults = true,
          .may_omit = is_replaced,
          .follow_rename = follow_domain_of_service,
-         .is_subject_of = is_about_service})
+         .is_subject_of = is_about_service,
+         .rests_on = rows_under_service,
+         .mirror = mirror_service})
         .add("name", &Row::name, any_name, required)
         .add("domain", &Service::domain, Text{longest_domain_name}, required_or_replaced)
         .add("lsp", &Service::lsp, any_name)
@@ -89,6 +108,7 @@ const RowKind Service::row_kind =
         .add("status", &Service::status, Boolean{})
         .add("shut_client", &Service::shut_client, Boolean{})
         .add("enabled", &Service::enabled, Boolean{})
+        .add("description", &Service::description, any_description)
         .done();
 
 const RowKind Pseudowire::row_kind = Keys<Pseudowire>({.name = "pseudowire",

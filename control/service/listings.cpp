@@ -1,4 +1,5 @@
 // The listing of services. The names of its fields and metrics are public.
+#include "base/wall_clock.hpp"
 #include "control/service/instance.hpp"
 #include "control/service/vlan_text.hpp"
 
@@ -67,6 +68,8 @@ void show_services(const Model& model, const Instance& instance, const Show& req
                    Listing& out) {
   const auto services = rows_for<config::Service>(model, request);
   const auto statuses = instance.statuses(services);
+  const Ledger& ledger = instance.outages().ledger();
+  const Duration now = unix_time(std::chrono::steady_clock::now());
   for (std::size_t i = 0; i < services.size(); ++i) {
     const config::Service& service = *services[i];
     const fastpath::ServiceStatus& status = statuses[i];
@@ -74,6 +77,7 @@ void show_services(const Model& model, const Instance& instance, const Show& req
     const Labels labels = labels_of(model, service);
     out.column("name", service.name)
         .detail("storage", storage_of(service))
+        .detail("description", description_of(service))
         .detail("enabled", service.enabled, {"enabled", "1 unless it has been disabled"})
         .column("domain", name_or_null(service.domain))
         .detail("lsp", name_or_null(service.lsp))
@@ -92,8 +96,15 @@ void show_services(const Model& model, const Instance& instance, const Show& req
         .detail("burst_bytes", service.police ? Json(instance.policer_of(service).burst) : Json())
         .detail("traffic_class", service.traffic_class)
         .detail("priority", service.priority)
-        .column("rx_packets", status.from_client, {"rx_packets_total", "Frames from the client"})
+        .column("rx_packets", status.from_client.frames,
+                {"rx_packets_total", "Frames from the client"})
         .column("tx_packets", status.to_client.frames, {"tx_packets_total", "Frames to the client"})
+        .detail("rx_bytes", status.from_client.octets, {"rx_bytes_total", "Bytes from the client"})
+        .detail("tx_bytes", status.to_client.octets, {"tx_bytes_total", "Bytes to the client"})
+        .column("unavailable_ms", milliseconds(ledger.unavailable(service.id, now)),
+                {"unavailable_seconds_total", "The time for which it has been down", 1e-3})
+        .detail("outages", ledger.outage_count(service.id),
+                {"outages_total", "Times that it has been down"})
         .detail("drops", drops_of(status.drops), {"drops_total", "Frames dropped", 1, "reason"});
     add_status_fields(model, instance.status_signalling(), service, out);
     add_hitless_fields(service, status.merged, out);
@@ -103,12 +114,30 @@ void show_services(const Model& model, const Instance& instance, const Show& req
   }
 }
 
+// One that has been disabled is not counted as down.
+void count_services(const Model& model, const Instance& instance, Totals& totals) {
+  const auto services = model.all<config::Service>();
+  const auto statuses = instance.statuses(services);
+  std::size_t down = 0;
+  std::size_t disabled = 0;
+  for (std::size_t i = 0; i < services.size(); ++i) {
+    disabled += !services[i]->enabled;
+    if (!services[i]->enabled || instance.why_down(*services[i], statuses[i]).empty()) continue;
+    ++down;
+    if (const Row* domain = model.find<config::Domain>(services[i]->domain))
+      totals.failing.push_back(domain);
+  }
+  totals.fields.update(
+      {{"services", services.size()}, {"services_down", down}, {"services_disabled", disabled}});
+}
+
 }  // namespace
 
 void add_listings(Commands& commands, const Instance& instance) {
   const Model& model = commands.node.model();
   commands.add_listing("service",
                        std::bind_front(show_services, std::cref(model), std::cref(instance)));
+  commands.add_totals(std::bind_front(count_services, std::cref(model), std::cref(instance)));
   commands.add_node_fields(
       [&](Listing& out) { out.column("services", model.count<config::Service>()); });
 }

@@ -13,6 +13,7 @@ struct Service : RowOf<Service> {
   std::string domain;  // exactly one of these two is set
   std::string lsp;
   std::string port;
+  RareText description;
   fastpath::VlanSet vlan;
   std::uint16_t inner_vlan = 0;  // 0: any
   Tag tag = Tag::keep;

@@ -224,6 +224,7 @@ void StatusSignalling::settle(Id service, Entry& entry) {
   }
   const std::uint32_t far = entry.exchange.far();
   if (std::exchange(entry.logged, far) == far) return;
+  listener_(*model_.get<Service>(service));
   log_.note(
       *model_.get<Service>(service),
       far != 0 ? "pseudowire down: " + describe_far_status(far) : "the peer's fault has ended",

@@ -25,6 +25,10 @@ class StatusSignalling {
   // Notes the LSPs that work again and the domains that have switched. Messages may have been lost.
   void take(std::span<const Event> events);
   void announce_all() { announce_all_ = true; }
+  // It is called when the far end reports something new of a service.
+  void set_listener(std::function<void(const config::Service&)> listener) {
+    listener_ = std::move(listener);
+  }
   // Returns the time until the next call.
   Duration tick(Instant now);
 
@@ -65,6 +69,7 @@ class StatusSignalling {
   const protection::Tracker& tracker_;
   const Slots& slots_;
   RateLimitedLog log_;
+  std::function<void(const config::Service&)> listener_;
   std::unordered_map<Id, Entry> entries_;
   std::set<std::pair<Instant, Id>> timers_;
   std::set<Id> stale_;

@@ -50,7 +50,7 @@ void Instance::commit(const Change& change) noexcept {
   }
 }
 
-const LinkState& Instance::link_of(const Row& component) const {
+LinkState Instance::link_of(const Row& component) const {
   const auto* port = as<config::Port>(&component);
   return port != nullptr ? node_.link(*port)
                          : protection_.tracker().link(*as<config::Lsp>(&component));

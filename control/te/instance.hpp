@@ -34,7 +34,7 @@ class Instance final : Participant {
  private:
   void prepare(Change& change) override;
   void commit(const Change& change) noexcept override;
-  const LinkState& link_of(const Row& component) const;
+  LinkState link_of(const Row& component) const;
   bool stands_by(const Row& component) const;
   State of_component(const Row& component) const;
 

@@ -1,3 +1,4 @@
+#include "control/model/mirror.hpp"
 #include "control/te/detail_keys.hpp"
 #include "control/te/topology.hpp"
 
@@ -19,6 +20,17 @@ void fold_in_managed_state(const control::Model& model, Row& row) {
   }
 }
 
+// The far end's ports keep the indexes that they have here, and LMP learns those by itself.
+void mirror_link(Row& row, Mirror& mirror) {
+  auto& link = static_cast<TeLink&>(row);
+  std::swap(link.local_address, link.remote_address);
+  if (link.remote_id != 0)
+    link.local_id = std::exchange(link.remote_id, link.local_id.value_or(link.index));
+  mirror.turn_round(link.lmp_neighbor);
+  if (!std::exchange(link.remote_interfaces, {}).empty())
+    mirror.cautions.insert("remote_interfaces is left out, so the far end learns them by LMP");
+}
+
 }  // namespace
 
 const RowKind TeLink::row_kind =
@@ -26,7 +38,8 @@ const RowKind TeLink::row_kind =
                   .most_rows = 65'536,
                   .index_space = &control::space::if_index,
                   .follow_rename = follow_domain_of_link,
-                  .fit_to_file = fold_in_managed_state})
+                  .fit_to_file = fold_in_managed_state,
+                  .mirror = mirror_link})
         .add("name", &Row::name, any_name, required)
         .add("index", &Row::index, Integer<std::uint32_t>{1, lsp_if_index_base})
         .add("components", &TeLink::components, link_members)

@@ -53,13 +53,15 @@ struct AlarmChanged {
 struct DefectChanged {
   Defect defect;
   bool raised;
-  Defects standing{};  // all of the LSP's defects after this change
+  Defects standing{};         // all of the LSP's defects after this change
+  Instant last_good = never;  // if it is raised: when the LSP was last known to work
 };
 
 // An LSP's BFD session has changed its state.
 struct SessionChanged {
   wire::BfdState state;
   wire::Diagnostic diagnostic;
+  Instant unheard_since = never;  // while the far end reports that it does not hear us
 };
 
 // An LSP's loss or delay is no longer measured.

@@ -10,10 +10,12 @@
 namespace pscd::oam {
 
 // Takes a frame from the LSP's port and writes its headers. Returns where the message of `size`
-// bytes goes, or null if the port has no room.
+// bytes goes, or null if the port has no room or the LSP is silenced.
 inline std::uint8_t* start_message(Outputs& outputs, const LspForwarding& lsp,
                                    wire::Channel channel, std::size_t size,
                                    std::uint8_t traffic_class = wire::oam_traffic_class) {
+  if (lsp.silence.sending) [[unlikely]]
+    return nullptr;
   const std::size_t headers = wire::header_size + wire::tag_size_for(lsp.vlan);
   std::uint8_t* frame = outputs.frame(lsp.port, std::max(headers + size, wire::shortest_frame),
                                       channel == wire::Channel::loss);

@@ -22,6 +22,12 @@ struct Tally {
   }
 };
 
+// The directions in which a drill drops the frames of an LSP.
+struct Silence {
+  bool receiving = false;
+  bool sending = false;
+};
+
 struct alignas(64) LspForwarding {
   static constexpr std::uint32_t no_domain = ~0U;
   static constexpr std::uint32_t shared = no_domain - 1;  // it protects the domains of a 1:n group
@@ -29,6 +35,7 @@ struct alignas(64) LspForwarding {
   bool misconnected = false;  // for services that have no selector to tell them
   std::uint16_t port = 0;
   std::uint16_t vlan = 0;  // `header` leaves the tag out
+  Silence silence{};
   // The DomainTable writes these two: the LSP's role, and the slot of its domain.
   psc::Path path = psc::Path::working;
   std::uint32_t domain = no_domain;

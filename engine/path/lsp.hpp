@@ -38,6 +38,8 @@ struct LspStatus {
   Loss inbound;
   Loss outbound;
   std::optional<Duration> delay;
+  Instant last_good = never;  // these two as in the events
+  Instant unheard_since = never;
 };
 
 }  // namespace pscd::oam

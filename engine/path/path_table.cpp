@@ -153,6 +153,12 @@ void PathTable::indicate(std::uint32_t lsp, Defect defect, bool on, Instant now)
   update(lsp, now);
 }
 
+void PathTable::silence(std::uint32_t lsp, Silence directions, Instant now) {
+  forwarding_[lsp].silence = directions;
+  sessions_.expect_nothing(session_of(lsp));
+  sessions_.mute(session_of(lsp), directions.sending, now);
+}
+
 void PathTable::set_carrier(std::uint16_t port, bool up, Instant now) {
   invariant(port < most_ports, "a port whose carrier changes exists");
   ports_.set_carrier(port, up, now);
@@ -218,8 +224,9 @@ void PathTable::update(std::uint32_t lsp, Instant now) {
   const Defects defects = end_point.collect(session);
   sessions_.hold_down(session_of(lsp), hold_down_reason(defects), now);
   if (end_point.commit(defects, session)) {
-    outputs_.report({now, end_point.config().id,
-                     SessionChanged{session.bfd.state(), session.bfd.diagnostic()}});
+    outputs_.report(
+        {now, end_point.config().id,
+         SessionChanged{session.bfd.state(), session.bfd.diagnostic(), unheard_since(lsp, now)}});
     if (session.up()) listener_->session_came_up(lsp, now);
   }
   if (const Instant next = end_point.next_deadline(); next < timers_.at(lsp))
@@ -244,13 +251,38 @@ void PathTable::report_defects(std::uint32_t lsp, Defects before, Instant now) {
       const auto defect = static_cast<Defect>(bit);
       if (defects.has(defect) != raised || before.has(defect) == raised) continue;
       standing.set(defect, raised);
-      outputs_.report({now, end_point.config().id, DefectChanged{defect, raised, standing}});
+      outputs_.report({now, end_point.config().id,
+                       DefectChanged{defect, raised, standing,
+                                     raised ? last_good(lsp, {defect}, now) : never}});
     }
   }
 }
 
-LspStatus PathTable::status(std::uint32_t lsp) const {
-  return end_points_[lsp].status(sessions_[session_of(lsp)], forwarding_[lsp].counts());
+// A defect that a message or the operator reports has no earlier time than that of the report.
+Instant PathTable::last_good(std::uint32_t lsp, Defects defects, Instant now) const {
+  Instant earliest = now;
+  if (defects.has(Defect::loss_of_continuity))
+    earliest = sessions_.last_heard(session_of(lsp), now);
+  if (defects.has(Defect::section_failure)) earliest = std::min(earliest, section(lsp).last_good);
+  if (defects.has(Defect::carrier_loss))
+    earliest = std::min(earliest, ports_.carrier_lost_at(forwarding_[lsp].port));
+  return earliest;
+}
+
+// The far end's defect may be left from before our session was ever up, and then it says nothing.
+Instant PathTable::unheard_since(std::uint32_t lsp, Instant now) const {
+  const Session& session = sessions_[session_of(lsp)];
+  if (!session.enabled || session.fell_at == Instant::min() || !session.bfd.remote_defect())
+    return never;
+  return sessions_.last_heard(session_of(lsp), now);
+}
+
+LspStatus PathTable::status(std::uint32_t lsp, Instant now) const {
+  LspStatus status = end_points_[lsp].status(sessions_[session_of(lsp)], forwarding_[lsp].counts());
+  if (now == never) return status;
+  if (signal_fail(status.defects)) status.last_good = last_good(lsp, status.defects, now);
+  status.unheard_since = unheard_since(lsp, now);
+  return status;
 }
 
 }  // namespace pscd::oam

@@ -60,6 +60,8 @@ class PathTable final : SessionListener {
   Drop receive(std::uint32_t lsp, std::uint16_t port, wire::Channel channel, wire::Bytes message,
                Instant now);
   void indicate(std::uint32_t lsp, Defect defect, bool on, Instant now);
+  // Drops the LSP's frames as a cut would, and tells nobody. The data path does its own part.
+  void silence(std::uint32_t lsp, Silence directions, Instant now);
   // The LSPs of the port follow in later calls of poll().
   void set_carrier(std::uint16_t port, bool up, Instant now);
   void set_section(std::uint16_t port, const SectionState& state, Instant now) {
@@ -95,7 +97,8 @@ class PathTable final : SessionListener {
   LspForwarding& forwarding(std::uint32_t lsp) { return forwarding_[lsp]; }
   const LspForwarding& forwarding(std::uint32_t lsp) const { return forwarding_[lsp]; }
   std::span<const LspForwarding> all_forwarding() const { return forwarding_; }
-  LspStatus status(std::uint32_t lsp) const;
+  // Without the time, it does not say since when the LSP has been failing.
+  LspStatus status(std::uint32_t lsp, Instant now = never) const;
   // Prefetches what forwarding() reads for a slot, and what defects() reads for it and its
   // neighbour.
   void prefetch(std::uint32_t lsp) const {
@@ -114,6 +117,8 @@ class PathTable final : SessionListener {
   void connect(std::uint32_t lsp, const LspConfig& config);
   void update(std::uint32_t lsp, Instant now);
   void report_defects(std::uint32_t lsp, Defects before, Instant now);
+  Instant last_good(std::uint32_t lsp, Defects defects, Instant now) const;
+  Instant unheard_since(std::uint32_t lsp, Instant now) const;
   void follow_sources(std::uint32_t lsp, Instant now);
   void send_each_second(std::uint32_t lsp, Instant now);
   Drop receive_measurement(std::uint32_t lsp, wire::Channel channel, wire::Bytes bytes,

@@ -24,7 +24,9 @@ class PortConditions {
   };
 
   explicit PortConditions(std::size_t capacity)
-      : sources_(most_ports, capacity), arrivals_(most_ports, capacity) {}
+      : sources_(most_ports, capacity), arrivals_(most_ports, capacity) {
+    carrier_lost_.fill(never);
+  }
 
   void subscribe(std::uint32_t lsp, std::uint16_t port) {
     for (DefectSources* each : {&sources_, &arrivals_}) each->subscribe(lsp, {port});
@@ -34,7 +36,7 @@ class PortConditions {
   }
 
   void set_carrier(std::uint16_t port, bool up, Instant now) {
-    carrier_lost_[port] = !up;
+    carrier_lost_[port] = up ? never : std::min(carrier_lost_[port], now);
     add_up(port, now);
     // A link's first `up` changes no defect, but its sessions must still be told to send.
     if (up) sources_.announce({port}, now);
@@ -61,6 +63,7 @@ class PortConditions {
 
   Defects defects_of(std::uint32_t lsp) const { return sources_.defects_of(lsp); }
   const Section& section(std::uint16_t port) const { return sections_[port]; }
+  Instant carrier_lost_at(std::uint16_t port) const { return carrier_lost_[port]; }
   // A bit for each port whose section is mis-connected.
   std::uint32_t misconnected() const { return misconnected_; }
 
@@ -77,13 +80,13 @@ class PortConditions {
  private:
   void add_up(std::uint16_t port, Instant now) {
     Defects defects = sections_[port].defects();
-    defects.set(Defect::carrier_loss, carrier_lost_[port]);
+    defects.set(Defect::carrier_loss, carrier_lost_[port] != never);
     sources_.set({port}, defects, now);
   }
 
   DefectSources sources_;
   DefectSources arrivals_;  // they report no defect, and only announce
-  std::array<bool, most_ports> carrier_lost_{};
+  std::array<Instant, most_ports> carrier_lost_;
   std::array<Section, most_ports> sections_{};
   std::uint32_t misconnected_ = 0;
 };

@@ -27,6 +27,7 @@ struct SectionState {
   std::uint8_t handshakes = 0;
   std::uint32_t far_node = 0;  // the neighbour's Node_ID, once it is known
   std::uint64_t failures = 0;
+  Instant last_good = never;  // before the check last left the Up state, if it has
 
   Defects defects() const {
     Defects sum;

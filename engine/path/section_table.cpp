@@ -149,6 +149,8 @@ void SectionTable::session_changed(SessionId id, Instant now) {
   Entry& entry = entries_[id.value];
   const Session& session = sessions_[id];
   if (session.bfd.switched_off()) sessions_.forgive(id);
+  if (entry.up && !session.up()) entry.state.last_good = sessions_.last_heard(id, now);
+  if (session.bfd.switched_off()) entry.state.last_good = never;
   // A far end that has just come up learns at once whom it is joined to.
   if (!std::exchange(entry.up, session.up()) && session.up()) {
     entry.next_verification = now;

@@ -227,7 +227,8 @@ DomainStatus Domain::status() const {
           .history = history_,
           .no_responses = alarms_.no_responses(),
           .timeouts = alarms_.timeouts(),
-          .orders = restart_state(machine_).orders};
+          .orders = restart_state(machine_).orders,
+          .last_move = move_.reported()};
 }
 
 // Acts on whatever the last input changed. `trigger` is the cause of a switch to a state that no
@@ -276,12 +277,13 @@ void Domain::switch_over(Instant now, Cause trigger, Instant detected) {
   cause.remote |= cause.input == Input::WTR || cause.input == Input::DNR;
   const bool own_defect = !cause.remote && is_defect(cause.input);
   // It is made in place. Copying what has just been written would stall on the stores before it.
-  SwitchedOver& report = unreported_.emplace();
+  SwitchedOver& report = move_.event;
+  move_.made = move_.unreported = true;
   report.detected = detected;
   report.confirmed = never;
   report.to = machine_.selector();
   report.cause = cause;
-  if (own_defect) report.defects = defects_.of(active_);
+  report.defects = own_defect ? defects_.of(active_) : Defects{};
   handover_ends_ = sent_once_ && !is_defect(cause.input) ? now + longest_handover : never;
   history_.record_departure(std::exchange(active_, machine_.selector()), now);
   defects_.switched_over(now);
@@ -298,19 +300,18 @@ void Domain::watch_for_response(Instant now) {
   const bool expected = machine_.bidirectional() && config_.enabled;
   const bool agreed = paths_agree();
   if (!expected || agreed) alarms_.set(Alarm::no_response, false, now, reporter());
-  if (!expected || (agreed && (just_received_ || !unreported_))) {
+  if (!expected || (agreed && (just_received_ || !move_.unreported))) {
     response_due_ = never;
     report_switchover(expected ? now : never);
-  } else if (response_due_ == never && (unreported_ || !alarms_.has(Alarm::no_response))) {
+  } else if (response_due_ == never && (move_.unreported || !alarms_.has(Alarm::no_response))) {
     response_due_ = now + 50ms;
   }
 }
 
 void Domain::report_switchover(Instant confirmed) {
-  if (!unreported_) return;
-  unreported_->confirmed = confirmed;
-  reporter()(history_.since, *unreported_);
-  unreported_.reset();
+  if (!std::exchange(move_.unreported, false)) return;
+  move_.event.confirmed = confirmed;
+  reporter()(history_.since, move_.event);
 }
 
 }  // namespace pscd::psc

@@ -45,6 +45,7 @@ class Domain {
   bool is_postponed() const { return sends() && next_message_ == never; }
 
   Instant next_deadline() const;
+  const DomainConfig& config() const { return config_; }
   const Machine& machine() const { return machine_; }
   Defects defects(Path path) const { return defects_.of(path); }
   const History& history() const { return history_; }
@@ -90,7 +91,7 @@ class Domain {
   Instant wtr_ends_ = never;
   Instant response_due_ = never;
   Instant handover_ends_ = never;
-  std::optional<SwitchedOver> unreported_;  // a switchover that the far end has yet to confirm
+  LastMove move_;
 
   History history_;
   DomainConfig config_;

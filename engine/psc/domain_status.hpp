@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "base/time.hpp"
-#include "engine/common/terms.hpp"
+#include "engine/common/event.hpp"
 
 namespace pscd::psc {
 
@@ -24,6 +24,18 @@ struct History {
   }
   std::uint32_t switchovers() const { return departures[0] + departures[1]; }
   Instant last_switch() const { return switchovers() == 0 ? never : since; }
+};
+
+// A domain's last switchover. It is reported once the far end has confirmed it, and is kept in case
+// that event is lost.
+struct LastMove {
+  std::optional<SwitchedOver> reported() const {
+    return made && !unreported ? std::optional(event) : std::nullopt;
+  }
+
+  SwitchedOver event{};
+  bool made = false;
+  bool unreported = false;
 };
 
 struct DomainStatus {
@@ -46,6 +58,8 @@ struct DomainStatus {
   // it.
   std::uint8_t holder = 0;
   bool waiting = false;
+  // The event of the switchover at `last_switch`, once that has been reported.
+  std::optional<SwitchedOver> last_move{};
 };
 
 }  // namespace pscd::psc

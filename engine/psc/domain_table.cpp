@@ -1,6 +1,7 @@
 #include "engine/psc/domain_table.hpp"
 
 #include "engine/path/channel.hpp"
+#include "engine/psc/requests.hpp"
 
 namespace pscd::psc {
 
@@ -297,7 +298,7 @@ inline Selector DomainTable::selector_of(std::uint32_t slot) const {
        .bridges_both = machine.bridges(other(machine.selector())),
        .sends_once = domain.sends_once(),
        .handing_over = domain.handing_over(),
-       .locked_out = machine.state() == State::UA_LO_L || machine.state() == State::UA_LO_R,
+       .locked_out = is_locked_out(machine.state()),
        .defects = {domain.defects(Path::working), domain.defects(Path::protection)}});
 }
 

@@ -50,6 +50,14 @@ class DomainTable final : oam::PathListener {
   }
 
   const Domain& operator[](std::uint32_t slot) const { return entries_[slot].domain; }
+  const DomainConfig& config(std::uint32_t slot) const {
+    return groups_.has(slot) ? groups_.config(slot) : (*this)[slot].config();
+  }
+  // The domain that an LSP serves, or LspForwarding::no_domain. `member` counts on a shared LSP.
+  std::uint32_t domain_on(std::uint32_t lsp, std::uint8_t member) const {
+    const std::uint32_t slot = paths_.forwarding(lsp).domain;
+    return slot == LspForwarding::shared ? groups_.slot_of(lsp, member) : slot;
+  }
   bool has_both_lsps(std::uint32_t slot) const;
   std::uint32_t lsp_of(std::uint32_t slot, Path path) const {
     return entries_[slot].lsps[ordinal(path)];

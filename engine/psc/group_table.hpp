@@ -27,7 +27,13 @@ class GroupTable {
   // These take the shared LSP.
   void repeat(std::uint32_t lsp, Instant now);
   void protection_heard(std::uint32_t lsp, oam::Arrival arrival, Instant now);
+  // The slot of the member with that number, or LspForwarding::no_domain.
+  std::uint32_t slot_of(std::uint32_t lsp, MemberNumber number) const {
+    const Group& group = groups_[group_of_[lsp] - 1];
+    return group.members.has(number) ? group.slots[number] : LspForwarding::no_domain;
+  }
 
+  const DomainConfig& config(std::uint32_t slot) const { return places_[slot].member->config; }
   Verdict command(std::uint32_t slot, Command command, Instant now);
   Verdict rehearse(std::uint32_t slot, Command command) const;
   DomainStatus status(std::uint32_t slot) const;

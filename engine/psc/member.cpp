@@ -35,7 +35,9 @@ void Member::follow(const Arbiter& arbiter, const DefectGate& protection, Cause 
     const bool own_defect = !cause.remote && is_defect(cause.input) && !left.defects.empty();
     const Instant detected =
         own_defect ? std::clamp(left.detected, std::min(history_.since, now), now) : now;
-    unreported_ = {detected, never, restart.active, cause, own_defect ? left.defects : Defects{}};
+    move_ = {{detected, never, restart.active, cause, own_defect ? left.defects : Defects{}},
+             true,
+             true};
     handover_ends_ = sent_once_ && !is_defect(cause.input) ? now + longest_handover : never;
     history_.record_departure(std::exchange(active_, restart.active), now);
   }
@@ -43,10 +45,9 @@ void Member::follow(const Arbiter& arbiter, const DefectGate& protection, Cause 
 }
 
 void Member::report_switchover(Instant confirmed) {
-  if (!unreported_) return;
-  unreported_->confirmed = confirmed;
-  reporter()(history_.since, *unreported_);
-  unreported_.reset();
+  if (!std::exchange(move_.unreported, false)) return;
+  move_.event.confirmed = confirmed;
+  reporter()(history_.since, move_.event);
 }
 
 void Member::expire(Instant now) {
@@ -78,7 +79,8 @@ DomainStatus Member::status(const Arbiter& arbiter) const {
           .timeouts = alarms_.timeouts(),
           .orders = orders_,
           .holder = arbiter.holder(),
-          .waiting = arbiter.waits(number())};
+          .waiting = arbiter.waits(number()),
+          .last_move = move_.reported()};
 }
 
 }  // namespace pscd::psc

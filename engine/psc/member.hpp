@@ -56,7 +56,7 @@ class Member {
 
   MemberNumber number() const { return config.member; }
   Path active() const { return active_; }
-  bool awaits_confirmation() const { return unreported_.has_value(); }
+  bool awaits_confirmation() const { return move_.unreported; }
   Selector selector(const Arbiter& arbiter, Defects protection) const;
   // Without the two messages and the end of the wait, which the group has.
   DomainStatus status(const Arbiter& arbiter) const;
@@ -78,7 +78,7 @@ class Member {
   bool sent_once_ = true;
   AlarmMonitor alarms_;
   Instant handover_ends_ = never;
-  std::optional<SwitchedOver> unreported_;
+  LastMove move_;
   History history_;
   EventSink* events_;
 };

@@ -25,6 +25,9 @@ namespace pscd::psc {
   }
 }
 
+constexpr bool is_locked_out(State state) {
+  return state == State::UA_LO_L || state == State::UA_LO_R;
+}
 constexpr bool is_degrade(Input input) { return input == Input::SD_W || input == Input::SD_P; }
 constexpr bool is_defect(Input input) {
   return input == Input::SF_W || input == Input::SF_P || is_degrade(input);

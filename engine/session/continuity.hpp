@@ -69,6 +69,9 @@ class Continuity {
   bool lost() const { return lost_; }
   // The far end says that it does not hear us properly (RDI). That is its signal fail, not ours.
   bool remote_defect() const;
+  bool far_end_timed_out() const {
+    return remote_defect() && remote_.diagnostic == wire::Diagnostic::detection_expired;
+  }
 
  private:
   std::uint32_t advertised_us() const;

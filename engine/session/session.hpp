@@ -36,6 +36,7 @@ struct SessionConfig {
 struct alignas(64) Session {
   Continuity bfd;
   bool enabled = false;
+  bool muted = false;                // it sends nothing
   bool was_up = false;               // before the last input
   Duration agreed_detection_time{};  // from when it last ran at its agreed rate
   Instant fell_at = Instant::min();  // when it last left the Up state, on the detection clock

@@ -96,6 +96,21 @@ void SessionTable::send_by(SessionId id, Instant when) {
   if (sessions_[id.value].enabled) transmitter_.send_by(id.value, when);
 }
 
+void SessionTable::mute(SessionId id, bool on, Instant now) {
+  sessions_[id.value].muted = on;
+  transmitter_.invalidate(id.value);
+  if (!on) send_by(id, now);
+}
+
+Instant SessionTable::last_heard(SessionId id, Instant now) const {
+  const Session& session = sessions_[id.value];
+  const bool lost = session.bfd.lost();
+  if (lost && detector_.timed_out_slowly(id.value)) return now - startup_detection_time;
+  if (session.fell_at == Instant::min()) return now;
+  const Instant fell = std::min(clock_.real(session.fell_at), now);
+  return lost || session.bfd.far_end_timed_out() ? fell - session.agreed_detection_time : fell;
+}
+
 void SessionTable::retry_handshake(SessionId id, Instant now) {
   Continuity& bfd = sessions_[id.value].bfd;
   bfd.forget_far_end();

@@ -33,6 +33,9 @@ class SessionTable {
     follow_state(id, now);
   }
   void forgive(SessionId id) { sessions_[id.value].bfd.forgive(); }
+  // Until the next packet that receive() is given, receive_heartbeat() takes none.
+  void expect_nothing(SessionId id) { detector_.expect_nothing(id.value); }
+  void mute(SessionId id, bool on, Instant now);
   // Siblings are two sessions to one far end. When one times out, overdue() is up to date for the
   // other, although its packets come through another port.
   void set_sibling(SessionId id, std::optional<SessionId> sibling) {
@@ -91,6 +94,9 @@ class SessionTable {
   std::uint16_t port(SessionId id) const { return detector_.port(id.value); }
   // Whether a packet has been missed, although the detection time has not passed yet.
   bool overdue(SessionId id) const { return detector_.overdue(id.value); }
+  // For a session that has left the Up state: when the last packet came before it timed out, or
+  // before the far end did. Otherwise it is when it left.
+  Instant last_heard(SessionId id, Instant now) const;
   // For what overdue() and state() read.
   void prefetch(SessionId id) const {
     detector_.prefetch(id.value);

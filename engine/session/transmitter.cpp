@@ -131,6 +131,7 @@ void Transmitter::send_waiting_block(std::uint16_t port, Batch& batch) {
 Instant Transmitter::send_new_packet(std::uint32_t id, std::span<Session> sessions, Instant now) {
   if (id + lsps_ahead < sessions.size()) prefetch_to_read(&sessions[id + lsps_ahead]);
   packet_invariant(sessions[id].enabled, "a disabled session sends nothing");
+  if (sessions[id].muted) return never;
   Continuity& bfd = sessions[id].bfd;
   const auto interval = bfd.transmit_interval();
   if (!interval && !bfd.urgent()) return never;

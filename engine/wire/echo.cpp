@@ -28,11 +28,6 @@ constexpr std::uint8_t no_ip = 5;  // an address type
 constexpr std::uint16_t label_stack_sub_tlv = 2;
 constexpr std::uint8_t static_protocol = 1;
 
-// pscd has no enterprise number of its own. This is the one that RFC 5612 sets aside for examples,
-// so a second word tells pscd's use of it from any other.
-constexpr std::uint32_t enterprise = 32473;
-constexpr std::uint32_t signature = 0x7073'6364;  // "pscd"
-
 // Calls `take(type, value)` for each TLV. False if one is cut short, or if `take` says so.
 bool read_tlvs(Bytes from, const auto& take) {
   OctetReader in(from);
@@ -106,7 +101,7 @@ void write_downstream(OctetWriter& out, const Downstream& mapping) {
 // Another vendor's TLV of this type is passed over, as is one that is damaged.
 void read_report(Bytes value, Echo& echo) {
   OctetReader in(value);
-  if (in.u32() != enterprise || in.u32() != signature) return;
+  if (in.u32() != pscd_enterprise || in.u32() != pscd_signature) return;
   const std::uint8_t flags = in.u8();
   const auto text = [&] {
     const Bytes bytes = in.take(in.u8());
@@ -121,7 +116,7 @@ void read_report(Bytes value, Echo& echo) {
 
 void write_report(OctetWriter& out, const RowReport& row, std::uint32_t held_ns) {
   OctetWriter value;
-  value.u32(enterprise).u32(signature);
+  value.u32(pscd_enterprise).u32(pscd_signature);
   value.u8((row.control_word ? 1U : 0U) | (row.blocked ? 2U : 0U) | (row.has_namesake ? 4U : 0U) |
            (row.not_selected ? 8U : 0U));
   for (const std::string* text : {&row.name, &row.route}) {

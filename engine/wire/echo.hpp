@@ -11,6 +11,11 @@
 
 namespace pscd::wire {
 
+// pscd has no enterprise number of its own. This is the one that RFC 5612 sets aside for examples,
+// so a second word tells pscd's use of it from any other.
+inline constexpr std::uint32_t pscd_enterprise = 32473;
+inline constexpr std::uint32_t pscd_signature = 0x7073'6364;  // "pscd"
+
 // RFC 8029 section 3.1.
 enum class ReturnCode : std::uint8_t {
   none = 0,

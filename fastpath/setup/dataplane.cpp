@@ -35,6 +35,17 @@ struct Dataplane::State {
     return std::move(*statuses);
   }
 
+  std::vector<psc::Verdict> judge_each(std::vector<Order> orders, auto judge) {
+    const auto own = std::make_shared<const std::vector<Order>>(std::move(orders));
+    const auto verdicts = std::make_shared<std::vector<psc::Verdict>>(own->size());
+    const auto step = [=](Worker& worker, std::size_t i, auto, Instant now) {
+      (*verdicts)[i] = judge(worker.shard(), (*own)[i], now);
+    };
+    for (WorkerJob& job : jobs_for(*own, step))
+      jobs.run(job.worker, job.count, std::move(job.step));
+    return std::move(*verdicts);
+  }
+
   template <typename Answer>
   Answer ask(std::size_t worker, auto question) {
     const auto answer = std::make_shared<Answer>();
@@ -117,15 +128,29 @@ void Dataplane::commit(PreparedUpdate prepared) noexcept {
   state_->jobs.submit(std::move(prepared.contents->batch));
 }
 
-psc::Verdict Dataplane::rehearse(Place domain, psc::Command command) {
-  return state_->ask<psc::Verdict>(domain.worker, [=](Worker& worker, Instant) {
-    return worker.shard().rehearse(domain.slot, command);
+std::vector<psc::Verdict> Dataplane::command(std::vector<Order> orders) {
+  return state_->judge_each(std::move(orders), [](Shard& shard, const Order& order, Instant now) {
+    if (order.after_clear) shard.command(order.place.slot, psc::Command::clear, now);
+    return shard.command(order.place.slot, order.command, now);
   });
 }
 
-psc::Verdict Dataplane::command(Place domain, psc::Command command) {
-  return state_->ask<psc::Verdict>(domain.worker, [=](Worker& worker, Instant now) {
-    return worker.shard().command(domain.slot, command, now);
+std::vector<psc::Verdict> Dataplane::rehearse(std::vector<Order> orders) {
+  return state_->judge_each(std::move(orders), [](Shard& shard, const Order& order, Instant) {
+    return shard.rehearse(order.place.slot, order.command);
+  });
+}
+
+void Dataplane::start_drill(std::size_t worker, const drill::Plan& plan) {
+  state_->jobs.run(worker, 1, [=](Worker& own, std::size_t, Instant now) {
+    own.shard().start_drill(plan, now);
+  });
+}
+
+drill::Report Dataplane::drill_report(std::size_t worker, bool stop) {
+  return state_->ask<drill::Report>(worker, [=](Worker& own, Instant now) {
+    if (stop) own.shard().stop_drill(now);
+    return own.shard().drill_report();
   });
 }
 
@@ -202,6 +227,10 @@ bool Dataplane::held_down(std::size_t port) const {
   return open && open->held_down;
 }
 
+bool Dataplane::muted(std::size_t port) const {
+  return state_->ports.muted(static_cast<PortId>(port));
+}
+
 void Dataplane::mute(std::size_t port, bool on) {
   expect_running();
   state_->ports.mute(static_cast<PortId>(port), on);
@@ -214,9 +243,9 @@ std::vector<psc::DomainStatus> Dataplane::domains(std::span<const Place> places)
 }
 
 std::vector<LspSnapshot> Dataplane::lsps(std::span<const Place> places) {
-  return state_->read_each<LspSnapshot>(places, [](Worker& worker, auto slot, Instant) {
+  return state_->read_each<LspSnapshot>(places, [](Worker& worker, auto slot, Instant now) {
     const LspForwarding& forwarding = worker.shard().forwarding(slot);
-    return LspSnapshot{worker.shard().lsp_status(slot), forwarding.sent, forwarding.received};
+    return LspSnapshot{worker.shard().lsp_status(slot, now), forwarding.sent, forwarding.received};
   });
 }
 

@@ -66,16 +66,25 @@ class Dataplane {
   // Allocates nothing. No other update may have been committed since this one was prepared.
   void commit(PreparedUpdate prepared) noexcept;  // queued
 
-  // If the worker sticks in the middle of one of these, it takes effect when the worker runs again.
-  psc::Verdict command(Place domain, psc::Command command);
+  struct Order {
+    Place place;  // of a domain
+    psc::Command command;
+    bool after_clear = false;  // no frame is forwarded between that clear and the command
+  };
+  // If a worker sticks in the middle of one of these, it takes effect when the worker runs again.
+  // The orders for the workers before it have been carried out.
+  std::vector<psc::Verdict> command(std::vector<Order> orders);
   void indicate(Place lsp, Defect defect, bool on);
   void indicate(std::span<const Place> lsps, Defect defect, bool on);  // queued
-  psc::Verdict rehearse(Place domain, psc::Command command);
+  std::vector<psc::Verdict> rehearse(std::vector<Order> orders);
+  void start_drill(std::size_t worker, const drill::Plan& plan);
+  drill::Report drill_report(std::size_t worker, bool stop = false);
   void mute(std::size_t port, bool on);
   // Takes a port's link down, so that its far end sees it fail, or brings it up. Returns why that
   // could not be done, or nothing.
   std::string set_link(std::size_t port, bool up);
   bool held_down(std::size_t port) const;
+  bool muted(std::size_t port) const;
 
   // Sends frames for the slow path. They are sent as OAM is, and are lost if there is no room or
   // the worker is stuck.

@@ -23,6 +23,7 @@ class PortRoster {
   // Attaches the ports that have opened, and detaches those that have failed.
   void follow();
   void mute(PortId id, bool on);
+  bool muted(PortId id) const { return records_[id].muted; }
   // The settings last while the device comes and goes.
   void apply(PortId id, const PortSettings& settings) noexcept;
 

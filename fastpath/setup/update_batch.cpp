@@ -103,11 +103,11 @@ Batch prepare_batch(const std::shared_ptr<const Update>& update, TableWriter& wr
       jobs_for(update->removed_domains, [](Worker& worker, std::size_t, auto slot, Instant now) {
         worker.shard().remove_domain(slot, now);
       }));
-  batch.add(jobs_for(update->removed_lsps,
-                     [&tables, removed_labels](Worker& worker, std::size_t i, auto slot, Instant) {
-                       tables.set((*removed_labels)[i], {});
-                       worker.shard().remove_lsp(slot);
-                     }));
+  batch.add(jobs_for(update->removed_lsps, [&tables, removed_labels](Worker& worker, std::size_t i,
+                                                                     auto slot, Instant now) {
+    tables.set((*removed_labels)[i], {});
+    worker.shard().remove_lsp(slot, now);
+  }));
 
   batch.add_action([changes] {
     for (const auto& change : changes->before_lsps) change->commit();

@@ -63,7 +63,7 @@ void Forwarder::put_service(std::uint32_t slot, const ServiceSpec& spec, Instant
   if (service.hitless() && spec.hitless) {
     context_.merges.change(slot, *spec.hitless, now);
   } else if (spec.hitless) {
-    context_.merges.add(slot, spec.id, *spec.hitless, service.counters.to_client.frames > 0, now);
+    context_.merges.add(slot, spec.id, *spec.hitless, service.to_client.frames > 0, now);
   } else if (service.hitless()) {
     ending = end_merge(slot, now);
   }
@@ -88,19 +88,22 @@ std::optional<merge::Ending> Forwarder::end_merge(std::uint32_t slot, Instant no
 
 void Forwarder::remove_service(std::uint32_t slot, Instant now) {
   put_service(slot, {.blocked = true}, now);
-  context_.services[slot].counters = {};
+  context_.services[slot].from_client = {};
+  context_.services[slot].to_client = {};
   context_.extras[slot] = {};
 }
 
 ServiceStatus Forwarder::status(std::uint32_t slot, Instant now) {
   const ServiceState& service = context_.services[slot];
   const ServiceDrops& drops = context_.extras[slot].drops;
-  if (!service.hitless()) return {service.counters, drops};
+  ServiceCounters counters{context_.extras[slot].from_client, service.to_client};
+  counters.from_client += service.from_client.tally();
+  if (!service.hitless()) return {counters, drops};
   const Selector selector = context_.shard.selector(service.domain);
   const auto stands_by = [&](psc::Path path) {
     return selector.has(Selector::merged, path) && !selector.selects(path);
   };
-  return {service.counters, drops, context_.merges.status(slot, now),
+  return {counters, drops, context_.merges.status(slot, now),
           std::ranges::any_of(psc::both_paths, stands_by)};
 }
 
@@ -218,7 +221,8 @@ std::pair<PortId, Drop> Forwarder::from_host(Frame frame, std::uint32_t lsp_slot
                                                 now));
   }
   LspForwarding& lsp = context_.shard.forwarding(slot);
-  if (lsp.port != frame->port || lsp.vlan != vlan) [[unlikely]] {
+  if (lsp.port != frame->port || lsp.vlan != vlan || lsp.silence.receiving) [[unlikely]] {
+    if (lsp.silence.receiving) return Verdict::drop(Drop::muted);
     if (lsp.port != frame->port) return Verdict::drop(Drop::wrong_port);
     if (!hides_tag(context_, frame, vlan)) return Verdict::drop(Drop::wrong_vlan);
   }

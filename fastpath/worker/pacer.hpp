@@ -35,6 +35,10 @@ class Pacer {
     std::size_t bucket = 0;
     while (bucket < CoreStatus::gap_bounds.size() && gap > CoreStatus::gap_bounds[bucket]) ++bucket;
     gaps_[bucket] = gaps_[bucket] + 1;
+    if (gap < CoreStatus::shortest_long_pause) [[likely]]
+      return;
+    long_pause_ = gap;
+    long_pause_ended_.store(now, std::memory_order_release);
   }
 
   // Ends a pass. Returns how long to sleep.
@@ -64,6 +68,8 @@ class Pacer {
     status.last_pass = pass_began_;
     status.longest_gap = longest_gap_;
     status.all_gaps = all_gaps_;
+    status.long_pause_ended = long_pause_ended_.load(std::memory_order_acquire);
+    status.long_pause = long_pause_;
     std::ranges::copy(gaps_, status.gaps.begin());
     return status;
   }
@@ -103,6 +109,8 @@ class Pacer {
   Published<float> load_;
   Published<Duration> longest_gap_;
   Published<Duration> all_gaps_;
+  Published<Duration> long_pause_;
+  std::atomic<Instant> long_pause_ended_{};
   std::array<Published<std::uint64_t>, CoreStatus::gap_bounds.size() + 1> gaps_;
 };
 

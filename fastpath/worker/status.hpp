@@ -19,6 +19,10 @@ struct CoreStatus {
   Instant last_pass;
   Duration longest_gap{};
   Duration all_gaps{};
+  // The last gap that was so long that it counts as an outage.
+  static constexpr Duration shortest_long_pause = 500ms;
+  Duration long_pause{};
+  Instant long_pause_ended;
   std::array<std::uint64_t, gap_bounds.size() + 1> gaps{};
   std::uint64_t events_dropped = 0;
 };

@@ -24,15 +24,19 @@ class InProcessNode {
 
   // `rows` is a configuration without its [node] section. It has three ports, the client port last.
   explicit InProcessNode(const std::string& rows) {
-    std::ofstream(state_.folder + "/a.toml")
-        << "[node]\nname = 'a'\nid = '192.0.2.1'\nstate_dir = '" << state_.folder << "'\n"
-        << rows;
+    write_file(rows);
     restart();
     logger().sinks().push_back(std::make_shared<spdlog::sinks::ostream_sink_mt>(log_));
   }
   ~InProcessNode() {
     running_.reset();
     logger().sinks().pop_back();
+  }
+
+  void write_file(const std::string& rows) const {
+    std::ofstream(state_.folder + "/a.toml")
+        << "[node]\nname = 'a'\nid = '192.0.2.1'\nstate_dir = '" << state_.folder << "'\n"
+        << rows;
   }
 
   // The old node gets no chance to write anything, as if it had been killed.
@@ -43,8 +47,11 @@ class InProcessNode {
 
   // The reply to one line of the control socket. Wrong usage is thrown as a UsageError.
   Lines reply_to(std::string_view line) {
-    std::istringstream text(
-        running_->assembly.commands.execute(control::grammar().parse_line(line)).lines);
+    const control::Reply reply =
+        running_->assembly.commands.execute(control::grammar().parse_line(line));
+    std::optional<std::string> whole = reply.later ? reply.later() : reply.lines;
+    while (!whole) whole = reply.later();
+    std::istringstream text(*whole);
     Lines lines;
     for (std::string each; std::getline(text, each);) lines.push_back(nlohmann::json::parse(each));
     return lines;

@@ -36,6 +36,7 @@ engine_tests = executable('engine_tests',
     'wire/label_stack_test.cpp',
     'wire/round_trip_test.cpp',
     'wire/slow_path_test.cpp',
+    'wire/test_frame_test.cpp',
   ),
   cpp_args: source_dir,
   dependencies: [engine, gtest, rapidcheck])

@@ -31,6 +31,7 @@ test('fastpath', fastpath_tests, protocol: 'gtest', timeout: 300)
 # Optimised even beside the sanitizers, since it runs minutes of virtual time.
 sim_tests = executable('sim_tests',
   'sim/cluster.cpp',
+  'sim/drill_test.cpp',
   'sim/load_test.cpp',
   'sim/overflow_test.cpp',
   'sim/pauses_test.cpp',

@@ -62,8 +62,8 @@ Statement::Statement(const Database& database, const char* sql)
 }
 
 void Statement::bind(int position, std::string_view text) {
-  sqlite3_bind_text(handle_.get(), position, text.data(), static_cast<int>(text.size()),
-                    SQLITE_STATIC);
+  sqlite3_bind_text(handle_.get(), position, text.empty() ? "" : text.data(),
+                    static_cast<int>(text.size()), SQLITE_STATIC);
 }
 
 void Statement::bind(int position, std::int64_t number) {

@@ -50,6 +50,16 @@ class Statement {
   // Returns false when there are no more rows.
   bool next();
   void reset();
+  void bind_all(const auto&... values) {
+    int position = 0;
+    (bind(++position, values), ...);
+  }
+  // For a statement that gives no rows.
+  void run(const auto&... values) {
+    bind_all(values...);
+    next();
+    reset();
+  }
 
   std::int64_t number(int column) const;
   std::optional<std::string> text(int column) const;

@@ -61,8 +61,20 @@ void plan_upkeep(const Stored& stored, const Reading& reading, Loaded& loaded) {
 
 }  // namespace
 
+std::string Loaded::live_keys_lost(const Row& row, const Row& next) const {
+  const auto in_file = overridden.find({row.kind, row.name});
+  if (in_file == overridden.end() && row.storage == config::Storage::file) return {};
+  const RowPtr base = in_file != overridden.end() ? in_file->second : row.kind->copy(nullptr);
+  const RowPtr lost = row.kind->copy(&next);
+  for (const config::Key& key : row.kind->keys) {
+    if (key.write(row) != key.write(*base)) key.copy(*lost, row);
+  }
+  return difference(next, *lost);
+}
+
 std::unique_ptr<Loaded> load(Reading& reading, const Stored& stored) {
   auto loaded = std::make_unique<Loaded>(reading.schema());
+  loaded->defaults = reading.defaults();
   if (reading.whole()) {
     auto former = stored.indexes;
     for (const auto& [row, base] : stored.rows) {
@@ -100,7 +112,7 @@ std::unique_ptr<Loaded> load(Reading& reading, const Stored& stored) {
     for (const config::Problem& problem : change.check()) reading.refuse(problem);
     for (const auto& [row, base] : stored.rows) {
       if (!from_store.contains({row->kind, row->name})) continue;
-      if (base) loaded->overridden.emplace(row->kind, row->name);
+      if (base) loaded->overridden[{row->kind, row->name}] = from_store[{row->kind, row->name}];
       // A row that went with its owner stays in the store while the owner is only set aside.
       const bool owner_may_return = row->kind->owner != nullptr
                                         ? loaded->set_aside.contains(row->kind->owner(*row))

@@ -28,6 +28,11 @@ constexpr std::array migrations{
 
     "",  // its rows may have the keys for tags, rates, pseudowire status and ARP
     "",  // its rows may be transits and 1:n domains, and a port may have a check
+
+    // Its rows may also have a description.
+    R"(CREATE TABLE drained_ports (port TEXT PRIMARY KEY) WITHOUT ROWID;
+  CREATE TABLE drain_commands (domain TEXT PRIMARY KEY, command TEXT NOT NULL,
+                               beneath TEXT) WITHOUT ROWID)",
 };
 static_assert(migrations.size() == version);
 

@@ -21,7 +21,7 @@ struct Stored {
 
 namespace pscd::control::tables {
 
-inline constexpr std::int64_t version = 6;
+inline constexpr std::int64_t version = 7;
 
 // Throws unless the database is a store of this version or an earlier one.
 void identify(const Database& database);

@@ -17,7 +17,9 @@ class Bridge {
     using psc::Path;
     ServiceState& service = *packet.service;
     const Selector selector = context.shard.selector(service.domain);
-    ++service.counters.from_client;
+    const std::uint32_t size = packet.frame->pkt_len + packet.stripped;
+    if (!service.from_client.count(size)) [[unlikely]]
+      carry(context, packet.slot, size);
     if (selector.bridges(Path::working) && selector.bridges(Path::protection)) {
       // A frame that fits neither path gives its number back, or the far end would wait for it.
       if (!fits(context, packet, Path::working) && !fits(context, packet, Path::protection))
@@ -52,6 +54,13 @@ class Bridge {
     psc::Path second_path;
   };
 
+  [[gnu::cold, gnu::noinline]] static void carry(StageContext& context, std::uint32_t slot,
+                                                 std::uint32_t size) {
+    Tally& total = context.extras[slot].from_client;
+    total += std::exchange(context.services[slot].from_client, {}).tally();
+    total.count(size);
+  }
+
   static WorkerPort& port_of(StageContext& context, const ServiceState& service, psc::Path path) {
     return context.ports[context.shard.forwarding(service.lsps[ordinal(path)]).port];
   }
@@ -82,6 +91,8 @@ class Bridge {
     WorkerPort& port = context.ports[lsp.port];
     const std::uint16_t size = service.header_size;
     std::uint8_t* inner = nullptr;
+    if (lsp.silence.sending) [[unlikely]]
+      return context.drop(frame, lsp.port, Drop::muted);
     if (lsp.vlan == 0 && can_push(frame, size, port)) [[likely]] {
       inner = push_label(frame, size, lsp, service.class_bits()) + wire::inner_label_at;
     } else if (can_push(frame, size + wire::tag_size, port)) {

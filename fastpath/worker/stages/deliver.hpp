@@ -36,7 +36,7 @@ struct Deliver {
       return Verdict::drop(Drop::foreign_vlan);
     }
     frame->port = flow_of(slot);
-    port.add(frame, service.counters.to_client, service.traffic_class());
+    port.add(frame, service.to_client, service.traffic_class());
     return Verdict::taken();
   }
 

@@ -49,6 +49,7 @@ struct IngressPacket {
   std::uint32_t slot = 0;  // of its service. Classify sets this and `service`.
   ServiceState* service = nullptr;
   std::uint32_t sequence = 0;
+  std::uint32_t stripped = 0;  // the bytes that have been taken off it
 };
 
 // A frame on its way from an LSP that ends here to a client.

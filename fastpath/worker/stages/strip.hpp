@@ -16,6 +16,7 @@ struct Strip {
     std::uint8_t* start = data_of(packet.frame);
     trim_front(packet.frame, wire::tag_size);
     move_addresses(start, start + wire::tag_size);
+    packet.stripped = wire::tag_size;
     return Verdict::next();
   }
 };

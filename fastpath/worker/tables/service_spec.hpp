@@ -53,7 +53,7 @@ struct ServiceSpec {
 };
 
 struct ServiceCounters {
-  std::uint64_t from_client = 0;
+  Tally from_client;
   Tally to_client;
 };
 

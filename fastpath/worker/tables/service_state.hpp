@@ -10,6 +10,23 @@
 
 namespace pscd::fastpath {
 
+// Frames and their bytes in one word, which is all that the cache line has left. Every frame has
+// some bytes, so their half fills first.
+class ShortTally {
+ public:
+  // Returns false, and counts nothing, if it is full.
+  bool count(std::uint32_t size) {
+    std::uint64_t sum = 0;
+    if (__builtin_add_overflow(word_, std::uint64_t{size} << 32 | 1, &sum)) return false;
+    word_ = sum;
+    return true;
+  }
+  Tally tally() const { return {word_ & UINT32_MAX, word_ >> 32}; }
+
+ private:
+  std::uint64_t word_ = 0;
+};
+
 struct alignas(64) ServiceState {
   explicit ServiceState(const ServiceSpec& spec)
       : domain(spec.domain),
@@ -35,7 +52,8 @@ struct alignas(64) ServiceState {
     } else if (same && spec.sequencing) {
       changed.next_sequence = std::max(next_sequence & 0xffff, 1U);
     }
-    changed.counters = counters;
+    changed.from_client = from_client;
+    changed.to_client = to_client;
     *this = changed;
   }
   bool blocked() const { return header_size == 0; }
@@ -61,7 +79,8 @@ struct alignas(64) ServiceState {
   bool merges : 1;
   bool long_numbers : 1;
   merge::DuplicateFilter duplicates;
-  ServiceCounters counters;
+  ShortTally from_client;  // since ServiceExtras::from_client last took it over
+  Tally to_client;
 };
 static_assert(sizeof(ServiceState) == 64 && most_ports <= 256);
 
@@ -78,6 +97,7 @@ struct ServiceExtras {
   bool status = false;
   merge::FragmentFilter fragments;
   ServiceDrops drops;
+  Tally from_client;
 };
 
 }  // namespace pscd::fastpath

@@ -25,8 +25,9 @@ std::size_t mutate_text(const std::vector<std::string>& samples, std::size_t (*r
     if (const char* name = std::getenv("PSCD_CORPUS"))
       std::ofstream(name + std::to_string(i)) << samples[i];
   }
-  constexpr std::array pieces{"[", "]", "{a=", "}", "a.", "\"", "'", "\"\"\"", "'''",     "\\",
-                              "#", ",", "=",   "9", "\n", "\r", "-", "\xff",   "\\u0000", " "};
+  constexpr std::array pieces{"[",   "]",    "{a=",     "}", "a.",  "\"", "'",  "\"\"\"",
+                              "'''", "\\",   "#",       ",", "=",   "9",  "\n", "\r",
+                              "-",   "\xff", "\\u0000", " ", "{n}", "{"};
   std::mt19937 random(1);
   std::size_t accepted = 0;
   for (int round = 0; round < rounds; ++round) {
@@ -85,6 +86,9 @@ TEST(Mutations, OfRequest) {
       R"(["lsp", "w1", "indicate", "sd", "on"])",
       R"(["capture", "w", "file", "count", "10", "for", "1.5s", "oam"])",
       R"(["top", "5"])",
+      R"(["domain", "d*", "port=w", "state!=normal", "clear"])",
+      R"(["port", "w", "drain", "--force"])",
+      R"(["config", "--far-end", "id=192.0.2.2"])",
       R"(["add", "lsp", "w2", "port=w", "in_label=0x20", "out_label=33", "cc_interval=3.3ms"])",
       R"(["change", "domain", "gold", "hold_off=100ms", "revertive=false", "mode="])",
       R"(["change", "service", "customer", "bandwidth=2.5Gbit/s", "vlan=7"])",

@@ -64,7 +64,7 @@ TEST_F(StuckWorker, ARequestIsWithdrawnAndLaterOnesDoNotWait) {
 }
 
 TEST_F(StuckWorker, WhatItReportedIsKnownWithoutAskingIt) {
-  dataplane.command(*placement.place(domain("gold")), psc::Command::force);
+  dataplane.command({{*placement.place(domain("gold")), psc::Command::force}});
   parts->passes_left[0] = 0;
   parts->waits = 0;
   node.tick();
@@ -78,7 +78,7 @@ TEST_F(StuckWorker, TheOthersAreStillServedAndItsLostNewsIsReadLater) {
       placement.place(node.model().require<config::Lsp>("w3"))->worker == 0 ? "w3" : "p3");
   for (bool on = true; dataplane.events_dropped() == 0; on = !on)
     placement.indicate(spare, Defect::indicated_fail, on);
-  dataplane.command(*placement.place(domain("gold")), psc::Command::force);
+  dataplane.command({{*placement.place(domain("gold")), psc::Command::force}});
   parts->passes_left[0] = 0;
   placement.indicate(node.model().require<config::Lsp>("w2"), Defect::indicated_fail, true);
   node.tick();

@@ -52,7 +52,7 @@ class StoredOrders : public testing::Test, protected test::StateFolder {
   StoreContents stored() const { return contents(true); }
   std::string log() {
     std::string lines;
-    running->node.log().write_since(0, lines);
+    write_in_time_order(running->node.journal().since(0), lines);
     return lines;
   }
 

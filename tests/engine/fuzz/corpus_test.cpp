@@ -19,7 +19,7 @@ TEST(FuzzCorpus, ReachesEveryChannelAndEveryReasonToRefuseAFrame) {
   }
   using enum wire::Channel;
   using enum Drop;
-  EXPECT_EQ(all.accepted, (std::set{loss, delay, continuity, verification, psc, fault}));
+  EXPECT_EQ(all.accepted, (std::set{loss, delay, continuity, verification, psc, echo, fault}));
   EXPECT_THAT(all.drops, testing::IsSupersetOf(
                              {too_short, not_mpls, wrong_port, bad_label_stack, bad_channel_header,
                               unknown_channel, bad_bfd, wrong_discriminator, bad_psc,

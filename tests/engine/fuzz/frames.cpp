@@ -53,6 +53,7 @@ bool well_formed(wire::Bytes frame) {
     case Channel::psc: return wire::decode_psc(message).has_value();
     case Channel::loss:
     case Channel::delay: return wire::decode_measurement(header.channel(), message).has_value();
+    case Channel::echo: return wire::decode_test_frame(message).has_value();
     default: return false;
   }
 }
@@ -77,6 +78,8 @@ class Node final : public Outputs {
     if (command >= 1 && command <= psc::command_names.size()) {
       shard_.command(0, static_cast<psc::Command>(command - 1), now_);
     }
+    if (command == psc::command_names.size() + 1)
+      shard_.start_drill({.merged = (what & 1) != 0}, now_);
     run_timers();
   }
 

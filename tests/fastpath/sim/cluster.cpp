@@ -107,6 +107,8 @@ Cluster::Cluster(ClusterSettings settings, std::uint64_t seed)
 
 Cluster::~Cluster() = default;
 
+Instant Cluster::clock(Side side) const { return nodes_[side]->clock; }
+
 Duration Cluster::random(Duration most) {
   return Duration{random_() % static_cast<std::uint64_t>(most.count() + 1)};
 }

@@ -26,6 +26,7 @@ struct ClusterSettings {
   bool links_end_with_peer = false;       // as memif's do
   bool rings_tell_their_fill = true;
   Duration stranger_gap = 400ns;  // between the frames of flood_line()
+  Duration client_gap = 0s;       // between the frames of flood(); 0: as fast as they are taken
 };
 
 class Cluster {
@@ -35,6 +36,8 @@ class Cluster {
 
   void run_for(Duration time);
   Instant now() const { return now_; }
+  // A side may be up to one pass ahead of now().
+  Instant clock(Side side) const;
   // Up to `most`, at random.
   Duration random(Duration most);
 

@@ -64,7 +64,9 @@ struct Client final : fastpath::RxQueue, fastpath::TxQueue {
   Client(Instant& own_clock, const ClusterSettings& given) : clock(own_clock), settings(given) {}
 
   std::size_t receive(std::span<fastpath::Frame> into) override {
-    if (!flooding) return 0;
+    if (!flooding || clock < next_frame) return 0;
+    if (settings.client_gap > 0s) into = into.first(1);
+    next_frame = clock + settings.client_gap;
     Packet packet{{}, 64, {}};
     wire::store16(&packet.bytes[wire::ethertype_at], 0x8100);
     for (fastpath::Frame& frame : into) {
@@ -86,6 +88,7 @@ struct Client final : fastpath::RxQueue, fastpath::TxQueue {
   Instant& clock;
   const ClusterSettings& settings;
   bool flooding = false;
+  Instant next_frame{};
   std::uint64_t offered = 0;
   std::uint64_t delivered = 0;
 };

@@ -303,6 +303,19 @@ TEST_F(StoreTest, OneOfVersion6OpensWhole) {
   EXPECT_EQ(model.require<config::Domain>("fourth").member, 200);
 }
 
+TEST_F(StoreTest, OneOfVersion7OpensWhole) {
+  restore("store-7.sql");
+  const StoreContents stored = contents();
+  expect_dumped_rows(stored);
+  EXPECT_EQ(test::loaded_from(test::valid, stored)
+                ->model.require<config::Service>("s2")
+                .description.view(),
+            "Zürich \"east\"");
+  EXPECT_THAT(stored.drains.ports, ElementsAre("w"));
+  EXPECT_EQ(stored.drains.holds.at("gold"), (drain::Hold{psc::Input::FS, psc::Input::MS_P}));
+  EXPECT_EQ(stored.drains.holds.at("silver"), drain::Hold{psc::Input::FS});
+}
+
 TEST_F(StoreTest, AFileThatIsLostIsWrittenAgainInFull) {
   const std::array<std::function<void()>, 5> harms{
       [&] { fs::remove(file); }, [&] { fs::remove_all(folder); }, [&] { fs::resize_file(file, 0); },
