@@ -48,7 +48,9 @@ void run(Host&& a, Host&& z, Duration interval, unsigned vlans, bool apart) {
     for (Host* host : {&a, &z}) {
       ProbeFrame frame{};
       while (const std::optional<Duration> at = host->receive(frame)) {
-        for (Stream& stream : streams) stream.receive(frame, *at);
+        const std::optional<probe::Payload> payload = probe::decode(frame, Stream::probe_id);
+        if (payload && payload->stream < streams.size())
+          streams[payload->stream].receive(*payload, *at);
       }
     }
 
