@@ -21,3 +21,22 @@ configure_file(input: 'pscd.service.in', output: 'pscd.service',
   install_dir: 'lib/systemd/system')
 install_data('pscctl.bash', rename: 'pscctl',
   install_dir: get_option('datadir') / 'bash-completion/completions')
+
+# The unit tests link the part of pscprobe that needs no socket.
+probe_logic = declare_dependency(
+  link_with: static_library('probe_logic',
+    'probe/json_report.cpp',
+    'probe/options.cpp',
+    'probe/results.cpp',
+    'probe/stream.cpp',
+    'probe/text_report.cpp',
+    dependencies: [base, fmt, json, cli11]),
+  dependencies: [base, fmt, json])
+executable('pscprobe',
+  'probe/command.cpp',
+  'probe/interface.cpp',
+  'probe/main.cpp',
+  'probe/procedure.cpp',
+  'probe/traffic.cpp',
+  dependencies: [probe_logic, dependency('threads')],
+  install: true)
