@@ -40,6 +40,14 @@ def test_the_library_keeps_its_symbols_and_layouts(prefix):
              f"-I{prefix}/include", ROOT / "tests/api/layout.c"])
 
 
+def test_the_probe_needs_no_dpdk_and_its_manual_page_has_every_option(prefix):
+    program = prefix / "bin/pscprobe"
+    assert "librte" not in run(["readelf", "-d", program])
+    page = (prefix / "share/man/man1/pscprobe.1").read_text().replace("\\-", "-")
+    options = set(re.findall(r"--[a-z-]+", run([program, "--help"])))
+    assert "--fail" in options and options == set(re.findall(r"--[a-z-]+", page))
+
+
 def test_the_example_router_fails_over_against_a_pscd(prefix, network, sandbox):
     program = sandbox.folder / "router"
     run(["cc", "-Wall", "-Wextra", "-Werror", prefix / "share/doc/pscd/examples/router/router.c",
