@@ -10,9 +10,9 @@ import re
 from pathlib import Path
 from typing import Callable
 
-from bench import (domains, features, forwarding, heartbeats, hitless, loaded, management, merging,
-                   outage, overload, pauses, plots, restart, sections, sessions, shared_line,
-                   signalling, size, transit)
+from bench import (domains, drill, features, forwarding, heartbeats, history, hitless, loaded,
+                   management, merging, outage, overload, pauses, plots, restart, sections,
+                   sessions, shared_line, signalling, size, transit)
 from bench.measure import compare_with
 from lab.node import Row
 from lab.sandbox import BUILD, exit_on_signals, run
@@ -47,11 +47,12 @@ def main() -> None:
         "restart": restart.run, "hitless": hitless.run, "merging": merging.run,
         "loaded": loaded.run, "pauses": pauses.run, "features": features.run,
         "line": shared_line.run, "sections": sections.run, "transit": transit.run,
-        "heartbeats": heartbeats.run,
+        "heartbeats": heartbeats.run, "history": history.run, "drill": drill.run,
         "overload": lambda quick: overload.run(quick, options.overload_seconds),
         "hour": lambda quick: overload.run(quick, 3600, ("memif",))}
     comparisons = {"forwarding": forwarding.compare, "domains": domains.compare,
-                   "loaded": loaded.compare, "heartbeats": heartbeats.compare}
+                   "loaded": loaded.compare, "heartbeats": heartbeats.compare,
+                   "history": history.compare}
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME",
                         help=f"any of {', '.join(benchmarks)}; all but hour by default")
@@ -59,9 +60,9 @@ def main() -> None:
     parser.add_argument("--overload-seconds", type=int, default=60, metavar="N")
     parser.add_argument("--baseline", type=Path, metavar="PSCD",
                         help="another build's daemon to measure in turns with this one; "
-                             "forwarding, domains, heartbeats and loaded then give only the ratio "
-                             "between the two, and outage, pauses and restart give the figures of "
-                             "both")
+                             "forwarding, domains, heartbeats, history and loaded then give only "
+                             "the ratio between the two, and outage, pauses and restart give the "
+                             "figures of both")
     parser.add_argument("--output", type=Path, default=BUILD / "results", metavar="FOLDER",
                         help="for results.json and the plots; figures not run again are kept")
     options = parser.parse_args()

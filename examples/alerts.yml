@@ -6,6 +6,12 @@ groups:
         expr: pscd_service_up == 0
         labels: {severity: critical}
         annotations: {summary: "Service {{ $labels.service }} carries no traffic"}
+      - alert: SlowFailover
+        expr: >
+          increase(pscd_outage_seconds_count[10m])
+          > ignoring(le) increase(pscd_outage_seconds_bucket{le=~"0.05.*"}[10m])
+        labels: {severity: warning}
+        annotations: {summary: "A service has been down for over 50 ms"}
       - alert: PathFailed
         expr: pscd_lsp_signal_fail == 1 or pscd_lsp_signal_degrade == 1
         for: 1m
@@ -34,6 +40,21 @@ groups:
         for: 1m
         labels: {severity: warning}
         annotations: {summary: "Port {{ $labels.port }} is down: {{ $labels.alarm }}"}
+      - alert: PortMuted
+        expr: pscd_port_muted == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: "Port {{ $labels.port }} has been left muted"}
+      - alert: DrainedPortInUse
+        expr: pscd_port_domains_left > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "Port {{ $labels.port }} is drained, but still carries traffic"}
+      - alert: HistoryNotStored
+        expr: pscd_node_history_stored == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "The history of {{ $labels.node }} is not reaching the disk"}
       - alert: EndsDisagree
         expr: pscd_domain_alarm == 1
         for: 1m

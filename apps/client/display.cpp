@@ -88,8 +88,7 @@ void print_difference(const std::string& row, std::ostream& out) {
   const Json change = Json::parse(row);
   const auto field = [&](const char* name) { return cell(name, change.at(name)); };
   out << field("action") << ' ' << field("object") << (field("name").empty() ? "" : " ")
-      << field("name") << (field("keys").empty() ? "" : ": ") << field("keys")
-      << (change.value("undoes_live_change", false) ? " (this undoes a live change)" : "") << '\n';
+      << field("name") << (field("keys").empty() ? "" : ": ") << field("keys") << '\n';
 }
 
 void print_top(std::span<const std::string> rows, std::ostream& out) {

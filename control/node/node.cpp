@@ -265,6 +265,7 @@ void Node::publish(std::span<const Event> events) {
 void Node::catch_up() {
   dataplane_.resume();
   ports_.catch_up();
+  caught_up_to_ = std::chrono::steady_clock::now();
   const std::uint64_t dropped = dataplane_.events_dropped();  // first: see events_lost()
   const bool interrupted = std::exchange(events_interrupted_, true);
   for (std::size_t worker = 0; worker < dataplane_.workers(); ++worker) take_events(worker);

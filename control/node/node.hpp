@@ -74,6 +74,8 @@ class Node {
 
   // Takes the workers' events so far. A stuck worker does not make this or tick() fail.
   void catch_up();
+  // The events up to this time have been taken.
+  Instant caught_up_to() const { return caught_up_to_; }
   // For a participant that has found, in the workers' state, what a lost event would have said.
   void publish(std::span<const Event> events);
   // How many events the workers have dropped. A loss counts only once the events before it have
@@ -101,6 +103,7 @@ class Node {
   PortStates ports_;
   FaultBarrier reporting_{"reporting a change"};
   std::uint64_t events_lost_ = 0;
+  Instant caught_up_to_;
   bool events_interrupted_ = false;  // an exception may have kept some from a participant
   struct Health {
     bool stuck = false;

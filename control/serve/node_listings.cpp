@@ -37,6 +37,20 @@ Json unknown_labels(const Model& model, const fastpath::PortCounters& counters) 
   return labels;
 }
 
+// A port that is given only its own labels, as with XDP, takes those of the node's other ports for
+// unknown ones. This names their rows.
+Json misplaced_rows(const Model& model, const config::Port& port,
+                    const fastpath::PortCounters& counters) {
+  std::set<std::string> names;
+  for (const wire::Label label : counters.stray_labels.labels) {
+    const Row* row = model.holder(space::in_label, ordinal(label));
+    if (row != nullptr && row->kind->crosses_the_network &&
+        std::ranges::count(model.users(port, row->kind), row) == 0)
+      names.insert(row->name);
+  }
+  return names;
+}
+
 void show_ports(const Commands& commands, const Show& request, Listing& out) {
   Node& node = commands.node;
   for (const config::Port* port : rows_for<config::Port>(node.model(), request)) {
@@ -90,7 +104,8 @@ void show_ports(const Commands& commands, const Show& request, Listing& out) {
         .column("drops", drops, {"drops_total", "Frames dropped", 1, "reason"})
         .detail("class_drops", by_class,
                 {"class_drops_total", "Frames for which the line had no room", 1, "class"})
-        .detail("unknown_labels", unknown_labels(node.model(), counters));
+        .detail("unknown_labels", unknown_labels(node.model(), counters))
+        .detail("misplaced_lsps", misplaced_rows(node.model(), *port, counters));
     add_section_fields(node, *port, section, out);
     out.end_row();
   }

@@ -1,5 +1,4 @@
 // The listing of services. The names of its fields and metrics are public.
-#include "base/wall_clock.hpp"
 #include "control/service/instance.hpp"
 #include "control/service/vlan_text.hpp"
 
@@ -69,7 +68,7 @@ void show_services(const Model& model, const Instance& instance, const Show& req
   const auto services = rows_for<config::Service>(model, request);
   const auto statuses = instance.statuses(services);
   const Ledger& ledger = instance.outages().ledger();
-  const Duration now = unix_time(std::chrono::steady_clock::now());
+  const Duration now = instance.outages().now();
   for (std::size_t i = 0; i < services.size(); ++i) {
     const config::Service& service = *services[i];
     const fastpath::ServiceStatus& status = statuses[i];
@@ -103,7 +102,7 @@ void show_services(const Model& model, const Instance& instance, const Show& req
         .detail("tx_bytes", status.to_client.octets, {"tx_bytes_total", "Bytes to the client"})
         .column("unavailable_ms", milliseconds(ledger.unavailable(service.id, now)),
                 {"unavailable_seconds_total", "The time for which it has been down", 1e-3})
-        .detail("outages", ledger.outage_count(service.id),
+        .detail("outages", ledger.outage_count(service.id, now),
                 {"outages_total", "Times that it has been down"})
         .detail("drops", drops_of(status.drops), {"drops_total", "Frames dropped", 1, "reason"});
     add_status_fields(model, instance.status_signalling(), service, out);

@@ -37,6 +37,8 @@ void Outages::resume() {
   resumed_ = true;
 }
 
+Duration Outages::now() const { return unix_time(node_.caught_up_to()); }
+
 void Outages::prepare(const Change& change) {
   const auto mark = [&](const Row* row) {
     if (as<config::Pseudowire>(row) != nullptr) row = model_.find<Service>(row->name);
@@ -153,6 +155,7 @@ void Outages::follow(const Service& service, Instant now) {
       record.ports[ordinal(path)] = static_cast<std::uint8_t>(model_.find<Port>(lsp->port)->id);
   }
   apply(service, [&](Availability& own) { return own.set_obstacle(obstacle_of(service), now); });
+  ledger_.count_until(service.id, Duration::max());
   if (!complete) return;
   const Path active = domain != nullptr ? tracker_.active(*domain) : Path::working;
   if (active != record.availability.active())
@@ -258,9 +261,18 @@ void Outages::take(std::span<const Event> events) {
     } else if (const auto* move = std::get_if<SwitchedOver>(&event.what)) {
       take_switchover(*model_.get<Domain>(event.subject), event.at, *move);
     } else if (const auto* state = std::get_if<StateChanged>(&event.what)) {
+      await_switchover(*model_.get<Domain>(event.subject), state->restart.active, event.at);
       if (psc::is_locked_out(state->from) != psc::is_locked_out(state->to))
         follow_lockout(*model_.get<Domain>(event.subject), psc::is_locked_out(state->to), event.at);
     }
+  }
+}
+
+// The event of a switchover comes only once the far end has confirmed it, or has failed to.
+void Outages::await_switchover(const Domain& domain, Path active, Instant at) {
+  for (const Service* service : model_.users<Service>(domain)) {
+    const bool moved = active != records_[service->id].availability.active();
+    ledger_.count_until(service->id, moved ? unix_time(at) : Duration::max());
   }
 }
 
@@ -287,6 +299,7 @@ void Outages::take_switchover(const Domain& domain, Instant at, const SwitchedOv
     failed_by = at - domain.hold_off -
                 node_.dataplane().section(model_.find<Port>(left->port)->id).check.detection;
   for (const Service* service : model_.users<Service>(domain)) {
+    ledger_.count_until(service->id, Duration::max());
     ledger_.add_switchover(service->id, unix_time(at));
     apply(*service, [&](Availability& own) {
       return own.switch_over(move.to, at, restored, failed_by, failures_among(move.defects));

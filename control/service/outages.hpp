@@ -25,6 +25,8 @@ class Outages {
   void reconsider(const config::Service& service);
 
   const Ledger& ledger() const { return ledger_; }
+  // The Unix time up to which the ledger is complete.
+  Duration now() const;
   // Of the outages that have ended in this run.
   const Histogram& lengths() const { return lengths_; }
 
@@ -56,6 +58,7 @@ class Outages {
                 Defects defects, Instant now);
   void set_section(const config::Service& service, psc::Path path, Instant now);
   void take_switchover(const config::Domain& domain, Instant at, const SwitchedOver& move);
+  void await_switchover(const config::Domain& domain, psc::Path active, Instant at);
   void follow_lockout(const config::Domain& domain, bool locked_out, Instant now);
   OutageCause::Kind obstacle_of(const config::Service& service) const;
   void apply(const config::Service& service, const auto& input);

@@ -1,5 +1,6 @@
 """Metrics, top and capture."""
 
+import json
 import os
 import re
 import signal
@@ -23,7 +24,7 @@ def samples(node):
     return {name: float(value) for name, value in (line.rsplit(" ", 1) for line in lines)}
 
 
-def test_metrics_follow_a_failure_and_the_alert_rules_use_them(network, rows):
+def test_metrics_follow_a_failure_and_the_alert_rules_and_dashboard_use_them(network, rows):
     a, z = (network.node(end, rows(mode="aps", type="1+1")) for end in ENDS)
     a.config["metrics"] = {"listen": LISTEN}
     a.config["service"][0]["hitless"] = True
@@ -44,6 +45,7 @@ def test_metrics_follow_a_failure_and_the_alert_rules_use_them(network, rows):
     a.expect("lsp", "p1", loss_ratio=0)
     wait_for(lambda: 'pscd_port_drops_total{port="w",reason="muted"}' in samples(a), "a drop")
 
+    a.ctl("port", "x", "drain")
     seen = samples(a)
     domain = r'domain="a\"b\\c{d=\"e\"} é"'
     for name in (f'pscd_domain_state{{{domain},state="protfailSFWlocal"}}',
@@ -56,6 +58,14 @@ def test_metrics_follow_a_failure_and_the_alert_rules_use_them(network, rows):
     assert seen['pscd_core_poll_gap_seconds_bucket{core="0",le="+Inf"}'] > 1000
     rules = (ROOT / "examples/alerts.yml").read_text()
     assert set(re.findall(r"pscd_\w+", rules)) <= {name.split("{")[0] for name in seen}
+
+    panels = json.loads((ROOT / "examples/dashboard.json").read_text())["panels"]
+    labels = {name.split("{")[0]: set(re.findall(r'[{,](\w+)="', name)) for name in seen}
+    for target in (target for panel in panels for target in panel["targets"]):
+        used = re.findall(r"pscd_\w+", target["expr"])
+        assert used and set(used) <= set(labels), target
+        named = re.findall(r"(\w+)(?:=~?|!~)\"|{{(\w+)}}", target["expr"] + target["legendFormat"])
+        assert {"".join(each) for each in named} <= {"instance"}.union(*map(labels.get, used))
 
 
 def test_a_bad_or_idle_scraper_holds_up_nobody(lone):

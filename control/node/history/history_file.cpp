@@ -49,6 +49,14 @@ bool shows_damage(const DatabaseError& error) {
   return error.code == SQLITE_CORRUPT || error.code == SQLITE_NOTADB || error.code == SQLITE_ERROR;
 }
 
+// The size of the disk and what is free of it, in bytes. One that does not say is taken to be
+// large.
+std::pair<std::uint64_t, std::uint64_t> room_at(const std::filesystem::path& folder) {
+  struct statvfs disk {};
+  if (statvfs(folder.c_str(), &disk) != 0 || disk.f_blocks == 0) return {UINT64_MAX, UINT64_MAX};
+  return {disk.f_blocks * disk.f_frsize, disk.f_bavail * disk.f_frsize};
+}
+
 std::optional<std::uint64_t> inode_at(const std::filesystem::path& path) {
   struct stat found {};
   return stat(path.c_str(), &found) == 0 ? std::optional(found.st_ino) : std::nullopt;
@@ -89,9 +97,13 @@ void HistoryFile::open() try {
   }
   if (const std::int64_t found = opened.ask("PRAGMA user_version"); found > version)
     throw std::runtime_error(fmt::format("it has version {}, from a newer release", found));
+  // The log takes a thirty-second of a small disk.
+  const std::uint64_t pages =
+      std::clamp<std::uint64_t>(room_at(path_.parent_path()).first / 32 / 4096, 4, 1000);
   opened.run(
-      "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = "
-      "4194304");
+      fmt::format("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
+                  "PRAGMA wal_autocheckpoint = {}; PRAGMA journal_size_limit = 8388608",
+                  pages));
   database_ = std::move(opened);
   inode_ = inode_at(path_);
 } catch (const DatabaseError& error) {
@@ -131,18 +143,10 @@ void HistoryFile::set_aside(const char* why) {
 }
 
 // The store needs the last of the disk more than the history does.
-bool HistoryFile::has_room() const {
-  struct statvfs disk {};
-  if (statvfs(path_.parent_path().c_str(), &disk) != 0 || disk.f_blocks == 0) return true;
-  const std::uint64_t reserve =
-      std::min<std::uint64_t>(16U << 20, disk.f_blocks * disk.f_frsize / 2);
-  return disk.f_bavail * disk.f_frsize >= reserve;
-}
-
-void HistoryFile::expect_room() {
-  if (has_room()) return;
-  if (inode_ && inode_ == inode_at(path_)) database_.run("PRAGMA wal_checkpoint(TRUNCATE)");
-  if (!has_room()) throw std::runtime_error("the disk is full");
+void HistoryFile::expect_room() const {
+  const auto [size, free] = room_at(path_.parent_path());
+  if (free < std::min<std::uint64_t>(16U << 20, size / 2))
+    throw std::runtime_error("the disk is full");
 }
 
 void HistoryFile::note_trouble(const std::string& why) {

@@ -47,8 +47,7 @@ class HistoryFile {
   void create();
   void set_aside(const char* why);
   void note_trouble(const std::string& why);
-  bool has_room() const;
-  void expect_room();
+  void expect_room() const;
   void open_alive_file();
 
   std::filesystem::path path_;  // empty: it stays in memory

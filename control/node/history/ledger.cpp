@@ -229,13 +229,11 @@ bool Ledger::save_slice(Duration now) {
 }
 
 Duration Ledger::unavailable(Id row, Duration now) const {
-  const Account& account = accounts_[row];
-  return account.unavailable +
-         (account.cause != nullptr ? std::max(now - account.down_since, 0ns) : 0ns);
+  return accounts_[row].unavailable + accounts_[row].down_for(now);
 }
 
-std::uint64_t Ledger::outage_count(Id row) const {
-  return std::uint64_t{accounts_[row].outages} + (accounts_[row].cause != nullptr);
+std::uint64_t Ledger::outage_count(Id row, Duration now) const {
+  return std::uint64_t{accounts_[row].outages} + (accounts_[row].down_for(now) > 0s);
 }
 
 std::vector<Ledger::Outage> Ledger::outages(Id row, Duration now) const {
@@ -255,9 +253,8 @@ std::vector<Ledger::Outage> Ledger::outages(Id row, Duration now) const {
     if (each.account == account.number && each.cause != nullptr)
       found.push_back({each.start, each.length, *each.cause});
   }
-  if (account.cause != nullptr)
-    found.push_back(
-        {account.down_since, std::max(now - account.down_since, 0ns), *account.cause, true});
+  if (account.down_for(now) > 0s)
+    found.push_back({account.down_since, account.down_for(now), *account.cause, true});
   return found;
 }
 
@@ -297,8 +294,7 @@ std::vector<Ledger::Period> Ledger::periods(Id row, Duration now) const {
   for (const Posting& each : postings_) {
     if (each.account == account.number) add(each.start, each.length, each.cause == nullptr);
   }
-  if (account.cause != nullptr && now > account.down_since)
-    add(account.down_since, now - account.down_since, false);
+  if (account.down_for(now) > 0s) add(account.down_since, account.down_for(now), false);
   return all;
 }
 

@@ -44,6 +44,9 @@ class Ledger {
 
   // An outage has begun, or has proved to have begun at another time or for another cause.
   void set_down(Id row, Duration since, std::string_view cause);
+  // The outage that goes on may prove to have ended at that time, so it is not counted beyond it.
+  // Otherwise the total could fall. Duration's maximum lifts the limit.
+  void count_until(Id row, Duration limit) { accounts_[row].limit = limit; }
   // Ends the outage that goes on, if any, and records this one in its place.
   void add_outage(Id row, Duration start, Duration length, std::string_view cause);
   void add_switchover(Id row, Duration at);
@@ -52,7 +55,7 @@ class Ledger {
 
   // These count an outage that goes on up to `now`. The last two throw as HistoryFile::read() does.
   Duration unavailable(Id row, Duration now) const;
-  std::uint64_t outage_count(Id row) const;
+  std::uint64_t outage_count(Id row, Duration now) const;
   std::vector<Outage> outages(Id row, Duration now) const;
   std::vector<Period> periods(Id row, Duration now) const;
 
@@ -63,9 +66,14 @@ class Ledger {
     Duration unavailable{};
     Duration counted_until{};
     Duration down_since{};
+    Duration limit = Duration::max();
     const std::string* cause = nullptr;  // while it is down
     std::uint32_t outages = 0;
     bool unsaved = false;
+
+    Duration down_for(Duration now) const {
+      return cause != nullptr ? std::max(std::min(now, limit) - down_since, 0ns) : 0ns;
+    }
   };
   // An outage, or with no cause a switchover, that has yet to be written.
   struct Posting {

@@ -9,6 +9,8 @@ using drill::Outcome;
 using psc::Path;
 using psc::ProtectionType;
 
+constexpr std::chrono::duration<double, std::micro> a_microsecond{1};
+
 // Each client sends a frame every 100 us, by turns in each domain.
 struct DrilledCluster : Cluster {
   DrilledCluster(std::vector<psc::DomainConfig> domains, Duration delay, std::uint64_t seed)
@@ -57,11 +59,12 @@ TEST(Drill, MeasuresWhatAClientDoesWithinAMillisecondOnShortAndLongPaths) {
         const drill::Report report = cluster.report();
         ASSERT_EQ(report.outcome, Outcome::measured);
         EXPECT_GT(report.outage / 1us, 6000);
-        EXPECT_NEAR(report.outage / 1us, cluster.longest_gap / 1us, 1000);
-        EXPECT_NEAR(report.round_trip / 1us, 2 * delay / 1us, 500);
+        EXPECT_NEAR(report.outage / a_microsecond, cluster.longest_gap / a_microsecond, 1000);
+        EXPECT_NEAR(report.round_trip / a_microsecond, 2 * delay / a_microsecond, 500);
         // A frame is lost if either of its two journeys falls into the outage.
         const Duration lost = (report.sent - report.returned) * drill::shortest_interval;
-        EXPECT_NEAR(lost / 1us, (report.outage + delay) / 1us, (delay + 1ms) / 1us);
+        EXPECT_NEAR(lost / a_microsecond, (report.outage + delay) / a_microsecond,
+                    (delay + 1ms) / a_microsecond);
         EXPECT_EQ(cluster.domain(Z, 0).switchovers, type != ProtectionType::unidirectional);
         cluster.run_for(1100ms);
         for (const Side side : {A, Z})
@@ -139,7 +142,7 @@ TEST(LastGood, IsWithinOneIntervalBeforeACutAtBothEnds) {
       return cluster.worker(side).shard().lsp_status(0, cluster.now());
     };
     for (const Instant reported : {status(Z).last_good, status(A).unheard_since})
-      EXPECT_NEAR((cut - reported) / 1us, 1400, 2100);
+      EXPECT_NEAR((cut - reported) / a_microsecond, 1400, 2100);
     EXPECT_EQ(status(A).last_good, never);
     EXPECT_EQ(status(Z).unheard_since, never);
   });
