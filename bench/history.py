@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sqlite3
 import time
+from contextlib import closing
 from pathlib import Path
 
 from bench import turns
@@ -62,15 +63,14 @@ def flap(a: Node, z: Node) -> float:
 
 def count(node: Node, query: str) -> int:
     """For a node that has stopped."""
-    with sqlite3.connect(node.state_dir / "history.db") as database:
+    with closing(sqlite3.connect(node.state_dir / "history.db")) as database:
         return int(database.execute(query).fetchone()[0])
 
 
 def after_a_month_away(node: Node) -> Row:
     """Every period of every service then has an outage, which is the most that they can take."""
-    with sqlite3.connect(node.state_dir / "history.db") as database:
+    with closing(sqlite3.connect(node.state_dir / "history.db")) as database, database:
         database.execute("UPDATE accounts SET opened_ns = 1, counted_until_ns = 1")
-    database.close()
     (node.state_dir / "history.alive").write_text(f"{time.time_ns() - 32 * 86_400 * 10**9:020}\n")
     node.start()
     began = time.monotonic()

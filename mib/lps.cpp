@@ -125,7 +125,7 @@ void add_domains(Tree& tree) {
       .column(
           13,
           [](Context& context, const Domain& domain) {
-            const auto last = context.protection.tracker().of(domain).last_command;
+            const auto last = context.protection.tracker().of(domain).last_command();
             return last ? lps_command.encode(*last) : integer(1);
           },
           lps_command, give_command, When::any_time)

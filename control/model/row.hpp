@@ -26,10 +26,10 @@ inline constexpr std::size_t priorities = 8;  // at which bandwidth is reserved;
 
 struct Row {
   Kind kind;
-  Storage storage = Storage::file;
+  std::string name{};       // empty in a section that the file has only one of
   Id id = 0;                // given by the model, and also the subject of the engine's events
   std::uint32_t index = 0;  // in the MIBs; the model assigns one in place of 0
-  std::string name{};       // empty in a section that the file has only one of
+  Storage storage = Storage::file;  // last, so that a kind's small keys can use the room behind it
   bool operator==(const Row&) const = default;
 };
 using RowPtr = std::shared_ptr<Row>;

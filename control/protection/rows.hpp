@@ -15,6 +15,10 @@ inline constexpr std::array cc_channels{wire::Channel::continuity, wire::Channel
 
 struct Lsp : RowOf<Lsp> {
   static const RowKind row_kind;
+  bool answer_lm = true;
+  std::optional<bool> lm;  // empty: on in an APS domain
+  std::uint16_t vlan = 0;  // 0: none
+  wire::Channel cc_channel = wire::Channel::continuity;
   std::string port;
   RareText description;
   std::optional<Duration> cc_interval = 3300us;
@@ -24,10 +28,6 @@ struct Lsp : RowOf<Lsp> {
   NextHop next_hop = wire::point_to_point_mac;
   std::optional<wire::MepId> mep_id;
   std::optional<wire::MepId> peer_mep_id;
-  std::uint16_t vlan = 0;  // 0: none
-  wire::Channel cc_channel = wire::Channel::continuity;
-  std::optional<bool> lm;  // empty: on in an APS domain
-  bool answer_lm = true;
   bool answer_dm = true;
   std::optional<psc::Path> role;  // what a manager has made it, while it has no domain
 

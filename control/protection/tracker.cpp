@@ -72,7 +72,8 @@ void Tracker::resume(const Remembered& remembered) {
   refresh(false);
   for (const Id id : commanded) {
     const psc::Orders orders = domains_[id].now.orders;
-    domains_[id].last_command = orders.frozen ? psc::Command::freeze : command_of(orders);
+    if (const auto command = orders.frozen ? psc::Command::freeze : command_of(orders))
+      note_command(*model_.get<Domain>(id), *command);
   }
 }
 

@@ -13,12 +13,17 @@ class Tracker {
  public:
   struct DomainRecord {
     Instant created;
+    Instant last_switch = Instant::min();  // of which an event has told
     RestartState now{};
     RestartState stored{};
-    std::optional<psc::Command> last_command{};
-    Instant last_switch = Instant::min();  // of which an event has told
-    bool switch_recovered = false;  // that event was made here, and the worker's may yet come
-    bool locked_out = false;        // by either end
+    psc::Command command{};  // the last one, if it has been `commanded`
+    bool commanded : 1 = false;
+    bool switch_recovered : 1 = false;  // its event was made here, and the worker's may yet come
+    bool locked_out : 1 = false;        // by either end
+
+    std::optional<psc::Command> last_command() const {
+      return commanded ? std::optional(command) : std::nullopt;
+    }
   };
   struct LspRecord {
     Instant since;  // these two as in a LinkState
@@ -49,7 +54,8 @@ class Tracker {
   // Call it once the domains have been started as they were remembered.
   void resume(const Remembered& remembered);
   void note_command(const config::Domain& domain, psc::Command command) {
-    domains_[domain.id].last_command = command;
+    domains_[domain.id].command = command;
+    domains_[domain.id].commanded = true;
   }
 
   // This domain's lockout will be cleared in a moment, so it is not one that a restart is to find.

@@ -114,7 +114,9 @@ void Journal::add_switchover(const config::Row& subject, const Event& event) {
 }
 
 void Journal::save(bool all) {
-  while ((unsaved_ > 0 || !switchovers_.empty()) && save_slice() && all) continue;
+  while ((unsaved_ > 0 || !switchovers_.empty()) && save_slice() &&
+         (all || switchovers_.size() > most_unsaved_switchovers / 2))
+    continue;
 }
 
 bool Journal::save_slice() {

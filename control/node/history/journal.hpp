@@ -41,7 +41,7 @@ class Journal {
 
   void add(LogEntry entry);
   void add_switchover(const config::Row& subject, const Event& event);
-  // Writes a slice of what is new, or with `all` the whole of it.
+  // Writes a slice of what is new, or more if it has fallen far behind. With `all` it writes all.
   void save(bool all);
 
   // The recent entries from that number on.

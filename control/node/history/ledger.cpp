@@ -177,7 +177,7 @@ void Ledger::add_switchover(Id row, Duration at) {
 // While the disk takes nothing, the oldest give way. The totals are kept all the same.
 void Ledger::post(Posting posting) {
   postings_.push_back(posting);
-  if (postings_.size() > 65'536 + 4 * accounts_.size()) postings_.pop_front();
+  if (postings_.size() > most_postings()) postings_.pop_front();
 }
 
 void Ledger::save(Duration now, bool all) {
@@ -189,7 +189,9 @@ void Ledger::save(Duration now, bool all) {
            (!accounts_.empty() && pruned_for_ != start_of_period(now, period_kinds[0].first));
   };
   bool written = true;
-  while (has_work() && (written = save_slice(now)) && all) continue;
+  while (has_work() && (written = save_slice(now)) &&
+         (all || postings_.size() > most_postings() / 2))
+    continue;
   if (!written || postings_.empty()) file_.keep_last_alive(false);
 }
 

@@ -50,7 +50,7 @@ class Ledger {
   // Ends the outage that goes on, if any, and records this one in its place.
   void add_outage(Id row, Duration start, Duration length, std::string_view cause);
   void add_switchover(Id row, Duration at);
-  // Writes a slice of what is new, or with `all` the whole of it.
+  // Writes a slice of what is new, or more if it has fallen far behind. With `all` it writes all.
   void save(Duration now, bool all);
 
   // These count an outage that goes on up to `now`. The last two throw as HistoryFile::read() does.
@@ -85,6 +85,7 @@ class Ledger {
   };
   class Writer;
 
+  std::size_t most_postings() const { return 65'536 + 6 * accounts_.size(); }
   void mark(Id row);
   void post(Posting posting);
   const std::string* intern(std::string_view cause);

@@ -71,7 +71,7 @@ TEST_F(StoredOrders, EachIsInForceAgainUntilItIsCleared) {
     restart();
     EXPECT_EQ(status().command, request);
     EXPECT_EQ(status().active, path);
-    EXPECT_EQ(running->protection.tracker().of(domain("d0")).last_command, command);
+    EXPECT_EQ(running->protection.tracker().of(domain("d0")).last_command(), command);
     EXPECT_THAT(log(), testing::HasSubstr(fmt::format("command {} given again",
                                                       psc::command_names[ordinal(command)])));
     give(Command::clear);
