@@ -39,13 +39,15 @@ class Handover {
     }
     const auto statuses = protection_.placement().status(domains);
     unconfirmed_.clear();
+    bool awaited = false;  // one that has never been heard is not waited for
     for (std::size_t i = 0; i < domains.size(); ++i) {
       const bool agreed =
           statuses[i].received && statuses[i].received->path == statuses[i].sent.path;
-      if (!agreed && domains[i]->type != psc::ProtectionType::unidirectional)
-        unconfirmed_.push_back(domains[i]->id);
+      if (agreed || domains[i]->type == psc::ProtectionType::unidirectional) continue;
+      unconfirmed_.push_back(domains[i]->id);
+      awaited |= statuses[i].received.has_value();
     }
-    if (!unconfirmed_.empty() && std::chrono::steady_clock::now() < ends_) return std::nullopt;
+    if (awaited && std::chrono::steady_clock::now() < ends_) return std::nullopt;
     return result();
   }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/vectors.hpp"
+#include "engine/describe.hpp"
 
 namespace pscd::control::drain {
 
@@ -44,6 +45,7 @@ void Instance::resume(const Remembered& remembered) {
 void Instance::prepare(Change& change) {
   std::vector<const Domain*> renamed;
   for (const auto& [before, after] : change.edits) {
+    if (before == nullptr && drained_.any() && is<Domain>(*after)) added_.insert(after->id);
     if (before == nullptr || (after != nullptr && after->name == before->name)) continue;
     if (is<Port>(*before) && drained_[before->id]) store_port(change.batch, before->name, false);
     if (!is<Domain>(*before) || hold_of(before->id) == Hold{}) continue;
@@ -89,6 +91,15 @@ void Instance::refresh(bool events_lost) try {
   return;  // the domains stay stale
 }
 
+// A domain with both paths on drained ports stays off the one that was drained first.
+Input Instance::wanted(const Domain& domain) const {
+  const auto is_drained = [&](psc::Path path) {
+    return drained(*model_.find<Port>(model_.find<config::Lsp>(domain.lsp(path))->port));
+  };
+  const bool both = domain.complete() && std::ranges::all_of(psc::both_paths, is_drained);
+  return both ? hold_of(domain.id).given : request_for(model_, domain, drained_);
+}
+
 void Instance::enforce() {
   if (stale_.empty()) return;
   std::ranges::sort(stale_);
@@ -100,6 +111,7 @@ void Instance::enforce() {
   withdraw(domains);
   impose(std::move(domains));
   stale_.clear();
+  added_.clear();
   std::ranges::sort(waiting_);
   waiting_.erase(std::unique(waiting_.begin(), waiting_.end()), waiting_.end());
 }
@@ -111,7 +123,7 @@ void Instance::withdraw(std::span<const Domain* const> domains) {
   std::vector<Order> orders;
   for (const Domain* domain : domains) {
     const Hold hold = hold_of(domain->id);
-    if (hold == Hold{} || hold.given == request_for(model_, *domain, drained_)) continue;
+    if (hold == Hold{} || hold.given == wanted(*domain)) continue;
     if (standing(*domain) != hold.given || hold.beneath == hold.given) {
       released.push_back(domain);
     } else {
@@ -120,7 +132,8 @@ void Instance::withdraw(std::span<const Domain* const> domains) {
   }
   // A frozen or disabled domain refuses even a clear.
   const auto verdicts = protection_.placement().rehearse(orders);
-  std::vector<Order> accepted;
+  std::vector<Order> clears;
+  std::vector<Order> restored;
   for (std::size_t i = 0; i < orders.size(); ++i) {
     const Domain* domain = orders[i].domain;
     const auto beneath = protection::command_of({hold_of(domain->id).beneath});
@@ -128,17 +141,35 @@ void Instance::withdraw(std::span<const Domain* const> domains) {
       waiting_.push_back(domain->id);
       continue;
     }
-    accepted.push_back(beneath ? Order{domain, *beneath, true} : orders[i]);
+    // The lockout of any member of a group would turn away the command of another.
+    if (!beneath || domain->shares()) clears.push_back(orders[i]);
+    if (beneath) restored.push_back({domain, *beneath, true});
     released.push_back(domain);
   }
-  protection_.give(accepted, this);
-  protection_.save_orders(accepted);
+  protection_.give(clears, this);
+  restore(restored);
+  protection_.save_orders(clears);
   Batch batch;
   for (const Domain* domain : released) {
     store_hold(batch, domain->name, {});
     holds_[domain->id] = {};
   }
   write(batch);
+}
+
+void Instance::restore(std::span<const Order> orders) {
+  constexpr std::size_t most_lines = 20;
+  const auto verdicts = protection_.give(orders, this);
+  for (std::size_t i = 0, lines = 0; i < orders.size() && lines < most_lines; ++i) {
+    if (verdicts[i].accepted()) continue;
+    const std::string text =
+        fmt::format("operator command {} is not given again: {}",
+                    psc::command_names[ordinal(orders[i].command)], describe(verdicts[i]));
+    node_.log().note(*orders[i].domain, "command", text, true);
+    if (lost_.size() < most_lines) lost_.push_back(title(*orders[i].domain) + ": " + text);
+    ++lines;
+  }
+  protection_.save_orders(orders);
 }
 
 // The store has a hold before the domain has its command, for the same reason.
@@ -149,7 +180,8 @@ void Instance::impose(std::vector<const Domain*> domains) {
     return request == Input::NR ||
            (given != Input::NR && (given != request || standing(*domain) == request));
   });
-  const std::vector<std::string> obstacles = Plan(node_, protection_, drained_).obstacles(domains);
+  const std::vector<std::string> obstacles =
+      Plan(node_, protection_, drained_).obstacles(domains, added_);
   std::vector<Order> orders;
   Batch batch;
   for (std::size_t i = 0; i < domains.size(); ++i) {
@@ -171,6 +203,7 @@ void Instance::impose(std::vector<const Domain*> domains) {
   for (std::size_t i = 0; i < orders.size(); ++i) {
     if (!verdicts[i].accepted()) waiting_.push_back(orders[i].domain->id);
   }
+  protection_.save_orders(orders);
 }
 
 // A full disk must not keep traffic on a fibre that is about to be cut.
@@ -182,7 +215,7 @@ void Instance::write(const Batch& batch) try { store_.write(batch); } catch (con
 bool Instance::absorbs(const Domain& domain, psc::Command command) const {
   const Input given = hold_of(domain.id).given;
   return command == psc::Command::clear && given != Input::NR && standing(domain) == given &&
-         given == request_for(model_, domain, drained_);
+         given == wanted(domain);
 }
 
 void Instance::follow(std::span<const Order> orders, std::vector<std::string>& warnings) {
@@ -191,10 +224,9 @@ void Instance::follow(std::span<const Order> orders, std::vector<std::string>& w
   std::size_t overruled = 0;
   for (const Order& order : orders) {
     const Domain& domain = *order.domain;
-    const Input wanted = request_for(model_, domain, drained_);
-    if (wanted != Input::NR) stale_.push_back(domain.id);
+    if (wanted(domain) != Input::NR) stale_.push_back(domain.id);
     kept += absorbs(domain, order.command);
-    overruled += order.command == psc::Command::lockout && wanted == Input::FS;
+    overruled += order.command == psc::Command::lockout && wanted(domain) == Input::FS;
     const Input request = protection::request_of(order.command);
     if (hold_of(domain.id) == Hold{} ||
         (request == Input::NR && order.command != psc::Command::clear))
@@ -215,6 +247,7 @@ void Instance::follow(std::span<const Order> orders, std::vector<std::string>& w
 Outcome Instance::set_drained(const Port& port, bool on) {
   node_.dataplane().expect_running();
   store_error_.clear();
+  lost_.clear();
   Batch batch;
   store_port(batch, port.name, on);
   for (const Domain* domain : domains_on(model_, port)) stale_.push_back(domain->id);
@@ -226,6 +259,7 @@ Outcome Instance::set_drained(const Port& port, bool on) {
   if (outcome.warnings.empty() && !store_error_.empty())
     outcome.warnings.push_back("it has taken effect, but a restart would forget it: " +
                                store_error_);
+  std::ranges::copy(lost_, std::back_inserter(outcome.warnings));
   return outcome;
 }
 
@@ -256,7 +290,7 @@ Outcome Instance::undrain(const Port& port) {
   Outcome outcome = set_drained(port, false);
   const auto stuck = std::ranges::count_if(domains_on(model_, port), [&](const Domain* domain) {
     const Input given = hold_of(domain->id).given;
-    return given != Input::NR && given != request_for(model_, *domain, drained_);
+    return given != Input::NR && given != wanted(*domain);
   });
   if (stuck > 0) {
     outcome.warnings.push_back(fmt::format(

@@ -36,8 +36,10 @@ class Instance final : Participant, protection::Commander {
   Outcome set_drained(const config::Port& port, bool on);
   void enforce();
   void withdraw(std::span<const config::Domain* const> domains);
+  void restore(std::span<const protection::Order> orders);
   void impose(std::vector<const config::Domain*> domains);
   void write(const Batch& batch);
+  psc::Input wanted(const config::Domain& domain) const;
   Hold hold_of(Id domain) const { return domain < holds_.size() ? holds_[domain] : Hold{}; }
   psc::Input standing(const config::Domain& domain) const {
     return protection_.tracker().of(domain).now.orders.command;
@@ -51,8 +53,10 @@ class Instance final : Participant, protection::Commander {
   std::vector<Hold> holds_;  // by domain, as far as the last that has had one
   std::vector<Id> stale_;    // the domains to be looked at; there may be repeats
   std::vector<Id> waiting_;  // those that could not be given, or relieved of, their command
+  std::set<Id> added_;       // those of the stale ones that are new
   Instant next_attempt_;
-  std::string store_error_;  // of the writes since it was last cleared
+  std::vector<std::string> lost_;  // the first operator commands that could not be given again
+  std::string store_error_;        // of the writes since it was last cleared
 };
 
 void add_commands(Commands& commands, Instance& instance, protection::Instance& protection);

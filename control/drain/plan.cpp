@@ -5,6 +5,7 @@
 #include "control/service/rows.hpp"
 #include "control/transit/rows.hpp"
 #include "engine/describe.hpp"
+#include "engine/psc/requests.hpp"
 
 namespace pscd::control::drain {
 
@@ -14,6 +15,20 @@ using config::Port;
 using config::Service;
 using psc::Input;
 using psc::Path;
+
+namespace {
+
+// A forced switch outranks the far end's failure, and a lockout outranks anything.
+const char* far_ends_objection(const psc::DomainStatus& status, Input request) {
+  const Input theirs = psc::input_of(psc::Mode::aps, status.received.value_or(psc::Message{}));
+  if (theirs == (request == Input::FS ? Input::SF_P : Input::SF_W))
+    return "the far end says that its other path has failed";
+  return request == Input::LO && theirs == Input::FS
+             ? "the far end has forced it onto this port, as its own drain would"
+             : nullptr;
+}
+
+}  // namespace
 
 Input request_for(const Model& model, const Domain& domain, Ports drained) {
   if (drained.none() || !domain.complete()) return Input::NR;
@@ -37,13 +52,15 @@ bool Plan::uses(const Domain& domain, const Port& port) const {
   return lsp_of(domain, protection_.tracker().active(domain)).port == port.name;
 }
 
-std::string Plan::why_unfit(const Lsp& lsp) const {
+std::string Plan::why_unfit(const Lsp& lsp, const oam::LspStatus& status, bool must_be_up) const {
   const Port& port = *model_.find<Port>(lsp.port);
-  const protection::Tracker::LspRecord& state = protection_.tracker().of(lsp);
-  if (drained_[port.id]) return fmt::format("is on the drained {}", title(port));
+  const oam::CheckState& section = node_.dataplane().section(port.id).check;
   if (node_.dataplane().muted(port.id)) return fmt::format("is on the muted {}", title(port));
-  if (signal_fail(state.defects)) return "has failed";
-  return state.unheard ? "is not heard by the far end" : "";
+  if (signal_fail(status.defects)) return "has failed";
+  if (status.remote_defect || section.remote_defect) return "is not heard by the far end";
+  const bool coming_up = (status.cc && status.cc != wire::BfdState::up && !status.switched_off) ||
+                         (section.enabled && !section.up && !section.switched_off);
+  return must_be_up && coming_up ? "has a continuity check that is not up" : "";
 }
 
 // The shared path goes to a member that is using it or needs it, and otherwise to the lowest that
@@ -64,20 +81,32 @@ std::string Plan::obstacle_in_group(const Domain& domain, Input request) const {
   return {};
 }
 
-std::vector<std::string> Plan::obstacles(std::span<const Domain* const> domains) const {
+std::vector<std::string> Plan::obstacles(std::span<const Domain* const> domains,
+                                         const std::set<Id>& added) const {
+  std::vector<const Lsp*> refuges;
+  for (const Domain* domain : domains)
+    refuges.push_back(&lsp_of(*domain, request_for(model_, *domain, drained_) == Input::LO
+                                           ? Path::working
+                                           : Path::protection));
+  const auto lsp_statuses = protection_.placement().status(refuges);
+  const auto statuses = protection_.placement().status(domains);
   std::vector<std::string> found(domains.size());
   std::vector<protection::Order> orders;
   std::vector<std::size_t> positions;
   for (std::size_t i = 0; i < domains.size(); ++i) {
     const Domain& domain = *domains[i];
     const Input request = request_for(model_, domain, drained_);
-    const Lsp& refuge = lsp_of(domain, request == Input::LO ? Path::working : Path::protection);
+    const Lsp& refuge = *refuges[i];
     if (request == Input::NR) {
       found[i] = lsp_of(domain, Path::working).port == refuge.port
                      ? "both its paths are on this port"
                      : "its other path is on a drained port";
-    } else if (const std::string why = why_unfit(refuge); !why.empty()) {
+    } else if (const std::string why =
+                   why_unfit(refuge, lsp_statuses[i], !added.contains(domain.id));
+               !why.empty()) {
       found[i] = fmt::format("its other path, {}, {}", title(refuge), why);
+    } else if (const char* objection = far_ends_objection(statuses[i], request)) {
+      found[i] = objection;
     } else if (domain.shares()) {
       found[i] = obstacle_in_group(domain, request);
     }

@@ -22,8 +22,10 @@ class Plan {
   Plan(Node& node, protection::Instance& protection, Ports drained)
       : node_(node), protection_(protection), drained_(drained) {}
 
-  // For each domain, why it cannot be given its request now; or nothing.
-  std::vector<std::string> obstacles(std::span<const config::Domain* const> domains) const;
+  // For each domain, why it cannot be given its request now; or nothing. One that has just been
+  // `added` has no traffic to lose, so the checks of its other path need not be up yet.
+  std::vector<std::string> obstacles(std::span<const config::Domain* const> domains,
+                                     const std::set<Id>& added = {}) const;
   // A line for each service, transit or bare domain that would lose its only path with the port.
   std::vector<std::string> risks(const config::Port& port) const;
   // Whether the domain's traffic is on the port.
@@ -33,7 +35,8 @@ class Plan {
   const config::Lsp& lsp_of(const config::Domain& domain, psc::Path path) const {
     return *model_.find<config::Lsp>(domain.lsp(path));
   }
-  std::string why_unfit(const config::Lsp& lsp) const;
+  std::string why_unfit(const config::Lsp& lsp, const oam::LspStatus& status,
+                        bool must_be_up) const;
   std::string obstacle_in_group(const config::Domain& domain, psc::Input request) const;
 
   Node& node_;

@@ -37,7 +37,8 @@ void Instance::stop() {
 }
 
 void Instance::make_way(const config::Domain& domain) {
-  if (run_ && run_->is_on(domain)) run_->abandon("the domain was given a command during the drill");
+  if (run_ && run_->concerns(domain))
+    run_->abandon("the domain was given a command during the drill");
 }
 
 void add_commands(Commands& commands, Instance* instance) {

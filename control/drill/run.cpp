@@ -57,6 +57,11 @@ const Domain* Run::find_domain() const {
   return place && place->worker == place_.worker && place->slot == place_.slot ? domain : nullptr;
 }
 
+bool Run::concerns(const Domain& domain) const {
+  const Domain* own = node_.model().get<Domain>(id_);
+  return !done() && own != nullptr && own->protection == domain.protection;
+}
+
 void Run::step(Instant now) {
   const Domain* domain = find_domain();
   if (domain == nullptr) return abandon(text_of(Outcome::stopped));
@@ -95,8 +100,9 @@ void Run::await_working(const Domain& domain, Instant now) {
     if (now >= stage_ends_) finish("a path has a fault now, so traffic is left where it is");
     return;
   }
-  if (status.state != psc::State::WTR && status.state != psc::State::DNR &&
-      status.state != psc::State::N)
+  const bool idle = status.state == psc::State::WTR || status.state == psc::State::DNR ||
+                    status.state == psc::State::N;
+  if (!idle || (status.holder != 0 && status.holder != domain.member))
     return finish("another request has come, so traffic is left where it is");
   if (status.state == psc::State::N && far_end_agrees(domain, status)) return finish();
   protection_.set_passing_lockout(id_);
@@ -115,9 +121,8 @@ bool Run::lift_lockout(const Domain& domain) {
 
 void Run::abandon(const char* why) {
   if (stage_ == Stage::measuring) report_ = node_.dataplane().drill_report(place_.worker, true);
-  if (const Domain* domain = node_.model().get<Domain>(id_);
-      domain != nullptr && stage_ == Stage::locked_out)
-    lift_lockout(*domain);
+  const Domain* domain = node_.model().get<Domain>(id_);
+  if (domain != nullptr && stage_ == Stage::locked_out && !lift_lockout(*domain)) return;
   protection_.set_passing_lockout(std::nullopt);
   finish(why);
 }

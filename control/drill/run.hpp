@@ -19,7 +19,8 @@ class Run {
   void abandon(const char* why);
 
   bool done() const { return stage_ == Stage::done; }
-  bool is_on(const config::Domain& domain) const { return !done() && domain.id == id_; }
+  // Whether it is running on that domain, or on another member of its group.
+  bool concerns(const config::Domain& domain) const;
   // The reply, once there is one. If the domain cannot be put back, that is before the run is done.
   const std::optional<std::string>& reply() const { return reply_; }
 

@@ -101,9 +101,9 @@ bool Tracker::is_news(const Event& event) {
   }
   if (!std::holds_alternative<SwitchedOver>(event.what)) return true;
   DomainRecord& domain = domains_[event.subject];
-  if (domain.switch_recovered && event.at == domain.last_switch) return false;
-  if (event.at >= domain.last_switch) domain.switch_recovered = false;
-  domain.last_switch = std::max(domain.last_switch, event.at);
+  if (domain.switch_recovered && event.at <= domain.last_switch) return false;
+  domain.switch_recovered = false;
+  domain.last_switch = event.at;
   return true;
 }
 
@@ -115,7 +115,11 @@ void Tracker::take(std::span<const Event> events) {
       set_state(event.subject, state->restart);
       domains_[event.subject].locked_out = psc::is_locked_out(state->to);
     } else if (const auto* session = std::get_if<SessionChanged>(&event.what)) {
-      any_unheard_ |= lsps_[event.subject].unheard = session->unheard_since != never;
+      LspRecord& lsp = lsps_[event.subject];
+      lsp.unheard = session->unheard_since != never;
+      lsp.in_handshake = session->state == wire::BfdState::init;
+      if (lsp.unheard || lsp.in_handshake)
+        next_look_at_unheard_ = std::min(next_look_at_unheard_, event.at + 1s);
     } else if (const auto* change = std::get_if<RestartStateChanged>(&event.what)) {
       set_state(event.subject, change->restart);
     } else if (const auto* move = std::get_if<SwitchedOver>(&event.what)) {
@@ -138,6 +142,8 @@ void Tracker::recover(Id lsp, const oam::LspStatus& status, std::vector<Event>& 
       into.push_back({at, lsp, DefectChanged{defect, raised, record.defects, raised ? at : never}});
     }
   }
+  record.in_handshake = status.cc == wire::BfdState::init;
+  if (record.in_handshake) next_look_at_unheard_ = std::min(next_look_at_unheard_, now + 1s);
   if (record.unheard != (status.unheard_since != never))
     into.push_back(
         {now, lsp,
@@ -185,15 +191,15 @@ void Tracker::refresh(bool events_lost) {
     for (const Row* domain : model_.all<Domain>()) stale_domains_.push_back(domain->id);
     for (const Row* lsp : model_.all<Lsp>()) stale_lsps_.push_back(lsp->id);
   }
-  // No event says that the far end's report has ended if its check, or ours, is turned off.
-  if (const Instant now = std::chrono::steady_clock::now();
-      any_unheard_ && now >= next_look_at_unheard_) {
+  // No event tells of a far end that has never heard us, or that its report has ended because a
+  // check was turned off.
+  if (const Instant now = std::chrono::steady_clock::now(); now >= next_look_at_unheard_) {
     const std::size_t others = stale_lsps_.size();
     for (Id id = 0; id < lsps_.size(); ++id) {
-      if (lsps_[id].unheard && model_.get<Lsp>(id) != nullptr) stale_lsps_.push_back(id);
+      if ((lsps_[id].unheard || lsps_[id].in_handshake) && model_.get<Lsp>(id) != nullptr)
+        stale_lsps_.push_back(id);
     }
-    any_unheard_ = stale_lsps_.size() > others;
-    next_look_at_unheard_ = now + 1s;
+    next_look_at_unheard_ = stale_lsps_.size() > others ? now + 1s : never;
   }
   read_again<Lsp>(stale_lsps_);
   read_again<Domain>(stale_domains_);

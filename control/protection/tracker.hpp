@@ -30,6 +30,7 @@ class Tracker {
     Instant counted_since;
     bool up = true;
     bool unheard = false;  // the far end says that it does not hear us
+    bool in_handshake = false;
     Defects defects{};
   };
 
@@ -93,8 +94,7 @@ class Tracker {
   Instant last_save_;
   std::string save_error_;
   std::optional<Id> passing_lockout_;
-  bool any_unheard_ = false;
-  Instant next_look_at_unheard_;
+  Instant next_look_at_unheard_ = never;
   static constexpr auto switch_bounds = std::to_array<Duration>(
       {100us, 250us, 500us, 1ms, 2500us, 5ms, 10ms, 25ms, 50ms, 100ms, 1s, 10s});
   Histogram switch_times_{switch_bounds};

@@ -27,7 +27,7 @@ Outages::Outages(Node& node, const protection::Tracker& tracker, const Slots& sl
       slots_(slots),
       status_(status),
       ledger_(node.history(), node.model(), kind_of<Service>),
-      pauses_seen_(node.dataplane().workers()) {}
+      workers_(node.dataplane().workers()) {}
 
 void Outages::resume() {
   const Instant now = std::chrono::steady_clock::now();
@@ -123,6 +123,8 @@ OutageCause::Kind Outages::obstacle_of(const Service& service) const {
   const Record& record = records_[service.id];
   if (!service.enabled) return disabled;
   if (record.lsps[0] == no_row) return lacks_a_path;
+  if (const auto place = slots_.of(service.id); place && workers_[place->worker].paused)
+    return paused;
   if (service.signalled()) {
     const auto* pseudowire = model_.find<config::Pseudowire>(service.name);
     if (pseudowire == nullptr || !pseudowire->trouble.empty()) return signalling;
@@ -218,19 +220,30 @@ void Outages::follow_ports() {
   }
 }
 
+// A pause may be seen while it lasts, or only afterwards if this thread was stopped too.
 void Outages::follow_pauses() {
-  for (std::size_t worker = 0; worker < pauses_seen_.size(); ++worker) {
+  for (std::size_t worker = 0; worker < workers_.size(); ++worker) {
+    const Instant now = std::chrono::steady_clock::now();
     const fastpath::CoreStatus core = node_.dataplane().core(worker);
-    if (core.long_pause_ended == pauses_seen_[worker]) continue;
-    pauses_seen_[worker] = core.long_pause_ended;
+    const bool paused =
+        node_.dataplane().passes(worker) > 0 && now - core.last_pass >= core.shortest_long_pause;
+    const WorkerView before = std::exchange(workers_[worker], {core.long_pause_ended, paused});
+    const bool ended = core.long_pause_ended != before.pause_ended;
+    if (!ended && paused == before.paused) continue;
     for (const Service* service : model_.all<Service>()) {
       const auto place = slots_.of(service->id);
       if (!place || place->worker != worker) continue;
-      apply(*service, [&](Availability& own) {
-        return own.add({core.long_pause_ended - core.long_pause,
-                        core.long_pause_ended,
-                        {OutageCause::Kind::paused}});
-      });
+      if (ended && !before.paused) {
+        apply(*service, [&](Availability& own) {
+          return own.add({core.long_pause_ended - core.long_pause,
+                          core.long_pause_ended,
+                          {OutageCause::Kind::paused}});
+        });
+      }
+      const Instant since = paused ? core.last_pass : ended ? core.long_pause_ended : now;
+      if (paused != before.paused)
+        apply(*service,
+              [&](Availability& own) { return own.set_obstacle(obstacle_of(*service), since); });
     }
   }
 }

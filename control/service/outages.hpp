@@ -49,6 +49,10 @@ class Outages {
     Instant failed_since = never;  // its section, in either direction
     Defects defects{};
   };
+  struct WorkerView {
+    Instant pause_ended;  // the last long one
+    bool paused = false;
+  };
 
   void follow_model(bool all);
   void follow(const config::Service& service, Instant now);
@@ -75,7 +79,7 @@ class Outages {
   bool any_replaced_ = false;
   bool resumed_ = false;
   std::array<PortView, most_ports> ports_{};
-  std::vector<Instant> pauses_seen_;  // by worker: the end of its last long pause
+  std::vector<WorkerView> workers_;
   static constexpr auto length_bounds = std::to_array<Duration>(
       {1ms, 2500us, 5ms, 10ms, 15ms, 25ms, 50ms, 100ms, 250ms, 1s, 10s, 1min, 10min, 1h});
   Histogram lengths_{length_bounds};

@@ -168,6 +168,7 @@ LspStatus EndPoint::status(const Session& session, Counts counts) const {
   if (config_.cc_interval_us != 0) {
     status.cc = session.bfd.state();
     status.remote_defect = session.bfd.remote_defect();
+    status.switched_off = session.bfd.switched_off();
     status.transmit_interval = session.bfd.transmit_interval().value_or(0s);
     status.detection_time = session.bfd.detection_time();
   }

@@ -29,6 +29,7 @@ struct LspConfig {
 struct LspStatus {
   std::optional<wire::BfdState> cc;  // empty: off
   bool remote_defect = false;
+  bool switched_off = false;  // the check, by the far end
   Defects defects;
   std::uint32_t signal_failures = 0;
   std::uint32_t signal_degrades = 0;

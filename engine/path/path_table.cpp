@@ -269,7 +269,8 @@ Instant PathTable::last_good(std::uint32_t lsp, Defects defects, Instant now) co
   return earliest;
 }
 
-// The far end's defect may be left from before our session was ever up, and then it says nothing.
+// The far end's defect may be left from before our session was ever up, and then it is no news. It
+// is in the status, for a reader who finds that it has lasted.
 Instant PathTable::unheard_since(std::uint32_t lsp, Instant now) const {
   const Session& session = sessions_[session_of(lsp)];
   if (!session.enabled || session.fell_at == Instant::min() || !session.bfd.remote_defect())
@@ -281,7 +282,7 @@ LspStatus PathTable::status(std::uint32_t lsp, Instant now) const {
   LspStatus status = end_points_[lsp].status(sessions_[session_of(lsp)], forwarding_[lsp].counts());
   if (now == never) return status;
   if (signal_fail(status.defects)) status.last_good = last_good(lsp, status.defects, now);
-  status.unheard_since = unheard_since(lsp, now);
+  if (status.remote_defect) status.unheard_since = std::min(unheard_since(lsp, now), now);
   return status;
 }
 

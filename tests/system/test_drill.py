@@ -115,11 +115,13 @@ def test_nothing_of_it_is_left_however_it_ends(network, rows, mishap):
     Probe(network).flowing()
 
 
-def test_an_operators_command_ends_it_and_stays(network, rows):
-    a, z = started(network, rows(hold_off="700ms"))
+@pytest.mark.parametrize("commanded", ["d1", "d2"])
+def test_an_operators_command_to_the_domain_or_its_group_ends_it_and_stays(network, rows, commanded):
+    config = rows(2, hold_off="700ms")
+    a, z = started(network, config if commanded == "d1" else share_protection(config))
     drill = begin_drill(a)
-    a.ctl("domain", "d1", "force")
+    a.ctl("domain", commanded, "force")
     drill.communicate(timeout=60)
     a.expect("lsp", cc="up", sf=False)
-    assert a.show("domain", "d1")["command"] == "FS"
-    z.expect("domain", state="switadmFSremote")
+    assert a.show("domain", commanded)["command"] == "FS"
+    z.expect("domain", commanded, state="switadmFSremote")

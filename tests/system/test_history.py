@@ -1,5 +1,6 @@
 """Outages and their history in a running daemon. The unit tests judge the arithmetic."""
 
+import shutil
 import subprocess
 import time
 
@@ -9,6 +10,19 @@ from lab.frames import Tap, client_frame
 from lab.metrics import LISTEN, scrape
 from lab.network import ENDS, check_sections, make_hitless, start_together
 from lab.sandbox import run, wait_for
+
+
+@pytest.fixture
+def small_disk(lone, privileged):
+    """Gives the name of a file with which to fill it."""
+    lone.state_dir.mkdir()
+    run(["mount", "-t", "tmpfs", "-o", "size=2m", "tmpfs", lone.state_dir])
+    yield lone.state_dir / "filler"
+    run(["umount", "--lazy", lone.state_dir])
+
+
+def fill(file):
+    subprocess.run(["dd", "if=/dev/zero", f"of={file}", "bs=4k", "count=999"], capture_output=True)
 
 
 def outages(node, service="s1", since_ns=0):
@@ -85,6 +99,33 @@ def test_a_hitless_service_is_down_only_while_no_path_feeds_it(lone):
     wait_for(lambda: causes() == ["working on port w failed: indicated-sf"], "the outage")
 
 
+def test_a_cut_in_one_direction_goes_on_being_counted_after_a_restart(network, rows):
+    config = rows()
+    config.update(domain=[], lsp=config["lsp"][:1])
+    config["service"][0].update(domain=None, lsp="w1")
+    a, z = (network.node(end, config) for end in ENDS)
+    start_together(a, z)
+    network.cut("working", "a")
+    z.expect("lsp", sf=True)
+    assert a.stop() == 0
+    a.start()
+    began = time.time_ns()
+    wait_for(lambda: [each for each in outages(a, since_ns=began) if not each["ended_ns"] and
+                      each["cause"].endswith("the far end found a fault on it")], "the outage")
+    network.heal("working")
+    wait_for(lambda: all(each["ended_ns"] for each in outages(a)), "its end")
+
+
+def test_deleting_the_history_gives_a_full_disk_its_room_back(lone, small_disk):
+    lone.start()
+    lone.ctl("batch", text="".join(f"change lsp w1 description={n:0250}\n" for n in range(999)))
+    lone.ctl("log")
+    fill(small_disk)
+    for file in lone.state_dir.glob("history.db*"):
+        file.unlink()
+    wait_for(lambda: shutil.disk_usage(lone.state_dir).free > 200_000, "the room")
+
+
 def test_a_stopped_daemon_is_unavailable_too(lone):
     lone.start()
     lone.pause()
@@ -137,24 +178,18 @@ def test_watch_is_in_time_order(lone):
     assert story.index("switched to protection") < story.index("port p: muted")
 
 
-def test_a_full_disk_loses_history_and_no_switching(lone, privileged):
-    lone.state_dir.mkdir()
-    run(["mount", "-t", "tmpfs", "-o", "size=2m", "tmpfs", lone.state_dir])
-    try:
-        lone.start()
-        filler = lone.state_dir / "filler"
-        subprocess.run(["dd", "if=/dev/zero", f"of={filler}", "bs=4k", "count=999"], capture_output=True)
-        for lsp in ("w2", "p1", "w1"):
-            lone.ctl("lsp", lsp, "indicate", "sf", "on")
-        lone.expect("domain", "d2", active="protection")
-        lone.expect("node", history_stored=False)
-        done = lone.attempt("history", "service", "s1")
-        assert done.returncode == 0 and "the disk is full" in done.stderr
-        wait_for(lambda: "indicated-sf" in str(outages(lone)), "the outage")
-        filler.unlink()
-        lone.expect("node", history_stored=True)
-        assert lone.stop() == 0
-        lone.start()
-        assert "indicated-sf" in str(outages(lone))
-    finally:
-        run(["umount", "--lazy", lone.state_dir])
+def test_a_full_disk_loses_history_and_no_switching(lone, small_disk):
+    lone.start()
+    fill(small_disk)
+    for lsp in ("w2", "p1", "w1"):
+        lone.ctl("lsp", lsp, "indicate", "sf", "on")
+    lone.expect("domain", "d2", active="protection")
+    lone.expect("node", history_stored=False)
+    done = lone.attempt("history", "service", "s1")
+    assert done.returncode == 0 and "the disk is full" in done.stderr
+    assert "indicated-sf" in str(outages(lone))
+    small_disk.unlink()
+    lone.expect("node", history_stored=True)
+    assert lone.stop() == 0
+    lone.start()
+    assert "indicated-sf raised" in lone.ctl("log", "s1")

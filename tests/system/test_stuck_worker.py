@@ -47,6 +47,7 @@ def test_requests_are_answered_or_refused_and_all_recovers(lone, sandbox, monkey
             assert done.returncode == 1 and "worker on core 0 is stuck" in done.stderr, request
         assert lone.rows("show", "core") and lone.rows("show", "node")
         assert "is stuck" in lone.ctl("log")
+        assert "so far: its worker was not running" in lone.ctl("log", "s1")
         metrics = scrape(lone)
         assert "pscd_core_load_ratio" in metrics and "pscd_node_info" in metrics
 
@@ -64,6 +65,7 @@ def test_requests_are_answered_or_refused_and_all_recovers(lone, sandbox, monkey
     assert systemd.recv(100) == b"WATCHDOG=1"
     systemd.close()
     wait_for(lambda: "runs again" in lone.output(), "the recovery")
+    assert "so far" not in lone.ctl("log", "s1")
     assert lone.ctl("config") == before
     lone.expect("domain", state="normal")
     lone.ctl("domain", "d1", "force")

@@ -57,6 +57,16 @@ std::pair<std::uint64_t, std::uint64_t> room_at(const std::filesystem::path& fol
   return {disk.f_blocks * disk.f_frsize, disk.f_bavail * disk.f_frsize};
 }
 
+// history.alive has two lines, each a time of 20 digits.
+std::optional<std::int64_t> time_on_line(const Descriptor& file, off_t line) {
+  std::array<char, 20> digits{};
+  std::int64_t time = 0;
+  if (pread(file.get(), digits.data(), digits.size(), 21 * line) != std::ssize(digits))
+    return std::nullopt;
+  std::from_chars(digits.data(), digits.data() + digits.size(), time);
+  return std::clamp<std::int64_t>(time, 0, INT64_MAX / 2);
+}
+
 std::optional<std::uint64_t> inode_at(const std::filesystem::path& path) {
   struct stat found {};
   return stat(path.c_str(), &found) == 0 ? std::optional(found.st_ino) : std::nullopt;
@@ -69,10 +79,8 @@ HistoryFile::HistoryFile(const std::string& folder) : database_(empty_history())
   path_ = std::filesystem::absolute(folder) / "history.db";
   alive_path_ = path_.parent_path() / "history.alive";
   open_alive_file();
-  std::array<char, 20> digits{};
-  if (pread(alive_.get(), digits.data(), digits.size(), 0) == std::ssize(digits))
-    std::from_chars(digits.data(), digits.data() + digits.size(), last_alive_ns_);
-  last_alive_ns_ = std::max<std::int64_t>(last_alive_ns_, 0);
+  last_alive_ns_ = time_on_line(alive_, 0).value_or(0);
+  last_written_ns_ = time_on_line(alive_, 1).value_or(last_alive_ns_);
   try {
     inode_at(path_) ? open() : create();
   } catch (const std::runtime_error& error) {
@@ -114,7 +122,11 @@ void HistoryFile::open() try {
 // Copies what is open, which is in memory or has been deleted, to a file that appears whole.
 void HistoryFile::create() {
   const std::string fresh = path_.string() + ".new";
-  expect_room();
+  if (!has_room(static_cast<std::uint64_t>(database_.ask("PRAGMA page_count") *
+                                           database_.ask("PRAGMA page_size")))) {
+    if (inode_) start_afresh();  // a deleted file takes its room for as long as it is open
+    throw std::runtime_error("the disk is full");
+  }
   unlink(fresh.c_str());
   const std::shared_ptr<void> tidy(nullptr, [&](void*) { unlink(fresh.c_str()); });
   const Descriptor file(
@@ -132,21 +144,24 @@ void HistoryFile::create() {
   open();
 }
 
-void HistoryFile::set_aside(const char* why) {
-  logger().warn("the history {0} is damaged: {1}; it is kept as {0}.damaged, and a new one begins",
-                printable(path_.string()), why);
+void HistoryFile::start_afresh() {
   database_ = empty_history();
   inode_.reset();
   ++losses_;
+}
+
+void HistoryFile::set_aside(const char* why) {
+  logger().warn("the history {0} is damaged: {1}; it is kept as {0}.damaged, and a new one begins",
+                printable(path_.string()), why);
+  start_afresh();
   if (rename(path_.c_str(), (path_.string() + ".damaged").c_str()) != 0) path_.clear();
   next_check_ = {};
 }
 
 // The store needs the last of the disk more than the history does.
-void HistoryFile::expect_room() const {
+bool HistoryFile::has_room(std::uint64_t more) const {
   const auto [size, free] = room_at(path_.parent_path());
-  if (free < std::min<std::uint64_t>(16U << 20, size / 2))
-    throw std::runtime_error("the disk is full");
+  return free >= more + std::min<std::uint64_t>(16U << 20, size / 2);
 }
 
 void HistoryFile::note_trouble(const std::string& why) {
@@ -160,7 +175,7 @@ bool HistoryFile::write(const std::function<void(Database&)>& work) {
   const Instant now = std::chrono::steady_clock::now();
   if (now < next_write_) return false;
   try {
-    if (inode_) expect_room();
+    if (inode_ && !has_room()) throw std::runtime_error("the disk is full");
     DatabaseTransaction all(database_);
     work(database_);
     all.commit();
@@ -194,7 +209,13 @@ void HistoryFile::maintain(Instant now, bool urgent) {
     next_check_ = now + 1s;
     if (alive_.get() < 0 || !inode_at(alive_path_)) open_alive_file();
     try {
-      if (!path_.empty() && (!inode_ || inode_ != inode_at(path_))) create();
+      const auto found = path_.empty() ? inode_ : inode_at(path_);
+      if (found && !inode_) {
+        open();  // it has been made, and could not be opened then
+        ++losses_;
+      } else if (!path_.empty() && (!found || found != inode_)) {
+        create();
+      }
     } catch (const std::runtime_error& error) {
       note_trouble(error.what());
     }
@@ -202,8 +223,9 @@ void HistoryFile::maintain(Instant now, bool urgent) {
   if (keeps_last_alive_ || (now < next_alive_ && !urgent)) return;
   next_alive_ = now + 50ms;
   // It is written over in place, which a full disk still allows.
-  const std::string line = fmt::format("{:020}\n", unix_ns(now));
-  std::ignore = pwrite(alive_.get(), line.data(), line.size(), 0);
+  if (inode_ && trouble_.empty()) last_written_ns_ = unix_ns(now);
+  const std::string lines = fmt::format("{:020}\n{:020}\n", unix_ns(now), last_written_ns_);
+  std::ignore = pwrite(alive_.get(), lines.data(), lines.size(), 0);
 }
 
 }  // namespace pscd::control

@@ -37,6 +37,8 @@ class HistoryFile {
 
   // When the run before this one was last alive, in Unix time; or 0.
   std::int64_t last_alive_ns() const { return last_alive_ns_; }
+  // When the history was last being written in that run. It is earlier if the disk was full.
+  std::int64_t last_written_ns() const { return last_written_ns_; }
   // While this is set, that time stays on the disk, since what follows from it is not there yet.
   void keep_last_alive(bool keep) { keeps_last_alive_ = keep; }
   // Call it often. It notes that this run is alive, and makes the file again if it has gone.
@@ -47,7 +49,8 @@ class HistoryFile {
   void create();
   void set_aside(const char* why);
   void note_trouble(const std::string& why);
-  void expect_room() const;
+  bool has_room(std::uint64_t more = 0) const;
+  void start_afresh();
   void open_alive_file();
 
   std::filesystem::path path_;  // empty: it stays in memory
@@ -56,6 +59,7 @@ class HistoryFile {
   std::optional<std::uint64_t> inode_;  // of the file that is open
   Descriptor alive_;
   std::int64_t last_alive_ns_ = 0;
+  std::int64_t last_written_ns_ = 0;
   bool keeps_last_alive_ = false;
   std::uint32_t losses_ = 0;
   std::string trouble_;

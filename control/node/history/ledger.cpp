@@ -107,8 +107,11 @@ void Ledger::resume(Duration now) {
     const Duration down_since = time_in(row, 6);
     const Duration stopped =
         std::min(std::max({alive, time_in(row, 2), time_in(row, 5), down_since}), now);
+    // An outage may have ended unrecorded while the disk was full.
     if (down_since != 0s && file_.last_alive_ns() != 0)
-      add_outage(owner->id, down_since, stopped - down_since, printable(row.text(7).value_or("")));
+      add_outage(owner->id, down_since,
+                 std::min(stopped, file_.last_written_ns() * 1ns) - down_since,
+                 printable(row.text(7).value_or("")));
     add_outage(owner->id, stopped, now - stopped, not_running);
   };
   try {
@@ -226,6 +229,11 @@ bool Ledger::save_slice(Duration now) {
   closed_.erase(closed_.begin(), closed);
   postings_.erase(postings_.begin(), posting);
   unsaved_.erase(unsaved_.begin(), unsaved);
+  // Those that were written with their postings are still in the queue, and may join it again.
+  if (unsaved_.size() > 2 * accounts_.size()) {
+    std::ranges::sort(unsaved_);
+    unsaved_.erase(std::unique(unsaved_.begin(), unsaved_.end()), unsaved_.end());
+  }
   if (pruned) pruned_for_ = period;
   return true;
 }

@@ -134,6 +134,31 @@ TEST(Drain, MovesOneMemberOfAGroupAndNeverTakesThePathFromAnotherThatNeedsIt) {
   EXPECT_EQ(node.stand(), "- working, - protection");
 }
 
+TEST(Drain, AMembersOwnCommandStandsAgainOnceTheWholeGroupIsReleased) {
+  DrainedNode node({.d1 = "type = '1:n'\nmember = 1"});
+  for (const char* command : {"change domain d2 type=1:n member=2 protection=p1", "domain d1 force",
+                              "port p drain", "port p undrain"})
+    node.ask(command);
+  EXPECT_EQ(node.stand(), "FS protection, - working");
+}
+
+TEST(Drain, SaysSoIfTheOperatorsCommandCannotStandAgain) {
+  DrainedNode node;
+  for (const char* command : {"domain d1 manual", "port w drain", "lsp w1 indicate sf on"})
+    node.ask(command);
+  EXPECT_THAT(node.reply("port w undrain"),
+              HasSubstr("manual is not given again: outranked by local SF-W"));
+}
+
+TEST(Drain, OfTheSecondPortSendsNothingBackToTheFirst) {
+  DrainedNode node;
+  node.ask("port w drain");
+  node.ask("port p drain --force");
+  EXPECT_EQ(node.stand(), "FS protection, FS protection");
+  node.ask("port w undrain");
+  EXPECT_EQ(node.stand(), "LO working, LO working");
+}
+
 TEST(Drain, TakesEffectOnAFullDiskAndIsStoredWhenThereIsRoom) {
   DrainedNode node;
   {

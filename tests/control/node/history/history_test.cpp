@@ -4,6 +4,7 @@
 
 #include <fstream>
 
+#include "base/wall_clock.hpp"
 #include "control/node/history/journal.hpp"
 #include "control/node/history/ledger.hpp"
 #include "tests/control/store_support.hpp"
@@ -160,6 +161,23 @@ TEST_F(HistoryTest, AFullDiskCostsNothingUntilARestart) {
   ledger->save(some_midnight, true);
   EXPECT_THAT(history->trouble(), HasSubstr("cannot write the history"));
   EXPECT_THAT(periods(some_midnight + 1min), testing::Contains("0/15: 3000, 0"));
+}
+
+TEST_F(HistoryTest, AnOutageWhoseEndCouldNotBeWrittenDoesNotGoOnForEver) {
+  const Instant began = std::chrono::steady_clock::now();
+  const Duration now = unix_time(began);
+  start(now);
+  ledger->set_down(0, now - 1s, "a cut");
+  ledger->save(now, true);
+  history->maintain(began, true);
+  {
+    const test::FullDisk full(64);
+    ledger->add_outage(0, now - 1s, 2s, "a cut");
+    ledger->save(now, true);
+    history->maintain(began + 24h, true);
+  }
+  start(now + 24h + 5s);
+  EXPECT_EQ(std::chrono::round<std::chrono::seconds>(ledger->unavailable(0, now + 24h + 5s)), 6s);
 }
 
 TEST_F(HistoryTest, AFileThatIsDeletedIsWrittenAgainInFull) {
