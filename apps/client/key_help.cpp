@@ -28,7 +28,8 @@ bool print_key_help(std::span<const std::string> words, std::ostream& out) {
                                                     : "; default " + key.standard;
     out << fmt::format("  {:{}}  {}{}\n", key.name, width, key.expected, note);
   }
-  out << "\nValues are written without quotes, and KEY= gives the default.\n";
+  out << "\nValues are written without quotes, and KEY= gives the default.\nThe page "
+         "configuration.md of the manual says what each key means.\n";
   if (kind->has_defaults)
     out << fmt::format("A [defaults.{}] section in the file takes the place of these defaults.\n",
                        kind->name);

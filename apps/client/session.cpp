@@ -5,6 +5,7 @@
 
 #include <csignal>
 #include <iostream>
+#include <map>
 #include <thread>
 
 #include "apps/client/display.hpp"
@@ -144,21 +145,23 @@ void Session::report_commands() {
   const std::vector<std::string> rows = all_rows();
   if (rows.empty()) return;
   const auto body = std::span(rows).subspan(1);
-  std::string refusals;
+  std::map<std::string, std::string> by_reason;
   std::size_t refused = 0;
   for (const std::string& text : body) {
     const Json row = Json::parse(text);
     if (row.at("accepted") == true) continue;
     ++refused;
-    refusals += "\ndomain " + in_quotes(row.at("name").get<std::string>()) + ": " +
-                row.at("fault").get<std::string>();
+    by_reason[row.at("fault")] += ' ' + in_quotes(row.at("name").get<std::string>());
   }
   json_ ? print_json_array(body)
         : void(std::cout << "accepted by " << body.size() - refused << " of " << body.size()
                          << " domains\n");
   std::cout.flush();
-  if (refused > 0)
-    throw std::runtime_error("refused by " + std::to_string(refused) + ':' + refusals);
+  if (refused == 0) return;
+  std::string text = "refused by " + std::to_string(refused);
+  for (const auto& [reason, names] : by_reason)
+    text.append("\n").append(reason).append(":").append(names);
+  throw std::runtime_error(text);
 }
 
 // On a terminal the table is redrawn each second. Anywhere else it is printed once.

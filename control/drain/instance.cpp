@@ -274,13 +274,15 @@ Outcome Instance::drain(const Port& port, bool forced) {
   }
   Outcome outcome = set_drained(port, true);
   for (const std::string& risk : risks) outcome.warnings.push_back("still on the port: " + risk);
-  const auto one_way = std::ranges::count(domains_on(model_, port),
-                                          psc::ProtectionType::unidirectional, &Domain::type);
-  if (one_way > 0) {
+  std::vector<const Domain*> one_way = domains_on(model_, port);
+  std::erase_if(one_way, [](const Domain* each) {
+    return each->type != psc::ProtectionType::unidirectional;
+  });
+  if (!one_way.empty()) {
     outcome.warnings.push_back(
-        fmt::format("the far end of a unidirectional domain does not follow, and {} are such; "
-                    "drain its port too",
-                    one_way));
+        fmt::format("the far end does not follow in the unidirectional {}{}, so drain its port too",
+                    title(*one_way[0]),
+                    one_way.size() > 1 ? fmt::format(" and {} more", one_way.size() - 1) : ""));
   }
   return outcome;
 }
@@ -294,7 +296,7 @@ Outcome Instance::undrain(const Port& port) {
   });
   if (stuck > 0) {
     outcome.warnings.push_back(fmt::format(
-        "{} domains take no command now, and will be relieved of the drain's once they do", stuck));
+        "the drain's command stays in {} of the domains, until they take commands again", stuck));
   }
   return outcome;
 }

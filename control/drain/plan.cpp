@@ -57,7 +57,7 @@ std::string Plan::why_unfit(const Lsp& lsp, const oam::LspStatus& status, bool m
   const oam::CheckState& section = node_.dataplane().section(port.id).check;
   if (node_.dataplane().muted(port.id)) return fmt::format("is on the muted {}", title(port));
   if (signal_fail(status.defects)) return "has failed";
-  if (status.remote_defect || section.remote_defect) return "is not heard by the far end";
+  if (status.unheard_since != never || section.unheard()) return "is not heard by the far end";
   const bool coming_up = (status.cc && status.cc != wire::BfdState::up && !status.switched_off) ||
                          (section.enabled && !section.up && !section.switched_off);
   return must_be_up && coming_up ? "has a continuity check that is not up" : "";

@@ -37,7 +37,7 @@ std::string fault_of(Node& node, const Lsp& lsp, const oam::LspStatus& status) {
   const Port& port = *node.model().find<Port>(lsp.port);
   if (!status.defects.empty()) return "has the defect " + describe(status.defects);
   if (node.dataplane().muted(port.id)) return "is on the muted " + title(port);
-  if (status.remote_defect) return "is not heard by the far end";
+  if (status.unheard_since != never) return "is not heard by the far end";
   if (status.cc && status.cc != wire::BfdState::up) return "has a continuity check that is not up";
   return {};
 }

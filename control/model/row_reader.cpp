@@ -49,14 +49,18 @@ std::string read_value(Row& row, const Key& key, const toml::node& value,
   for (const bool as_numbers : {true, false}) {
     if (!append_filled(readings, value, *number, as_numbers)) {
       return fmt::format(
-          "expected up to {} bytes with placeholders such as {{n}} or {{n+100}}, and {{{{ for a "
-          "brace; found {}",
+          "expected only the placeholders {{n}}, {{n+NUMBER}} and {{n-NUMBER}}, with {{{{ for a "
+          "brace, "
+          "in up to {} bytes; found {}",
           longest_numbered_text, found(value));
     }
     if (key.read(row, readings.back())) return {};
   }
-  return fmt::format("expected {}, found {} for n = {}", key.expected, found(readings.front()),
-                     *number);
+  const std::string_view text = readings.front().value_exact<std::string_view>().value_or("x");
+  const bool joined_digits = text.find_first_not_of("0123456789") == text.npos;
+  return fmt::format(
+      "expected {}, found {} for n = {}{}", key.expected, found(readings.front()), *number,
+      joined_digits ? "; for an integer, write one placeholder alone, as in \"{n+1000}\"" : "");
 }
 
 }  // namespace
@@ -144,8 +148,9 @@ bool RowReader::read_row(Kind kind, const toml::table& table, std::optional<std:
     out_.rows_.push_back(row);
     out_.origins_.push_back({draft.line, static_cast<std::uint32_t>(first_key), draft.faulty});
   } else if (!nameless) {
-    draft.refuse(0, fmt::format("duplicate: another {} has this {}{}", kind->name,
-                                kind->keys[0].name, number ? "; in a series it needs {n}" : ""));
+    draft.refuse(0,
+                 fmt::format("duplicate: another {} has this {}{}", kind->name, kind->keys[0].name,
+                             number ? "; it lacks {n}, or this series overlaps other rows" : ""));
   }
   for (auto& [line, fault] : draft.faults) {
     fault.name = row->name;

@@ -78,6 +78,22 @@ std::vector<std::string> SelectedListing::words_of(const std::string& field) con
   return words;
 }
 
+// Where a field has only two values, any other is a slip that would pass for a clean result.
+void SelectedListing::expect_possible(const Filter& filter) const {
+  const auto expect = [&](Names values) {
+    const auto known = [&](std::string_view word) {
+      return fits(filter.value, std::string(word), FNM_CASEFOLD);
+    };
+    if (!filter.value.empty() && filter.value != "-" && std::ranges::none_of(values, known))
+      throw Refusal(fmt::format("{}: expected {}", written(filter), alternatives(values)));
+  };
+  if (words_of(filter.field).empty()) return;
+  const auto own = std::ranges::find(fields_, filter.field, &Field::name);
+  if (own == fields_.end()) return expect(std::to_array<std::string_view>({"up", "down"}));
+  if (own->value.is_boolean())
+    expect(std::to_array<std::string_view>({"yes", "no", "true", "false"}));
+}
+
 bool SelectedListing::passes(const std::string& name) {
   for (std::size_t i = 0; i < filters_.size(); ++i) {
     const Filter& filter = filters_[i];
@@ -104,6 +120,9 @@ void SelectedListing::end_row() {
   const std::string name = word_of(fields_.front().value);
   const bool named = !pattern_ || fits(*pattern_, name);
   named_ += named;
+  for (std::size_t i = 0; named && named_ == 1 && i < filters_.size(); ++i) {
+    if (!on_port_.contains(i)) expect_possible(filters_[i]);
+  }
   if (named && passes(name)) {
     ++selected_;
     for (auto& [key, value, metric, in_table] : fields_)
@@ -123,7 +142,7 @@ std::string SelectedListing::finish() const {
       fmt::format("no {}{} has {}", object_, pattern_ || furthest_ > 0 ? " of those" : "",
                   written(filters_[furthest_]));
   return seen_.empty() ? text
-                       : printable(fmt::format("{}; some have {}", text, fmt::join(seen_, ", ")));
+                       : printable(fmt::format("{}; found: {}", text, fmt::join(seen_, ", ")));
 }
 
 }  // namespace pscd::control

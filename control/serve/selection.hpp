@@ -34,6 +34,7 @@ class SelectedListing final : public Listing {
   void field(const char* name, Json value, const Metric& metric, bool in_table) override {
     fields_.push_back({name, std::move(value), metric, in_table});
   }
+  void expect_possible(const Filter& filter) const;
   bool passes(const std::string& name);
   std::vector<std::string> words_of(const std::string& field) const;
 

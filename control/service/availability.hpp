@@ -30,6 +30,8 @@ struct OutageCause {
   Kind kind = Kind::none;
   psc::Path path{};
   Defects defects{};  // of that path. With none, it was the far end that found it failed.
+
+  bool is_of_paths() const { return kind == Kind::path || kind == Kind::both_paths; }
   bool operator==(const OutageCause&) const = default;
 };
 
@@ -115,13 +117,16 @@ class Availability {
     const Fault& own = faults_[ordinal(active_)];
     const Instant failed = merges_ ? std::max(faults_[0].since, faults_[1].since) : own.since;
     if (failed != never) {
-      const OutageCause cause{merges_ ? OutageCause::Kind::both_paths : OutageCause::Kind::path,
-                              active_, own.defects};
+      const bool both = faults_[0].since != never && faults_[1].since != never;
+      OutageCause cause{both ? OutageCause::Kind::both_paths : OutageCause::Kind::path, active_,
+                        own.defects};
       const Instant since =
           merges_ && left_for_a_failure_ ? failed : std::max(failed, switched_at_);
-      const bool same = cause_.kind == cause.kind && cause_.path == cause.path;
-      if (!down() || since < down_since_ || (same && cause_.defects.empty()))
-        begin(std::min(since, down_since_), cause);
+      // More may become known of the failure that began the outage.
+      const bool same = down() && cause_.is_of_paths() && cause_.path == cause.path;
+      if (same && cause_.kind == OutageCause::Kind::both_paths) cause.kind = cause_.kind;
+      if (same && !cause_.defects.empty()) cause.defects = cause_.defects;
+      if (since < down_since_ || same) begin(std::min(since, down_since_), cause);
       return std::nullopt;
     }
     if (!down() || obstacle_ != OutageCause::Kind::none) return std::nullopt;

@@ -139,11 +139,22 @@ std::string Instance::why_down(const Service& service,
   }
   const protection::Tracker& tracker = protection_.tracker();
   const auto paths = paths_of(model_, service);
-  const auto up = [&](psc::Path path) { return tracker.link(*paths[ordinal(path)]).up; };
   const Domain* domain = model_.find<Domain>(service.domain);
+  const auto sound = [&](psc::Path path) { return tracker.link(*paths[ordinal(path)]).up; };
+  // The far end of a unidirectional domain has our frames on both paths, and selects by itself.
+  const auto heard = [&](psc::Path path) {
+    const Lsp& lsp = *paths[ordinal(path)];
+    return (domain != nullptr && domain->type == psc::ProtectionType::unidirectional) ||
+           (!tracker.of(lsp).unheard &&
+            !node_.dataplane().section(model_.find<config::Port>(lsp.port)->id).check.unheard());
+  };
+  const auto up = [&](psc::Path path) { return sound(path) && heard(path); };
   const psc::Path active = domain != nullptr ? tracker.active(*domain) : psc::Path::working;
   if (up(active) || (status.other_path_feeds && up(other(active))))
     return far == 0 && port_is_down ? "its port is down" : describe_far_status(far);
+  if (sound(active))
+    return domain != nullptr ? "the far end does not hear the selected path"
+                             : "the far end does not hear its LSP";
   return domain != nullptr ? "the selected path has failed" : "its LSP has failed";
 }
 

@@ -111,11 +111,11 @@ std::string Outages::describe(const Record& record, const OutageCause& cause) co
     case both_paths: break;
   }
   return fmt::format(
-      "{}{} on port {} failed: {}",
-      cause.kind == both_paths ? "the other path had failed, and " : "",
+      "{} on port {} failed: {}{}",
       record.unprotected ? "its LSP" : psc::path_names[ordinal(cause.path)],
       port_name(record.ports[ordinal(cause.path)]),
-      cause.defects.empty() ? "the far end found a fault on it" : pscd::describe(cause.defects));
+      cause.defects.empty() ? "the far end found a fault on it" : pscd::describe(cause.defects),
+      cause.kind == both_paths ? "; the other path failed too" : "");
 }
 
 OutageCause::Kind Outages::obstacle_of(const Service& service) const {
@@ -201,8 +201,7 @@ void Outages::set_section(const Service& service, Path path, Instant now) {
 void Outages::follow_ports() {
   for (const Port* port : model_.all<Port>()) {
     const oam::SectionState& section = node_.dataplane().section(port->id);
-    const bool failed =
-        section.failed() || (section.check.remote_defect && section.last_good != never);
+    const bool failed = section.failed() || (section.check.unheard() && section.last_good != never);
     const bool up = node_.link(*port).up;
     PortView& view = ports_[port->id];
     if (up == view.up && failed == (view.failed_since != never)) continue;

@@ -273,7 +273,7 @@ Instant PathTable::last_good(std::uint32_t lsp, Defects defects, Instant now) co
 // is in the status, for a reader who finds that it has lasted.
 Instant PathTable::unheard_since(std::uint32_t lsp, Instant now) const {
   const Session& session = sessions_[session_of(lsp)];
-  if (!session.enabled || session.fell_at == Instant::min() || !session.bfd.remote_defect())
+  if (!session.coming_up() || session.fell_at == Instant::min() || !session.bfd.remote_defect())
     return never;
   return sessions_.last_heard(session_of(lsp), now);
 }
@@ -282,7 +282,8 @@ LspStatus PathTable::status(std::uint32_t lsp, Instant now) const {
   LspStatus status = end_points_[lsp].status(sessions_[session_of(lsp)], forwarding_[lsp].counts());
   if (now == never) return status;
   if (signal_fail(status.defects)) status.last_good = last_good(lsp, status.defects, now);
-  if (status.remote_defect) status.unheard_since = std::min(unheard_since(lsp, now), now);
+  if (status.remote_defect && status.cc != wire::BfdState::up)
+    status.unheard_since = std::min(unheard_since(lsp, now), now);
   return status;
 }
 

@@ -76,6 +76,9 @@ struct CheckState {
   bool lost_slowly = false;  // it was not at its agreed rate when it timed out
   bool overdue = false;
   Duration detection{};  // at the agreed rate
+
+  // The packet that brings a check up may still have the far end's old diagnostic.
+  bool unheard() const { return remote_defect && !up; }
   bool operator==(const CheckState&) const = default;
 };
 

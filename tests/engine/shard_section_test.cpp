@@ -23,6 +23,28 @@ TEST_F(Sections, ACutBetweenNeighboursSwitchesAtTheDetectionTime) {
   EXPECT_EQ(shard(z).section_state(w).failures, 1U);
 }
 
+// The packet that brings a session up is the far end's Init, which still has its old diagnostic.
+TEST_F(Sections, ASessionThatHasComeUpDoesNotSayThatItIsUnheard) {
+  lsp_interval = 3300us;
+  plan(1);
+  for (Node& node : nodes) node.sections = {};
+  settle();
+  cut(a, w);
+  run(1500ms);
+  cut(a, w, false);
+  run(2s);
+  int ups = 0;
+  for (const Node& node : nodes) {
+    for (const Event& event : node.events) {
+      const auto* change = std::get_if<SessionChanged>(&event.what);
+      if (change == nullptr || change->state != wire::BfdState::up) continue;
+      ++ups;
+      EXPECT_EQ(change->unheard_since, never);
+    }
+  }
+  EXPECT_EQ(ups, 2);
+}
+
 struct Layout {
   std::array<int, 2> hops;
   std::optional<Duration> lsp_interval;

@@ -51,7 +51,9 @@ def test_it_measures_one_domain_and_puts_it_back(network, rows, keys):
     for node in (a, z):
         assert node.show("domain", "d1")["switchovers"] == 0
         assert node.show("lsp", "w1")["signal_failures"] == 0
-    assert "drill ended: an outage of" in a.ctl("log", "s2")
+    story = a.ctl("log", "s2")
+    assert "drill ended: an outage of" in story
+    assert story[story.index("domain d2: drill begun"):].count("service s2: down for") <= 2
 
 
 def test_a_hitless_service_loses_nothing_in_it(network, rows):

@@ -112,6 +112,7 @@ def test_a_cut_in_one_direction_goes_on_being_counted_after_a_restart(network, r
     began = time.time_ns()
     wait_for(lambda: [each for each in outages(a, since_ns=began) if not each["ended_ns"] and
                       each["cause"].endswith("the far end found a fault on it")], "the outage")
+    a.expect("service", up=False, reason="the far end does not hear its LSP")
     network.heal("working")
     wait_for(lambda: all(each["ended_ns"] for each in outages(a)), "its end")
 

@@ -36,8 +36,8 @@ def test_a_pseudowire_carries_traffic_across_a_failover(peers, network, control_
     probe.flowing()
     for node in nodes:
         node.expect("ldp", state="operational", sessions=1)
-        assert [row["text"] for row in node.rows("log", "s1")][-1:] == ["pseudowire up"]
-        assert len([row for row in node.rows("log", "s1") if row["text"] == "pseudowire up"]) == 1
+        signalled = [row["text"] for row in node.rows("log", "s1") if row["event"] == "ldp"]
+        assert signalled[-1] == "pseudowire up" and signalled.count("pseudowire up") == 1
 
 
 def test_show_service_says_why_one_is_down(peers, network):

@@ -7,6 +7,7 @@ import tomllib
 import pytest
 from manual import Runbook
 
+from lab.frames import Tap, client_frame
 from lab.network import ENDS, start_together
 from lab.probe import Probe
 from lab.sandbox import BUILD, ROOT, wait_for
@@ -132,7 +133,7 @@ def test_upgrade_a_node(follow, network, rows, sandbox):
     assert a.ctl("config") == (sandbox.folder / "before.toml").read_text()
 
 
-def test_find_a_typo(follow):
+def test_find_a_typo(follow, network):
     book, a, z = follow("Find a typo")
     a.file.write_text(example_at(a).replace("vlan =", "vlann ="))
     line = example_at(a).splitlines().index('vlan = "{n}"') + 1
@@ -147,7 +148,12 @@ def test_find_a_typo(follow):
     a.expect("domain", "d7", active="protection")
 
     a.ctl("change", "service", "s9", "out_label=5109")
-    assert re.findall(r"^(s\d+) .* wrong label: .* 5109$", book.step(fails=True)[0], re.M) == ["s9"]
+    z.ctl("change", "service", "s11", "vlan=1100")
+    Tap(network.hosts["z"], "eth").send(client_frame(64, (0x8100, 1100)))
+    a.expect("service", "s11", drops={"foreign_vlan": 1})
+    pings, dropping = book.step(fails=True)
+    assert re.findall(r"^(s\d+) .* wrong label: .* 5109$", pings, re.M) == ["s9"]
+    assert names_in(dropping) == ["s11"]
     reload = book.step()[0]
     assert 'undoes a live change to service "s9": out_label = 5109' in reload
 

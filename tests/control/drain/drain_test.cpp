@@ -116,7 +116,7 @@ TEST(Drain, GivesItsCommandAgainOnceAFailureHasCancelledIt) {
   node.ask("lsp p1 indicate sf off");
   node.await("FS protection, FS protection");
   node.ask("domain d1 freeze");
-  EXPECT_THAT(node.reply("port w undrain"), HasSubstr("1 domains take no command now"));
+  EXPECT_THAT(node.reply("port w undrain"), HasSubstr("stays in 1 of the domains"));
   node.ask("domain d1 clear-freeze");
   node.await("- working, - working");
 }

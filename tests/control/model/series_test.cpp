@@ -82,11 +82,12 @@ TEST(Series, AFaultIsReportedOnceAtItsLineWithItsNumber) {
   for (const auto& [text, error] : std::vector<std::pair<std::string, std::string>>{
            {changed_run("vlan = \"{n}\"", "vlan = \"{n+4000}\""),
             "f:10: service \"s95\": vlan: expected an integer from 1 to 4094"},
+           {changed_run("{n+5000}", "500{n}"),
+            "found \"5001\" for n = 1; for an integer, write one placeholder alone"},
            {changed_run("{n+5000}", "{m}"),
-            "f:10: service \"s1\": in_label: expected up to 1024 bytes with placeholders"},
+            "f:10: service \"s1\": in_label: expected only the placeholders"},
            {changed_run("\"s{n}\"", "\"s\""),
-            "f:10: service \"s\": name: duplicate: another service has this name; in a series it "
-            "needs {n}"},
+            "f:10: service \"s\": name: duplicate: another service has this name; it lacks {n}"},
            {changed_run("description", "descripton"),
             "f:9: domain \"d1\": descripton: unknown key; did you mean \"description\"?"},
            {changed_run("last = 500", "last = -1"),

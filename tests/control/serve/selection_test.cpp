@@ -39,12 +39,15 @@ TEST(Selection, TakesPatternsPortsAndFields) {
            {"show service state=up", "s1 s2"},
            {"show port port=[wp] muted=no", "w p"},
            {"show domain state=norml",
-            "no domain has state=norml; some have normal, protfailSFWlocal"},
+            "no domain has state=norml; found: normal, protfailSFWlocal"},
            {"show domain port=c", "no domain has port=c"}})
     EXPECT_EQ(selected_by(node, command), names) << command;
   EXPECT_THAT(node.refusal("show domain x*"), HasSubstr("no name fits that pattern"));
   EXPECT_THAT(node.refusal("show domain stat=normal"), HasSubstr("did you mean \"state\""));
   EXPECT_THAT(node.refusal("show domain port=ww"), HasSubstr("there is no port named \"ww\""));
+  EXPECT_THAT(node.refusal("show service state=dwn"), HasSubstr(R"(expected "up" or "down")"));
+  EXPECT_THAT(node.refusal("show service up=down"), HasSubstr(R"(up=down: expected "yes")"));
+  EXPECT_THAT(node.refusal("show domain state=wtr stat=x"), HasSubstr("has no field"));
   EXPECT_THROW(node.ask("show domain d1 d2"), UsageError);
 }
 
@@ -86,9 +89,10 @@ TEST(Log, OfAServiceTellsItsStoryInTimeOrderAndOutlastsARestart) {
       story.push_back(entry.at("name").get<std::string>() + ' ' +
                       entry.value("cause", entry.at("text").get<std::string>()));
   }
-  EXPECT_THAT(story, ElementsAre("p1 indicated-sf raised", "w1 indicated-sf raised",
-                                 "s1 working on port w failed: indicated-sf", "w muted",
-                                 "w1 indicated-sf cleared", "s1 pscd was not running"));
+  EXPECT_THAT(story,
+              ElementsAre("p1 indicated-sf raised", "w1 indicated-sf raised",
+                          "s1 working on port w failed: indicated-sf; the other path failed too",
+                          "w muted", "w1 indicated-sf cleared", "s1 pscd was not running"));
   EXPECT_THAT(node.refusal("log nobody"), HasSubstr("there is nothing named \"nobody\""));
   node.ask("add lsp gone port=w in_label=16 out_label=16");
   node.ask("remove lsp gone");

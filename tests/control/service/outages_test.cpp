@@ -23,21 +23,19 @@ std::vector<std::string> causes_of_outages(OperatedNode& node, const std::string
 }
 
 TEST(Outages, EachHasItsCauseAndOnlyTheServicesThatWereDownHaveIt) {
+  const std::string both = "working on port w failed: indicated-sf; the other path failed too";
   OperatedNode node(TwoDomains{}.text());
   for (const char* command : {"change service s1 enabled=false", "change service s1 enabled=true",
                               "lsp p1 indicate sf on", "lsp w2 indicate sd on",
                               "change service s1 description=x", "lsp w1 indicate sf on"})
     node.ask(command);
-  EXPECT_THAT(causes_of_outages(node, "s1"),
-              ElementsAre("it was disabled", "working on port w failed: indicated-sf..."));
+  EXPECT_THAT(causes_of_outages(node, "s1"), ElementsAre("it was disabled", both + "..."));
   EXPECT_THAT(causes_of_outages(node, "s2"), IsEmpty());
   node.ask("change service s1 domain=d2");
-  EXPECT_THAT(causes_of_outages(node, "s1"),
-              ElementsAre("it was disabled", "working on port w failed: indicated-sf"));
+  EXPECT_THAT(causes_of_outages(node, "s1"), ElementsAre("it was disabled", both));
 
   node.ask("add service late domain=d1 port=c vlan=9 in_label=16 out_label=16");
-  EXPECT_THAT(causes_of_outages(node, "late"),
-              ElementsAre("working on port w failed: indicated-sf..."));
+  EXPECT_THAT(causes_of_outages(node, "late"), ElementsAre(both + "..."));
   node.ask("remove service late");
   node.ask("add service late domain=d2 port=c vlan=9 in_label=16 out_label=16");
   EXPECT_THAT(causes_of_outages(node, "late"), IsEmpty());
