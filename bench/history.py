@@ -52,7 +52,7 @@ def flap(a: Node, z: Node) -> float:
     """Returns the seconds from the cut until z has written all its history of it."""
     began = time.monotonic()
     a.ctl("port", "w", "mute")
-    wait_for(lambda: z.show("domain", f"d{SERVICES}")["active"] == "protection", "the switch")
+    z.expect("domain", f"d{SERVICES}", active="protection")
     z.ctl("log", "p")  # which first writes all that is waiting
     taken = time.monotonic() - began
     wait_for(lambda: on_protection(a) == on_protection(z) == SERVICES, "the switch", 60)

@@ -14,8 +14,10 @@ std::string time_of_day(std::int64_t unix_ns) {
 }
 
 std::string cell(std::string_view field, const Json& value) {
-  if (field == "description" && value == "") return "-";
-  if (value.is_string()) return printable(value.get_ref<const std::string&>());
+  if (value.is_string()) {
+    const auto& text = value.get_ref<const std::string&>();
+    return field == "description" && text.empty() ? "-" : printable(text);
+  }
   if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
   if (value.is_number() && field.ends_with("_ms"))
     return fmt::format("{:.3f}", value.get<double>());

@@ -70,7 +70,7 @@ std::vector<std::string> SelectedListing::words_of(const std::string& field) con
     throw Refusal(
         fmt::format("{} has no field {}{}", object_, in_quotes(field), hint_among(field, known)));
   }
-  if (value->is_null() || *value == "") return {};
+  if (value->is_null() || (value->is_string() && word_of(*value).empty())) return {};
   if (value->is_primitive()) return {word_of(*value)};
   std::vector<std::string> words;
   for (const auto& item : value->items())

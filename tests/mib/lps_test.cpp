@@ -90,7 +90,8 @@ TEST_F(LpsMib, CommandsAndColumnsOfPermanentRows) {
       {"action", "change"},
       {"object", "domain"},
       {"name", "d1"},
-      {"keys", R"(working = "w1", protection = "p1", hold_off unset, sd_threshold unset)"}};
+      {"keys", R"(working = "w1", protection = "p1", hold_off unset, sd_threshold unset)"},
+      {"undoes_live_change", true}};
   auto reply = node.ask("reload");
   std::erase_if(reply, [](const nlohmann::json& line) { return line.contains("warning"); });
   EXPECT_EQ(reply, ManagedNode::Lines(1, undone));

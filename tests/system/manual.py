@@ -39,5 +39,6 @@ class Runbook:
             line = line.replace(usual, str(own))
         programs = 'pscctl() { "$CTL" --socket "$SOCKET" "$@"; }; pscd() { "$DAEMON" "$@"; }; '
         return subprocess.run(
-            ["bash", "-c", programs + line], cwd=node.sandbox.folder, capture_output=True, text=True,
-            env={**os.environ, "CTL": PSCCTL, "DAEMON": PSCD, "SOCKET": node.socket}, timeout=120)
+            ["bash", "-c", programs + line], cwd=node.sandbox.folder, capture_output=True,
+            text=True, timeout=120,
+            env={**os.environ, "CTL": PSCCTL, "DAEMON": PSCD, "SOCKET": node.socket})

@@ -1,4 +1,4 @@
-"""Drains where the far end and real checks matter. tests/control/drain/ has the rules of one node."""
+"""Drains where the far end and real checks matter. tests/control/drain/ has one node's rules."""
 
 import pytest
 
@@ -14,7 +14,8 @@ def refusal(node, port):
 
 @pytest.mark.parametrize("drained, dead, active", [("w", "protection", "working"),
                                                    ("p", "working", "protection")])
-def test_a_restart_sends_no_traffic_to_a_path_that_is_still_dead(pair, network, drained, dead, active):
+def test_a_restart_sends_no_traffic_to_a_path_that_is_still_dead(
+        pair, network, drained, dead, active):
     a, z = pair()
     network.cut(dead)
     a.expect("lsp", dead[0] + "1", sf=True)

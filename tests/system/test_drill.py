@@ -96,13 +96,15 @@ def test_a_broken_protection_path_that_nothing_checks_is_found_first(network, ro
         z.ctl("domain", "d1", command)
     a.expect("domain", state="normal", heard=True, alarms=[])
     network.cut("protection")
-    assert "no test frame came back over the protection" in a.attempt("drill", "domain", "d1").stderr
+    refusal = a.attempt("drill", "domain", "d1").stderr
+    assert "no test frame came back over the protection" in refusal
     assert "muted" not in a.show("port", "w")["drops"]
 
 
 @pytest.mark.parametrize("mishap", ["interrupt", "kill"])
 def test_nothing_of_it_is_left_however_it_ends(network, rows, mishap):
-    a, z = started(network, rows(hold_off="700ms", wait_to_restore="0s" if mishap == "kill" else "5min"))
+    wait = "0s" if mishap == "kill" else "5min"
+    a, z = started(network, rows(hold_off="700ms", wait_to_restore=wait))
     drill = begin_drill(a)
     if mishap == "interrupt":
         drill.send_signal(signal.SIGINT)
@@ -118,7 +120,8 @@ def test_nothing_of_it_is_left_however_it_ends(network, rows, mishap):
 
 
 @pytest.mark.parametrize("commanded", ["d1", "d2"])
-def test_an_operators_command_to_the_domain_or_its_group_ends_it_and_stays(network, rows, commanded):
+def test_an_operators_command_to_the_domain_or_its_group_ends_it_and_stays(
+        network, rows, commanded):
     config = rows(2, hold_off="700ms")
     a, z = started(network, config if commanded == "d1" else share_protection(config))
     drill = begin_drill(a)

@@ -32,8 +32,8 @@ def outages(node, service="s1", since_ns=0):
 
 @pytest.mark.parametrize("checks", ["lsp", "section"])
 def test_a_cut_in_one_direction_is_counted_at_both_ends_from_before_the_cut(network, rows, checks):
-    a, z = nodes = [network.node(end, rows(lsp={"cc_interval": "off"} if checks == "section" else {}))
-                    for end in ENDS]
+    lsp = {"cc_interval": "off"} if checks == "section" else {}
+    a, z = nodes = [network.node(end, rows(lsp=lsp)) for end in ENDS]
     for node in nodes:
         node.config["metrics"] = {"listen": LISTEN}
         (check_sections(node, "100ms") if checks == "section" else node).write()
@@ -59,7 +59,8 @@ def test_a_cut_in_one_direction_is_counted_at_both_ends_from_before_the_cut(netw
         assert outage["outage_ms"] >= 299 and outage["ended_ns"] >= found["switched_ns"] - 10**6
         assert 'pscd_service_unavailable_seconds_total{service="s1"}' in scrape(node)
     [outage] = outages(z, since_ns=began)
-    assert outage["ended_ns"] == pytest.approx(found["confirmed_ns"] or found["switched_ns"], abs=1e6)
+    restored = found["confirmed_ns"] or found["switched_ns"]
+    assert outage["ended_ns"] == pytest.approx(restored, abs=1e6)
 
 
 def test_the_history_outlasts_a_kill_and_the_time_between_is_unavailable(lone):
@@ -90,7 +91,8 @@ def test_a_hitless_service_is_down_only_while_no_path_feeds_it(lone):
     began = time.time_ns()
 
     def causes():
-        return [each["cause"] for each in outages(lone, since_ns=began) if "failed" in each["cause"]]
+        return [each["cause"] for each in outages(lone, since_ns=began)
+                if "failed" in each["cause"]]
 
     lone.ctl("lsp", "w1", "indicate", "sf", "on")
     wait_for(lambda: "switched to protection" in lone.ctl("log", "d1"), "the switchover")

@@ -18,7 +18,7 @@ OLD_PSCD = BUILD / "f170825/build/apps/pscd"
 
 
 def example_at(node):
-    """Only what must differ in a test: the interfaces, the paths, and a rate that any load bears."""
+    """Only the interfaces and the paths differ in a test, and a rate that any load bears."""
     text = EXAMPLE.replace('"10ms"', '"200ms"')
     for interface, own in (("eth1", "w"), ("eth2", "p"), ("eth3", "c")):
         text = text.replace(interface, own)
@@ -105,7 +105,8 @@ def test_maintain_a_fibre(follow, network):
         node.expect("lsp", cc="up", sf=False)
     assert all(said.startswith("warning: no lsp") for said in book.step())
     assert book.step()[1].startswith(ALL_WELL)
-    assert [(seen["lost"], seen["duplicates"]) for seen in probe.flowing(500).values()] == [(0, 0)] * 2
+    directions = probe.flowing(500).values()
+    assert [(seen["lost"], seen["duplicates"]) for seen in directions] == [(0, 0)] * 2
     assert {row["name"]: row["unavailable_ms"] for row in a.rows("show", "service")} == before
 
 

@@ -190,7 +190,8 @@ def test_the_ends_are_on_different_paths(network, rows, sandbox):
              alarms=["fopNoResponse"])
     z.expect("domain", active="working", received="NR(0,0)")
     z.ctl("capture", "p", str(sandbox.folder / "p.pcapng"), "for", "50ms", "oam")
-    assert run(["tshark", "-r", sandbox.folder / "p.pcapng", "-Y", "frame.packet_flags_direction == 1"]) == ""
+    received = "frame.packet_flags_direction == 1"
+    assert run(["tshark", "-r", sandbox.folder / "p.pcapng", "-Y", received]) == ""
     network.heal("protection")
     for command in ("lockout", "clear"):
         a.ctl("domain", "d1", command)
@@ -201,12 +202,14 @@ def test_the_ends_are_on_different_paths(network, rows, sandbox):
 @pytest.mark.parametrize("connected", [False, True])
 def test_snmpd_has_no_such_object(lone, connected):
     snmp = Snmp(lone)
-    old, new = ("lab 127.0.0.1", "lab 127.0.0.1 .1.3.6.1.2.1.1") if connected else ("master agentx", "")
+    narrow_view = ("lab 127.0.0.1", "lab 127.0.0.1 .1.3.6.1.2.1.1")
+    old, new = narrow_view if connected else ("master agentx", "")
     snmp.config.write_text(snmp.config.read_text().replace(old, new, 1))
     snmp.process = snmp._daemon("snmpd", "-c", str(snmp.config), "-I", "-smux")
     lone.start()
     lone.expect("node", agentx_connected=connected)
-    asked = lone.namespace.run(*snmp.env, "snmpget", "-v2c", "-clab", "-r20", snmp.agent, LPS + ".1.1.0")
+    asked = lone.namespace.run(*snmp.env, "snmpget", "-v2c", "-clab", "-r20", snmp.agent,
+                               LPS + ".1.1.0")
     assert "No Such Object" in asked
 
 
