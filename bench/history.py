@@ -75,7 +75,7 @@ def after_a_month_away(node: Node) -> Row:
     node.start()
     began = time.monotonic()
     mark = node.state_dir / "history.alive"
-    wait_for(lambda: int(mark.read_text()) > time.time_ns() - 10**10, "the history", 600)
+    wait_for(lambda: int(mark.read_text().split()[0]) > time.time_ns() - 10**10, "the history", 600)
     result = {"write_s": round(time.monotonic() - began, 1), "file_mib": round(history_mib(node))}
     node.stop()
     return {**result, "periods": count(node, "SELECT count(*) FROM periods")}

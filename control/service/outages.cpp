@@ -248,7 +248,13 @@ void Outages::follow_pauses() {
 }
 
 void Outages::take(std::span<const Event> events) {
-  if (!resumed_ || records_.empty()) return;
+  if (!resumed_ || records_.empty()) {
+    for (const Event& event : events) {
+      if (const auto* move = std::get_if<SwitchedOver>(&event.what))
+        count_switchovers(event.subject, *move);
+    }
+    return;
+  }
   follow_model(false);
   follow_pauses();
   follow_ports();
@@ -295,6 +301,13 @@ void Outages::follow_lockout(const Domain& domain, bool locked_out, Instant now)
   }
 }
 
+// Returns how many the event stands for: itself, and those before it whose events were lost. The
+// numbers begin again when they wrap, and when a domain is put on a worker anew.
+int Outages::count_switchovers(Id domain, const SwitchedOver& move) {
+  grow_to(last_switchovers_, domain);
+  return std::max(move.number - std::exchange(last_switchovers_[domain], move.number), 1);
+}
+
 void Outages::take_switchover(const Domain& domain, Instant at, const SwitchedOver& move) {
   // Where each frame is sent on one path only, none comes until the far end has switched too.
   const bool waits = domain.type == psc::ProtectionType::one_to_one || domain.shares();
@@ -310,9 +323,10 @@ void Outages::take_switchover(const Domain& domain, Instant at, const SwitchedOv
   if (left != nullptr && !left->cc_interval)
     failed_by = at - domain.hold_off -
                 node_.dataplane().section(model_.find<Port>(left->port)->id).check.detection;
+  const int count = count_switchovers(domain.id, move);
   for (const Service* service : model_.users<Service>(domain)) {
     ledger_.count_until(service->id, Duration::max());
-    ledger_.add_switchover(service->id, unix_time(at));
+    for (int i = 0; i < count; ++i) ledger_.add_switchover(service->id, unix_time(at));
     apply(*service, [&](Availability& own) {
       return own.switch_over(move.to, at, restored, failed_by, failures_among(move.defects));
     });

@@ -61,6 +61,7 @@ class Outages {
   void set_path(const config::Service& service, Id lsp, Witness witness, Instant since,
                 Defects defects, Instant now);
   void set_section(const config::Service& service, psc::Path path, Instant now);
+  int count_switchovers(Id domain, const SwitchedOver& move);
   void take_switchover(const config::Domain& domain, Instant at, const SwitchedOver& move);
   void await_switchover(const config::Domain& domain, psc::Path active, Instant at);
   void follow_lockout(const config::Domain& domain, bool locked_out, Instant now);
@@ -76,6 +77,7 @@ class Outages {
   Ledger ledger_;
   std::vector<Record> records_;  // by id
   std::vector<Id> stale_;        // those that a change has touched; there may be repeats
+  std::vector<std::uint16_t> last_switchovers_;  // their numbers, by the domain's id
   bool any_replaced_ = false;
   bool resumed_ = false;
   std::array<PortView, most_ports> ports_{};

@@ -40,7 +40,8 @@ struct SwitchedOver {
   Instant confirmed;  // `never` if the far end did not, or need not
   psc::Path to;
   psc::Cause cause;
-  Defects defects;  // behind a local SF or SD
+  Defects defects;           // behind a local SF or SD
+  std::uint16_t number = 0;  // counts the domain's switchovers, so that lost events can be counted
 };
 
 // A domain has raised or cleared an alarm.

@@ -311,6 +311,7 @@ void Domain::watch_for_response(Instant now) {
 void Domain::report_switchover(Instant confirmed) {
   if (!std::exchange(move_.unreported, false)) return;
   move_.event.confirmed = confirmed;
+  move_.event.number = static_cast<std::uint16_t>(history_.switchovers());
   reporter()(history_.since, move_.event);
 }
 

@@ -48,12 +48,23 @@ TEST(Outages, TheTotalNeverFallsThoughAnOutageEndsBeforeThatIsKnown) {
   EXPECT_THAT(causes_of_outages(node, "s1"), IsEmpty());
 }
 
-TEST(Outages, ASwitchoverWhoseEventsWereLostIsJournalledAllTheSameAndOnlyOnce) {
-  OperatedNode node(TwoDomains{.d1 = "type = '1+1-unidirectional'"}.text());
+void fill_the_ring_of_events(OperatedNode& node) {
   node.ask("add lsp spare port=w in_label=16 out_label=16 cc_interval=off");
   for (int flaps = 0; flaps < 66'000; ++flaps)
     node.reply_to(flaps % 2 == 0 ? R"(["lsp","spare","indicate","sd","on"])"
                                  : R"(["lsp","spare","indicate","sd","off"])");
+}
+
+int switchovers_in_history(OperatedNode& node) {
+  int switchovers = 0;
+  for (const auto& period : node.ask("history service s1"))
+    switchovers += period.at("seconds") == 900 ? period.at("switchovers").get<int>() : 0;
+  return switchovers;
+}
+
+TEST(Outages, ASwitchoverWhoseEventsWereLostIsJournalledAllTheSameAndOnlyOnce) {
+  OperatedNode node(TwoDomains{.d1 = "type = '1+1-unidirectional'"}.text());
+  fill_the_ring_of_events(node);
   node.ask("lsp w1 indicate sf on");
   EXPECT_GT(node.show("core", "0").at("events_dropped"), 3);
   node.catch_up();
@@ -61,11 +72,19 @@ TEST(Outages, ASwitchoverWhoseEventsWereLostIsJournalledAllTheSameAndOnlyOnce) {
   const auto entries = node.ask("log d1");
   ASSERT_EQ(entries.size(), 1U);
   EXPECT_EQ(entries[0].at("defects"), nlohmann::json::array({"indicated-sf"}));
-  int switchovers = 0;
-  for (const auto& period : node.ask("history service s1"))
-    switchovers += period.at("seconds") == 900 ? period.at("switchovers").get<int>() : 0;
-  EXPECT_EQ(switchovers, 1);
+  EXPECT_EQ(switchovers_in_history(node), 1);
   EXPECT_THAT(node.output(), testing::HasSubstr("1 left port w for local SF-W"));
+}
+
+TEST(Outages, SeveralSwitchoversWhoseEventsWereLostAreAllCounted) {
+  OperatedNode node(TwoDomains{.d1 = "type = '1+1-unidirectional'"}.text());
+  fill_the_ring_of_events(node);
+  node.reply_to(R"(["lsp","w1","indicate","sf","on"])");
+  for (const std::string state : {"on", "off", "on", "off"})
+    node.reply_to(R"(["lsp","p1","indicate","sf",")" + state + R"("])");
+  node.catch_up();
+  ASSERT_EQ(node.show("domain", "d1").at("switchovers"), 5);
+  EXPECT_EQ(switchovers_in_history(node), 5);
 }
 
 }  // namespace
