@@ -70,7 +70,8 @@ def count(node: Node, query: str) -> int:
 def after_a_month_away(node: Node) -> Row:
     """Every period of every service then has an outage, which is the most that they can take."""
     with closing(sqlite3.connect(node.state_dir / "history.db")) as database, database:
-        database.execute("UPDATE accounts SET opened_ns = 1, counted_until_ns = 1")
+        database.execute(
+            "UPDATE accounts SET opened_ns = 1, counted_until_ns = 1, down_since_ns = 0")
     (node.state_dir / "history.alive").write_text(f"{time.time_ns() - 32 * 86_400 * 10**9:020}\n")
     node.start()
     began = time.monotonic()
@@ -78,7 +79,10 @@ def after_a_month_away(node: Node) -> Row:
     wait_for(lambda: int(mark.read_text().split()[0]) > time.time_ns() - 10**10, "the history", 600)
     result = {"write_s": round(time.monotonic() - began, 1), "file_mib": round(history_mib(node))}
     node.stop()
-    return {**result, "periods": count(node, "SELECT count(*) FROM periods")}
+    periods = count(node, "SELECT count(*) FROM periods")
+    if periods < 127 * SERVICES:
+        raise RuntimeError(f"only {periods} periods were written")
+    return {**result, "periods": periods}
 
 
 def run(quick: bool) -> Row:
