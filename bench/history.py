@@ -8,10 +8,9 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from bench import turns
-from bench.measure import pin, resident_kib, shown, spread
+from bench import sections, turns
+from bench.measure import resident_kib, shown, spread
 from bench.pair import one_cut
-from lab.network import check_sections, memif_nodes, provision
 from lab.node import PSCD, Node, Row
 from lab.sandbox import Sandbox, wait_for
 
@@ -21,23 +20,11 @@ FLAPS_AN_HOUR = 120
 
 def started_pair(sandbox: Sandbox, daemon: Path = PSCD) -> tuple[Node, Node]:
     """Each service has a domain of its own, behind the checks of the two sections."""
-    rows = provision(SERVICES, {"cc_interval": "off"}, services=False, wait_to_restore="0s")
-    rows["service"] = [{"name": f"s{n}", "domain": f"d{n}", "port": "c", "vlan": 1 + n // 4000,
-                        "inner_vlan": 1 + n % 4000, "in_label": 500_000 + n,
-                        "out_label": 500_000 + n} for n in range(1, SERVICES + 1)]
-    a, z = nodes = memif_nodes(sandbox, rows)
-    pin(a, z)
-    for node in nodes:
-        node.daemon = daemon
-        check_sections(node, "3.3ms").write()
-    for node in nodes:
-        node.launch()
-    for node in nodes:
-        node.wait_ready()
-    for node in nodes:
-        for port in "wp":
-            node.expect("port", port, cc="up", detection_us=9900, seconds=60)
-    return a, z
+    services: list[Row] = [
+        {"name": f"s{n}", "domain": f"d{n}", "port": "c", "vlan": 1 + n // 4000,
+         "inner_vlan": 1 + n % 4000, "in_label": 500_000 + n, "out_label": 500_000 + n}
+        for n in range(1, SERVICES + 1)]
+    return sections.started_pair(sandbox, SERVICES, services, daemon)
 
 
 def on_protection(node: Node) -> int:

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from bench.measure import pin, shown
 from bench.pair import hold, switch_all
 from lab.network import check_sections, memif_nodes, provision
-from lab.node import Node, Row
+from lab.node import PSCD, Node, Row
 from lab.sandbox import Sandbox
 
 
-def started_pair(sandbox: Sandbox, count: int) -> tuple[Node, Node]:
+def started_pair(sandbox: Sandbox, count: int, services: list[Row] | None = None,
+                 daemon: Path = PSCD) -> tuple[Node, Node]:
     rows = provision(count, {"cc_interval": "off"}, services=False, wait_to_restore="0s")
-    a, z = nodes = memif_nodes(sandbox, rows)
+    a, z = nodes = memif_nodes(sandbox, {**rows, "service": services or []})
     pin(a, z)
     for node in nodes:
+        node.daemon = daemon
         check_sections(node, "3.3ms").write()
     for node in nodes:
         node.launch()
@@ -21,7 +25,7 @@ def started_pair(sandbox: Sandbox, count: int) -> tuple[Node, Node]:
         node.wait_ready()
     for node in nodes:
         for port in "wp":
-            node.expect("port", port, cc="up", detection_us=9900)
+            node.expect("port", port, cc="up", detection_us=9900, seconds=60)
     return a, z
 
 

@@ -7,7 +7,7 @@ import lab.sandbox
 from lab.network import (ENDS, MemifNetwork, Network, join_for_signalling, null_ports, provision,
                          signal_services, start_together)
 from lab.node import Node
-from lab.sandbox import Sandbox, why_no_namespaces
+from lab.sandbox import Sandbox, run, why_no_namespaces
 from lab.snmp import Snmp
 
 # These tests judge behaviour, on a machine that may be busy. The benchmarks run at 3.3 ms.
@@ -88,6 +88,16 @@ def lone(sandbox, rows):
     ports = null_ports()
     return Node(sandbox, "a", sandbox.namespace_if_possible("a"),
                 {"port": ports, **rows(2, lsp={"cc_interval": "off"})})
+
+
+@pytest.fixture
+def small_disk(lone, privileged, request):
+    """Puts the node's state on a small disk, and gives the name of a file with which to fill it."""
+    lone.state_dir.mkdir()
+    size = getattr(request, "param", "256k")
+    run(["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs", lone.state_dir])
+    yield lone.state_dir / "filler"
+    run(["umount", "--lazy", lone.state_dir])
 
 
 @pytest.fixture

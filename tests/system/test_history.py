@@ -9,16 +9,9 @@ import pytest
 from lab.frames import Tap, client_frame
 from lab.metrics import LISTEN, scrape
 from lab.network import ENDS, check_sections, make_hitless, start_together
-from lab.sandbox import run, wait_for
+from lab.sandbox import wait_for
 
-
-@pytest.fixture
-def small_disk(lone, privileged):
-    """Gives the name of a file with which to fill it."""
-    lone.state_dir.mkdir()
-    run(["mount", "-t", "tmpfs", "-o", "size=2m", "tmpfs", lone.state_dir])
-    yield lone.state_dir / "filler"
-    run(["umount", "--lazy", lone.state_dir])
+on_two_megabytes = pytest.mark.parametrize("small_disk", ["2m"], indirect=True)
 
 
 def fill(file):
@@ -119,6 +112,7 @@ def test_a_cut_in_one_direction_goes_on_being_counted_after_a_restart(network, r
     wait_for(lambda: all(each["ended_ns"] for each in outages(a)), "its end")
 
 
+@on_two_megabytes
 def test_deleting_the_history_gives_a_full_disk_its_room_back(lone, small_disk):
     lone.start()
     lone.ctl("batch", text="".join(f"change lsp w1 description={n:0250}\n" for n in range(999)))
@@ -181,6 +175,7 @@ def test_watch_is_in_time_order(lone):
     assert story.index("switched to protection") < story.index("port p: muted")
 
 
+@on_two_megabytes
 def test_a_full_disk_loses_history_and_no_switching(lone, small_disk):
     lone.start()
     fill(small_disk)

@@ -13,7 +13,7 @@ import pytest
 
 from lab.network import ENDS
 from lab.node import PSCD
-from lab.sandbox import run, wait_for
+from lab.sandbox import wait_for
 from lab.snmp import LPS
 
 
@@ -122,14 +122,6 @@ def test_killed_at_random_moments_it_keeps_every_acknowledged_change(lone):
         assert added <= set(stored)
         assert all(row["out_label"] == 2000 + int(key[1:]) for key, row in stored.items())
     assert "set aside" not in lone.output()
-
-
-@pytest.fixture
-def small_disk(lone, privileged):
-    lone.state_dir.mkdir()
-    run(["mount", "-t", "tmpfs", "-o", "size=256k", "tmpfs", lone.state_dir])
-    yield lone.state_dir / "filler"
-    run(["umount", "--lazy", lone.state_dir])
 
 
 def test_a_full_disk_refuses_the_change_and_stops_no_switching(lone, small_disk):
