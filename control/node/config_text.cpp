@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/text.hpp"
 #include "control/model/mirror.hpp"
 
 namespace pscd::control {

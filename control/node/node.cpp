@@ -1,5 +1,6 @@
 #include "control/node/node.hpp"
 
+#include "base/text.hpp"
 #include "base/wall_clock.hpp"
 #include "control/model/advice.hpp"
 #include "control/model/row_kind.hpp"

@@ -129,7 +129,7 @@ TEST(Numbering, AnyMixOfTextAndPlaceholdersIsFilledInAsWritten) {
     std::string pattern;
     std::string wanted;
     for (auto pieces = random() % 6; pieces > 0; --pieces) {
-      const std::int64_t offset = random();
+      const auto offset = static_cast<std::int64_t>(random());
       const std::vector<std::pair<std::string, std::string>> choices{
           {"{n}", std::to_string(n)},
           {fmt::format("{{n+{}}}", offset), std::to_string(n + offset)},
