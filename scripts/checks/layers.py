@@ -18,7 +18,7 @@ from typing import Iterator
 LAYERS = ("base", "engine", "fastpath", "control", "mib", "api", "apps")
 # These folders of control/ serve every feature, so they must not know any.
 FEATURELESS = ("model", "node", "serve")
-FEATURES = ("protection", "arp", "service", "transit", "ping", "te", "lmp", "ldp")
+FEATURES = ("protection", "arp", "service", "transit", "ping", "te", "lmp", "ldp", "drain", "drill")
 
 _INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*["<]([^">]+)[">]', re.M)
 _NOT_CODE = re.compile(
