@@ -50,8 +50,7 @@ std::string read_value(Row& row, const Key& key, const toml::node& value,
     if (!append_filled(readings, value, *number, as_numbers)) {
       return fmt::format(
           "expected only the placeholders {{n}}, {{n+NUMBER}} and {{n-NUMBER}}, with {{{{ for a "
-          "brace, "
-          "in up to {} bytes; found {}",
+          "brace, in up to {} bytes; found {}",
           longest_numbered_text, found(value));
     }
     if (key.read(row, readings.back())) return {};

@@ -42,7 +42,7 @@ TEST(Outages, EachHasItsCauseAndOnlyTheServicesThatWereDownHaveIt) {
 }
 
 // This node's worker never reports the switchover, as if the far end were slow to confirm it.
-TEST(Outages, TheTotalNeverFallsThoughAnOutageEndsBeforeThatIsKnown) {
+TEST(Outages, NoneGoesOnWhileASwitchoverAwaitsItsReport) {
   OperatedNode node(TwoDomains{}.text());
   node.ask("lsp w1 indicate sf on");
   EXPECT_THAT(causes_of_outages(node, "s1"), IsEmpty());
