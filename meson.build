@@ -19,17 +19,22 @@ if cpp.get_id() == 'gcc'
 elif cpp.get_id() == 'clang'
   add_project_arguments('-fpch-instantiate-templates', language: 'cpp')
 endif
-library_only = meson.is_subproject()
+library_only = meson.is_subproject() or get_option('only') != 'everything'
+core_only = get_option('only') == 'core'
 # With sanitizers the slow path is left unoptimised, for a quick build. The fast path must keep up.
 hot = get_option('b_sanitize') != 'none' ? ['optimization=1'] : []
 file_by_file = get_option('unity') == 'off'
 root = include_directories('.')
 
-subdir('base')
-subdir('engine')
-subdir('fastpath')
-subdir('control')
-subdir('mib')
+if core_only
+  subdir('engine')
+else
+  subdir('base')
+  subdir('engine')
+  subdir('fastpath')
+  subdir('control')
+  subdir('mib')
+endif
 subdir('api')
 if library_only
   subdir_done()

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/growth.hpp"
 #include "base/time.hpp"
 
 namespace pscd {
@@ -15,13 +16,13 @@ class Deadlines {
  public:
   static constexpr std::uint32_t block_size = 32;
 
-  // Room for `capacity` timers is reserved, and costs memory only as grow() comes to use it.
-  explicit Deadlines(std::size_t count, std::size_t capacity = 0) {
-    bounds_.reserve(blocks(capacity));
-    due_.reserve(blocks(capacity) * block_size);
-    grow(count);
-  }
+  explicit Deadlines(std::size_t count = 0) { grow(count); }
 
+  // Up to this count, grow() will not allocate.
+  void reserve(Growth& growth, std::size_t count) {
+    growth.reserve(bounds_, blocks(count));
+    growth.reserve(due_, blocks(count) * block_size);
+  }
   void grow(std::size_t count) {
     if (count <= due_.size()) return;
     bounds_.resize(blocks(count), never);

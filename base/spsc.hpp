@@ -8,7 +8,7 @@
 
 #include "base/prefetch.hpp"
 
-namespace pscd::fastpath {
+namespace pscd {
 
 // A bounded ring between one producer and one consumer. rte_ring does the same job, but with
 // barriers that ThreadSanitizer cannot follow, and only in DPDK's own memory.
@@ -77,4 +77,4 @@ class Spsc {
   alignas(64) std::atomic<std::size_t> tail_ = 0;
 };
 
-}  // namespace pscd::fastpath
+}  // namespace pscd

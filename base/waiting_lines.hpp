@@ -8,6 +8,8 @@
 #include <optional>
 #include <vector>
 
+#include "base/growth.hpp"
+
 namespace pscd {
 
 class WaitingLines {
@@ -15,9 +17,8 @@ class WaitingLines {
   using Set = std::uint32_t;  // a bit for each line
   static constexpr std::uint16_t most_lines = 32;
 
-  // Room for `capacity` indexes is reserved, and costs memory only as grow() comes to use it.
-  explicit WaitingLines(std::size_t capacity) { places_.reserve(capacity); }
-
+  // Up to this count, grow() will not allocate.
+  void reserve(Growth& growth, std::size_t count) { growth.reserve(places_, count); }
   void grow(std::size_t count) {
     if (count > places_.size()) places_.resize(count);
   }

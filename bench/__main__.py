@@ -18,14 +18,14 @@ from lab.node import Row
 from lab.sandbox import BUILD, exit_on_signals, run
 
 
-def micro(quick: bool) -> Row:
-    output = run([BUILD / "bench/micro", "--benchmark_format=json", "--benchmark_min_time=0.1",
+def google_benchmark(program: str, quick: bool) -> Row:
+    output = run([BUILD / "bench" / program, "--benchmark_format=json", "--benchmark_min_time=0.1",
                   f"--benchmark_repetitions={2 if quick else 7}"])
     rows = json.loads(output)["benchmarks"]
     for row in rows:
         if row.get("error_occurred"):
             raise RuntimeError(f"{row['run_name']}: {row['error_message']}")
-    results = {row["run_name"]: round(row["cpu_time"], 1)
+    results = {row["run_name"]: round(row.get("ns", row["cpu_time"]), 1)
                for row in rows if row.get("aggregate_name") == "median"}
     for name, nanoseconds in results.items():
         print(f"  {name}: {nanoseconds} ns")
@@ -42,7 +42,9 @@ def machine() -> Row:
 def main() -> None:
     benchmarks: dict[str, Callable[[bool], Row]] = {
         "outage": outage.run, "domains": domains.run, "sessions": sessions.run,
-        "forwarding": forwarding.run, "size": size.run, "micro": micro,
+        "forwarding": forwarding.run, "size": size.run,
+        "micro": lambda quick: google_benchmark("micro", quick),
+        "core": lambda quick: google_benchmark("core", quick),
         "management": management.run, "lmp": signalling.run_lmp, "ldp": signalling.run_ldp,
         "restart": restart.run, "hitless": hitless.run, "merging": merging.run,
         "loaded": loaded.run, "pauses": pauses.run, "features": features.run,

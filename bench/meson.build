@@ -8,4 +8,6 @@ if get_option('benchmarks')
   executable('host', 'host.cpp', dependencies: [libpsc_dep, cli11])
   shared_module('renumber', 'renumber.cpp', dependencies: [dpdk, dependency('dl')], include_directories: root)
   executable('micro', 'micro.cpp', dependencies: [fastpath, dependency('benchmark')])
+  executable('core', 'core.cpp', cpp_args: '-Wno-missing-field-initializers',
+    dependencies: [libpsc_core_dep, dependency('benchmark')])
 endif

@@ -103,19 +103,9 @@ std::string describe_far_status(std::uint32_t code) {
 }
 
 std::string describe(const psc::Verdict& verdict) {
-  using enum psc::Verdict::Kind;
-  switch (verdict.kind) {
-    case accepted: return "accepted";
-    case outranked: return "outranked by " + describe(verdict.by);
-    case needs_aps_mode: return "only a domain in \"aps\" mode has this command";
-    case needs_bidirectional: return "a unidirectional domain has no far end to exercise";
-    case frozen: return "the domain is frozen; use clear-freeze";
-    case suspended: return "an alarm has stopped all switching; see `show domain`";
-    case timer_not_running: return "the wait-to-restore timer is not running at this end";
-    case not_in_one_to_n: return "a 1:n domain does not have this command";
-    case disabled: return "the domain is not enabled, or lacks a path";
-  }
-  return {};
+  if (verdict.kind == psc::Verdict::Kind::outranked) return "outranked by " + describe(verdict.by);
+  const std::string text = psc::verdict_texts[ordinal(verdict.kind)];
+  return verdict.kind == psc::Verdict::Kind::suspended ? text + "; see `show domain`" : text;
 }
 
 std::string describe(merge::Alarm alarm) { return name(merge_alarm_meanings, alarm); }

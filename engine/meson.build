@@ -1,5 +1,5 @@
-engine_sources = files(
-  'describe.cpp',
+# All that libpsc-core has of the engine.
+protocol_sources = files(
   'drill/drill.cpp',
   'merge/merge.cpp',
   'merge/merge_table.cpp',
@@ -23,20 +23,30 @@ engine_sources = files(
   'session/session_table.cpp',
   'session/transmitter.cpp',
   'shard.cpp',
+  'wire/bfd.cpp',
+  'wire/fault.cpp',
+  'wire/measurement.cpp',
+  'wire/psc.cpp',
+  'wire/test_frame.cpp',
+)
+protocols = static_library('protocols', protocol_sources, include_directories: root,
+  override_options: hot)
+if core_only
+  subdir_done()
+endif
+
+engine_sources = files(
+  'describe.cpp',
   'sim/diagram.cpp',
   'sim/network.cpp',
   'sim/scenario.cpp',
   'sim/script.cpp',
   'sim/service.cpp',
   'wire/arp.cpp',
-  'wire/bfd.cpp',
   'wire/echo.cpp',
-  'wire/fault.cpp',
-  'wire/measurement.cpp',
-  'wire/psc.cpp',
   'wire/pw_status.cpp',
-  'wire/test_frame.cpp',
 )
 engine = declare_dependency(
-  link_with: static_library('engine', engine_sources, dependencies: base, override_options: hot),
+  link_with: static_library('engine', engine_sources, link_with: protocols, dependencies: base,
+    override_options: hot),
   dependencies: base)

@@ -12,24 +12,39 @@ constexpr int slice = 64;
 // Timeouts get a larger slice, because they move selectors.
 constexpr int timeout_slice = 4 * slice;
 
-std::size_t capacity_for(const ShardConfig& config) {
-  return std::max({config.capacity, config.lsps.size(), 2 * config.domains.size()});
-}
-
 }  // namespace
 
 Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
-    : sessions_(outputs, capacity_for(config), config.seed),
-      paths_(sessions_, outputs, capacity_for(config), config.epoch),
-      domains_(sessions_, paths_, outputs, capacity_for(config)),
-      transits_(paths_, outputs, capacity_for(config)),
+    : sessions_(outputs, config.seed),
+      paths_(sessions_, outputs, config.epoch),
+      domains_(sessions_, paths_, outputs, std::max(config.most_domains, config.room.domains)),
+      transits_(paths_, outputs),
       sections_(outputs, config.seed),
       drill_(paths_, domains_, outputs) {
+  Growth growth;
+  reserve(growth, {std::max(config.room.lsps, config.lsps.size()),
+                   std::max(config.room.domains, config.domains.size()), config.room.groups,
+                   config.room.transits});
+  growth.move_all();
   for (std::uint32_t i = 0; i < config.lsps.size(); ++i) {
     put_lsp(i, config.lsps[i], now, now + stagger * i);
   }
   for (std::uint32_t i = 0; i < config.domains.size(); ++i) {
     put_domain(i, config.domains[i], now, now + stagger * i);
+  }
+}
+
+void Shard::reserve(Growth& growth, const Room& room) {
+  sessions_.reserve(growth, room.lsps);
+  paths_.reserve(growth, room.lsps);
+  domains_.reserve(growth, room);
+  if (room.transits) transits_.reserve(growth, room.lsps);
+}
+
+void Shard::skip_to_lsp(std::uint32_t slot) {
+  for (auto next = static_cast<std::uint32_t>(all_forwarding().size()); next < slot; ++next) {
+    put_lsp(next, {.cc_interval = std::nullopt}, {}, {});
+    remove_lsp(next);
   }
 }
 

@@ -1,6 +1,6 @@
 // The engine is the protection protocols as plain logic: time is an argument, and frames and events
 // are outputs. A Shard is the engine of one core, and belongs to that core's thread. It allocates
-// only when it is built.
+// only when it is built, as long as its rows stay within the room that it has been given.
 //
 // The shard wires three tables together. Each calls the one below it, and listens to it:
 //
@@ -24,6 +24,13 @@ class Shard {
  public:
   Shard(const ShardConfig& config, Outputs& outputs, Instant now);
 
+  // Prepares more room. Any thread may call this while the shard's rows are within its present
+  // room.
+  void reserve(Growth& growth, const Room& room);
+
+  // These two pass over the unused slots below `slot`, so that it may be used next.
+  void skip_to_lsp(std::uint32_t slot);
+  void skip_to_domain(std::uint32_t slot) { domains_.skip_to(slot); }
   // A slot is the next one never used, one that was removed, or one in use, which is then changed
   // with as little disturbance as possible. The timers of a new one run from `start`.
   void put_lsp(std::uint32_t slot, const oam::LspConfig& config, Instant now, Instant start);
@@ -116,13 +123,21 @@ class Shard {
   Selector selector(std::uint32_t domain) const { return domains_.selectors()[domain]; }
   // When this changes, a planned switch has begun. See merge::EarlyFrames.
   std::uint32_t handovers() const { return domains_.selectors().handovers(); }
-  // Any thread may call this, provided that the domains never outgrow the capacity.
-  Selector shared_selector(std::uint32_t domain) { return domains_.selectors().shared(domain); }
+  // Any thread may load() these, provided that the domains stay within the configuration's figures.
+  const Selector* shared_selectors() const { return domains_.selectors().shared(); }
   // Whether the slot has a domain with both its LSPs. In the middle of an update it may not.
   bool has_domain(std::uint32_t domain) const { return domains_.has_both_lsps(domain); }
   std::uint32_t lsp_of(std::uint32_t domain, psc::Path path) const {
     return domains_.lsp_of(domain, path);
   }
+  // The domain that an LSP serves, or LspForwarding::no_domain. `member` counts on a shared LSP.
+  std::uint32_t domain_on(std::uint32_t lsp, std::uint8_t member) const {
+    return domains_.domain_on(lsp, member);
+  }
+  const psc::DomainConfig& domain_config(std::uint32_t domain) const {
+    return domains_.config(domain);
+  }
+  std::size_t groups() const { return domains_.groups(); }
   wire::Label in_label_of(std::uint32_t lsp) const { return paths_.in_label(lsp); }
   std::uint16_t vlan_of(std::uint32_t lsp) const { return paths_.framing(lsp).vlan; }
   LspForwarding& forwarding(std::uint32_t lsp) { return paths_.forwarding(lsp); }

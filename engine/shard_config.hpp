@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "engine/common/slots.hpp"
 #include "engine/path/lsp.hpp"
 #include "engine/psc/domain_config.hpp"
 
@@ -15,7 +16,8 @@ struct ShardConfig {
   std::vector<Domain> domains;
   Duration epoch{};  // added to an Instant, gives the time of day for timestamps
   std::uint64_t seed = 0;
-  std::size_t capacity = 0;  // so many LSPs, and half as many domains, fit without allocating
+  Room room{};                   // besides that for the rows above
+  std::size_t most_domains = 0;  // that reserve() will ever be asked for, if more than `room` has
 };
 
 // How many heartbeats one poll may send: `usual` as a rule, and up to `most` if it has received as

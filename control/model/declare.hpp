@@ -103,7 +103,8 @@ void disable_if_admin_down(const control::Model&, Row& row) {
 constexpr Period within(limits::Range<Duration> range) {
   return {range.min, range.max, std::max<Duration>(range.step, 1us)};
 }
-constexpr Integer<std::uint8_t> within(limits::Range<std::uint8_t> range) {
+template <std::integral T>
+constexpr Integer<T> within(limits::Range<T> range) {
   return {range.min, range.max};
 }
 

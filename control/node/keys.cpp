@@ -81,7 +81,7 @@ const RowKind Dataplane::row_kind =
              List<Integer<std::uint32_t>>{{0, 1023}, fastpath::most_workers})
         .add("poll", &Dataplane::poll, Keyword<fastpath::PollMode>{poll_names})
         .add("eal", &Dataplane::eal, List<Text>{Text{1024}, 64})
-        .add("hold_buffers", &Dataplane::hold_buffers, Integer<std::uint32_t>{256, 1U << 20})
+        .add("hold_buffers", &Dataplane::hold_buffers, within(merge::hold_buffer_counts))
         .done();
 
 const RowKind Snmp::row_kind = Keys<Snmp>({.name = "snmp", .not_in_library = only_in_the_daemon})

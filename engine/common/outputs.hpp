@@ -2,6 +2,7 @@
 // states, events and the outputs below. It has no state, so any thread may use it.
 #pragma once
 
+#include "engine/common/counts.hpp"
 #include "engine/common/event.hpp"
 
 namespace pscd {
@@ -23,6 +24,11 @@ class Outputs : public EventSink {
   // The same for the check of a section. Its frame must not wait behind the OAM of the LSPs.
   virtual std::uint8_t* urgent_frame(std::uint16_t port, std::size_t size) {
     return frame(port, size, false);
+  }
+
+  // An owner whose data path does not count in LspForwarding returns its own counts of the LSP.
+  virtual oam::Counts counts(std::uint32_t /*lsp*/, oam::Counts in_forwarding) const {
+    return in_forwarding;
   }
 
  protected:

@@ -4,10 +4,20 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/growth.hpp"
 #include "base/invariant.hpp"
 #include "base/prefetch.hpp"
 
 namespace pscd {
+
+// How many slots of each kind a shard can use without allocating. Each table's reserve() takes it.
+struct Room {
+  std::size_t lsps = 0;
+  std::size_t domains = 0;
+  std::size_t groups = 0;  // of 1:n domains
+  bool transits = false;
+  bool operator==(const Room&) const = default;
+};
 
 // Overwrites a slot, or appends the first one that has never been used.
 template <typename T>

@@ -117,4 +117,15 @@ struct Verdict {
   bool accepted() const { return kind == Kind::accepted; }
 };
 
+// Indexed by Verdict::Kind.
+inline constexpr std::array verdict_texts{"accepted",
+                                          "outranked by a request of higher priority",
+                                          "only a domain in \"aps\" mode has this command",
+                                          "a unidirectional domain has no far end to exercise",
+                                          "the domain is frozen; use clear-freeze",
+                                          "an alarm has stopped all switching",
+                                          "the wait-to-restore timer is not running at this end",
+                                          "the domain is not enabled, or lacks a path",
+                                          "a 1:n domain does not have this command"};
+
 }  // namespace pscd::psc

@@ -5,9 +5,11 @@ namespace pscd::merge {
 MergeTable::MergeTable(std::size_t slots, std::uint32_t hold_buffers, EventSink& events)
     : services_(std::allocator<Service>().allocate(slots), {slots}),
       buffer_(hold_buffers),
-      timers_(0, slots),
       events_(events) {
   static_assert(std::is_trivially_destructible_v<Service>);
+  Growth growth;
+  timers_.reserve(growth, slots);
+  growth.move_all();
 }
 
 void MergeTable::add(std::uint32_t slot, std::uint32_t id, const Settings& settings, bool running,

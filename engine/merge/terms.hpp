@@ -4,6 +4,7 @@
 #include "base/range.hpp"
 #include "engine/common/merge_alarms.hpp"
 #include "engine/psc/selector.hpp"
+#include "engine/wire/drop.hpp"
 
 namespace pscd::merge {
 
@@ -22,6 +23,7 @@ inline constexpr limits::Range<Duration> max_skews{100us, 1s};
 
 // The frames that one core can hold back, for all its services together.
 inline constexpr std::uint32_t default_hold_buffers = 8192;
+inline constexpr limits::Range<std::uint32_t> hold_buffer_counts{256, 1U << 20};
 
 // One copy of a frame, from a path that may feed the service.
 struct Arrival {
@@ -49,6 +51,15 @@ enum class Fate : std::uint8_t {
   not_selected,
   no_room,
 };
+
+constexpr Drop reason_for(Fate fate) {
+  switch (fate) {
+    case Fate::duplicate: return Drop::duplicate;
+    case Fate::stale: return Drop::stale;
+    case Fate::not_selected: return Drop::not_selected;
+    default: return Drop::hold_full;
+  }
+}
 
 struct Counts {
   std::uint64_t recovered = 0;  // one path lost the frame, and the other brought it

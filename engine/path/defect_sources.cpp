@@ -6,11 +6,10 @@
 
 namespace pscd::oam {
 
-DefectSources::DefectSources(std::size_t sources, std::size_t capacity) : sources_(sources) {
-  const std::size_t words = (capacity + word_bits - 1) / word_bits;
-  for (Source& source : sources_) source.subscribers.reserve(words);
-  faulty_.reserve(sources);
-  pending_.reserve(words);
+void DefectSources::reserve(Growth& growth, std::size_t paths) {
+  const std::size_t words = (paths + word_bits - 1) / word_bits;
+  for (Source& source : sources_) growth.reserve(source.subscribers, words);
+  growth.reserve(pending_, words);
 }
 
 void DefectSources::subscribe(std::uint32_t path, SourceId source) {

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/growth.hpp"
 #include "base/time.hpp"
 #include "engine/common/defects.hpp"
 
@@ -23,8 +24,9 @@ struct SourceId {
 
 class DefectSources {
  public:
-  // There are `sources` sources, and room for `capacity` paths.
-  DefectSources(std::size_t sources, std::size_t capacity);
+  explicit DefectSources(std::size_t sources) : sources_(sources) { faulty_.reserve(sources); }
+
+  void reserve(Growth& growth, std::size_t paths);
 
   // This does not notify the path. The caller reads defects_of() when it is ready.
   void subscribe(std::uint32_t path, SourceId source);

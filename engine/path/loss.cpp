@@ -1,6 +1,7 @@
 #include "engine/path/loss.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace pscd::oam {
@@ -57,7 +58,7 @@ void LossMeter::receive(const wire::Measurement& response, std::uint64_t receive
   record(outbound_, step[2], step[3]);
   const auto sent = static_cast<double>(step[0]);
   const auto lost = static_cast<double>(step[0] - step[1]);
-  judge(lost < 0 || lost * 100 > sent * rule_.threshold_percent);
+  judge((lost < 0 && !rule_.approximate) || std::abs(lost) * 100 > sent * rule_.threshold_percent);
 }
 
 void LossMeter::restart() {

@@ -2,20 +2,18 @@
 // that follows from it (mplsLpsConfigSdThreshold in RFC 8150).
 #pragma once
 
+#include "engine/common/counts.hpp"
 #include "engine/wire/measurement.hpp"
 
 namespace pscd::oam {
-
-// Data frames sent and received on an LSP. G-ACh frames are not counted.
-struct Counts {
-  std::uint64_t sent = 0;
-  std::uint64_t received = 0;
-};
 
 struct DegradeRule {
   std::uint8_t threshold_percent = 30;
   std::uint8_t bad_seconds = 10;
   std::uint8_t good_seconds = 10;
+  // Several threads count the frames, so one may fall into the second next to its own. A negative
+  // loss is then judged by its size, although RFC 8150 makes a bad second of any.
+  bool approximate = false;
   bool operator==(const DegradeRule&) const = default;
 };
 

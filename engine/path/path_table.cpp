@@ -27,17 +27,18 @@ bool has_addresses_of(const LspConfig& config, const LspForwarding& lsp) {
 
 }  // namespace
 
-PathTable::PathTable(SessionTable& sessions, Outputs& outputs, std::size_t capacity, Duration epoch)
-    : ports_(capacity),
-      timers_(0, capacity),
-      sessions_(sessions),
-      outputs_(outputs),
-      epoch_(epoch) {
-  forwarding_.reserve(capacity);
-  framings_.reserve(capacity);
-  end_points_.reserve(capacity);
-  extras_.reserve(capacity);
+PathTable::PathTable(SessionTable& sessions, Outputs& outputs, Duration epoch)
+    : sessions_(sessions), outputs_(outputs), epoch_(epoch) {
   sessions_.set_listener(*this);
+}
+
+void PathTable::reserve(Growth& growth, std::size_t lsps) {
+  growth.reserve(forwarding_, lsps);
+  growth.reserve(framings_, lsps);
+  growth.reserve(end_points_, lsps);
+  growth.reserve(extras_, lsps);
+  ports_.reserve(growth, lsps);
+  timers_.reserve(growth, lsps);
 }
 
 void PathTable::add(std::uint32_t lsp, const LspConfig& config, Instant start) {
@@ -124,14 +125,13 @@ Drop PathTable::receive_measurement(std::uint32_t lsp, wire::Channel channel, wi
                                     Instant now) {
   const auto message = wire::decode_measurement(channel, bytes);
   if (!message) return Drop::bad_measurement;
-  const Counts counts = forwarding_[lsp].counts();
   EndPoint& end_point = end_points_[lsp];
   if (!message->response) {
     const EndPoint::Settings& config = end_point.config();
     if (!(channel == wire::Channel::loss ? config.answer_loss : config.answer_delay)) {
       return Drop::oam_disabled;
     }
-    if (const auto response = respond(*message, counts, time_of_day(now))) {
+    if (const auto response = respond(*message, counts(lsp), time_of_day(now))) {
       send_measurement(outputs_, forwarding_[lsp], *response);
     }
     return Drop::none;
@@ -141,7 +141,7 @@ Drop PathTable::receive_measurement(std::uint32_t lsp, wire::Channel channel, wi
   if (message->version != 0 || message->session != end_point.measurement_session()) {
     return Drop::bad_measurement;
   }
-  if (!end_point.receive_response(*message, counts, time_of_day(now))) {
+  if (!end_point.receive_response(*message, counts(lsp), time_of_day(now))) {
     outputs_.report({now, end_point.config().id, MeasurementStopped{channel, message->code}});
   }
   return Drop::none;
@@ -210,7 +210,7 @@ void PathTable::send_each_second(std::uint32_t lsp, Instant now) {
     }
     send_measurement(outputs_, forwarding,
                      channel == wire::Channel::loss
-                         ? LossMeter::query(id, forwarding.counts(), time_of_day(now))
+                         ? LossMeter::query(id, counts(lsp), time_of_day(now))
                          : delay_query(id, time_of_day(now)));
   }
 }
@@ -279,7 +279,7 @@ Instant PathTable::unheard_since(std::uint32_t lsp, Instant now) const {
 }
 
 LspStatus PathTable::status(std::uint32_t lsp, Instant now) const {
-  LspStatus status = end_points_[lsp].status(sessions_[session_of(lsp)], forwarding_[lsp].counts());
+  LspStatus status = end_points_[lsp].status(sessions_[session_of(lsp)], counts(lsp));
   if (now == never) return status;
   if (signal_fail(status.defects)) status.last_good = last_good(lsp, status.defects, now);
   if (status.remote_defect && status.cc != wire::BfdState::up)

@@ -44,8 +44,10 @@ constexpr SessionId session_of(std::uint32_t lsp) { return {lsp}; }
 class PathTable final : SessionListener {
  public:
   // Becomes the listener of `sessions`. An Instant plus `epoch` is the time of day, for timestamps.
-  PathTable(SessionTable& sessions, Outputs& outputs, std::size_t capacity, Duration epoch);
+  PathTable(SessionTable& sessions, Outputs& outputs, Duration epoch);
   PathTable(const PathTable&) = delete;
+
+  void reserve(Growth& growth, std::size_t lsps);
 
   // The listener must be set before any LSP is added.
   void set_listener(PathListener& listener) { listener_ = &listener; }
@@ -123,6 +125,7 @@ class PathTable final : SessionListener {
   void send_each_second(std::uint32_t lsp, Instant now);
   Drop receive_measurement(std::uint32_t lsp, wire::Channel channel, wire::Bytes bytes,
                            Instant now);
+  Counts counts(std::uint32_t lsp) const { return outputs_.counts(lsp, forwarding_[lsp].counts()); }
   Duration time_of_day(Instant now) const { return now.time_since_epoch() + epoch_; }
 
   std::vector<LspForwarding> forwarding_;

@@ -23,11 +23,11 @@ class PortConditions {
     }
   };
 
-  explicit PortConditions(std::size_t capacity)
-      : sources_(most_ports, capacity), arrivals_(most_ports, capacity) {
-    carrier_lost_.fill(never);
-  }
+  PortConditions() { carrier_lost_.fill(never); }
 
+  void reserve(Growth& growth, std::size_t lsps) {
+    for (DefectSources* each : {&sources_, &arrivals_}) each->reserve(growth, lsps);
+  }
   void subscribe(std::uint32_t lsp, std::uint16_t port) {
     for (DefectSources* each : {&sources_, &arrivals_}) each->subscribe(lsp, {port});
   }
@@ -84,8 +84,8 @@ class PortConditions {
     sources_.set({port}, defects, now);
   }
 
-  DefectSources sources_;
-  DefectSources arrivals_;  // they report no defect, and only announce
+  DefectSources sources_{most_ports};
+  DefectSources arrivals_{most_ports};  // they report no defect, and only announce
   std::array<Instant, most_ports> carrier_lost_;
   std::array<Section, most_ports> sections_{};
   std::uint32_t misconnected_ = 0;

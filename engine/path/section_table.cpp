@@ -11,7 +11,7 @@ std::uint32_t discriminator_of(const SectionConfig& config) {
 }  // namespace
 
 SectionTable::SectionTable(Outputs& outputs, std::uint64_t seed)
-    : outputs_(outputs), sessions_(*this, most_ports, seed) {
+    : outputs_(outputs), sessions_(*this, seed) {
   sessions_.set_listener(*this);
   for (std::uint16_t port = 0; port < most_ports; ++port)
     sessions_.add({port}, {.port = port, .interval = std::nullopt}, {});

@@ -17,10 +17,13 @@ constexpr Duration burst = 100us;
 
 }  // namespace
 
-TransitTable::TransitTable(PathTable& paths, Outputs& outputs, std::size_t capacity)
-    : paths_(paths), outputs_(outputs), timers_(0, capacity) {
-  legs_.reserve(capacity);
+TransitTable::TransitTable(PathTable& paths, Outputs& outputs) : paths_(paths), outputs_(outputs) {
   paths_.set_listener(*this);
+}
+
+void TransitTable::reserve(Growth& growth, std::size_t lsps) {
+  growth.reserve(legs_, lsps);
+  timers_.reserve(growth, lsps);
 }
 
 void TransitTable::join(const TransitConfig& config, Instant now) {

@@ -23,7 +23,9 @@ struct TransitConfig {
 
 class TransitTable final : TransitListener {
  public:
-  TransitTable(PathTable& paths, Outputs& outputs, std::size_t capacity);
+  TransitTable(PathTable& paths, Outputs& outputs);
+
+  void reserve(Growth& growth, std::size_t lsps);
   TransitTable(const TransitTable&) = delete;
 
   // Joins two LSPs, or changes their transit.

@@ -13,10 +13,9 @@ constexpr Duration longest_handshake = 1500ms;
 
 }  // namespace
 
-DeferralTable::DeferralTable(oam::SessionTable& sessions, const oam::PathTable& paths,
-                             std::size_t capacity)
-    : sessions_(sessions), paths_(paths), timers_(0, capacity) {
-  entries_.reserve(capacity);
+void DeferralTable::reserve(Growth& growth, std::size_t lsps) {
+  growth.reserve(entries_, lsps);
+  timers_.reserve(growth, lsps);
 }
 
 void DeferralTable::add(std::uint32_t lsp) {

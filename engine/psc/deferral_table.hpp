@@ -12,7 +12,10 @@ class DeferralTable {
  public:
   static constexpr std::uint32_t no_partner = ~0U;
 
-  DeferralTable(oam::SessionTable& sessions, const oam::PathTable& paths, std::size_t capacity);
+  DeferralTable(oam::SessionTable& sessions, const oam::PathTable& paths)
+      : sessions_(sessions), paths_(paths) {}
+
+  void reserve(Growth& growth, std::size_t lsps);
 
   void add(std::uint32_t lsp);
   // Makes two LSPs partners. If both are silent already, their signal fails are deferred.

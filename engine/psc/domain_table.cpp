@@ -8,18 +8,23 @@ namespace pscd::psc {
 using oam::session_of;
 
 DomainTable::DomainTable(oam::SessionTable& sessions, oam::PathTable& paths, Outputs& outputs,
-                         std::size_t capacity)
-    : selectors_(capacity / 2),
-      timers_(0, capacity / 2),
-      waiting_(capacity / 2),
-      confirmations_(capacity / 2),
-      deferrals_(sessions, paths, capacity),
-      groups_(paths, deferrals_, selectors_, outputs, capacity),
+                         std::size_t most_domains)
+    : selectors_(most_domains),
+      deferrals_(sessions, paths),
+      groups_(paths, deferrals_, selectors_, outputs),
       sessions_(sessions),
       paths_(paths),
       outputs_(outputs) {
-  entries_.reserve(capacity / 2);
   paths_.set_listener(*this);
+}
+
+void DomainTable::reserve(Growth& growth, const Room& room) {
+  growth.reserve(entries_, room.domains);
+  timers_.reserve(growth, room.domains);
+  waiting_.reserve(growth, room.domains);
+  confirmations_.reserve(growth, room.domains);
+  deferrals_.reserve(growth, room.lsps);
+  groups_.reserve(growth, room);
 }
 
 void DomainTable::remove_lsp(std::uint32_t lsp) {
@@ -55,13 +60,22 @@ void DomainTable::put(std::uint32_t slot, const DomainSetup& setup, Instant now,
   update(slot, now);
 }
 
-void DomainTable::add(std::uint32_t slot, const DomainSetup& setup, Instant now, Instant start) {
-  const Domain started(setup.config, outputs_, start, setup.remembered, setup.orders);
-  Domain& domain = put_slot(entries_, slot, {started, setup.lsps}).domain;
+DomainTable::Entry& DomainTable::put_entry(std::uint32_t slot, const Entry& entry) {
   selectors_.add(slot);
   timers_.grow(slot + 1U);
   waiting_.grow(slot + 1U);
   confirmations_.grow(slot + 1U);
+  return put_slot(entries_, slot, entry);
+}
+
+void DomainTable::skip_to(std::uint32_t slot) {
+  for (auto next = static_cast<std::uint32_t>(entries_.size()); next < slot; ++next)
+    put_entry(next, {Domain({}, outputs_, {}, Path::working, {}), {}, false});
+}
+
+void DomainTable::add(std::uint32_t slot, const DomainSetup& setup, Instant now, Instant start) {
+  const Domain started(setup.config, outputs_, start, setup.remembered, setup.orders);
+  Domain& domain = put_entry(slot, {started, setup.lsps}).domain;
   if (setup.config.type == ProtectionType::one_to_n) return groups_.put(slot, setup, now, start);
   attach(slot, start);
   // Traffic that starts on protection must not return to a path whose session has not come up.

@@ -16,10 +16,12 @@ namespace pscd::psc {
 
 class DomainTable final : oam::PathListener {
  public:
-  // Becomes the listener of `paths`. There is room for `capacity` LSPs and half as many domains.
+  // Becomes the listener of `paths`. For `most_domains`, see SelectorTable.
   DomainTable(oam::SessionTable& sessions, oam::PathTable& paths, Outputs& outputs,
-              std::size_t capacity);
+              std::size_t most_domains);
   DomainTable(const DomainTable&) = delete;
+
+  void reserve(Growth& growth, const Room& room);
 
   // The table must be told of every LSP that the paths gain or lose, whether in a domain or not.
   void add_lsp(std::uint32_t lsp) { deferrals_.add(lsp); }
@@ -28,6 +30,8 @@ class DomainTable final : oam::PathListener {
   // Adds a domain, whose timers run from `start`, or changes the one in the slot.
   void put(std::uint32_t slot, const DomainSetup& setup, Instant now, Instant start);
   void remove(std::uint32_t slot, Instant now = {});
+  // Passes over the unused slots below this one, so that it may be used next.
+  void skip_to(std::uint32_t slot);
 
   // Takes a PSC message that came to `port` with the label of `lsp`.
   Drop receive(std::uint32_t lsp, std::uint16_t port, wire::Bytes message, Instant now);
@@ -66,6 +70,7 @@ class DomainTable final : oam::PathListener {
   // When a defect or a message last moved a selector.
   Instant last_switch() const { return mass_.last_switch(); }
   const SelectorTable& selectors() const { return selectors_; }
+  std::size_t groups() const { return groups_.count(); }
 
  private:
   struct Entry {
@@ -85,6 +90,7 @@ class DomainTable final : oam::PathListener {
   bool is_deferred(std::uint32_t lsp) const;
   bool awaits_section(std::uint32_t lsp) const;
   DeferralTable::Stance stance(std::uint32_t lsp) const;
+  Entry& put_entry(std::uint32_t slot, const Entry& entry);
   void add(std::uint32_t slot, const DomainSetup& setup, Instant now, Instant start);
   void attach(std::uint32_t slot, Instant now);
   void detach(std::uint32_t slot);

@@ -33,20 +33,14 @@ Command command_for(Input order) {
 
 }  // namespace
 
-GroupTable::GroupTable(oam::PathTable& paths, DeferralTable& deferrals, SelectorTable& selectors,
-                       Outputs& outputs, std::size_t capacity)
-    : paths_(paths),
-      deferrals_(deferrals),
-      selectors_(selectors),
-      outputs_(outputs),
-      member_timers_(0, capacity / 2),
-      group_timers_(0, capacity / 4) {
-  // A shard may have its full number of domains twice over in the middle of an update, but a group
-  // that is given up can be used again at once.
-  places_.reserve(capacity / 2);
-  groups_.reserve(capacity / 4 + 1);
-  free_groups_.reserve(capacity / 4 + 1);
-  group_of_.reserve(capacity);
+void GroupTable::reserve(Growth& growth, const Room& room) {
+  if (room.groups == 0) return;
+  growth.reserve(places_, room.domains);
+  member_timers_.reserve(growth, room.domains);
+  growth.reserve(groups_, room.groups);
+  growth.reserve(free_groups_, room.groups);
+  group_timers_.reserve(growth, room.groups);
+  growth.reserve(group_of_, room.lsps);
 }
 
 void GroupTable::put(std::uint32_t slot, const DomainSetup& setup, Instant now, Instant start) {

@@ -11,9 +11,12 @@ namespace pscd::psc {
 
 class GroupTable {
  public:
-  // There is room for `capacity` LSPs and half as many domains, which costs memory only when used.
   GroupTable(oam::PathTable& paths, DeferralTable& deferrals, SelectorTable& selectors,
-             Outputs& outputs, std::size_t capacity);
+             Outputs& outputs)
+      : paths_(paths), deferrals_(deferrals), selectors_(selectors), outputs_(outputs) {}
+
+  void reserve(Growth& growth, const Room& room);
+  std::size_t count() const { return groups_.size() - free_groups_.size(); }
 
   // Slots are those of the DomainTable. `remembered` and `orders` count only for a new member.
   void put(std::uint32_t slot, const DomainSetup& setup, Instant now, Instant start);

@@ -10,10 +10,10 @@ namespace pscd::psc {
 
 class SelectorTable {
  public:
-  explicit SelectorTable(std::size_t capacity) {
-    selectors_.reserve(1 + capacity);
-    selectors_.push_back(Selector::unprotected());
-    first_ = selectors_.data();
+  // Other threads read the table, so it is given its full size at once. One that only its own
+  // thread reads may outgrow that.
+  explicit SelectorTable(std::size_t most_domains) : selectors_(1 + most_domains) {
+    selectors_[0] = Selector::unprotected();
   }
 
   void add(std::uint32_t slot) {
@@ -25,17 +25,14 @@ class SelectorTable {
   }
 
   Selector operator[](std::uint32_t slot) const { return selectors_[slot + 1]; }
-  // For any thread. It does not read the vector, whose size the owning thread may be changing.
-  Selector shared(std::uint32_t slot) const {
-    return std::atomic_ref(first_[slot + 1]).load(std::memory_order_relaxed);
-  }
+  // By slot, for any thread, which must load() them.
+  const Selector* shared() const { return selectors_.data() + 1; }
   // This grows whenever a planned switch lets a selector accept a path that it did not before.
   std::uint32_t handovers() const { return handovers_; }
 
  private:
   // Each is one place behind its slot, so that LspForwarding::no_domain wraps round to the first.
   std::vector<Selector> selectors_;
-  Selector* first_ = nullptr;
   std::uint32_t handovers_ = 0;
 };
 

@@ -26,10 +26,12 @@ class Detector {
   // ended would hide a cut for ever.
   static constexpr int longest_excuse = 100;
 
-  explicit Detector(std::size_t capacity) : timers_(0, capacity) {
-    expected_.reserve(capacity);
-    stages_.reserve(capacity);
-    overflows_.fill(Instant::min());
+  Detector() { overflows_.fill(Instant::min()); }
+
+  void reserve(Growth& growth, std::size_t count) {
+    growth.reserve(expected_, count);
+    growth.reserve(stages_, count);
+    timers_.reserve(growth, count);
   }
 
   void add(std::uint32_t id, std::uint16_t port) {

@@ -9,9 +9,10 @@ Continuity new_session(const SessionConfig& config) {
 
 }  // namespace
 
-SessionTable::SessionTable(Outputs& outputs, std::size_t capacity, std::uint64_t seed)
-    : detector_(capacity), transmitter_(outputs, capacity, seed) {
-  sessions_.reserve(capacity);
+void SessionTable::reserve(Growth& growth, std::size_t count) {
+  growth.reserve(sessions_, count);
+  detector_.reserve(growth, count);
+  transmitter_.reserve(growth, count);
 }
 
 void SessionTable::add(SessionId id, const SessionConfig& config, Instant start) {

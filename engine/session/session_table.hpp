@@ -14,7 +14,9 @@ namespace pscd::oam {
 
 class SessionTable {
  public:
-  SessionTable(Outputs& outputs, std::size_t capacity, std::uint64_t seed);
+  SessionTable(Outputs& outputs, std::uint64_t seed) : transmitter_(outputs, seed) {}
+
+  void reserve(Growth& growth, std::size_t count);
 
   // The listener must be set before any packet or timeout.
   void set_listener(SessionListener& listener) { listener_ = &listener; }

@@ -38,9 +38,10 @@ struct Transmitter::Batch {
   bool admits(std::uint32_t id) const { return left > 0 || block_of(id) == block; }
 };
 
-Transmitter::Transmitter(Outputs& outputs, std::size_t capacity, std::uint64_t seed)
-    : outputs_(outputs), seed_(seed), timers_(0, capacity), waiting_(capacity) {
-  heartbeats_.reserve(capacity);
+void Transmitter::reserve(Growth& growth, std::size_t count) {
+  growth.reserve(heartbeats_, count);
+  timers_.reserve(growth, count);
+  waiting_.reserve(growth, count);
 }
 
 void Transmitter::add(std::uint32_t id, const SessionConfig& config, Instant start) {

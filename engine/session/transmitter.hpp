@@ -17,8 +17,9 @@ namespace pscd::oam {
 
 class Transmitter {
  public:
-  Transmitter(Outputs& outputs, std::size_t capacity, std::uint64_t seed);
+  Transmitter(Outputs& outputs, std::uint64_t seed) : outputs_(outputs), seed_(seed) {}
 
+  void reserve(Growth& growth, std::size_t count);
   void add(std::uint32_t id, const SessionConfig& config, Instant start);
   void change(std::uint32_t id, const SessionConfig& config, Instant now);
   void stop(std::uint32_t id);

@@ -3,7 +3,6 @@
 #include "base/invariant.hpp"
 #include "base/vectors.hpp"
 #include "engine/wire/link_test.hpp"
-#include "fastpath/worker/section_board.hpp"
 #include "fastpath/worker/stages/label_push.hpp"
 #include "fastpath/worker/stages/prefetch.hpp"
 

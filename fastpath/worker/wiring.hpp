@@ -6,10 +6,10 @@
 #include <optional>
 #include <vector>
 
+#include "engine/section_board.hpp"
 #include "fastpath/worker/io/handoff_ring.hpp"
 #include "fastpath/worker/io/port_state.hpp"
 #include "fastpath/worker/io/worker_port.hpp"
-#include "fastpath/worker/section_board.hpp"
 #include "fastpath/worker/tables/lookup_tables.hpp"
 
 namespace pscd::fastpath {

@@ -14,7 +14,9 @@ ShardConfig empty_shard(std::optional<std::uint64_t> seed, Instant now) {
   ShardConfig config;
   config.epoch = std::chrono::system_clock::now().time_since_epoch() - now.time_since_epoch();
   config.seed = seed ? *seed : std::random_device{}();
-  config.capacity = 2 * most_lsps;  // an update may replace them all, and cannot reuse their slots
+  // An update may replace them all, and cannot reuse their slots. But a group that is given up can
+  // be used again at once.
+  config.room = {2 * most_lsps, 2 * most_domains, most_domains + 1, true};
   return config;
 }
 
@@ -105,14 +107,8 @@ void Worker::put_section(PortId id, const oam::SectionConfig& config, Instant no
 }
 
 void Worker::share_sections(Instant now) {
-  if (number() == section_worker) {
-    const std::uint32_t changes = shard_.section_changes();
-    if (std::exchange(sections_seen_, changes) != changes) sections_.post(shard_);
-  } else if (sections_.has_changed_since(sections_seen_)) {
-    const auto states = sections_.read(sections_seen_);
-    for (PortId id = 0; states && id < most_ports; ++id)
-      shard_.follow_section(id, (*states)[id], now);
-  }
+  number() == section_worker ? sections_.lead(shard_, sections_seen_)
+                             : sections_.follow(shard_, sections_seen_, now);
 }
 
 void Worker::serve(Instant now) {

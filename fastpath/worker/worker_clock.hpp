@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "engine/merge/merge_table.hpp"
+#include "engine/session/pauses.hpp"
 #include "engine/shard.hpp"
-#include "fastpath/worker/pauses.hpp"
 
 namespace pscd::fastpath {
 

@@ -1,5 +1,5 @@
 // Plays the library of a later release, in which a struct has grown twice.
-#include "api/structs.hpp"
+#include "api/libpsc/structs.hpp"
 
 #include <gmock/gmock.h>
 

@@ -45,7 +45,7 @@ TEST(Deadlines, AnExtendedTimerWaits) {
 }
 
 TEST(Deadlines, GrowingKeepsTheTimersAndAddsIdleOnes) {
-  Deadlines timers(1, 40);
+  Deadlines timers(1);
   timers.set(0, start);
   timers.grow(100);
   timers.grow(2);

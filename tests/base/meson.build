@@ -1,6 +1,7 @@
 base_tests = executable('base_tests',
   'deadlines_test.cpp',
   'fault_barrier_test.cpp',
+  'growth_test.cpp',
   'log_queue_test.cpp',
   'text_test.cpp',
   'waiting_lines_test.cpp',

@@ -15,7 +15,7 @@ TEST(WaitingLines, AgreeWithOneListWhoeverJoinsAndLeaves) {
     std::uint32_t index;
   };
   constexpr std::uint32_t count = 48;
-  WaitingLines lines(count);
+  WaitingLines lines;
   lines.grow(count);
   std::vector<Waiter> model;
   std::mt19937 random(1);

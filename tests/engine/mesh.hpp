@@ -56,7 +56,6 @@ class Mesh : public testing::Test {
     nodes.resize(2);
     for (const std::uint16_t end : {a, z}) {
       ShardConfig& config = nodes[end].config;
-      config.capacity = 4 * domains + 8;
       for (std::uint32_t slot = 0; slot < 2 * domains; ++slot)
         config.lsps.push_back(lsp(slot, slot % 2));
       for (std::uint32_t n = 0; n < domains; ++n) {

@@ -64,7 +64,7 @@ TEST_F(ShardTest, ARepeatedDownMakesNoWork) {
 }
 
 TEST_F(ShardTest, ADomainAddedLaterTakesOverTheDefectsOfItsLsps) {
-  const ShardConfig wanted = std::exchange(config, {.lsps = {}, .domains = {}, .capacity = 2});
+  const ShardConfig wanted = std::exchange(config, {});
   build();
   run(10s);
   for (const std::uint16_t lsp : {working, protection}) {
@@ -83,11 +83,11 @@ TEST_F(ShardTest, ADomainAddedLaterTakesOverTheDefectsOfItsLsps) {
   EXPECT_EQ(to_string(wire::decode_psc(message.message()).value().message), "SF(1,1)");
 }
 
-TEST_F(ShardTest, AdditionsWithinTheCapacityMoveAndDisturbNothing) {
-  config.capacity = 100;
+TEST_F(ShardTest, AdditionsWithinTheRoomMoveAndDisturbNothing) {
+  config.room = {.lsps = 100, .domains = 50};
   settle();
   const LspForwarding* before = &shard->forwarding(working);
-  for (std::uint32_t slot = 2; slot < config.capacity; slot += 2) {
+  for (std::uint32_t slot = 2; slot < config.room.lsps; slot += 2) {
     for (const std::uint32_t lsp : {slot, slot + 1}) {
       shard->put_lsp(lsp, {.id = 1000 + lsp, .in_label = wire::Label{1000 + lsp}}, now, now);
     }

@@ -100,7 +100,7 @@ def test_it_configures_as_a_meson_subproject(tmp_path):
         "executable('router', 'router.c', dependencies: dependency('libpsc', fallback: 'pscd'))\n")
     run(["meson", "setup", "--force-fallback-for=libpsc", tmp_path / "build", tmp_path])
     run(["ninja", "-C", tmp_path / "build", "router.p/router.c.o",
-         "subprojects/pscd/api/libpsc.so.0.1.0.p/worker.cpp.o"])
+         "subprojects/pscd/api/libpsc.so.0.1.0.p/libpsc_worker.cpp.o"])
 
 
 def test_a_host_can_have_the_subagent(prefix, sandbox):

@@ -1,18 +1,6 @@
 #include "fastpath/worker/stages/merge.hpp"
 
 namespace pscd::fastpath {
-namespace {
-
-constexpr Drop reason_for(merge::Fate fate) {
-  switch (fate) {
-    case merge::Fate::duplicate: return Drop::duplicate;
-    case merge::Fate::stale: return Drop::stale;
-    case merge::Fate::not_selected: return Drop::not_selected;
-    default: return Drop::hold_full;
-  }
-}
-
-}  // namespace
 
 bool ClientOutlet::has_room(std::uint32_t slot) {
   const ServiceState& service = context_.services[slot];

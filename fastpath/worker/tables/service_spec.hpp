@@ -12,6 +12,7 @@
 
 namespace pscd::fastpath {
 
+inline constexpr std::uint8_t section_worker = 0;  // it checks the sections of all ports
 inline constexpr std::size_t most_domains = 131'072;
 inline constexpr std::size_t most_lsps = 2 * most_domains;
 inline constexpr std::size_t most_services = 262'144;

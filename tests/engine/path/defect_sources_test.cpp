@@ -32,7 +32,7 @@ class SharedSources : public testing::Test {
     return slots;
   }
 
-  DefectSources sources{100, count};
+  DefectSources sources{100};
 };
 
 TEST_F(SharedSources, APathHasTheDefectsOfAllItsSourcesAndOfNoOther) {

@@ -16,8 +16,8 @@ class PathFixture : public testing::Test, oam::PathListener {
   PathFixture() { paths.set_listener(*this); }
 
   Recorder outputs;
-  oam::SessionTable sessions{outputs, capacity, 1};
-  oam::PathTable paths{sessions, outputs, capacity, 0s};
+  oam::SessionTable sessions{outputs, 1};
+  oam::PathTable paths{sessions, outputs, 0s};
   // The LSPs of which the listener was told, in order.
   Slots changed;
   Slots came_up;

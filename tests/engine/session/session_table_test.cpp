@@ -54,7 +54,7 @@ class Sessions : public testing::Test, SessionListener {
   int detect(Duration time) { return sessions.detect(start + time, received_until, 64); }
 
   test::Recorder outputs;
-  SessionTable sessions{outputs, 2, 1};
+  SessionTable sessions{outputs, 1};
   std::array<Instant, 2> received_until{never, never};
   int changes = 0;
   std::vector<Arrival> arrivals;

@@ -3,7 +3,7 @@
 #include <spdlog/sinks/base_sink.h>
 #include <syslog.h>
 
-#include "api/handles.hpp"
+#include "api/libpsc/handles.hpp"
 #include "base/logger.hpp"
 
 namespace pscd::api {

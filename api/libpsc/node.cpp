@@ -2,7 +2,7 @@
 #include <csignal>
 #include <mutex>
 
-#include "api/handles.hpp"
+#include "api/libpsc/handles.hpp"
 #include "base/logger.hpp"
 #include "base/text.hpp"
 #include "base/wall_clock.hpp"

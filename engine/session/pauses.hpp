@@ -11,7 +11,7 @@
 
 #include "base/time.hpp"
 
-namespace pscd::fastpath {
+namespace pscd {
 
 class Pauses {
  public:
@@ -55,4 +55,4 @@ class Pauses {
   Instant ended_;
 };
 
-}  // namespace pscd::fastpath
+}  // namespace pscd

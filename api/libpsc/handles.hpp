@@ -5,8 +5,8 @@
 // These are what the handles of psc.h point to.
 #pragma once
 
-#include "api/structs.hpp"
-#include "api/turn.hpp"
+#include "api/libpsc/structs.hpp"
+#include "api/libpsc/turn.hpp"
 #include "control/assembly.hpp"
 #include "control/node/locks.hpp"
 #include "fastpath/setup/hosted.hpp"

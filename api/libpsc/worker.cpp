@@ -1,5 +1,5 @@
 // The calls of the packet path.
-#include "api/handles.hpp"
+#include "api/libpsc/handles.hpp"
 
 using namespace pscd;
 using fastpath::Action;
@@ -56,8 +56,11 @@ int psc_worker_indicate(psc_worker* worker, const psc_domain* domain, psc_path p
 unsigned psc_domain_paths(const psc_domain* domain) {
   const Action place = domain->place;
   if (place.kind() == Action::none) return 0;
-  const Selector selector =
-      domain->node.hosted.load()->workers[place.worker()]->shard().shared_selector(place.slot());
+  const Selector selector = domain->node.hosted.load()
+                                ->workers[place.worker()]
+                                ->shard()
+                                .shared_selectors()[place.slot()]
+                                .load();
   return (selector.bridges(psc::Path::working) ? unsigned{PSC_WORKING} : 0) |
          (selector.bridges(psc::Path::protection) ? unsigned{PSC_PROTECTION} : 0);
 }

@@ -1,5 +1,5 @@
 // Ports, LSPs and domains. The members of a struct are checked as the keys of the file are.
-#include "api/handles.hpp"
+#include "api/libpsc/handles.hpp"
 #include "base/text.hpp"
 #include "control/model/row_text.hpp"
 #include "control/node/provision.hpp"

@@ -1,4 +1,4 @@
-// Where the worker that checks the sections posts their states, for the other workers and the slow
+// Where the shard that checks the sections posts their states, for the other shards and the slow
 // path. A reader gets all of them as they were at one moment, because the rules against false
 // switches compare one section with another. It is a sequence lock, so nobody ever waits.
 #pragma once
@@ -9,9 +9,7 @@
 
 #include "engine/shard.hpp"
 
-namespace pscd::fastpath {
-
-inline constexpr std::uint8_t section_worker = 0;
+namespace pscd {
 
 class SectionBoard {
  public:
@@ -44,6 +42,17 @@ class SectionBoard {
     return states;
   }
 
+  // For the shard that checks the sections, and for each of the others. `seen` is the caller's own.
+  void lead(const Shard& shard, std::uint32_t& seen) {
+    if (std::exchange(seen, shard.section_changes()) != shard.section_changes()) post(shard);
+  }
+  void follow(Shard& shard, std::uint32_t& seen, Instant now) const {
+    if (!has_changed_since(seen)) return;
+    const auto states = read(seen);
+    for (std::uint16_t port = 0; states && port < most_ports; ++port)
+      shard.follow_section(port, (*states)[port], now);
+  }
+
  private:
   using Words = std::array<std::uint64_t, sizeof(oam::SectionState) / 8>;
 
@@ -52,4 +61,4 @@ class SectionBoard {
       states_{};
 };
 
-}  // namespace pscd::fastpath
+}  // namespace pscd
