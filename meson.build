@@ -20,6 +20,8 @@ elif cpp.get_id() == 'clang'
   add_project_arguments('-fpch-instantiate-templates', language: 'cpp')
 endif
 library_only = meson.is_subproject() or get_option('only') != 'everything'
+# The daemon cannot do without these two.
+library_only = library_only or not get_option('snmp') or not get_option('store')
 core_only = get_option('only') == 'core'
 # With sanitizers the slow path is left unoptimised, for a quick build. The fast path must keep up.
 hot = get_option('b_sanitize') != 'none' ? ['optimization=1'] : []
@@ -33,7 +35,9 @@ else
   subdir('engine')
   subdir('fastpath')
   subdir('control')
-  subdir('mib')
+  if get_option('snmp')
+    subdir('mib')
+  endif
 endif
 subdir('api')
 if library_only

@@ -1,4 +1,6 @@
 pkgconfig = import('pkgconfig')
+# For the C++ users of the two headers, which leave at zero the members that they do not name.
+zeroed_members = '-Wno-missing-field-initializers'
 
 core_exports = meson.current_source_dir() / 'core/exports.map'
 core_sources = files('core/core.cpp', 'core/events.cpp', 'core/merges.cpp', 'core/rows.cpp',
@@ -27,9 +29,12 @@ if core_only
 endif
 
 version_script = meson.current_source_dir() / 'libpsc/exports.map'
-api_sources = files('libpsc/calls.cpp', 'libpsc/node.cpp', 'libpsc/rows.cpp', 'libpsc/worker.cpp')
+api_sources = files('libpsc/calls.cpp', 'libpsc/changes.cpp', 'libpsc/domains.cpp',
+  'libpsc/events.cpp', 'libpsc/node.cpp', 'libpsc/one_dpdk.cpp', 'libpsc/ports.cpp',
+  'libpsc/rows.cpp', 'libpsc/worker.cpp')
 libpsc = shared_library('psc', api_sources,
-  dependencies: mib,
+  cpp_args: '-DPSCD_WITH_SNMP=@0@'.format(get_option('snmp').to_int()),
+  dependencies: [get_option('snmp') ? mib : control, dependency('dl')],
   link_args: '-Wl,--version-script=' + version_script,
   link_depends: version_script,
   version: '0.1.0',

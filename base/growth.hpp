@@ -19,9 +19,7 @@ class Growth {
     if (count > items.capacity()) moves_.push_back(std::make_unique<MoveOf<T>>(items, count));
   }
 
-  // The owner calls move() once for each index below steps(), or else move_all().
-  std::size_t steps() const { return moves_.size(); }
-  void move(std::size_t step) { moves_[step]->run(); }
+  // For the owner, once.
   void move_all() {
     for (const auto& each : moves_) each->run();
   }

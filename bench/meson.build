@@ -5,9 +5,9 @@ executable('flood', 'flood.cpp', dependencies: [engine, cli11], override_options
 executable('line', 'line.cpp', dependencies: base, override_options: 'optimization=1')
 
 if get_option('benchmarks')
-  executable('host', 'host.cpp', dependencies: [libpsc_dep, cli11])
+  executable('host', 'host.cpp', cpp_args: zeroed_members, dependencies: [libpsc_dep, cli11])
   shared_module('renumber', 'renumber.cpp', dependencies: [dpdk, dependency('dl')], include_directories: root)
   executable('micro', 'micro.cpp', dependencies: [fastpath, dependency('benchmark')])
-  executable('core', 'core.cpp', cpp_args: '-Wno-missing-field-initializers',
+  executable('core', 'core.cpp', cpp_args: zeroed_members,
     dependencies: [libpsc_core_dep, dependency('benchmark')])
 endif

@@ -14,7 +14,8 @@ void list_notifications(const NotificationCounts& counts, Listing& out) {
 
 }  // namespace
 
-Assembly::Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string file)
+Assembly::Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string file,
+                   protection::Homes homes)
     : store_(std::move(startup.store)),
       node(std::move(startup.loaded), store_, dataplane, std::move(file)),
       protection(node, store_, std::move(startup.remembered)),
@@ -24,6 +25,7 @@ Assembly::Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string 
       drains(node, protection, store_),
       commands(node, grammar()) {
   if (!dataplane.hosted()) arp = std::make_unique<arp::Instance>(node, protection, loop);
+  protection.placement().set_homes(std::move(homes));
   node.start();
   protection.resume();
   services.resume();

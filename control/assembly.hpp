@@ -22,7 +22,8 @@ class Assembly {
  public:
   // Gives the whole model to the workers. `file` is for reloads. On a host program's dataplane
   // there is no signalling.
-  Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string file);
+  Assembly(Startup startup, fastpath::Dataplane& dataplane, std::string file,
+           protection::Homes homes = {});
 
   Node node;
   protection::Instance protection;

@@ -10,7 +10,10 @@ request = declare_dependency(
   dependencies: [engine, json])
 
 # The model needs no ports, and is tested without them.
-model_dependencies = [engine, fmt, dependency('tomlplusplus'), dependency('spdlog'), dependency('sqlite3')]
+model_dependencies = [engine, fmt, dependency('tomlplusplus'), dependency('spdlog')]
+if get_option('store')
+  model_dependencies += dependency('sqlite3')
+endif
 model = declare_dependency(
   link_with: static_library('model',
     'drain/remembered.cpp',
@@ -31,7 +34,7 @@ model = declare_dependency(
     'model/row_text.cpp',
     'model/series.cpp',
     'model/store/batch.cpp',
-    'model/store/database.cpp',
+    get_option('store') ? 'model/store/database.cpp' : 'model/store/no_database.cpp',
     'model/store/file.cpp',
     'model/store/load.cpp',
     'model/store/store.cpp',

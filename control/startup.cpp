@@ -15,8 +15,11 @@ StoreContents read_store(Store& store) {
   return {std::move(rows), std::move(remembered), std::move(drains)};
 }
 
-Startup::Startup(config::Reading& reading, const std::string& state_dir) : store(state_dir) {
+Startup::Startup(config::Reading& reading, const std::string& state_dir, bool with_overrides)
+    : store(state_dir) {
   StoreContents contents = read_store(store);
+  if (!with_overrides)
+    std::erase_if(contents.rows, [](const Stored::Entry& entry) { return entry.base.has_value(); });
   loaded = load(reading, contents);
   drains = std::move(contents.drains);
   remembered = std::move(contents);

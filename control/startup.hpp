@@ -16,8 +16,9 @@ struct StoreContents : Stored, protection::Remembered {
 StoreContents read_store(Store& store);
 
 struct Startup {
-  // Reads the store in `state_dir`, and changes nothing. With no folder, nothing is kept.
-  Startup(config::Reading& reading, const std::string& state_dir);
+  // Reads the store in `state_dir`, and changes nothing. With no folder, nothing is kept. Unless
+  // `with_overrides`, a manager's changes to the rows that were read stay in the store, unused.
+  Startup(config::Reading& reading, const std::string& state_dir, bool with_overrides = true);
   // For a start that goes ahead: logs the warnings, and brings the store into step with the model.
   void accept();
 

@@ -17,7 +17,7 @@ constexpr int timeout_slice = 4 * slice;
 Shard::Shard(const ShardConfig& config, Outputs& outputs, Instant now)
     : sessions_(outputs, config.seed),
       paths_(sessions_, outputs, config.epoch),
-      domains_(sessions_, paths_, outputs, std::max(config.most_domains, config.room.domains)),
+      domains_(sessions_, paths_, outputs),
       transits_(paths_, outputs),
       sections_(outputs, config.seed),
       drill_(paths_, domains_, outputs) {

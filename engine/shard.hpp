@@ -123,8 +123,13 @@ class Shard {
   Selector selector(std::uint32_t domain) const { return domains_.selectors()[domain]; }
   // When this changes, a planned switch has begun. See merge::EarlyFrames.
   std::uint32_t handovers() const { return domains_.selectors().handovers(); }
-  // Any thread may load() these, provided that the domains stay within the configuration's figures.
-  const Selector* shared_selectors() const { return domains_.selectors().shared(); }
+  // These two let other threads know of the selectors. See psc::SelectorTable.
+  const Selector* share_selectors(std::size_t domains) {
+    return domains_.selectors().share(domains);
+  }
+  void set_listener(psc::SelectorListener& listener) {
+    domains_.selectors().set_listener(listener);
+  }
   // Whether the slot has a domain with both its LSPs. In the middle of an update it may not.
   bool has_domain(std::uint32_t domain) const { return domains_.has_both_lsps(domain); }
   std::uint32_t lsp_of(std::uint32_t domain, psc::Path path) const {
@@ -138,6 +143,7 @@ class Shard {
     return domains_.config(domain);
   }
   std::size_t groups() const { return domains_.groups(); }
+  Defects defects(std::uint32_t lsp) const { return paths_.defects(lsp); }
   wire::Label in_label_of(std::uint32_t lsp) const { return paths_.in_label(lsp); }
   std::uint16_t vlan_of(std::uint32_t lsp) const { return paths_.framing(lsp).vlan; }
   LspForwarding& forwarding(std::uint32_t lsp) { return paths_.forwarding(lsp); }

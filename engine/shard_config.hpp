@@ -16,8 +16,7 @@ struct ShardConfig {
   std::vector<Domain> domains;
   Duration epoch{};  // added to an Instant, gives the time of day for timestamps
   std::uint64_t seed = 0;
-  Room room{};                   // besides that for the rows above
-  std::size_t most_domains = 0;  // that reserve() will ever be asked for, if more than `room` has
+  Room room{};  // besides that for the rows above
 };
 
 // How many heartbeats one poll may send: `usual` as a rule, and up to `most` if it has received as

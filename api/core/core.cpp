@@ -71,6 +71,7 @@ psc_core::psc_core(const psc_core_config& config, Instant start)
       section_outbox(4 * most_ports),
       thread_counts(config.threads, config.lsps),
       shard(shard_config(config), *this, start),
+      selectors(shard.share_selectors(config.domains)),
       merges(config, shard, *this, drops),
       events(event_capacity(config), lsps, domains, merges.handles()),
       most_groups(config.groups),
@@ -114,7 +115,7 @@ int psc_core_create(const psc_core_config* config, int64_t now, psc_core** core)
 void psc_core_destroy(psc_core* core) { delete core; }
 
 const uint16_t* psc_core_selectors(const psc_core* core) {
-  return reinterpret_cast<const uint16_t*>(core->shard.shared_selectors());
+  return reinterpret_cast<const uint16_t*>(core->selectors);
 }
 
 psc_core_counts* psc_core_thread_counts(psc_core* core, uint32_t thread) {

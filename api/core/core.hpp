@@ -37,6 +37,7 @@ struct psc_core final : pscd::Outputs {
   pscd::api::core::DropCounts drops{};
   pscd::api::core::ThreadCounts thread_counts;
   pscd::Shard shard;
+  const pscd::Selector* const selectors;
   pscd::api::core::Merges merges;
   pscd::api::core::Events events;
 

@@ -5,7 +5,7 @@
 #include <asio/post.hpp>
 
 #include "base/loop.hpp"
-#include "fastpath/setup/hosted.hpp"
+#include "fastpath/setup/host/hosted_worker.hpp"
 
 namespace pscd::api {
 

@@ -1,8 +1,19 @@
-// The calls of the packet path.
+// The calls of a worker's thread.
 #include "api/libpsc/handles.hpp"
 
 using namespace pscd;
 using fastpath::Action;
+
+namespace {
+
+// Whether a header written in front of the frame would also be seen through another reference.
+bool is_shared(rte_mbuf* frame) {
+  if (rte_mbuf_refcnt_read(frame) > 1) return true;
+  if (RTE_MBUF_CLONED(frame) != 0) return rte_mbuf_refcnt_read(rte_mbuf_from_indirect(frame)) > 1;
+  return RTE_MBUF_HAS_EXTBUF(frame) != 0 && rte_mbuf_ext_refcnt_read(frame->shinfo) > 1;
+}
+
+}  // namespace
 
 int psc_worker_attach(psc_node* node, unsigned number, psc_worker** worker) {
   return api::in_turn(node, [&] {
@@ -28,7 +39,14 @@ uint16_t psc_worker_poll(psc_worker* worker, rte_mbuf** oam, uint16_t room) {
 }
 
 uint16_t psc_worker_deliver(psc_worker* worker, rte_mbuf** frames, uint16_t room) {
-  return static_cast<uint16_t>(worker->hosted.deliver({frames, room}));
+  return static_cast<uint16_t>(worker->hosted.deliver({frames, room}, nullptr));
+}
+
+uint16_t psc_worker_deliver_from(psc_worker* worker, rte_mbuf** frames, psc_domain** domains,
+                                 uint16_t room) {
+  return static_cast<uint16_t>(worker->hosted.deliver(
+      {frames, room},
+      [&](std::size_t i, void* handle) { domains[i] = static_cast<psc_domain*>(handle); }));
 }
 
 int psc_worker_push(psc_worker* worker, const psc_domain* domain, psc_path path, rte_mbuf* frame,
@@ -36,8 +54,11 @@ int psc_worker_push(psc_worker* worker, const psc_domain* domain, psc_path path,
   const Action place = domain->place;
   if (!api::is_path(path) || traffic_class > wire::oam_traffic_class) return -EINVAL;
   if (!place.is(Action::terminate, worker->number)) return -EXDEV;
-  const auto [port, drop] =
+  if (is_shared(frame)) return -EBUSY;
+  const auto pushed =
       worker->hosted.push(place.slot(), api::path_of(path), frame, traffic_class, bottom);
+  if (!pushed) return -EXDEV;
+  const auto [port, drop] = *pushed;
   return drop == Drop::none ? port : drop == Drop::too_long ? -EMSGSIZE : -ENETDOWN;
 }
 
@@ -46,33 +67,7 @@ int psc_worker_indicate(psc_worker* worker, const psc_domain* domain, psc_path p
   const Action place = domain->place;
   if (!api::is_path(path) || !api::is_defect(defect)) return -EINVAL;
   if (!place.is(Action::terminate, worker->number)) return -EXDEV;
-  Shard& shard = worker->hosted.worker().shard();
-  if (!shard.has_domain(place.slot())) return -EXDEV;
-  shard.indicate(shard.lsp_of(place.slot(), api::path_of(path)), api::defect_of(defect), on,
-                 std::chrono::steady_clock::now());
-  return 0;
-}
-
-unsigned psc_domain_paths(const psc_domain* domain) {
-  const Action place = domain->place;
-  if (place.kind() == Action::none) return 0;
-  const Selector selector = domain->node.hosted.load()
-                                ->workers[place.worker()]
-                                ->shard()
-                                .shared_selectors()[place.slot()]
-                                .load();
-  return (selector.bridges(psc::Path::working) ? unsigned{PSC_WORKING} : 0) |
-         (selector.bridges(psc::Path::protection) ? unsigned{PSC_PROTECTION} : 0);
-}
-
-int psc_domain_worker(const psc_domain* domain) {
-  const Action place = domain->place;
-  return place.kind() == Action::none ? -ENOENT : place.worker();
-}
-
-int psc_port_set_link(psc_node* node, uint16_t port, bool up) {
-  fastpath::Hosted* hosted = node != nullptr ? node->hosted.load() : nullptr;
-  if (hosted == nullptr || port >= hosted->ports.size()) return -EINVAL;
-  hosted->ports[port]->state.set_link(up);
-  return 0;
+  return worker->hosted.indicate(place.slot(), api::path_of(path), api::defect_of(defect), on)
+             ? 0
+             : -EXDEV;
 }

@@ -113,13 +113,16 @@ void Node::verify(Transaction& change, Origin origin) const {
                           (edit.after == nullptr || edit.after->storage != config::Storage::file);
     if (row.kind->needs_restart != nullptr && row.kind->needs_restart(edit.before, edit.after)) {
       reasons.push_back(title(row) + ": this change needs a restart");
-    } else if (dataplane_.hosted() && is<config::Port>(row) &&
+    } else if (dataplane_.hosted() && origin != Origin::host && is<config::Port>(row) &&
                config::changes_the_device(edit.before, edit.after)) {
       reasons.push_back(title(row) + ": the ports belong to the host program");
     } else if (released && origin == Origin::manager) {
       reasons.push_back(title(row) + (file_.empty()
                                           ? " belongs to the host program"
                                           : " is in the file: take it out there, and reload"));
+    } else if (permanent_rows_locked_ && origin == Origin::manager && edit.before != nullptr &&
+               edit.before->storage == config::Storage::file) {
+      reasons.push_back(title(row) + " belongs to the host program, which forbids changes to it");
     } else if (row.kind->not_in_library != nullptr && dataplane_.hosted()) {
       reasons.push_back(title(row) + ": " + row.kind->not_in_library);
     } else if (row.kind->key_for_the_daemon != nullptr && dataplane_.hosted() &&
@@ -140,7 +143,7 @@ Outcome Node::commit(Transaction& transaction, const char* by, Origin origin,
                      std::vector<std::string> advice) {
   // Prepare. Any of these steps may throw, and none has an effect that outlasts that.
   verify(transaction, origin);
-  Change change{transaction.edits(), transaction.touched()};
+  Change change{transaction.edits(), transaction.touched(), origin == Origin::manager};
   // What a protocol has agreed with a peer cannot be refused, and is queued for a stuck worker.
   if (!std::ranges::all_of(change.edits, is_signalled)) dataplane_.expect_running();
   change.batch.record(change.edits, origin);

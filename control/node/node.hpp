@@ -56,6 +56,8 @@ class Node {
   Journal& journal() { return journal_; }
   HistoryFile& history() { return history_; }
 
+  // From now on a manager cannot change the rows of the host program.
+  void lock_permanent_rows() { permanent_rows_locked_ = true; }
   Transaction begin() { return Transaction(loaded_->model); }
   // Throws a Refusal if the change breaks a rule, or cannot be made while the node runs.
   void verify(Transaction& change, Origin origin = Origin::manager) const;
@@ -105,6 +107,7 @@ class Node {
   std::uint64_t events_lost_ = 0;
   Instant caught_up_to_;
   bool events_interrupted_ = false;  // an exception may have kept some from a participant
+  bool permanent_rows_locked_ = false;
   struct Health {
     bool stuck = false;
     bool overloaded = false;

@@ -12,6 +12,7 @@ namespace pscd::control {
 struct Change {
   std::vector<Edit> edits;
   std::vector<const Row*> touched;  // the edited rows that remain, and the rows that refer to them
+  bool by_manager = false;          // and not by the file, the host program or the node itself
   // The participants add to these as they prepare.
   Batch batch{};
   fastpath::Update update{};

@@ -148,6 +148,7 @@ void Placement::put_domain(const Domain& domain, const Remembered& remembered,
        {lsps_.planned(lsps[1]->id), lsps_.planned(lsps[0]->id), domains_.planned(domain.id)}) {
     if (existing) worker = existing->worker;
   }
+  if (homes_) worker = homes_(domain).value_or(worker);
   if (domain.shares() && is_anchored(*lsps[1], domain)) worker = lsps_.planned(lsps[1]->id)->worker;
   ShardConfig::Domain placed{
       domain, {}, remembered.path_of(domain.name), remembered.orders_of(domain.name)};

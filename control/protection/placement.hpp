@@ -2,6 +2,8 @@
 // that lacks a path is on no worker, and reports the default status.
 #pragma once
 
+#include <functional>
+
 #include "control/node/participant.hpp"
 #include "control/node/slots.hpp"
 #include "control/protection/commander.hpp"
@@ -24,6 +26,9 @@ class Transits {
   ~Transits() = default;
 };
 
+// The worker that a host program wants a domain to be on, if it cares.
+using Homes = std::function<std::optional<std::uint8_t>(const config::Domain&)>;
+
 class Placement {
  public:
   template <typename R>
@@ -31,7 +36,8 @@ class Placement {
 
   Placement(const Model& model, fastpath::Dataplane& dataplane);
 
-  // Call it before the node starts.
+  // Call these before the node starts.
+  void set_homes(Homes homes) { homes_ = std::move(homes); }
   void set_transits(const Transits& transits) { transits_ = &transits; }
 
   // Adds the change's LSPs and domains to its update. A new domain starts as it is `remembered`.
@@ -81,6 +87,7 @@ class Placement {
   Slots lsps_;
   Slots domains_;
   NextHops next_hops_;
+  Homes homes_;
   const Transits* transits_ = nullptr;
   std::vector<bool> put_;  // by id: the LSPs that the update being prepared has
 };

@@ -7,10 +7,8 @@ namespace pscd::psc {
 
 using oam::session_of;
 
-DomainTable::DomainTable(oam::SessionTable& sessions, oam::PathTable& paths, Outputs& outputs,
-                         std::size_t most_domains)
-    : selectors_(most_domains),
-      deferrals_(sessions, paths),
+DomainTable::DomainTable(oam::SessionTable& sessions, oam::PathTable& paths, Outputs& outputs)
+    : deferrals_(sessions, paths),
       groups_(paths, deferrals_, selectors_, outputs),
       sessions_(sessions),
       paths_(paths),
@@ -19,6 +17,7 @@ DomainTable::DomainTable(oam::SessionTable& sessions, oam::PathTable& paths, Out
 }
 
 void DomainTable::reserve(Growth& growth, const Room& room) {
+  selectors_.reserve(growth, room.domains);
   growth.reserve(entries_, room.domains);
   timers_.reserve(growth, room.domains);
   waiting_.reserve(growth, room.domains);

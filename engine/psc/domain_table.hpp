@@ -16,9 +16,8 @@ namespace pscd::psc {
 
 class DomainTable final : oam::PathListener {
  public:
-  // Becomes the listener of `paths`. For `most_domains`, see SelectorTable.
-  DomainTable(oam::SessionTable& sessions, oam::PathTable& paths, Outputs& outputs,
-              std::size_t most_domains);
+  // Becomes the listener of `paths`.
+  DomainTable(oam::SessionTable& sessions, oam::PathTable& paths, Outputs& outputs);
   DomainTable(const DomainTable&) = delete;
 
   void reserve(Growth& growth, const Room& room);
@@ -70,6 +69,7 @@ class DomainTable final : oam::PathListener {
   // When a defect or a message last moved a selector.
   Instant last_switch() const { return mass_.last_switch(); }
   const SelectorTable& selectors() const { return selectors_; }
+  SelectorTable& selectors() { return selectors_; }
   std::size_t groups() const { return groups_.count(); }
 
  private:

@@ -69,12 +69,6 @@ class Selector {
   }
   bool accepts_only(psc::Path path) const { return (bits_ >> accepted & 3) == 1 << ordinal(path); }
   bool handing_over() const { return (bits_ >> accepted & 3) == 3; }
-  // Reads a selector that another thread writes.
-  Selector load() const {
-    Selector copy;
-    copy.bits_ = __atomic_load_n(&bits_, __ATOMIC_RELAXED);
-    return copy;
-  }
   bool operator==(const Selector&) const = default;
 
   void add(Role role, psc::Path path, bool on) {

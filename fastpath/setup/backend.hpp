@@ -1,5 +1,5 @@
 // The ports and workers behind a Dataplane. The daemon's backend opens ports and runs threads (see
-// standalone.hpp). A host program does both itself (see hosted.hpp).
+// standalone.hpp). A host program does both itself (see host/hosted.hpp).
 #pragma once
 
 #include <array>
@@ -12,12 +12,17 @@
 
 namespace pscd::fastpath {
 
+class Batch;
+struct Update;
+
 struct Backend {
   virtual ~Backend() = default;
   // Blocks while a worker has a job, for StallWatch::check_interval at most.
   virtual void wait_for(Worker& worker) {
     worker.wakeup().wait(StallWatch::check_interval, [&] { return worker.job_done(); });
   }
+  // May add jobs to both ends of the batch of an update, and may throw.
+  virtual void prepare(const Update& /*update*/, Batch& /*batch*/) {}
   virtual bool real_time(std::size_t /*worker*/) const { return false; }
   virtual std::size_t core_id(std::size_t worker) const { return worker; }
   // Ends the workers' threads. Returns false if one is stuck, and then nothing here may be freed.

@@ -112,6 +112,7 @@ PreparedUpdate Dataplane::prepare(Update update) {
   using Contents = PreparedUpdate::Contents;
   Batch batch = prepare_batch(shared, state_->writer, state_->backend->tables);
   auto orders = state_->ports.prepare(shared->ports, batch);
+  state_->backend->prepare(*shared, batch);
   return {{new Contents{shared, std::move(orders), std::move(batch),
                         TableWriter::entries_for(*shared), state_->commits},
            [](Contents* contents) { delete contents; }}};

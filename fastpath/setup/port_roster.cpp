@@ -44,7 +44,8 @@ std::shared_ptr<const PortRoster::Orders> PortRoster::prepare(std::span<const Up
                                                               Batch& batch) const {
   const auto orders = std::make_shared<Orders>();
   for (const auto& [id, spec] : ports) {
-    invariant(backend_.port_source != nullptr && id < most_ports, "only the daemon's ports change");
+    invariant(backend_.port_source != nullptr && id < most_ports,
+              "ports that change have a source");
     try {
       if (spec) backend_.port_source->check(*spec);
     } catch (const std::runtime_error& error) {

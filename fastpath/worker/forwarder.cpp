@@ -36,7 +36,12 @@ constexpr bool may_be_valid(const wire::Header& header) {
 
 Forwarder::Forwarder(std::uint8_t worker, const LookupTables& tables, Shard& shard,
                      merge::MergeTable& merges, std::vector<HandoffRings*> handoffs, TxQueue* host)
-    : context_{worker, tables, shard, std::move(handoffs), merges}, host_(host) {
+    : context_{worker, tables, shard, std::move(handoffs), merges, SlowPathInbox(host == nullptr)},
+      host_(host) {
+  if (host != nullptr) return;  // it has no services and no transits
+  ingress_.reserve(most_service_slots);
+  ingress_.stage<Police>().reserve(most_service_slots);
+  egress_.reserve(most_service_slots);
   context_.services.reserve(most_service_slots);
   context_.extras.reserve(most_service_slots);
   context_.client_tags.reserve(most_service_slots);
@@ -108,7 +113,7 @@ ServiceStatus Forwarder::status(std::uint32_t slot, Instant now) {
 
 void Forwarder::put_transit(const TransitSpec& spec) {
   std::vector<SwapEntry>& swaps = context_.swaps;
-  invariant(swap_slot(spec.slot, 1) < swaps.capacity(), "there is room for every transit");
+  invariant(spec.slot < 2 * most_transits, "there is room for every transit");
   grow_to(swaps, swap_slot(spec.slot, 1));
   for (std::size_t leg = 0; leg < 2; ++leg)
     swaps[swap_slot(spec.slot, leg)].configure(spec.legs[leg], spec.legs[1 - leg], spec.locked);

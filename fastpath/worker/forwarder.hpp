@@ -114,8 +114,8 @@ class Forwarder {
   Drop offer_to_slow_path(Frame frame, Drop otherwise, Instant now);
 
   StageContext context_;
-  IngressStages ingress_{most_service_slots};
-  EgressStages egress_{most_service_slots};
+  IngressStages ingress_;
+  EgressStages egress_;
   std::uint32_t handovers_seen_ = 0;
   TxQueue* host_;
 };

@@ -12,6 +12,10 @@ void PortWatcher::add(PortId id, const PortState& state) {
   ids_.push_back(id);
   // Flaps from before the worker had the port are of no interest.
   views_[id] = {&state, state.link_changes & ~1U};
+  if (state.knows_its_link) {
+    views_[id].loss_held = true;  // unless the next update finds the link up
+    losses_due_ = Instant::min();
+  }
   read_settings(id);
 }
 

@@ -30,7 +30,7 @@ RxScheduler::RxScheduler(const WorkerWiring& wiring, Forwarder& forwarder,
   const std::size_t peers = wiring.peers.size();
   oam_queues_.reserve(most_ports);
   oam_relays_.reserve(most_ports * peers);
-  sources_.reserve(most_ports * (most_rx_queues + 1 + peers) + 2 * peers);
+  sources_.reserve(most_ports * (hosted_ ? 0 : most_rx_queues + 1 + peers) + 2 * peers);
   for (const auto& peer : wiring.peers) {
     peers_.push_back({peer});
     sources_.push_back({Source::peer_network, &peer.rings->from_network});

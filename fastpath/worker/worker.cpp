@@ -8,22 +8,32 @@ namespace {
 
 // A mass failure makes four events for each domain, and the slow path may be busy throughout. The
 // ring is too small for the largest node. That is safe, because the slow path reads state by jobs.
-constexpr std::size_t event_capacity = 65'536;
+std::size_t event_capacity(const Room& room) {
+  return std::clamp<std::size_t>(8 * room.lsps, 1024, 65'536);
+}
 
-ShardConfig empty_shard(std::optional<std::uint64_t> seed, Instant now) {
+std::unique_ptr<Spsc<Event>> event_ring(const Room& room) {
+  auto ring = std::make_unique<Spsc<Event>>(event_capacity(room));
+  ring->touch();  // fault the pages in now, so that a mass failure does not pay for it
+  return ring;
+}
+
+// The daemon reserves addresses for the largest node, and uses memory only for the rows that it
+// has. A host may have locked its memory, so that every address costs.
+Room first_room(const WorkerWiring& wiring) { return wiring.host == nullptr ? most_room : Room{}; }
+
+ShardConfig empty_shard(const WorkerWiring& wiring, Instant now) {
   ShardConfig config;
   config.epoch = std::chrono::system_clock::now().time_since_epoch() - now.time_since_epoch();
-  config.seed = seed ? *seed : std::random_device{}();
-  // An update may replace them all, and cannot reuse their slots. But a group that is given up can
-  // be used again at once.
-  config.room = {2 * most_lsps, 2 * most_domains, most_domains + 1, true};
+  config.seed = wiring.seed ? *wiring.seed : std::random_device{}();
+  config.room = first_room(wiring);
   return config;
 }
 
 }  // namespace
 
 Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
-    : shard_(empty_shard(wiring.seed, now), *this, now),
+    : shard_(empty_shard(wiring, now), *this, now),
       merges_(wiring.host == nullptr ? most_service_slots : 0, wiring.hold_buffers, *this),
       forwarder_(wiring.number, *wiring.tables, shard_, merges_, wiring.handoffs, wiring.host),
       clock_(shard_, merges_, now),
@@ -31,12 +41,27 @@ Worker::Worker(const WorkerWiring& wiring, PollMode mode, Instant now)
       watcher_(shard_, forwarder_.ports(), now),
       scheduler_(wiring, forwarder_, watcher_, clock_, load_, session_load_),
       sections_(*wiring.sections),
-      events_(event_capacity) {
-  events_.touch();  // fault the pages in now, so that a mass failure does not pay for it
+      events_(event_ring(first_room(wiring))) {
   for (const PortShare& share : wiring.ports) attach(share);
   for (PortId id = 0; id < most_ports; ++id) {
     if (port(id).pool() == nullptr) watcher_.remove(id, now);
   }
+}
+
+Job::Step Worker::prepare_room(const Room& room) {
+  struct Larger {
+    Growth tables;
+    std::unique_ptr<Spsc<Event>> events;
+  };
+  const auto larger = std::make_shared<Larger>();
+  shard_.reserve(larger->tables, room);
+  if (event_capacity(room) > events_->capacity()) larger->events = event_ring(room);
+  return [larger](Worker& worker, std::size_t, Instant) {
+    larger->tables.move_all();
+    if (!larger->events) return;
+    for (Event event; worker.events_->pop({&event, 1}) == 1;) larger->events->push({&event, 1});
+    worker.events_.swap(larger->events);
+  };
 }
 
 void Worker::attach(const PortShare& share) {
@@ -62,8 +87,9 @@ CoreStatus Worker::status() const {
 void Worker::report(const Event& event) {
   if (std::holds_alternative<StateChanged>(event.what)) load_.switching = true;
   session_load_.count_event();
-  events_.prefetch(8);
-  if (events_.push({&event, 1}) == 0) ++events_dropped_;
+  event_mark_ = true;
+  events_->prefetch(8);
+  if (events_->push({&event, 1}) == 0) ++events_dropped_;
 }
 
 Duration Worker::run_pass() {

@@ -43,11 +43,16 @@ class Worker final : Outputs {
   void accept(PortId id, std::span<Frame> frames, Instant now);
   // Reads the state of the ports and runs a few steps of the job, if any, without a whole pass.
   void serve(Instant now);
+  // Whether there has been an event since the last call.
+  bool take_event_mark() { return std::exchange(event_mark_, false); }
 
   // For the slow path's thread.
   Job& job() { return job_; }
-  std::size_t events_waiting() const { return events_.waiting(); }
-  std::size_t take_events(std::span<Event> into) { return events_.pop(into); }
+  std::size_t events_waiting() const { return events_->waiting(); }
+  std::size_t take_events(std::span<Event> into) { return events_->pop(into); }
+  // Gets more room for a host's worker, and returns the step that moves into it. The slow path must
+  // take no event until that has run.
+  Job::Step prepare_room(const Room& room);
 
   // For any thread.
   bool job_done() const { return job_.done(); }
@@ -101,7 +106,8 @@ class Worker final : Outputs {
   RxScheduler scheduler_;
   SectionBoard& sections_;
   std::uint32_t sections_seen_ = 0;  // as last posted or read
-  bool job_switches_ = false;        // it has moved a selector, so it waits for no mass switch
+  bool event_mark_ = false;
+  bool job_switches_ = false;  // it has moved a selector, so it waits for no mass switch
 
   std::atomic<std::uint64_t> events_dropped_ = 0;
   std::atomic<std::uint64_t> passes_ = 0;
@@ -109,7 +115,7 @@ class Worker final : Outputs {
   std::atomic<std::uint64_t> grace_ended_ = 0;
   Wakeup wakeup_;
   Job job_;
-  Spsc<Event> events_;
+  std::unique_ptr<Spsc<Event>> events_;
 };
 
 }  // namespace pscd::fastpath

@@ -80,7 +80,8 @@ def uses_in(root: Path) -> list[Use]:
                 uses.append(Use(file, used, f"includes {used}"))
         for defined, names in named[file]:
             name = next((name for name in names if name in homes), None)
-            if name and not defined and file not in homes[name]:
+            # An installed C header has opaque handles, and needs nothing of what they point to.
+            if name and not defined and file not in homes[name] and file.suffix != ".h":
                 uses += [Use(file, home, f"declares {name} of {home}") for home in homes[name]]
     return [use for use in uses if use.file.parent != use.used.parent]
 

@@ -1,28 +1,24 @@
 /* What programs built against any release rely on. Lines are added here, and never changed. It is
  * compiled as C11 and as C++. */
-#include <assert.h>
 #include <psc.h>
-#include <stddef.h>
 
-#define AT(type, member, offset, bytes)                                                          \
-  static_assert(                                                                                 \
-      offsetof(struct type, member) == (offset) && sizeof(((struct type*)0)->member) == (bytes), \
-      #member)
-#define SIZE(type, bytes) static_assert(sizeof(struct type) == (bytes), #type)
+#include "layout.h"
 
 /* NOLINTBEGIN(bugprone-sizeof-expression) */
-SIZE(psc_node_config, 32);
+SIZE(psc_node_config, 40);
 AT(psc_node_config, size, 0, 4);
 AT(psc_node_config, workers, 4, 4);
 AT(psc_node_config, name, 8, 8);
 AT(psc_node_config, id, 16, 8);
 AT(psc_node_config, state_dir, 24, 8);
-SIZE(psc_port_config, 32);
+AT(psc_node_config, flags, 32, 8);
+SIZE(psc_port_config, 40);
 AT(psc_port_config, size, 0, 4);
 AT(psc_port_config, mtu, 4, 4);
 AT(psc_port_config, name, 8, 8);
 AT(psc_port_config, pool, 16, 8);
 AT(psc_port_config, mac, 24, 6);
+AT(psc_port_config, flags, 32, 8);
 SIZE(psc_lsp_config, 32);
 AT(psc_lsp_config, size, 0, 4);
 AT(psc_lsp_config, port, 4, 4);
@@ -30,7 +26,7 @@ AT(psc_lsp_config, in_label, 8, 4);
 AT(psc_lsp_config, out_label, 12, 4);
 AT(psc_lsp_config, name, 16, 8);
 AT(psc_lsp_config, options, 24, 8);
-SIZE(psc_domain_config, 40);
+SIZE(psc_domain_config, 56);
 AT(psc_domain_config, size, 0, 4);
 AT(psc_domain_config, mode, 4, 2);
 AT(psc_domain_config, type, 6, 2);
@@ -38,6 +34,9 @@ AT(psc_domain_config, name, 8, 8);
 AT(psc_domain_config, working, 16, 8);
 AT(psc_domain_config, protection, 24, 8);
 AT(psc_domain_config, options, 32, 8);
+AT(psc_domain_config, flags, 40, 4);
+AT(psc_domain_config, worker, 44, 4);
+AT(psc_domain_config, context, 48, 8);
 SIZE(psc_domain_status, 32);
 AT(psc_domain_status, size, 0, 4);
 AT(psc_domain_status, active, 4, 4);
@@ -66,6 +65,10 @@ static_assert(PSC_LOCKOUT == 0 && PSC_FORCE == 1 && PSC_MANUAL == 2 && PSC_MANUA
 static_assert(PSC_EVENT_LOST == 0 && PSC_EVENT_STATE == 1 && PSC_EVENT_SWITCHOVER == 2 &&
                   PSC_EVENT_ALARM == 3 && PSC_EVENT_DEFECT == 4,
               "events");
+static_assert(PSC_EVENT_CHANGED == 5, "events");
+static_assert(PSC_NODE_LOCK_ROWS == 1, "flags");
+static_assert(PSC_PORT_DOWN == 1, "flags");
+static_assert(PSC_DOMAIN_ON_WORKER == 1, "flags");
 
 /* A second declaration that differs from the header's is an error. */
 #ifdef __cplusplus
@@ -102,6 +105,14 @@ int psc_worker_push(struct psc_worker* worker, const struct psc_domain* domain, 
                     struct rte_mbuf* frame, uint8_t traffic_class, bool bottom);
 int psc_worker_indicate(struct psc_worker* worker, const struct psc_domain* domain,
                         enum psc_path path, enum psc_defect defect, bool on);
+int psc_port_remove(struct psc_node* node, uint16_t port);
+int psc_batch_begin(struct psc_node* node);
+int psc_batch_commit(struct psc_node* node);
+int psc_batch_cancel(struct psc_node* node);
+void* psc_domain_context(const struct psc_domain* domain);
+int psc_node_event_fd(struct psc_node* node);
+uint16_t psc_worker_deliver_from(struct psc_worker* worker, struct rte_mbuf** frames,
+                                 struct psc_domain** domains, uint16_t room);
 #ifdef __cplusplus
 }
 #endif

@@ -12,10 +12,11 @@ TEST(Growth, TheOwnerKeepsItsItemsIncludingThoseAddedMeanwhile) {
   Growth growth;
   growth.reserve(small, 10);
   growth.reserve(large, 10);
-  ASSERT_EQ(growth.steps(), 1U);
+  const int* unmoved = large.data();
   EXPECT_EQ(small.capacity(), 3U);
   small.push_back(3);
-  growth.move(0);
+  growth.move_all();
+  EXPECT_EQ(large.data(), unmoved);
   EXPECT_EQ(small, (std::vector{1, 2, 3}));
   EXPECT_EQ(small.capacity(), 10U);
 }

@@ -11,7 +11,7 @@
 #include <sstream>
 
 #include "control/assembly.hpp"
-#include "fastpath/setup/hosted.hpp"
+#include "fastpath/setup/host/hosted.hpp"
 #include "tests/control/store_support.hpp"
 #include "tests/control/support.hpp"
 #include "tests/fastpath/pool.hpp"

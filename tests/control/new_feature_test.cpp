@@ -5,7 +5,7 @@
 #include "control/model/declare.hpp"
 #include "control/serve/commands.hpp"
 #include "control/serve/metrics.hpp"
-#include "fastpath/setup/hosted.hpp"
+#include "fastpath/setup/host/hosted.hpp"
 #include "tests/control/store_support.hpp"
 #include "tests/fastpath/pool.hpp"
 

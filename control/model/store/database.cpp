@@ -10,10 +10,24 @@ void execute_sql(sqlite3* database, const char* sql) {
     throw DatabaseError(database);
 }
 
+DatabaseError::Cause cause_of(int code) {
+  switch (code) {
+    case SQLITE_CORRUPT:
+    case SQLITE_NOTADB: return DatabaseError::damaged;
+    case SQLITE_ERROR: return DatabaseError::bad_query;
+    case SQLITE_BUSY: return DatabaseError::busy;
+    case SQLITE_READONLY:
+    case SQLITE_CANTOPEN: return DatabaseError::cannot_write;
+    default: return DatabaseError::other;
+  }
+}
+
 }  // namespace
 
 DatabaseError::DatabaseError(sqlite3* database)
-    : runtime_error(sqlite3_errmsg(database)), code(sqlite3_errcode(database)) {}
+    : runtime_error(sqlite3_errmsg(database)), cause(cause_of(sqlite3_errcode(database))) {}
+
+bool Database::available() { return true; }
 
 Database::Database() { open(":memory:", SQLITE_OPEN_READWRITE); }
 

@@ -13,12 +13,16 @@ struct sqlite3_stmt;
 namespace pscd::control {
 
 struct DatabaseError : std::runtime_error {
+  enum Cause : std::uint8_t { other, damaged, bad_query, busy, cannot_write };
   explicit DatabaseError(sqlite3* database);
-  int code;  // SQLite's primary result code
+  Cause cause;
 };
 
 class Database {
  public:
+  // False in a library that is built without the store. Only the first constructor then works.
+  static bool available();
+
   // An empty one, in memory.
   Database();
   // One whose file exists.

@@ -1,7 +1,6 @@
 #include "control/model/store/store.hpp"
 
 #include <fmt/format.h>
-#include <sqlite3.h>
 #include <unistd.h>
 
 #include "base/logger.hpp"
@@ -10,9 +9,9 @@
 namespace pscd::control {
 namespace {
 
-int database_code(const std::exception& error) {
+bool is_busy(const std::exception& error) {
   const auto* own = dynamic_cast<const DatabaseError*>(&error);
-  return own != nullptr ? own->code : SQLITE_OK;
+  return own != nullptr && own->cause == DatabaseError::busy;
 }
 
 bool has_errno(const std::exception& error, std::errc wanted) {
@@ -50,7 +49,7 @@ Database Store::read_file() try {
   stamp_ = stamp;
   return std::move(copy);
 } catch (const DatabaseError& error) {
-  if (!read_only_ || (error.code != SQLITE_READONLY && error.code != SQLITE_CANTOPEN)) throw;
+  if (!read_only_ || error.cause != DatabaseError::cannot_write) throw;
   return read_interrupted();
 }
 
@@ -88,8 +87,7 @@ Stored Store::read(const Schema& schema,
       fmt::format("cannot use the store {}: {}", printable(file_->path().string()), error.what());
   // What root may not read, the daemon may not either.
   const bool forbidden = has_errno(error, std::errc::permission_denied) && geteuid() != 0;
-  if (forbidden || database_code(error) == SQLITE_BUSY ||
-      dynamic_cast<const StoreUnavailable*>(&error) != nullptr) {
+  if (forbidden || is_busy(error) || dynamic_cast<const StoreUnavailable*>(&error) != nullptr) {
     throw StoreUnavailable(text);
   }
   throw std::runtime_error(text);
@@ -119,7 +117,7 @@ bool Store::update_file(const Batch& batch) {
     on_disk.commit();
   } catch (const DatabaseError& error) {
     on_disk_.reset();
-    if (follow_own_write() && error.code != SQLITE_CORRUPT && error.code != SQLITE_NOTADB) throw;
+    if (follow_own_write() && error.cause != DatabaseError::damaged) throw;
     stamp_ = StoreFile::Stamp{};
     return false;
   }

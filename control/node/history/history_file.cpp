@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sqlite3.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 
@@ -38,6 +37,7 @@ constexpr const char* history_tables = R"(
 
 Database empty_history() {
   Database database;
+  if (!Database::available()) return database;
   database.run(
       fmt::format("{}; PRAGMA application_id = {}; PRAGMA user_version = {};"
                   "PRAGMA max_page_count = 8192",
@@ -46,7 +46,7 @@ Database empty_history() {
 }
 
 bool shows_damage(const DatabaseError& error) {
-  return error.code == SQLITE_CORRUPT || error.code == SQLITE_NOTADB || error.code == SQLITE_ERROR;
+  return error.cause == DatabaseError::damaged || error.cause == DatabaseError::bad_query;
 }
 
 // The size of the disk and what is free of it, in bytes. One that does not say is taken to be
@@ -173,7 +173,7 @@ void HistoryFile::note_trouble(const std::string& why) {
 
 bool HistoryFile::write(const std::function<void(Database&)>& work) {
   const Instant now = std::chrono::steady_clock::now();
-  if (now < next_write_) return false;
+  if (now < next_write_ || !Database::available()) return false;
   try {
     if (inode_ && !has_room()) throw std::runtime_error("the disk is full");
     DatabaseTransaction all(database_);
@@ -191,7 +191,7 @@ bool HistoryFile::write(const std::function<void(Database&)>& work) {
 }
 
 void HistoryFile::read(const std::function<void(const Database&)>& work) try {
-  work(database_);
+  if (Database::available()) work(database_);
 } catch (const DatabaseError& error) {
   if (inode_ && shows_damage(error)) set_aside(error.what());
   throw Refusal(fmt::format("cannot read the history: {}", error.what()));

@@ -20,7 +20,8 @@ class HistoryFile {
   // One write runs about this many statements, so that the slow path's other work goes on.
   static constexpr std::size_t slice = 8192;
 
-  // With no folder, or while the file cannot be made, a shorter history is kept in memory.
+  // With no folder, or while the file cannot be made, a shorter history is kept in memory. In a
+  // build without the store every write fails, so there is only what the callers have not written.
   explicit HistoryFile(const std::string& folder);
 
   // Runs `work` as one transaction. Returns false if that failed, or if the last one did so

@@ -50,6 +50,8 @@ struct PortState {
   bool ends_with_peer = false;
   // True if a frame may have lost its VLAN tag before we see it. It is set as early.
   bool hides_tags = false;
+  // True if a link that is down at first has failed, and is not merely still coming up. Likewise.
+  bool knows_its_link = false;
   // When a queue that carries continuity checks was last found full. The workers write this, so it
   // has a cache line of its own.
   alignas(64) mutable std::atomic<Instant> overflowed_at{Instant::min()};

@@ -36,10 +36,17 @@ struct EchoMessage {
 };
 
 struct SlowPathInbox {
-  Spsc<LmpTestMessage> lmp_tests{1024};
-  Spsc<ArpMessage> arp{4096};
-  Spsc<StatusMessage> statuses{8192};
-  Spsc<EchoMessage> echoes{1024};
+  // A host's worker is not `in_use`, since none of these protocols runs there.
+  explicit SlowPathInbox(bool in_use)
+      : lmp_tests(in_use ? 1024 : 1),
+        arp(in_use ? 4096 : 1),
+        statuses(in_use ? 8192 : 1),
+        echoes(in_use ? 1024 : 1) {}
+
+  Spsc<LmpTestMessage> lmp_tests;
+  Spsc<ArpMessage> arp;
+  Spsc<StatusMessage> statuses;
+  Spsc<EchoMessage> echoes;
 };
 
 // Returns the drop to count.

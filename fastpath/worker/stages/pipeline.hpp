@@ -27,8 +27,7 @@ concept OptionalStage = requires(Stage stage, std::uint32_t slot, ServiceSpec sp
 template <typename... Stages>
 class Pipeline {
  public:
-  explicit Pipeline(std::size_t most_slots) { needs_.reserve(most_slots); }
-
+  void reserve(std::size_t slots) { needs_.reserve(slots); }
   void configure(std::uint32_t slot, const ServiceSpec& spec) {
     if (slot == needs_.size()) needs_.emplace_back();
     [&]<std::size_t... Index>(std::index_sequence<Index...>) {

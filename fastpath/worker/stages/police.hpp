@@ -13,7 +13,7 @@ namespace pscd::fastpath {
 
 class Police {
  public:
-  Police() { meters_.reserve(most_service_slots); }
+  void reserve(std::size_t slots) { meters_.reserve(slots); }
 
   // A change of the service does not fill its bucket again.
   bool configure(std::uint32_t slot, const ServiceSpec& spec) {

@@ -71,6 +71,7 @@ struct StageContext {
   Shard& shard;
   std::vector<HandoffRings*> handoffs;  // to the other workers, by their number
   merge::MergeTable& merges;
+  SlowPathInbox inbox;
   LookupTables::Labels labels = tables.labels();
   merge::EarlyFrames early{merges.buffer()};
   WorkerPorts ports{};
@@ -78,7 +79,6 @@ struct StageContext {
   std::vector<ServiceExtras> extras{};
   std::vector<std::uint32_t> client_tags{};  // what a service that strips its tag puts on
   std::vector<SwapEntry> swaps{};
-  SlowPathInbox inbox{};
   struct EchoWindow {
     Instant ends{};
     std::uint32_t left = 0;

@@ -18,12 +18,15 @@ inline constexpr std::size_t most_lsps = 2 * most_domains;
 inline constexpr std::size_t most_services = 262'144;
 // An update may replace every service, and cannot use the slots that it frees.
 inline constexpr std::size_t most_service_slots = 2 * most_services;
+// The same goes for LSPs and domains. But a group that is given up can be used again at once.
+inline constexpr Room most_room{2 * most_lsps, 2 * most_domains, most_domains + 1, true};
 inline constexpr std::size_t most_workers = 32;
 
 // The worker that holds an LSP, a domain or a service, and its slot in that worker's table of them.
 struct Place {
   std::uint8_t worker = 0;
   std::uint32_t slot = 0;
+  bool operator==(const Place&) const = default;
 };
 
 struct Policer {

@@ -5,7 +5,7 @@
 #include "base/system.hpp"
 #include "control/assembly.hpp"
 #include "control/node/ticker.hpp"
-#include "fastpath/setup/hosted.hpp"
+#include "fastpath/setup/host/hosted.hpp"
 #include "tests/base/captured_log.hpp"
 #include "tests/control/support.hpp"
 #include "tests/fastpath/pool.hpp"

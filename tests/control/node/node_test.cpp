@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "control/assembly.hpp"
-#include "fastpath/setup/hosted.hpp"
+#include "fastpath/setup/host/hosted.hpp"
 #include "tests/control/support.hpp"
 #include "tests/fastpath/pool.hpp"
 

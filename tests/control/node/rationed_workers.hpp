@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fastpath/setup/hosted.hpp"
+#include "fastpath/setup/host/hosted.hpp"
 #include "tests/fastpath/pool.hpp"
 
 namespace pscd::test {

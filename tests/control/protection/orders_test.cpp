@@ -4,7 +4,7 @@
 
 #include "control/assembly.hpp"
 #include "control/node/provision.hpp"
-#include "fastpath/setup/hosted.hpp"
+#include "fastpath/setup/host/hosted.hpp"
 #include "tests/control/store_support.hpp"
 #include "tests/control/support.hpp"
 #include "tests/fastpath/pool.hpp"

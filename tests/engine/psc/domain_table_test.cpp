@@ -45,13 +45,13 @@ class Domains : public testing::Test {
   test::Recorder outputs;
   oam::SessionTable sessions{outputs, 1};
   oam::PathTable paths{sessions, outputs, 0s};
-  DomainTable domains{sessions, paths, outputs, count};
+  DomainTable domains{sessions, paths, outputs};
 };
 
 TEST_F(Domains, ADefectMovesOneSelectorAndSendsOnItsProtectionLsp) {
   paths.indicate(6, Defect::indicated_fail, true, now);
   EXPECT_TRUE(domains.selectors()[3].selects(Path::protection));
-  EXPECT_TRUE(domains.selectors().shared()[3].load().bridges(Path::protection));
+  EXPECT_TRUE(domains.selectors().share(count)[3].bridges(Path::protection));
   EXPECT_EQ(switchovers(), 1U);
   ASSERT_EQ(outputs.frames.size(), 1U);
   EXPECT_EQ(wire::decode_header(outputs.frames[0].bytes).lsp, wire::Label{107});

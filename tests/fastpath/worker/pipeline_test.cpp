@@ -37,7 +37,7 @@ class Stages : public Rig {
     return packet;
   }
 
-  Pipeline<Passes<'a'>, ForNumbered, ForTagged, Takes> pipeline{2};
+  Pipeline<Passes<'a'>, ForNumbered, ForTagged, Takes> pipeline;
 };
 
 TEST_F(Stages, AnOptionalOneRunsOnlyWhileAServiceNeedsIt) {
