@@ -4,6 +4,7 @@ import pytest
 
 import lab.node
 import lab.sandbox
+from lab.installed import install
 from lab.network import (ENDS, MemifNetwork, Network, join_for_signalling, null_ports, provision,
                          signal_services, start_together)
 from lab.node import Node
@@ -51,6 +52,12 @@ def sandbox(monkeypatch):
         for node in launched.values():
             print(f"--- node {node.name}\n{node.output()[-8000:]}")
         assert not any(statuses)
+
+
+@pytest.fixture(scope="session")
+def prefix(tmp_path_factory):
+    """Where a copy of the build has been installed."""
+    return install(tmp_path_factory.mktemp("installed"))
 
 
 @pytest.fixture

@@ -8,25 +8,12 @@ import subprocess
 import pytest
 
 import lab.node
+from lab.installed import EXAMPLES, address_hosts, af_packet_options, far_end, flags
 from lab.network import ENDS, start_together
 from lab.node import Node
 from lab.probe import Probe
-from lab.sandbox import BUILD, ROOT, run, wait_for
+from lab.sandbox import ROOT, run, wait_for
 from lab.snmp import LPS, Snmp
-
-
-@pytest.fixture(scope="session")
-def prefix(tmp_path_factory):
-    root = tmp_path_factory.mktemp("installed")
-    run(["meson", "install", "-C", BUILD, "--no-rebuild", "--destdir", root])
-    return root / "usr/local"
-
-
-def flags(prefix):
-    libraries = next(prefix.glob("lib/**/libpsc.so")).parent
-    words = run(["env", f"PKG_CONFIG_PATH={libraries}/pkgconfig", "pkg-config", "--cflags",
-                 "--libs", "libpsc"]).replace("/usr/local", str(prefix)).split()
-    return [*words, f"-Wl,-rpath,{libraries}"]
 
 
 def test_the_library_keeps_its_symbols_and_layouts(prefix):
@@ -50,24 +37,13 @@ def test_the_probe_needs_no_dpdk_and_its_manual_page_has_every_option(prefix):
 
 def test_the_example_router_fails_over_against_a_pscd(prefix, network, sandbox):
     program = sandbox.folder / "router"
-    run(["cc", "-Wall", "-Wextra", "-Werror", prefix / "share/doc/pscd/examples/router/router.c",
-         "-o", program, *flags(prefix)])
-    z = network.node("z", {
-        "lsp": [{"name": port, "port": port, "in_label": label, "out_label": label,
-                 "cc_interval": "100ms"} for port, label in (("w", 1001), ("p", 2001))],
-        "domain": [{"name": "gold", "working": "w", "protection": "p"}],
-        "service": [{"name": "s", "domain": "gold", "port": "c", "in_label": 5001,
-                     "out_label": 5001}]})
-    macs = {"a": "02:00:00:00:00:0a", "z": "02:00:00:00:00:0b"}
-    for end, own in (("a", "198.51.100"), ("z", "203.0.113")):
-        network.hosts[end].ip(f"link set dev eth address {macs[end]}",
-                              f"address add {own}.2/24 dev eth", f"route add default via {own}.1",
-                              f"neighbor add {own}.1 lladdr 02:00:00:00:00:01 dev eth")
+    run(["cc", "-Wall", "-Wextra", "-Werror", prefix / EXAMPLES / "router/router.c",
+         "-o", program, *flags(prefix, "libpsc")])
+    z = far_end(network)
+    macs = address_hosts(network)
     a = Node(sandbox, "a", network.sites["a"], {})
-    a.process = sandbox.start(a.namespace.command(
-        program, "--no-pci", "--no-huge", "--no-shconf", "--no-telemetry", "-m128",
-        *(f"--vdev=net_af_packet{i},iface={port}" for i, port in enumerate("wpc")),
-        "--", *macs.values(), a.socket), "a.log")
+    a.process = sandbox.start(
+        a.namespace.command(program, *af_packet_options(), "--", *macs, a.socket), "a.log")
     z.start()
     a.wait_ready()
 
@@ -105,7 +81,7 @@ def test_it_configures_as_a_meson_subproject(tmp_path):
 
 def test_a_host_can_have_the_subagent(prefix, sandbox):
     program = sandbox.folder / "host"
-    run(["cc", ROOT / "tests/api/served.c", "-o", program, *flags(prefix)])
+    run(["cc", ROOT / "tests/api/served.c", "-o", program, *flags(prefix, "libpsc")])
     host = Node(sandbox, "a", sandbox.namespace_if_possible("a"), {})
     snmp = Snmp(host)
     snmp.start()
