@@ -46,7 +46,8 @@ endif
 
 subdir('apps')
 subdir('bench')
-install_man('docs/man/pscd.8', 'docs/man/pscctl.1', 'docs/man/pscprobe.1', 'docs/man/libpsc.3')
+install_man('docs/man/pscd.8', 'docs/man/pscctl.1', 'docs/man/pscprobe.1', 'docs/man/libpsc.3',
+  'docs/man/libpsc-core.3')
 install_subdir('docs', exclude_directories: 'man', strip_directory: true,
   install_dir: get_option('datadir') / 'doc/pscd/manual')
 install_subdir('examples', install_dir: get_option('datadir') / 'doc/pscd')

@@ -49,7 +49,32 @@ enum psc_core_names {
   PSC_CORE_DEFECTS,
   PSC_CORE_ALARMS,
   PSC_CORE_MERGE_ALARMS,
-  PSC_CORE_DROPS /* from 1 */
+  PSC_CORE_DROPS /* from 1; they are pscd's, and the core has use for only some */
+};
+enum psc_core_defect {
+  PSC_CORE_DEFECT_LOSS_OF_CONTINUITY,
+  PSC_CORE_DEFECT_CARRIER_LOSS,
+  PSC_CORE_DEFECT_MISCONNECTIVITY,
+  PSC_CORE_DEFECT_LINK_DOWN_INDICATION,
+  PSC_CORE_DEFECT_LOCK_REPORT,
+  PSC_CORE_DEFECT_INDICATED_SF,
+  PSC_CORE_DEFECT_PACKET_LOSS,
+  PSC_CORE_DEFECT_INDICATED_SD,
+  PSC_CORE_DEFECT_SECTION_FAILURE = 9
+};
+enum psc_core_alarm {
+  PSC_CORE_ALARM_REVERTIVE_MISMATCH,
+  PSC_CORE_ALARM_TYPE_MISMATCH,
+  PSC_CORE_ALARM_CAPABILITIES_MISMATCH,
+  PSC_CORE_ALARM_PATH_MISMATCH,
+  PSC_CORE_ALARM_NO_RESPONSE,
+  PSC_CORE_ALARM_TIMEOUT
+};
+enum psc_core_merge_alarm {
+  PSC_CORE_MERGE_ONE_PATH,
+  PSC_CORE_MERGE_HIGH_SKEW,
+  PSC_CORE_MERGE_UNNUMBERED,
+  PSC_CORE_MERGE_BITS_MISMATCH
 };
 /* Any thread. Returns the name that pscd uses, or null if there is no such number. */
 const char* psc_core_name(enum psc_core_names names, uint32_t number);
@@ -77,7 +102,7 @@ void psc_core_destroy(struct psc_core* core);
 /* ---- Ports ---- */
 
 enum psc_core_port_news {
-  PSC_CORE_LINK_UP,   /* a port starts up */
+  PSC_CORE_LINK_UP,   /* a port is up until it is reported down */
   PSC_CORE_LINK_DOWN, /* a signal fail of every LSP on it */
   PSC_CORE_OVERFLOW   /* its receive queue has lost frames, so silence until now proves nothing */
 };
@@ -117,7 +142,7 @@ struct psc_core_lsp {
   uint32_t size;
   uint32_t port;
   void* context;           /* comes back with its OAM and its events */
-  uint32_t in_label;       /* unique in the node, since it is also the BFD discriminator */
+  uint32_t in_label;       /* its BFD discriminator; the host must keep it unique */
   uint32_t flags;          /* a set of enum psc_core_lsp_flags */
   uint32_t cc_interval_us; /* 1,000 to 1,000,000, or PSC_CORE_NONE; default 3,300 */
   uint32_t sd_threshold;   /* a percentage, or PSC_CORE_NONE for 0; default 30 */
@@ -199,6 +224,13 @@ const uint16_t* psc_core_selectors(const struct psc_core* core);
 static inline unsigned psc_core_select(const uint16_t* selectors, uint32_t domain) {
   return __atomic_load_n(&selectors[domain], __ATOMIC_RELAXED) & 0x33U;
 }
+/* These two ask a selector that has been read about one path. */
+static inline bool psc_core_sends(unsigned selector, enum psc_core_path path) {
+  return (selector & (unsigned)path) != 0;
+}
+static inline bool psc_core_accepts(unsigned selector, enum psc_core_path path) {
+  return (selector >> 4 & (unsigned)path) != 0;
+}
 
 /* An LSP's data frames, for loss measurement. This struct will never grow. */
 struct psc_core_counts {
@@ -225,9 +257,10 @@ uint32_t psc_core_receive(struct psc_core* core, uint32_t lsp, uint32_t port, co
 
 /* Runs a bounded share of the timers that are due. Continuity is judged only as far as
  * `received_until`, the time before which all the OAM that has arrived has been given to the core.
- * That is `now` if the receive queues have just been emptied. */
+ * Read the clock for it before a turn of receiving that empties the queues. */
 void psc_core_poll(struct psc_core* core, int64_t now, int64_t received_until);
-/* When to poll next, or PSC_CORE_NEVER. It is in the past while there is more to do. */
+/* When to poll next, or PSC_CORE_NEVER. It is in the past while there is more to do, and while a
+ * check waits for `received_until` to catch up. */
 int64_t psc_core_deadline(const struct psc_core* core);
 
 /* A message to send behind the LSP's label and the GAL, or behind the GAL alone. */

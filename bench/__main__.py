@@ -7,6 +7,7 @@ import json
 import os
 import platform
 import re
+from functools import partial
 from pathlib import Path
 from typing import Callable
 
@@ -43,8 +44,7 @@ def main() -> None:
     benchmarks: dict[str, Callable[[bool], Row]] = {
         "outage": outage.run, "domains": domains.run, "sessions": sessions.run,
         "forwarding": forwarding.run, "size": size.run,
-        "micro": lambda quick: google_benchmark("micro", quick),
-        "core": lambda quick: google_benchmark("core", quick),
+        **{name: partial(google_benchmark, name) for name in ("micro", "core", "library")},
         "management": management.run, "lmp": signalling.run_lmp, "ldp": signalling.run_ldp,
         "restart": restart.run, "hitless": hitless.run, "merging": merging.run,
         "loaded": loaded.run, "pauses": pauses.run, "features": features.run,

@@ -10,4 +10,6 @@ if get_option('benchmarks')
   executable('micro', 'micro.cpp', dependencies: [fastpath, dependency('benchmark')])
   executable('core', 'core.cpp', cpp_args: zeroed_members,
     dependencies: [libpsc_core_dep, dependency('benchmark')])
+  executable('library', 'library.cpp', cpp_args: zeroed_members,
+    dependencies: [libpsc_dep, dependency('benchmark'), dependency('threads')])
 endif

@@ -54,7 +54,7 @@ unit_tests() {
 system_tests() {
   local name=$1 folder=$2
   shift 2
-  step "$name" as_root env "PSCD_DAEMON=$PWD/$folder/apps/pscd" \
+  step "$name" as_root env "PSCD_DAEMON=$PWD/$folder/apps/pscd" "PSCD_INSTALLED=${PSCD_INSTALLED:-}" \
     "TSAN_OPTIONS=halt_on_error=1 suppressions=$PWD/tests/system/tsan.supp" \
     /usr/bin/python3 -B -m pytest -q "--junitxml=$results/$name.xml" "$@"
 }

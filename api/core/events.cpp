@@ -1,5 +1,7 @@
 #include "api/core/events.hpp"
 
+#include <utility>
+
 #include "api/core/host_time.hpp"
 #include "api/core/settings.hpp"
 

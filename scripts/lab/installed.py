@@ -2,23 +2,42 @@
 
 from __future__ import annotations
 
+import os
+import re
+import subprocess
 from pathlib import Path
 from typing import Any
 
 from lab.network import Network
 from lab.node import Node
-from lab.sandbox import BUILD, run
+from lab.sandbox import BUILD, ROOT, run
 
 EXAMPLES = "share/doc/pscd/examples"
+RELEASE = "f170825"  # the first
 
 
 def install(root: Path) -> Path:
-    """Installs under `root`, makes the pkg-config files say so, and returns the prefix."""
-    run(["meson", "install", "-C", BUILD, "--no-rebuild", "--destdir", root])
-    prefix = root / "usr/local"
+    """Installs under `root`, makes the pkg-config files say so, and returns the prefix.
+
+    If PSCD_INSTALLED names the prefix of some other installed copy, that one is used.
+    """
+    prefix = Path(os.environ.get("PSCD_INSTALLED") or root / "usr/local")
+    if prefix.is_relative_to(root):
+        run(["meson", "install", "-C", BUILD, "--no-rebuild", "--destdir", root])
     for file in libraries(prefix).glob("pkgconfig/*.pc"):
-        file.write_text(file.read_text().replace("/usr/local", str(prefix)))
+        file.write_text(re.sub("^prefix=.*", f"prefix={prefix}", file.read_text()))
     return prefix
+
+
+def has_release() -> bool:
+    return subprocess.run(f"git cat-file -e {RELEASE}", shell=True, cwd=ROOT,
+                          capture_output=True).returncode == 0
+
+
+def needed(file: Path) -> set[str]:
+    """The shared libraries that a file names, without the dynamic loader."""
+    names = re.findall(r"\(NEEDED\).*\[(.*)\.so", run(["readelf", "-d", file]))
+    return {name for name in names if not name.startswith("ld-")}
 
 
 def libraries(prefix: Path) -> Path:

@@ -1,5 +1,5 @@
 api_tests = executable('api_tests', 'libpsc/changes_test.cpp', 'libpsc/library_test.cpp',
-  'libpsc/workers_test.cpp', 'structs_test.cpp',
+  'libpsc/workers_test.cpp', 'libpsc/structs_test.cpp',
   include_directories: root,
   cpp_args: zeroed_members,
   dependencies: [libpsc_dep, gtest, dependency('threads')])

@@ -1,14 +1,12 @@
 """Today's build at one end, and the first release at the other."""
 
-import subprocess
-
 import pytest
 
+from lab.installed import RELEASE, has_release
 from lab.network import ENDS, make_hitless, share_protection, start_together
 from lab.probe import Probe
-from lab.sandbox import BUILD, ROOT
+from lab.sandbox import BUILD
 
-RELEASE = "f170825"
 OLD_PSCD = BUILD / RELEASE / "build/apps/pscd"
 
 
@@ -16,10 +14,8 @@ OLD_PSCD = BUILD / RELEASE / "build/apps/pscd"
 def needs_the_old_build():
     if OLD_PSCD.exists():
         return
-    history = subprocess.run(f"git cat-file -e {RELEASE}", shell=True, cwd=ROOT,
-                             capture_output=True)
     pytest.skip(f"commit {RELEASE} takes a minute to build, which `scripts/check compat` does"
-                if history.returncode == 0 else f"this checkout has no history with {RELEASE}")
+                if has_release() else f"this checkout has no history with {RELEASE}")
 
 
 @pytest.mark.any_links

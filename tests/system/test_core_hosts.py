@@ -9,7 +9,7 @@ import pytest
 
 from lab.frames import Tap, client_frame
 from lab.installed import (EXAMPLES, address_hosts, af_packet_options, far_end, finding, flags,
-                           libraries)
+                           libraries, needed)
 from lab.sandbox import ROOT, run, stop, wait_for
 
 STRICT = ["-Wall", "-Wextra", "-Werror"]
@@ -34,12 +34,6 @@ def graph_router(prefix, tmp_path_factory):
          prefix / EXAMPLES / "graph-router"])
     run(["ninja", "-C", build])
     return build / "graph-router"
-
-
-def needed(file):
-    """The shared libraries that a file names, without the dynamic loader."""
-    names = re.findall(r"\(NEEDED\).*\[(.*)\.so", run(["readelf", "-d", file]))
-    return {name for name in names if not name.startswith("ld-")}
 
 
 class Ends:

@@ -55,7 +55,11 @@ TEST_F(CorePair, ACommandMovesBothEndsAndARefusedOneSaysWhy) {
   start();
   ASSERT_EQ(psc_core_domain_command(a.core, 0, PSC_CORE_FORCE, now), 0);
   EXPECT_EQ(a.selector(), on_protection | PSC_CORE_ACCEPT_WORKING);
+  EXPECT_TRUE(psc_core_accepts(a.selector(), PSC_CORE_WORKING));
+  EXPECT_FALSE(psc_core_sends(a.selector(), PSC_CORE_WORKING));
   run(60 * ms);
+  EXPECT_FALSE(psc_core_accepts(a.selector(), PSC_CORE_WORKING));
+  EXPECT_TRUE(psc_core_sends(a.selector(), PSC_CORE_PROTECTION));
   EXPECT_EQ(z.selector(), on_protection);
   EXPECT_EQ(psc_core_domain_command(a.core, 0, PSC_CORE_MANUAL, now), -EPERM);
   EXPECT_THAT(psc_core_error(), testing::HasSubstr("outranked"));

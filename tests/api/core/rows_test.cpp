@@ -199,6 +199,11 @@ TEST(CoreNames, KeepTheirNumbers) {
                  "bad_control_word not_selected duplicate muted link_down tx_full rx_full "
                  "handoff_full no_buffer bad_offload tx_refused rx_error stale hold_full "
                  "wrong_vlan foreign_vlan policed fragment ttl_expired locked rate_limited "));
+  EXPECT_STREQ(psc_core_name(PSC_CORE_DEFECTS, PSC_CORE_DEFECT_INDICATED_SD), "indicated-sd");
+  EXPECT_STREQ(psc_core_name(PSC_CORE_DEFECTS, PSC_CORE_DEFECT_SECTION_FAILURE), "section-failure");
+  EXPECT_STREQ(psc_core_name(PSC_CORE_ALARMS, PSC_CORE_ALARM_TIMEOUT), "fopTimeout");
+  EXPECT_STREQ(psc_core_name(PSC_CORE_MERGE_ALARMS, PSC_CORE_MERGE_BITS_MISMATCH),
+               "sequenceBitsMismatch");
   EXPECT_EQ(psc_core_name(PSC_CORE_STATES, 0), nullptr);
   EXPECT_EQ(psc_core_name(PSC_CORE_DROPS, 0), nullptr);
 }

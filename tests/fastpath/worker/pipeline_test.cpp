@@ -32,7 +32,7 @@ class Stages : public Rig {
   std::string met_by(std::string packet) {
     Recorder events;
     merge::MergeTable merges(0, 0, events);
-    StageContext context{0, tables, workers[0]->shard(), {}, merges};
+    StageContext context{0, tables, workers[0]->shard(), {}, merges, SlowPathInbox(false)};
     pipeline.for_burst([&](const auto& stages) { stages(context, packet); });
     return packet;
   }
