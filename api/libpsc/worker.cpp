@@ -55,10 +55,9 @@ int psc_worker_push(psc_worker* worker, const psc_domain* domain, psc_path path,
   if (!api::is_path(path) || traffic_class > wire::oam_traffic_class) return -EINVAL;
   if (!place.is(Action::terminate, worker->number)) return -EXDEV;
   if (is_shared(frame)) return -EBUSY;
-  const auto pushed =
+  const auto [port, drop] =
       worker->hosted.push(place.slot(), api::path_of(path), frame, traffic_class, bottom);
-  if (!pushed) return -EXDEV;
-  const auto [port, drop] = *pushed;
+  if (drop == Drop::unknown_label) return -EXDEV;
   return drop == Drop::none ? port : drop == Drop::too_long ? -EMSGSIZE : -ENETDOWN;
 }
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <array>
-#include <deque>
+#include <list>
 
 #include "fastpath/ports/port.hpp"
 #include "fastpath/setup/port_source.hpp"
@@ -36,7 +36,7 @@ struct Backend {
   std::array<StallWatch, most_workers> watches;
   Ports ports;  // those that the workers have, or will have once their queued jobs are done
   PortSource* port_source = nullptr;                         // null if the ports never change
-  std::array<std::deque<CaptureRing>, most_ports> captures;  // by port and worker
+  std::array<std::list<CaptureRing>, most_ports> captures;  // by port and worker
   LookupTables tables;
   std::vector<Worker*> workers;
 };

@@ -294,7 +294,7 @@ CoreStatus Dataplane::core(std::size_t worker) {
 bool Dataplane::start_capture(std::size_t port, bool oam_only) {
   expect_running();
   if (!state_->backend->captures[port].empty()) return false;
-  std::deque<CaptureRing> rings;
+  std::list<CaptureRing> rings;
   Batch batch;
   for (std::size_t number = 0; number < workers(); ++number) {
     CaptureRing* ring = &rings.emplace_back(oam_only);

@@ -141,16 +141,6 @@ void* HostedWorker::handle_of(Frame frame) {
   return domain < LspForwarding::shared ? board_[domain].handle.load() : nullptr;
 }
 
-std::optional<std::pair<PortId, Drop>> HostedWorker::push(std::uint32_t domain, psc::Path path,
-                                                          Frame frame, std::uint8_t traffic_class,
-                                                          bool bottom) {
-  const std::lock_guard call(claim_);
-  const std::uint32_t lsp = worker_->shard().lsp_of(domain, path);
-  if (worker_->shard().forwarding(lsp).domain != domain) [[unlikely]]
-    return std::nullopt;
-  return worker_->forwarder().from_host(frame, lsp, traffic_class, bottom);
-}
-
 bool HostedWorker::indicate(std::uint32_t domain, psc::Path path, Defect defect, bool on) {
   const Call call(*this);
   Shard& shard = worker_->shard();

@@ -36,9 +36,15 @@ class HostedWorker final : psc::SelectorListener {
     return count;
   }
   // Pushes the Ethernet header and label of one of a domain's paths. See Forwarder::from_host.
-  // Returns nothing if the slot has no domain.
-  std::optional<std::pair<PortId, Drop>> push(std::uint32_t domain, psc::Path path, Frame frame,
-                                              std::uint8_t traffic_class, bool bottom);
+  // The reason is Drop::unknown_label if the slot has no domain.
+  std::pair<PortId, Drop> push(std::uint32_t domain, psc::Path path, Frame frame,
+                               std::uint8_t traffic_class, bool bottom) {
+    const std::lock_guard call(claim_);
+    const std::uint32_t lsp = worker_->shard().lsp_of(domain, path);
+    if (worker_->shard().forwarding(lsp).domain != domain) [[unlikely]]
+      return {0, Drop::unknown_label};
+    return worker_->forwarder().from_host(frame, lsp, traffic_class, bottom);
+  }
   // Returns false if the slot has no domain.
   bool indicate(std::uint32_t domain, psc::Path path, Defect defect, bool on);
 
