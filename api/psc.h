@@ -117,7 +117,7 @@ struct psc_lsp_config {
   const char* options;
 };
 
-enum psc_domain_flags { PSC_DOMAIN_ON_WORKER = 1 /* otherwise the library chooses its worker */ };
+enum psc_domain_flags { PSC_DOMAIN_ON_WORKER = 1 }; /* without it, the library chooses a worker */
 
 struct psc_domain_config {
   uint32_t size;
@@ -152,8 +152,9 @@ int psc_domain_remove(struct psc_domain* domain);
 
 /* control. From now on, this thread's puts and removals of LSPs and domains are only noted. They
  * are checked against each other and made as one change by psc_batch_commit(), or not at all. A new
- * domain's handle has no paths until then, and ends if the batch is refused or cancelled. Either of
- * the last two calls ends the batch, whatever it returns. */
+ * domain's handle has no paths until then, and ends if the batch is refused or cancelled. If one
+ * of its calls has been refused, the commit returns -ECANCELED. Either of the last two calls ends
+ * the batch, whatever it returns. */
 int psc_batch_begin(struct psc_node* node);
 int psc_batch_commit(struct psc_node* node);
 int psc_batch_cancel(struct psc_node* node);
@@ -228,7 +229,8 @@ uint16_t psc_worker_poll(struct psc_worker* worker, struct rte_mbuf** oam, uint1
 /* worker. Returns up to `room` data frames that the selectors have passed, as they arrived. */
 uint16_t psc_worker_deliver(struct psc_worker* worker, struct rte_mbuf** frames, uint16_t room);
 /* worker. The same, with the domain of each frame. That is null if its LSP is in none of the
- * host's. */
+ * host's. A handle can be read until this worker's next poll, even if another thread removes the
+ * domain meanwhile; it then has no paths and no context. */
 uint16_t psc_worker_deliver_from(struct psc_worker* worker, struct rte_mbuf** frames,
                                  struct psc_domain** domains, uint16_t room);
 /* worker. Prepends the Ethernet header and the label of one path of a domain, and counts the frame

@@ -107,6 +107,7 @@ int psc_core_lsp_put(psc_core* core, uint32_t lsp, const psc_core_lsp* config, i
   checks.expect(lsp < core->lsps.count(), "the handle is not below the core's `lsps`", ENOSPC);
   if (checks.failed()) return checks.result();
   const Instant time = core->advance(now);
+  core->share_sections();
   Instant start = time;
   if (!core->lsps.has(lsp)) {
     start = next_start(core->last_lsp_start, time);
@@ -157,6 +158,7 @@ int psc_core_domain_put(psc_core* core, uint32_t domain, const psc_core_domain* 
                 "a merge uses this domain, so it must stay 1+1", EBUSY);
   if (checks.failed()) return checks.result();
   const Instant time = core->advance(now);
+  core->share_sections();  // a domain that resumes on protection waits for its sections
   const Instant start =
       core->domains.has(domain) ? time : next_start(core->last_domain_start, time);
   core->shard.skip_to_domain(domain);

@@ -70,8 +70,8 @@ psc_core_config settings_of(psc_core_config given, Checks& checks) {
   checks.expect(given.hold_frames >= merge::hold_buffer_counts.min &&
                     given.hold_frames <= merge::hold_buffer_counts.max,
                 "hold_frames must be from 256 to 1,048,576");
-  checks.expect(given.epoch > INT64_MIN / 2 && given.epoch < INT64_MAX / 4,
-                "epoch is more than 73 years");
+  checks.expect(given.epoch > INT64_MIN / 2 && given.epoch < INT64_MAX / 2,
+                "epoch is more than 146 years");
   return given;
 }
 

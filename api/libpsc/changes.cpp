@@ -9,6 +9,13 @@ namespace {
 
 constexpr const char* author = "the host";
 
+// The id of a thread that has ended is given to another, which must not find its batch.
+std::uint64_t this_thread_number() {
+  static std::atomic<std::uint64_t> count = 0;
+  thread_local const std::uint64_t own = ++count;
+  return own;
+}
+
 bool puts_domain(const Step& step) { return step.row && config::is<config::Domain>(*step.row); }
 
 void stage(control::Transaction& change, const Step& step) {
@@ -50,19 +57,39 @@ void apply_to_node(psc_node& node, std::span<const Step> steps) {
   running.await_ports(outcome);
 }
 
-// A put that asks only for another worker is no edit of the row, so the commit has not moved it.
-void move_home(psc_node& node, std::span<const Step> steps) {
-  std::vector<const config::Row*> astray;
-  for (const Step& step : steps) {
-    const config::Row* row = puts_domain(step) ? node.model().find(step.kind, step.name) : nullptr;
-    if (row == nullptr) continue;
-    node.locate(*row);  // the row may be a manager's, which the host has taken over
-    const psc_domain& handle = node.domains.at(step.name);
-    if (handle.home && *handle.home != handle.place.load().worker()) astray.push_back(row);
+// A removal that a put of the same name follows is left out, so that the row is only changed. A
+// host may thus remove all its rows and put them again, and disturb none that stay.
+std::vector<Step> without_undone_removals(std::span<const Step> steps) {
+  std::vector<Step> kept;
+  std::set<config::RowName> put_later;
+  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+    if (step->row) put_later.emplace(step->kind, step->name);
+    if (step->row || !put_later.contains({step->kind, step->name})) kept.push_back(*step);
   }
-  std::ranges::sort(astray, {}, &config::Row::id);
-  astray.erase(std::unique(astray.begin(), astray.end()), astray.end());
-  if (!astray.empty()) node.assembly->node.put_again(std::move(astray));
+  std::ranges::reverse(kept);
+  return kept;
+}
+
+// A move would restart the domain's checks, and make it forget what the far end has asked for.
+void expect_no_move(psc_node& node, const Step& step) {
+  const config::Row* row = node.assembly ? node.model().find(step.kind, step.name) : nullptr;
+  const auto place =
+      row != nullptr ? node.assembly->protection.placement().place(*row) : std::nullopt;
+  if (place && step.wishes.worker.value_or(place->worker) != place->worker)
+    throw Failure(EBUSY,
+                  title(*row) + " is on another worker; remove it first, in a change of its own");
+}
+
+void free_old_handles(psc_node& node) noexcept {
+  const auto may_hold_one = [&](const psc_worker& each) {
+    return each.hosted.attached() &&
+           each.hosted.worker().passes() == node.passes_at_grace[each.number];
+  };
+  if (!node.in_grace.empty() && std::ranges::any_of(node.workers, may_hold_one)) return;
+  node.in_grace.clear();
+  node.in_grace.swap(node.removed);
+  for (const psc_worker& each : node.workers)
+    node.passes_at_grace[each.number] = each.hosted.worker().passes();
 }
 
 // A handle lasts while the host has a row of its name, or a batch is about to put one.
@@ -77,14 +104,17 @@ void drop_handles(psc_node& node, std::span<const Step> steps) noexcept {
     if (found == node.domains.end() || (row != nullptr && row->storage == config::Storage::file))
       continue;
     found->second.place = fastpath::Action();
-    if (found->second.pending_puts == 0) node.domains.erase(found);
+    if (found->second.pending_puts != 0) continue;
+    found->second.context = nullptr;
+    node.removed.insert(node.domains.extract(found));
   }
+  free_old_handles(node);
 }
 
 // Applies the steps of a batch, or with `cancel` only ends it.
 void finish(psc_node& node, std::span<const Step> steps, bool cancel) {
   try {
-    if (!cancel) apply(node, steps);
+    if (!cancel) apply_steps(node, without_undone_removals(steps));
   } catch (...) {
     drop_handles(node, steps);
     throw;
@@ -94,9 +124,11 @@ void finish(psc_node& node, std::span<const Step> steps, bool cancel) {
 
 int end_batch(psc_node* node, bool cancel) {
   return in_turn(node, [&] {
-    const auto open = node->batches.extract(std::this_thread::get_id());
+    const auto open = node->batches.extract(this_thread_number());
     expect(!open.empty(), "this thread has no batch");
-    finish(*node, open.mapped(), cancel);
+    const auto& [steps, spoilt] = open.mapped();
+    finish(*node, steps, cancel || spoilt);
+    expect(cancel || !spoilt, "a call of the batch has been refused", ECANCELED);
     return 0;
   });
 }
@@ -119,9 +151,12 @@ config::RowPtr row_from(config::Kind kind, std::vector<config::Assignment> keys,
 }
 
 // The placement reads the homes during the commit, so they are set first.
-void apply(psc_node& node, std::span<const Step> steps) {
+void apply_steps(psc_node& node, std::span<const Step> steps) {
   std::vector<std::pair<psc_domain*, std::optional<std::uint8_t>>> former_homes;
   former_homes.reserve(steps.size());
+  for (const Step& step : steps) {
+    if (puts_domain(step)) expect_no_move(node, step);
+  }
   for (const Step& step : steps) {
     if (!puts_domain(step)) continue;
     psc_domain& handle = node.domains.at(step.name);
@@ -137,26 +172,39 @@ void apply(psc_node& node, std::span<const Step> steps) {
   for (const Step& step : steps) {
     if (puts_domain(step)) node.domains.at(step.name).context = step.wishes.context;
   }
-  if (node.assembly) move_home(node, steps);
+}
+
+Batch* open_batch(psc_node& node) {
+  const auto found = node.batches.find(this_thread_number());
+  return found != node.batches.end() ? &found->second : nullptr;
+}
+
+int in_step(psc_node* node, const Work& work) noexcept {
+  return in_turn(node, [&] {
+    Batch* batch = open_batch(*node);
+    const bool was_spoilt = batch != nullptr && std::exchange(batch->spoilt, true);
+    const int result = work();
+    if (batch != nullptr) batch->spoilt = was_spoilt;
+    return result;
+  });
 }
 
 void take_step(psc_node& node, Step step) {
-  const auto open = node.batches.find(std::this_thread::get_id());
-  if (open != node.batches.end()) make_room(open->second, open->second.size() + 1);
+  Batch* batch = open_batch(node);
+  if (batch != nullptr) make_room(batch->steps, batch->steps.size() + 1);
   if (puts_domain(step)) {
     const auto [handle, is_new] = node.domains.try_emplace(step.name, node, step.name);
     if (is_new) handle->second.context = step.wishes.context;
     ++handle->second.pending_puts;
   }
-  open != node.batches.end() ? open->second.push_back(std::move(step))
-                             : finish(node, {&step, 1}, false);
+  batch != nullptr ? batch->steps.push_back(std::move(step)) : finish(node, {&step, 1}, false);
 }
 
 }  // namespace pscd::api
 
 int psc_batch_begin(psc_node* node) {
   return pscd::api::in_turn(node, [&] {
-    pscd::api::expect(node->batches.try_emplace(std::this_thread::get_id()).second,
+    pscd::api::expect(node->batches.try_emplace(pscd::api::this_thread_number()).second,
                       "this thread has a batch already", EALREADY);
     return 0;
   });

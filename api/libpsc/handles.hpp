@@ -29,6 +29,11 @@ struct Step {
   Wishes wishes{};
 };
 
+struct Batch {
+  std::vector<Step> steps;
+  bool spoilt = false;  // one of its calls has been refused
+};
+
 }  // namespace pscd::api
 
 struct psc_worker {
@@ -71,8 +76,12 @@ struct psc_node final : pscd::control::Participant {
   std::optional<pscd::control::Model> draft{pscd::control::schema()};
   std::map<std::pair<std::size_t, pscd::config::Id>, pscd::config::RowPtr> given;  // in model order
 
-  std::map<std::thread::id, std::vector<pscd::api::Step>> batches;  // those that are open
+  std::map<std::uint64_t, pscd::api::Batch> batches;  // the open ones, by thread
   std::map<std::string, psc_domain, std::less<>> domains;
+  // A worker's thread may still have a handle that it was given with a frame. So one that has been
+  // removed is freed only after every worker's next poll.
+  std::multimap<std::string, psc_domain, std::less<>> removed, in_grace;
+  std::array<std::uint64_t, pscd::fastpath::most_workers> passes_at_grace{};
   std::optional<pscd::control::FolderLock> state_lock;
   std::atomic<pscd::fastpath::Hosted*> hosted = nullptr;
   std::optional<pscd::fastpath::Dataplane> dataplane;

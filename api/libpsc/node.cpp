@@ -2,7 +2,7 @@
 #include <csignal>
 #include <mutex>
 
-#include "api/libpsc/handles.hpp"
+#include "api/libpsc/changes.hpp"
 #include "base/logger.hpp"
 #include "base/text.hpp"
 #include "control/model/row_text.hpp"
@@ -164,6 +164,8 @@ int psc_node_create(const psc_node_config* config, psc_node** node) {
 int psc_node_start(psc_node* node) {
   return api::in_turn(node, [&] {
     expect(!node->assembly, "the node has been started already", EALREADY);
+    // Its domains would come after the start, and so lose their stored paths and commands.
+    expect(api::open_batch(*node) == nullptr, "commit the batch before the start", EBUSY);
     node->start();
     return 0;
   });

@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <rte_lcore.h>
+#include <sys/auxv.h>
 
 #include <cstdio>
 
@@ -15,6 +16,15 @@ constexpr const char* two_copies =
     "needs; "
     "link DPDK's shared libraries, or use libpsc-core, which needs no DPDK";
 
+bool is_in_the_program(const void* address) {
+  Dl_info found{};
+  Dl_info program{};
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel gives the address as a number
+  const auto* headers = reinterpret_cast<const void*>(getauxval(AT_PHDR));
+  return dladdr(address, &found) != 0 && dladdr(headers, &program) != 0 &&
+         found.dli_fbase == program.dli_fbase;
+}
+
 // If the program exports a static DPDK, the shared libraries have just registered themselves with
 // it. Its own constructors run next, and would panic on finding everything registered twice.
 [[gnu::constructor]] void refuse_an_exported_dpdk() {
@@ -26,7 +36,7 @@ constexpr const char* two_copies =
   const void* ours = dlsym(library, symbol);
   const void* in_use = dlsym(RTLD_DEFAULT, symbol);
   dlclose(library);
-  if (ours == nullptr || in_use == nullptr || ours == in_use) return;
+  if (ours == nullptr || ours == in_use || !is_in_the_program(in_use)) return;
   dprintf(2, "libpsc: %s\n", two_copies);
   std::_Exit(EXIT_FAILURE);
 }

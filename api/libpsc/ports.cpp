@@ -45,7 +45,7 @@ int psc_port_add(psc_node* node, const psc_port_config* config) {
     if (node->assembly)
       node->hosted.load()->host_ports().offer(static_cast<std::uint16_t>(number), port);
     node->ports.reserve(most_ports);
-    api::apply(*node, {&step, 1});
+    api::apply_steps(*node, {&step, 1});
     if (!node->assembly) node->ports.push_back(port);
     return static_cast<int>(number);
   });
@@ -56,7 +56,7 @@ int psc_port_remove(psc_node* node, uint16_t port) {
     const auto* row = node->started().node.model().get<config::Port>(port);
     if (row == nullptr) throw api::Failure(EINVAL, "there is no port of that number");
     const api::Step step{kind_of<config::Port>, row->name};
-    api::apply(*node, {&step, 1});
+    api::apply_steps(*node, {&step, 1});
     return 0;
   });
 }

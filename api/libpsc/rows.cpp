@@ -19,7 +19,7 @@ void put(psc_node& node, const config::RowPtr& row, api::Wishes wishes = {}) {
 }  // namespace
 
 int psc_lsp_put(psc_node* node, const psc_lsp_config* config) {
-  return api::in_turn(node, [&] {
+  return api::in_step(node, [&] {
     const psc_lsp_config given = api::read_struct(config);
     const auto* port =
         given.port < most_ports ? node->model().get<config::Port>(given.port) : nullptr;
@@ -35,14 +35,14 @@ int psc_lsp_put(psc_node* node, const psc_lsp_config* config) {
 }
 
 int psc_lsp_remove(psc_node* node, const char* name) {
-  return api::in_turn(node, [&] {
+  return api::in_step(node, [&] {
     api::take_step(*node, {kind_of<config::Lsp>, text_of(name)});
     return 0;
   });
 }
 
 int psc_domain_put(psc_node* node, const psc_domain_config* config, psc_domain** domain) {
-  return api::in_turn(node, [&] {
+  return api::in_step(node, [&] {
     const psc_domain_config given = api::read_struct(config);
     expect(given.mode < mode_keywords.size() && given.type < type_keywords.size(),
            "there is no such mode or type");
@@ -65,7 +65,7 @@ int psc_domain_put(psc_node* node, const psc_domain_config* config, psc_domain**
 }
 
 int psc_domain_remove(psc_domain* domain) {
-  return api::in_turn(domain != nullptr ? &domain->node : nullptr, [&] {
+  return api::in_step(domain != nullptr ? &domain->node : nullptr, [&] {
     api::take_step(domain->node, {kind_of<config::Domain>, domain->name});
     return 0;
   });

@@ -2,7 +2,6 @@
 #include "api/libpsc/handles.hpp"
 
 using namespace pscd;
-using fastpath::Action;
 
 namespace {
 
@@ -51,22 +50,18 @@ uint16_t psc_worker_deliver_from(psc_worker* worker, rte_mbuf** frames, psc_doma
 
 int psc_worker_push(psc_worker* worker, const psc_domain* domain, psc_path path, rte_mbuf* frame,
                     uint8_t traffic_class, bool bottom) {
-  const Action place = domain->place;
   if (!api::is_path(path) || traffic_class > wire::oam_traffic_class) return -EINVAL;
-  if (!place.is(Action::terminate, worker->number)) return -EXDEV;
   if (is_shared(frame)) return -EBUSY;
   const auto [port, drop] =
-      worker->hosted.push(place.slot(), api::path_of(path), frame, traffic_class, bottom);
+      worker->hosted.push(domain->place, api::path_of(path), frame, traffic_class, bottom);
   if (drop == Drop::unknown_label) return -EXDEV;
   return drop == Drop::none ? port : drop == Drop::too_long ? -EMSGSIZE : -ENETDOWN;
 }
 
 int psc_worker_indicate(psc_worker* worker, const psc_domain* domain, psc_path path,
                         psc_defect defect, bool on) {
-  const Action place = domain->place;
   if (!api::is_path(path) || !api::is_defect(defect)) return -EINVAL;
-  if (!place.is(Action::terminate, worker->number)) return -EXDEV;
-  return worker->hosted.indicate(place.slot(), api::path_of(path), api::defect_of(defect), on)
+  return worker->hosted.indicate(domain->place, api::path_of(path), api::defect_of(defect), on)
              ? 0
              : -EXDEV;
 }

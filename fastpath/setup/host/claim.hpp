@@ -24,7 +24,7 @@ class Claim {
 
   // For one other thread at a time. Runs `work` unless the worker is in use, and says if it did.
   bool borrow(const auto& work) {
-    if (borrowed_.exchange(true)) return false;
+    if (is_wanted_back() || borrowed_.exchange(true)) return false;
     const bool free = (contended_.exchange(true) || membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED)) &&
                       !in_a_call_.load(std::memory_order_acquire);
     if (free) work();
@@ -33,15 +33,19 @@ class Claim {
     return free;
   }
 
+  bool is_wanted_back() const { return wanted_back_; }
+
  private:
   static bool membarrier(int command) { return syscall(SYS_membarrier, command, 0, 0) == 0; }
 
   // The thread sleeps, since it may have a higher priority than the borrower, on the same core.
   [[gnu::cold, gnu::noinline]] void take_back() {
+    wanted_back_ = true;
     unlock();
     while (borrowed_.exchange(true)) returned_.wait(10ms, [this] { return !borrowed_; });
     in_a_call_.store(true, std::memory_order_relaxed);
     contended_.store(!has_membarrier_, std::memory_order_relaxed);
+    wanted_back_ = false;
     borrowed_.store(false, std::memory_order_release);
   }
 
@@ -50,6 +54,7 @@ class Claim {
   std::atomic<bool> in_a_call_ = false;
   std::atomic<bool> contended_ = !has_membarrier_;  // the host's next call must look at `borrowed_`
   std::atomic<bool> borrowed_ = false;
+  std::atomic<bool> wanted_back_ = false;  // or the borrower would always be the quicker
   Wakeup returned_;
 };
 

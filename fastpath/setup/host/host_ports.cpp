@@ -19,6 +19,11 @@ class HostTxQueue final : public TxQueue {
   std::uint16_t port_;
 };
 
+bool allows_threads(const rte_mempool& pool) {
+  const std::string_view driver = rte_mempool_get_ops(pool.ops_index)->name;
+  return !driver.starts_with("ring_sp") && driver != "ring_mp_sc";
+}
+
 }  // namespace
 
 std::shared_ptr<Port> HostPorts::offer(PortId id, const HostPort& given) {
@@ -37,6 +42,7 @@ std::shared_ptr<Port> HostPorts::offer(PortId id, const HostPort& given) {
   port->state.set_link(!given.down);
   port->state.knows_its_link = true;
   port->pool = given.pool;
+  pools_allow_threads_ &= allows_threads(*given.pool);
   return port;
 }
 

@@ -25,6 +25,9 @@ class HostPorts final : public PortSource {
   // For any thread. Returns false if there is no such port.
   bool set_link(std::size_t id, bool up);
 
+  // Whether two threads may use each port's pool at once, as a borrower and the host would.
+  bool pools_allow_threads() const { return pools_allow_threads_; }
+
   void check(const PortSpec&) const override {}
   void order(std::span<const Order> orders) noexcept override;
   std::shared_ptr<const PortSpec> wanted(PortId id) const override { return places_[id].spec; }
@@ -40,6 +43,7 @@ class HostPorts final : public PortSource {
 
   std::vector<HandoffRing*> to_send_;
   std::array<Place, most_ports> places_;
+  bool pools_allow_threads_ = true;
 };
 
 }  // namespace pscd::fastpath

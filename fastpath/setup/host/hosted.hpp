@@ -16,7 +16,9 @@ class Hosted final : public Backend {
   Hosted(const std::vector<HostPort>& first_ports, std::size_t count);
 
   // If the worker is parked, or no thread is attached to it, its job is run on the calling thread.
-  void wait_for(Worker& worker) override { own_[worker.number()].wait_for_job(); }
+  void wait_for(Worker& worker) override {
+    own_[worker.number()].wait_for_job(host_ports_.pools_allow_threads());
+  }
   void prepare(const Update& update, Batch& batch) override;
 
   HostedWorker& worker(std::size_t number) { return own_[number]; }

@@ -82,12 +82,12 @@ void HostedWorker::wake_waiters() { waiters.notify(); }
 bool HostedWorker::is_parked(Instant now) {
   if (const std::uint64_t passes = worker_->passes(); std::exchange(passes_seen_, passes) != passes)
     seen_at_ = now;
-  return !attached_ || now - seen_at_ >= parked_after;
+  return now - seen_at_ >= parked_after;
 }
 
-void HostedWorker::wait_for_job() {
+void HostedWorker::wait_for_job(bool may_borrow) {
   const Instant now = std::chrono::steady_clock::now();
-  const bool borrowed = is_parked(now) && claim_.borrow([&] {
+  const bool borrowed = (!attached_ || (may_borrow && is_parked(now))) && claim_.borrow([&] {
     worker_->serve(std::chrono::steady_clock::now());
     if (worker_->take_event_mark()) bell_->ring();
   });
@@ -141,11 +141,14 @@ void* HostedWorker::handle_of(Frame frame) {
   return domain < LspForwarding::shared ? board_[domain].handle.load() : nullptr;
 }
 
-bool HostedWorker::indicate(std::uint32_t domain, psc::Path path, Defect defect, bool on) {
+bool HostedWorker::indicate(const std::atomic<Action>& domain, psc::Path path, Defect defect,
+                            bool on) {
   const Call call(*this);
   Shard& shard = worker_->shard();
-  if (!shard.has_domain(domain)) return false;
-  shard.indicate(shard.lsp_of(domain, path), defect, on, std::chrono::steady_clock::now());
+  const Action place = domain;
+  if (!place.is(Action::terminate, worker_->number()) || !shard.has_domain(place.slot()))
+    return false;
+  shard.indicate(shard.lsp_of(place.slot(), path), defect, on, std::chrono::steady_clock::now());
   return true;
 }
 

@@ -35,18 +35,22 @@ class HostedWorker final : psc::SelectorListener {
     }
     return count;
   }
-  // Pushes the Ethernet header and label of one of a domain's paths. See Forwarder::from_host.
-  // The reason is Drop::unknown_label if the slot has no domain.
-  std::pair<PortId, Drop> push(std::uint32_t domain, psc::Path path, Frame frame,
+  // Pushes the Ethernet header and label of one of a domain's paths. See Forwarder::from_host. The
+  // reason is Drop::unknown_label unless the place is that of a domain on this worker. It is read
+  // under the claim, or its slot could pass to another domain meanwhile.
+  std::pair<PortId, Drop> push(const std::atomic<Action>& domain, psc::Path path, Frame frame,
                                std::uint8_t traffic_class, bool bottom) {
     const std::lock_guard call(claim_);
-    const std::uint32_t lsp = worker_->shard().lsp_of(domain, path);
-    if (worker_->shard().forwarding(lsp).domain != domain) [[unlikely]]
-      return {0, Drop::unknown_label};
-    return worker_->forwarder().from_host(frame, lsp, traffic_class, bottom);
+    const Action place = domain;
+    if (place.is(Action::terminate, worker_->number())) [[likely]] {
+      const std::uint32_t lsp = worker_->shard().lsp_of(place.slot(), path);
+      if (worker_->shard().forwarding(lsp).domain == place.slot()) [[likely]]
+        return worker_->forwarder().from_host(frame, lsp, traffic_class, bottom);
+    }
+    return {0, Drop::unknown_label};
   }
-  // Returns false if the slot has no domain.
-  bool indicate(std::uint32_t domain, psc::Path path, Defect defect, bool on);
+  // Returns false unless the place is that of a domain on this worker.
+  bool indicate(const std::atomic<Action>& domain, psc::Path path, Defect defect, bool on);
 
   // Returns false if a thread runs it already.
   bool attach();
@@ -60,6 +64,7 @@ class HostedWorker final : psc::SelectorListener {
   static void wait_until(const std::function<bool()>& done);
   static void wake_waiters();
 
+  bool attached() const { return attached_; }
   DomainBoard& board() { return board_; }
   Worker& worker() { return *worker_; }
 
@@ -69,7 +74,7 @@ class HostedWorker final : psc::SelectorListener {
 
   void start(WorkerWiring wiring, Bell& bell, int port_field);
   // These two are for the slow path's thread. See Backend::wait_for().
-  void wait_for_job();
+  void wait_for_job(bool may_borrow);
   bool is_parked(Instant now);
   // Returns false if a job has steps left.
   static bool serve_own();

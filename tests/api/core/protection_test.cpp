@@ -203,6 +203,24 @@ TEST_F(CoreSections, OneCheckFailsEveryLspOfThePortInEveryCore) {
   EXPECT_EQ(other.lsp(0).failed, 1);
 }
 
+TEST_F(CoreSections, ADomainOfAFollowerResumesOnProtectionUntilItsSectionsAreUp) {
+  check_sections();
+  CoreHost other;
+  const auto config = sized<psc_core_config>({.lsps = 2, .domains = 1, .sections_from = a.core});
+  ASSERT_EQ(psc_core_create(&config, now, &other.core), 0);
+  for (std::uint32_t port = 0; port < 2; ++port) {
+    const auto lsp =
+        sized<psc_core_lsp>({.port = port, .in_label = 50 + port, .cc_interval_us = PSC_CORE_NONE});
+    ASSERT_EQ(psc_core_lsp_put(other.core, port, &lsp, now), 0);
+  }
+  const auto domain = sized<psc_core_domain>({.flags = PSC_CORE_START_ON_PROTECTION,
+                                              .protection = 1,
+                                              .wait_to_restore_ms = PSC_CORE_NONE});
+  ASSERT_EQ(psc_core_domain_put(other.core, 0, &domain, now), 0);
+  for (; now < 100 * ms; now += ms) psc_core_poll(other.core, now, now);
+  EXPECT_EQ(other.selector(), on_protection);
+}
+
 class CoreLoss : public CorePair {
  protected:
   void start_measuring(std::uint32_t threads) {

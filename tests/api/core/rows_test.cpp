@@ -165,6 +165,12 @@ TEST(CoreConfig, FiguresPastTheLimitsAreRefused) {
   }
 }
 
+TEST(CoreConfig, TheEpochMayBeInTheYear2100) {
+  const auto config = sized<psc_core_config>({.epoch = 4'102'444'800'000 * ms});
+  CoreHost host;
+  EXPECT_EQ(psc_core_create(&config, 0, &host.core), 0);
+}
+
 // Hosts store these numbers, so each list may only grow at its end.
 TEST(CoreNames, KeepTheirNumbers) {
   const auto list = [](psc_core_names names, std::uint32_t number) {

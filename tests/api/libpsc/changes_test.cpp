@@ -53,15 +53,14 @@ TEST_F(Library, ABatchThatIsRefusedOrCancelledChangesNothing) {
   for (const bool cancel : {false, true}) {
     ASSERT_EQ(psc_batch_begin(a.node), 0);
     a.add_domain(2);
-    a.add_domain(1, "hold_off=1s", {.flags = PSC_DOMAIN_ON_WORKER});
+    a.add_domain(1, "hold_off=1s", {.context = this});
     ASSERT_EQ(psc_domain_remove(a.domains[0]), 0);
     ASSERT_EQ(move_lsp(a, "x", 101, 0), 0);
     EXPECT_EQ((cancel ? psc_batch_cancel : psc_batch_commit)(a.node), cancel ? 0 : -EINVAL);
     EXPECT_TRUE(cancel || std::strstr(psc_last_error(), "label 101 is already used"));
     EXPECT_EQ(psc_domain_paths(a.domains[0]), PSC_WORKING);
     EXPECT_EQ(psc_lsp_remove(a.node, "w2"), -EINVAL);
-    ASSERT_EQ(move_lsp(a, "w1", 102, cancel ? 0 : 1), 0);  // it puts the domain again
-    EXPECT_EQ(psc_domain_worker(a.domains[1]), 1);
+    EXPECT_EQ(psc_domain_context(a.domains[1]), nullptr);
   }
 }
 
@@ -79,12 +78,40 @@ TEST_F(Library, ABatchLetsTwoLspsTradeLabelsBeforeTheStartAndTakesOnlyItsOwnThre
   ASSERT_EQ(psc_batch_begin(node), 0);
   EXPECT_EQ(put("one", 200) + put("two", 100) + psc_lsp_remove(node, "gone"), 0);
   std::thread([&] { EXPECT_EQ(put("three", 100), -EINVAL); }).join();
+  EXPECT_EQ(psc_node_start(node), -EBUSY);
   ASSERT_EQ(psc_batch_commit(node), 0) << psc_last_error();
   ASSERT_EQ(psc_node_start(node), 0);
   EXPECT_EQ(put("three", 100), -EINVAL);
   EXPECT_THAT(psc_last_error(), HasSubstr("used by lsp \"two\""));
   EXPECT_EQ(put("three", 300), 0);
   psc_node_destroy(node);
+}
+
+TEST_F(Library, ABatchThatRemovesAndPutsADomainLeavesItAsItWas) {
+  const End a;
+  ASSERT_EQ(psc_domain_command(a.domains[0], PSC_FORCE), 0);
+  ASSERT_EQ(psc_batch_begin(a.node), 0);
+  EXPECT_EQ(psc_domain_remove(a.domains[0]) + psc_lsp_remove(a.node, "w0"), 0);
+  EXPECT_EQ(a.add_domain(0, "hold_off=1s"), a.domains[0]);
+  ASSERT_EQ(psc_batch_commit(a.node), 0);
+  EXPECT_STREQ(status_of(a.domains[0]).state, "switadmFSlocal");
+}
+
+TEST_F(Library, ABatchWithARefusedCallIsNotCommitted) {
+  const End a;
+  ASSERT_EQ(psc_batch_begin(a.node), 0);
+  ASSERT_EQ(psc_domain_remove(a.domains[0]), 0);
+  const psc_domain_config mistyped{sizeof mistyped, 0, 0, "d0", "w0", "p0", "hold_of=1s"};
+  EXPECT_EQ(psc_domain_put(a.node, &mistyped, nullptr), -EINVAL);
+  a.add_domain(2);
+  EXPECT_EQ(psc_batch_commit(a.node), -ECANCELED);
+  EXPECT_EQ(psc_domain_paths(a.domains[0]), PSC_WORKING);
+}
+
+TEST_F(Library, ANewThreadDoesNotFindTheBatchOfOneThatHasEnded) {
+  const End a;
+  std::thread([&] { EXPECT_EQ(psc_batch_begin(a.node), 0); }).join();
+  std::thread([&] { EXPECT_EQ(psc_domain_paths(a.add_domain(2)), PSC_WORKING); }).join();
 }
 
 TEST_F(Library, ADomainGoesToTheWorkerThatTheHostNames) {
@@ -94,15 +121,17 @@ TEST_F(Library, ADomainGoesToTheWorkerThatTheHostNames) {
     EXPECT_EQ(
         psc_domain_worker(a.add_domain(n, nullptr, {.flags = PSC_DOMAIN_ON_WORKER, .worker = 1})),
         1);
-  ASSERT_EQ(psc_domain_command(a.domains[1], PSC_FORCE), 0);
-  EXPECT_EQ(a.add_domain(1, "wait_to_restore=0s", {.flags = PSC_DOMAIN_ON_WORKER}), a.domains[1]);
+  psc_domain_config config{sizeof config, 0, 0, "d1", "w1", "p1", nullptr, PSC_DOMAIN_ON_WORKER, 0};
+  EXPECT_EQ(psc_domain_put(a.node, &config, nullptr), -EBUSY);
+  EXPECT_THAT(psc_last_error(), HasSubstr("is on another worker"));
+  ASSERT_EQ(psc_domain_remove(a.domains[1]), 0);
+  ASSERT_EQ(psc_domain_put(a.node, &config, &a.domains[1]), 0);
   EXPECT_EQ(psc_domain_worker(a.domains[1]), 0);
-  EXPECT_STREQ(status_of(a.domains[1]).state, "switadmFSlocal");
   rte_mbuf* frame = packet();
   EXPECT_EQ(psc_worker_push(a.workers[0], a.domains[1], PSC_PROTECTION, frame, 0, true), 1);
   rte_pktmbuf_free(frame);
 
-  psc_domain_config config{sizeof config, 0, 0, "d1", "w1", "p1", nullptr, PSC_DOMAIN_ON_WORKER, 2};
+  config.worker = 2;
   EXPECT_EQ(psc_domain_put(a.node, &config, nullptr), -EINVAL);
   EXPECT_THAT(psc_last_error(), HasSubstr("no such worker"));
   config.flags = 2;

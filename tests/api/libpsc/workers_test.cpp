@@ -79,6 +79,25 @@ TEST_F(Library, AWorkerThatWakesWhileItIsBorrowedLosesNoFrame) {
   host.join();
 }
 
+// A pool for one thread may be in use by the worker's thread, although that is not polling.
+TEST_F(Library, AWorkerWithAPoolForOneThreadIsNeverBorrowed) {
+  rte_mempool* own =
+      rte_pktmbuf_pool_create_by_ops("single", 255, 0, 0, 512, SOCKET_ID_ANY, "ring_sp_sc");
+  {
+    const End a;
+    const psc_port_config port{sizeof port, 0, "spare", own};
+    ASSERT_EQ(psc_port_add(a.node, &port), 2);
+    std::future<int> command;
+    {
+      const Parked parked(a);
+      command = std::async(std::launch::async, psc_domain_command, a.domains[0], PSC_FORCE);
+      EXPECT_EQ(command.wait_for(100ms), std::future_status::timeout);
+    }
+    EXPECT_EQ(command.get(), 0);
+  }
+  rte_mempool_free(own);
+}
+
 // The log is written while a control call has the node's lock.
 TEST_F(Library, StatusWaitsForNoOtherCall) {
   static std::atomic<std::uint32_t> seen;
@@ -113,6 +132,10 @@ TEST_F(Library, ADeliveredFrameNamesItsDomainAndKeepsItsPort) {
   EXPECT_EQ(psc_domain_context(from), &mine);
   EXPECT_EQ(frames[0]->port, 700);
   ASSERT_EQ(psc_domain_remove(a.domains[1]), 0);
+  for (std::uint32_t n = 2; n < 5; ++n)
+    ASSERT_EQ(psc_domain_remove(a.add_domain(n, nullptr, {.context = &mine})), 0);
+  EXPECT_EQ(psc_domain_context(from), nullptr) << "the handle lasts until the worker's next poll";
+  EXPECT_EQ(psc_domain_paths(from), 0U);
   ASSERT_EQ(psc_worker_deliver_from(a.workers[1], &frames[1], &from, 1), 1);
   EXPECT_EQ(from, nullptr);
   EXPECT_EQ(frames[1]->port, 701);
