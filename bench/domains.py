@@ -7,8 +7,9 @@ from pathlib import Path
 from bench import turns
 from bench.measure import pin, shown, spread
 from bench.pair import hold, one_cut, switch_all
-from lab.network import memif_nodes, provision, start_together
+from lab.network import memif_nodes, start_together
 from lab.node import Row
+from lab.rows import provision
 from lab.sandbox import Sandbox
 
 

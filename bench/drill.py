@@ -5,9 +5,10 @@ from __future__ import annotations
 import time
 
 from bench.measure import long_gaps, shown, spread
-from lab.network import ENDS, Network, provision, start_together
+from lab.network import ENDS, Network, start_together
 from lab.node import Row
 from lab.probe import Probe
+from lab.rows import provision
 from lab.sandbox import Sandbox
 
 

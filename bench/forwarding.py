@@ -13,8 +13,8 @@ from typing import Callable
 from bench import turns
 from bench.measure import CORES, builds, shown, spread
 from lab.frames import client_frame, data_frame, write_pcap
-from lab.network import provision
 from lab.node import Node, Row
+from lab.rows import provision
 from lab.sandbox import Sandbox
 
 SERVICES = 4000

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from bench import turns
 from bench.measure import pin, shown, spread
-from lab.network import memif_nodes, provision, start_together
+from lab.network import memif_nodes, start_together
 from lab.node import PSCD, Row
+from lab.rows import provision
 from lab.sandbox import Sandbox
 
 

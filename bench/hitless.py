@@ -9,9 +9,10 @@ from typing import Any
 
 from bench.measure import shown, spread, total
 from lab.line import Line
-from lab.network import ENDS, PATHS, Network, make_hitless, provision, start_together
+from lab.network import ENDS, PATHS, Network, start_together
 from lab.node import Node, Row
 from lab.probe import Probe
+from lab.rows import make_hitless, provision
 from lab.sandbox import Sandbox
 
 HARM = ("lost", "duplicates", "reordered")

@@ -11,8 +11,9 @@ from bench.features import turn_all_on
 from bench.measure import pin, shown, spread
 from bench.pair import switch_all
 from lab.frames import client_frame
-from lab.network import ENDS, Network, provision, replay, start_together
+from lab.network import ENDS, Network, replay, start_together
 from lab.node import PSCD, Row
+from lab.rows import provision
 from lab.sandbox import BUILD, Sandbox
 from lab.sandbox import run as output_of
 

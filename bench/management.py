@@ -10,8 +10,9 @@ from typing import Callable
 from bench.measure import pin, shown, spread
 from bench.pair import hold, switch_all
 from lab.metrics import LISTEN, scrape
-from lab.network import memif_nodes, null_ports, provision, start_together
+from lab.network import memif_nodes, start_together
 from lab.node import Node, Row
+from lab.rows import null_ports, provision
 from lab.sandbox import Sandbox
 from lab.snmp import LPS, Snmp
 

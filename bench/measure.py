@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import statistics
 from pathlib import Path
 from typing import Sequence
@@ -61,9 +60,7 @@ def stolen_ms() -> int:
 
 
 def resident_kib(node: Node) -> int:
-    assert node.process
-    status = Path(f"/proc/{node.process.pid}/status").read_text()
-    return int(re.findall(r"VmRSS:\s+(\d+)", status)[0])
+    return node.memory("VmRSS") >> 10
 
 
 def total(kind: str, field: str, *nodes: Node) -> int:

@@ -8,8 +8,8 @@ from functools import partial
 from bench.forwarding import SECONDS, SERVICES, beside_testpmd, forwarding_node, one_of_each
 from bench.measure import total
 from lab.frames import data_frame
-from lab.network import make_hitless
 from lab.node import Node, Row
+from lab.rows import make_hitless
 from lab.sandbox import BUILD, Sandbox
 
 BURST = 64

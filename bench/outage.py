@@ -9,9 +9,10 @@ from typing import Callable, Iterator
 
 from bench.measure import builds, shown, spread
 from bench.peers import OpenVSwitch, bring_up
-from lab.network import ENDS, Network, provision, start_together
+from lab.network import ENDS, Network, start_together
 from lab.node import PSCD, Row
 from lab.probe import Probe
+from lab.rows import provision
 from lab.sandbox import Sandbox, wait_for
 
 PAUSE_US = 5000  # The probe has real-time priority, so only a pause makes it this late.

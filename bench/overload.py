@@ -7,8 +7,9 @@ import time
 from bench.measure import longest_gap_ms, pin, total
 from bench.pair import hold, settle
 from lab.frames import client_frame
-from lab.network import ENDS, Network, memif_nodes, provision, replay, start_together
+from lab.network import ENDS, Network, memif_nodes, replay, start_together
 from lab.node import Node, Row
+from lab.rows import provision
 from lab.sandbox import Sandbox
 
 HOGS = 4

@@ -7,9 +7,10 @@ import time
 from pathlib import Path
 
 from bench.measure import builds, shown, spread, total
-from lab.network import ENDS, Network, provision, start_together
+from lab.network import ENDS, Network, start_together
 from lab.node import Row
 from lab.probe import Probe
+from lab.rows import provision
 from lab.sandbox import Sandbox
 
 DOMAINS = 500

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from bench.measure import pin, shown
 from bench.pair import hold, switch_all
-from lab.network import check_sections, memif_nodes, provision
+from lab.network import launch_together, memif_nodes
 from lab.node import PSCD, Node, Row
+from lab.rows import check_sections, provision
 from lab.sandbox import Sandbox
 
 
@@ -18,11 +19,8 @@ def started_pair(sandbox: Sandbox, count: int, services: list[Row] | None = None
     pin(a, z)
     for node in nodes:
         node.daemon = daemon
-        check_sections(node, "3.3ms").write()
-    for node in nodes:
-        node.launch()
-    for node in nodes:
-        node.wait_ready()
+        check_sections(node, "3.3ms")
+    launch_together(a, z)
     for node in nodes:
         for port in "wp":
             node.expect("port", port, cc="up", detection_us=9900, seconds=60)

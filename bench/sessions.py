@@ -7,8 +7,9 @@ from typing import Callable
 
 from bench.measure import longest_gap_ms, pin, total
 from bench.peers import Bird
-from lab.network import ENDS, Network, provision, start_together
+from lab.network import ENDS, Network, start_together
 from lab.node import Row
+from lab.rows import provision
 from lab.sandbox import Sandbox, wait_for
 
 STEPS = [64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072]

@@ -9,9 +9,10 @@ import time
 from bench.measure import long_gaps, pin, spread, total
 from bench.pair import settle
 from lab.frames import client_frame, flood
-from lab.network import ENDS, Network, provision, start_together
+from lab.network import ENDS, Network, start_together
 from lab.node import Node, Row
 from lab.probe import Probe
+from lab.rows import provision
 from lab.sandbox import Sandbox
 
 LINE_RATE = 10_000_000

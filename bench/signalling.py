@@ -6,9 +6,9 @@ import time
 
 from bench.measure import long_gaps, pin, resident_kib, shown, spread, total
 from bench.pair import hold, settle, switch_all
-from lab.network import (join_for_signalling, memif_nodes, provision, signal_services,
-                         start_together)
+from lab.network import join_for_signalling, memif_nodes, start_together
 from lab.node import Node, Row
+from lab.rows import provision, signal_services
 from lab.sandbox import Sandbox
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 
 from bench.measure import resident_kib, shown, spread
-from lab.network import null_ports, provision
 from lab.node import Node, Row
+from lab.rows import null_ports, provision
 from lab.sandbox import Sandbox
 
 SIZES = (6553, 65_530)

@@ -33,9 +33,6 @@ constexpr Enumerated<psc::State> lps_state{1, lps_states};
 constexpr std::array lps_modes{psc::Mode::psc, psc::Mode::aps};
 constexpr std::array lps_paths{Path::working, Path::protection};
 
-// The MIB does not allow the shorter waits that the file does.
-constexpr Duration shortest_wait_to_restore = 5min;
-
 // For each alarm: its notification, which is also its enable bit plus one, and the column of
 // mplsLpsStatusTable that goes with it. A mismatch is notified when it clears as well.
 struct AlarmObjects {
@@ -118,7 +115,7 @@ void add_domains(Tree& tree) {
       .field(7, &Domain::sd_bad_seconds, within(limits::sd_bad_seconds), When::any_time)
       .field(8, &Domain::sd_good_seconds, within(limits::sd_good_seconds), When::any_time)
       .field(9, &Domain::wait_to_restore,
-             within({shortest_wait_to_restore, limits::wait_to_restore.max}, 1min))
+             within({limits::shortest_standard_wait, limits::wait_to_restore.max}, 1min))
       .field(10, &Domain::hold_off, within(limits::hold_off))
       .field(11, &Domain::continual_interval, within(limits::continual_interval, 1s))
       .field(12, &Domain::rapid_interval, within(limits::rapid_interval, 1us))

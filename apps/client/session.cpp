@@ -11,6 +11,7 @@
 #include "apps/client/display.hpp"
 #include "apps/client/pcapng.hpp"
 #include "base/json.hpp"
+#include "base/scope_exit.hpp"
 #include "control/drill/requests.hpp"
 #include "control/features.hpp"
 #include "control/lmp/requests.hpp"
@@ -182,7 +183,7 @@ void Session::top(const control::protection::Top& request) {
 
 void Session::capture(const control::Capture& request) {
   next_row(false);  // a refusal comes before the file is touched
-  const std::shared_ptr<void> finish(nullptr, [&](void*) {
+  const ScopeExit finish([&] {
     for (const int number : {SIGINT, SIGTERM}) std::signal(number, SIG_DFL);
     connection_.reset();
   });

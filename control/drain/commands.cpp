@@ -68,7 +68,7 @@ class Handover {
         .column("moved", moved_)
         .column("domains_left", drains_.drained(port) ? Json(drains_.domains_using(port)) : Json())
         .end_row();
-    append_line(reply.lines, {{"done", true}});
+    end_reply(reply.lines);
     return reply.lines;
   }
 

@@ -102,8 +102,7 @@ Input Instance::wanted(const Domain& domain) const {
 
 void Instance::enforce() {
   if (stale_.empty()) return;
-  std::ranges::sort(stale_);
-  stale_.erase(std::unique(stale_.begin(), stale_.end()), stale_.end());
+  sort_unique(stale_);
   std::vector<const Domain*> domains;
   for (const Id id : stale_) {
     if (const Domain* domain = model_.get<Domain>(id)) domains.push_back(domain);
@@ -112,8 +111,7 @@ void Instance::enforce() {
   impose(std::move(domains));
   stale_.clear();
   added_.clear();
-  std::ranges::sort(waiting_);
-  waiting_.erase(std::unique(waiting_.begin(), waiting_.end()), waiting_.end());
+  sort_unique(waiting_);
 }
 
 // The store forgets a hold only after its command has gone, so a crash in between leaves no command
@@ -136,7 +134,7 @@ void Instance::withdraw(std::span<const Domain* const> domains) {
   std::vector<Order> restored;
   for (std::size_t i = 0; i < orders.size(); ++i) {
     const Domain* domain = orders[i].domain;
-    const auto beneath = protection::command_of({hold_of(domain->id).beneath});
+    const auto beneath = psc::command_of({hold_of(domain->id).beneath});
     if (!verdicts[i].accepted()) {
       waiting_.push_back(domain->id);
       continue;
@@ -158,21 +156,21 @@ void Instance::withdraw(std::span<const Domain* const> domains) {
 }
 
 void Instance::restore(std::span<const Order> orders) {
-  constexpr std::size_t most_lines = 20;
   const auto verdicts = protection_.give(orders, this);
-  for (std::size_t i = 0, lines = 0; i < orders.size() && lines < most_lines; ++i) {
+  for (std::size_t i = 0, lines = 0; i < orders.size() && lines < most_listed_rows; ++i) {
     if (verdicts[i].accepted()) continue;
     const std::string text =
         fmt::format("operator command {} is not given again: {}",
                     psc::command_names[ordinal(orders[i].command)], describe(verdicts[i]));
     node_.log().note(*orders[i].domain, "command", text, true);
-    if (lost_.size() < most_lines) lost_.push_back(title(*orders[i].domain) + ": " + text);
+    if (lost_.size() < most_listed_rows) lost_.push_back(title(*orders[i].domain) + ": " + text);
     ++lines;
   }
   protection_.save_orders(orders);
 }
 
-// The store has a hold before the domain has its command, for the same reason.
+// The store has a hold before the domain has its command, so a crash in between leaves no command
+// that nobody owns.
 void Instance::impose(std::vector<const Domain*> domains) {
   std::erase_if(domains, [&](const Domain* domain) {
     const Input request = request_for(model_, *domain, drained_);
@@ -196,7 +194,7 @@ void Instance::impose(std::vector<const Domain*> domains) {
       store_hold(batch, domain.name, hold);
     }
     if (standing(domain) != request)
-      orders.push_back({&domain, protection::command_of({request}).value()});
+      orders.push_back({&domain, psc::command_of({request}).value()});
   }
   write(batch);
   const auto verdicts = protection_.give(orders, this);
@@ -227,7 +225,7 @@ void Instance::follow(std::span<const Order> orders, std::vector<std::string>& w
     if (wanted(domain) != Input::NR) stale_.push_back(domain.id);
     kept += absorbs(domain, order.command);
     overruled += order.command == psc::Command::lockout && wanted(domain) == Input::FS;
-    const Input request = protection::request_of(order.command);
+    const Input request = psc::request_of(order.command);
     if (hold_of(domain.id) == Hold{} ||
         (request == Input::NR && order.command != psc::Command::clear))
       continue;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/vectors.hpp"
 #include "control/service/rows.hpp"
 #include "control/transit/rows.hpp"
 #include "engine/describe.hpp"
@@ -43,8 +44,7 @@ std::vector<const Domain*> domains_on(const Model& model, const Port& port) {
   std::vector<const Domain*> domains;
   for (const Lsp* lsp : model.users<Lsp>(port))
     std::ranges::copy_if(model.users<Domain>(*lsp), std::back_inserter(domains), &Domain::complete);
-  std::ranges::sort(domains, {}, [](const Row* row) { return row->id; });
-  domains.erase(std::unique(domains.begin(), domains.end()), domains.end());
+  sort_unique(domains, [](const Row* row) { return row->id; });
   return domains;
 }
 
@@ -111,7 +111,7 @@ std::vector<std::string> Plan::obstacles(std::span<const Domain* const> domains,
       found[i] = obstacle_in_group(domain, request);
     }
     if (!found[i].empty()) continue;
-    orders.push_back({&domain, protection::command_of({request}).value()});
+    orders.push_back({&domain, psc::command_of({request}).value()});
     positions.push_back(i);
   }
   const auto verdicts = protection_.placement().rehearse(orders);

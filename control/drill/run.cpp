@@ -157,7 +157,7 @@ void Run::answer() {
       .column("rtt_us", microseconds(report_.round_trip))
       .column("fault", name_or_null(fault_))
       .end_row();
-  append_line(lines, {{"done", true}});
+  end_reply(lines);
   reply_ = std::move(lines);
 }
 

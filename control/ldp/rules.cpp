@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "control/ldp/rows.hpp"
+#include "control/ldp/terms.hpp"
 
 namespace pscd::ldp {
 namespace {
@@ -108,11 +109,10 @@ void admit(Admission& in, const config::Service& service) {
   if (service.peer.empty()) return in.refuse("peer", "missing; \"pw_id\" needs it");
   need_ldp(in, "pw_id");
   check_peer(in, service.peer, "peer");
-  constexpr std::size_t most = 256;
   const std::uint64_t peer = ordinal(config::parse_ipv4(service.peer).value());
   const auto next = in.model.next_holder(space::pw_id, peer);
-  if ((next.second == nullptr || next.first != peer) && count_peers(in.model) >= most)
-    return in.refuse("peer", fmt::format("too many: the limit is {}", most));
+  if ((next.second == nullptr || next.first != peer) && count_peers(in.model) >= most_peers)
+    return in.refuse("peer", fmt::format("too many: the limit is {}", most_peers));
   in.claim(space::pw_id, peer, service.pw_id, "pw_id",
            [&] { return fmt::format("pseudowire {} to this peer", service.pw_id); });
 }

@@ -16,7 +16,7 @@ void add_commands(control::Commands& commands, Instance* instance) {
       const std::vector<std::string> faults = list_verification(*instance, index, listing);
       if (!faults.empty())
         return control::refusal(fmt::format("{}: {}", name, fmt::join(faults, "; ")));
-      append_line(lines, {{"done", true}});
+      control::end_reply(lines);
       return lines;
     };
   });

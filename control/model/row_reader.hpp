@@ -5,7 +5,7 @@
 #include <memory_resource>
 #include <unordered_set>
 
-#include "control/model/reader.hpp"
+#include "control/model/reading.hpp"
 
 namespace pscd::config {
 

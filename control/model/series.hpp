@@ -1,7 +1,7 @@
 // A [[series]] of the file: a range of numbers, and the rows that are declared for each of them.
 #pragma once
 
-#include "control/model/reader.hpp"
+#include "control/model/reading.hpp"
 
 namespace pscd::config {
 

@@ -7,6 +7,9 @@
 
 namespace pscd::control {
 
+// A reply or the log names at most this many rows of one change, and then sums up.
+inline constexpr std::size_t most_listed_rows = 20;
+
 // The domain or LSP that an event is about, or null if it has gone.
 const Row* subject_of(const Event& event, const Model& model);
 

@@ -51,9 +51,9 @@ void Node::start() {
     }
   }
   apply_unedited(all);
-  if (history_.last_alive_ns() == 0) return;
+  if (history_.alive().last_alive_ns() == 0) return;
   const Duration gone =
-      (unix_ns(std::chrono::steady_clock::now()) - history_.last_alive_ns()) * 1ns;
+      (unix_ns(std::chrono::steady_clock::now()) - history_.alive().last_alive_ns()) * 1ns;
   log_.note(identity(), "start",
             "started again, " + format_length(std::max(gone, 0ns)) + " after it last ran");
 }
@@ -91,7 +91,7 @@ void Node::await_ports(Outcome& outcome) {
     catch_up();
     for (const Difference& each : outcome.differences) {
       const Row* port = of_a_port(each) ? model().find(each.kind, each.name) : nullptr;
-      if (port == nullptr || dataplane_.features(port->id).tx_queues > 0) continue;
+      if (port == nullptr || dataplane_.features(port->id).open()) continue;
       const PortAlarm alarm = alarm_of(dataplane_, *config::as<config::Port>(port));
       if (alarm.name != nullptr)
         outcome.warnings.push_back(title(*port) + " is down: " + alarm.reason);
@@ -131,10 +131,9 @@ void Node::verify(Transaction& change, Origin origin) const {
         reasons.push_back(title(row) + ": " + key + ": only the daemon can do this");
     }
   }
-  constexpr std::size_t most = 20;
-  if (const std::size_t count = reasons.size(); count > most) {
-    reasons.resize(most);
-    reasons.push_back(fmt::format("and {} more", count - most));
+  if (const std::size_t count = reasons.size(); count > most_listed_rows) {
+    reasons.resize(most_listed_rows);
+    reasons.push_back(fmt::format("and {} more", count - most_listed_rows));
   }
   if (!reasons.empty()) throw Refusal(fmt::format("{}", fmt::join(reasons, "\n")));
 }
@@ -209,7 +208,7 @@ void Node::announce(Outcome& outcome, const char* by) {
   // again.
   catch_up();
   for (Participant* participant : participants_) participant->save(false);
-  if (outcome.differences.size() > 20) {
+  if (outcome.differences.size() > most_listed_rows) {
     log_.note(identity(), "change",
               fmt::format("{} rows changed by {}", outcome.differences.size(), by));
   } else {

@@ -11,7 +11,7 @@ PortAlarm alarm_of(const fastpath::Dataplane& dataplane, const Port& port) {
   const std::string& reason = dataplane.why_not_open(port.id);
   if (!reason.empty()) return {reason.starts_with(fastpath::absence) ? "absent" : "failed", reason};
   if (dataplane.held_down(port.id)) return {"link_down", "it is held down for its service"};
-  const bool open = dataplane.features(port.id).tx_queues > 0;
+  const bool open = dataplane.features(port.id).open();
   return {"link_down", open ? "it has no carrier" : "it is being opened"};
 }
 

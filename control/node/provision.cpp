@@ -10,22 +10,21 @@ namespace {
 // Finds the live changes that a reload is about to take away, and returns a warning for each.
 std::vector<std::string> undone_changes(const Node& node, const Transaction& change,
                                         std::set<RowName>& undone) {
-  constexpr std::size_t most_warnings = 20;
   std::vector<std::string> warnings;
   for (const auto& [before, after] : change.edits()) {
     if (before == nullptr || after == nullptr) continue;
     const std::string keys = node.live_keys_lost(*before, *after);
     if (keys.empty()) continue;
     undone.emplace(before->kind, before->name);
-    if (undone.size() <= most_warnings)
+    if (undone.size() <= most_listed_rows)
       warnings.push_back(
           fmt::format("the reload undoes a live change to {}: {}; put that in the "
                       "file to keep it",
                       title(*before), keys));
   }
-  if (undone.size() > most_warnings) {
+  if (undone.size() > most_listed_rows) {
     warnings.push_back(fmt::format("the reload undoes live changes to {} more rows",
-                                   undone.size() - most_warnings));
+                                   undone.size() - most_listed_rows));
   }
   return warnings;
 }

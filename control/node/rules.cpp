@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "control/model/admission.hpp"
 #include "control/node/rows.hpp"
+#include "engine/wire/arp.hpp"
 #include "fastpath/ports/device_string.hpp"
 
 namespace pscd::control {
@@ -21,10 +22,9 @@ void admit(Admission& in, const config::Dataplane& dataplane) {
 // Both ends send to it and receive on it, so no data may have it. No bridge passes on the addresses
 // that IEEE 802.1Q reserves, and a NIC may take one of them for a PAUSE frame.
 bool suits_oam(const wire::Mac& mac) {
-  constexpr wire::Mac broadcast{0xff, 0xff, 0xff, 0xff, 0xff, 0xff};
   constexpr wire::Mac first_reserved{0x01, 0x80, 0xc2, 0, 0, 0};
   constexpr wire::Mac last_reserved{0x01, 0x80, 0xc2, 0, 0, 0x0f};
-  return (mac[0] & 1) != 0 && mac != wire::point_to_point_mac && mac != broadcast &&
+  return (mac[0] & 1) != 0 && mac != wire::point_to_point_mac && mac != wire::broadcast_mac &&
          (mac < first_reserved || mac > last_reserved);
 }
 
@@ -32,7 +32,7 @@ bool suits_oam(const wire::Mac& mac) {
 std::string one_spelling(const std::string& device) {
   std::string name = fastpath::device_name(device);
   if (!fastpath::resembles_pci_address(name)) return name;
-  for (char& letter : name) letter = static_cast<char>(std::tolower(letter));
+  name = lower_case(name);
   return std::ranges::count(name, ':') == 1 ? "0000:" + name : name;
 }
 

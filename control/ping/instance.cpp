@@ -90,7 +90,7 @@ void add_commands(Commands& commands, Instance* instance) {
       std::string lines;
       JsonListing listing(lines);
       run->list(listing);
-      append_line(lines, {{"done", true}});
+      end_reply(lines);
       return lines;
     };
   });

@@ -195,9 +195,7 @@ void Run::list(Listing& out) const {
     }
     out.column("node", target.node ? Json(to_string(*target.node)) : Json())
         .column("far_name", name_or_null(target.far_name));
-    if (tracing)
-      out.column("out_label",
-                 target.onward != wire::Label{} ? Json(ordinal(target.onward)) : Json());
+    if (tracing) out.column("out_label", label_or_null(target.onward));
     out.column("rtt_us",
                target.received > 0 ? microseconds(target.round_trips / target.received) : Json())
         .column("fault", name_or_null(target.fault))

@@ -12,7 +12,6 @@ using config::Domain;
 // A domain that refuses does not keep the others from obeying.
 void command_many(const Commands& commands, Instance& instance, const DomainCommand& request,
                   Reply& reply) {
-  constexpr std::size_t most_lines = 20;
   Node& node = commands.node;
   std::vector<const Domain*> domains;
   for (const std::string& name : commands.select({"domain", request.name, request.filters}))
@@ -23,14 +22,14 @@ void command_many(const Commands& commands, Instance& instance, const DomainComm
   const std::string_view command = psc::command_names[ordinal(request.command)];
   const auto obeyed =
       static_cast<std::size_t>(std::ranges::count_if(verdicts, &psc::Verdict::accepted));
-  if (obeyed > most_lines) {
+  if (obeyed > most_listed_rows) {
     node.log().note(node.identity(), "command",
                     fmt::format("operator command {} for {} domains that fit {}", command, obeyed,
                                 in_quotes(request.name)));
   }
   JsonListing out(reply.lines);
   for (std::size_t i = 0; i < domains.size(); ++i) {
-    if (verdicts[i].accepted() && obeyed <= most_lines)
+    if (verdicts[i].accepted() && obeyed <= most_listed_rows)
       node.log().note(*domains[i], "command", fmt::format("operator command {}", command));
     out.column("name", domains[i]->name)
         .column("accepted", verdicts[i].accepted())

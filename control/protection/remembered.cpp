@@ -6,7 +6,7 @@ namespace pscd::control::protection {
 
 psc::Input request_named(const std::optional<std::string>& name, const std::string& domain) {
   if (!name) return psc::Input::NR;
-  for (const auto& [command, request] : standing_commands) {
+  for (const auto& [command, request] : psc::standing_commands) {
     if (psc::command_names[ordinal(command)] == *name) return request;
   }
   throw std::runtime_error("it is damaged at the command of " +
@@ -14,7 +14,7 @@ psc::Input request_named(const std::optional<std::string>& name, const std::stri
 }
 
 std::string name_of_request(psc::Input request) {
-  const auto command = command_of({request});
+  const auto command = psc::command_of({request});
   return std::string(command ? psc::command_names[ordinal(*command)] : "");
 }
 

@@ -8,31 +8,9 @@
 #include "control/model/store/batch.hpp"
 #include "control/model/store/database.hpp"
 #include "engine/common/event.hpp"
+#include "engine/psc/orders.hpp"
 
 namespace pscd::control::protection {
-
-// The commands that outlast a restart, beside freeze, and the request that each makes.
-inline constexpr auto standing_commands = std::to_array<std::pair<psc::Command, psc::Input>>({
-    {psc::Command::lockout, psc::Input::LO},
-    {psc::Command::force, psc::Input::FS},
-    {psc::Command::manual, psc::Input::MS_P},
-    {psc::Command::manual_working, psc::Input::MS_W},
-});
-
-constexpr std::optional<psc::Command> command_of(psc::Orders orders) {
-  for (const auto& [command, request] : standing_commands) {
-    if (request == orders.command) return command;
-  }
-  return std::nullopt;
-}
-
-// NR for a command that does not stand.
-constexpr psc::Input request_of(psc::Command command) {
-  for (const auto& [each, request] : standing_commands) {
-    if (each == command) return request;
-  }
-  return psc::Input::NR;
-}
 
 // A standing command as the store has it, which is empty or null for NR. The first throws
 // std::runtime_error for any other name.

@@ -6,7 +6,6 @@ namespace pscd::control::protection {
 namespace {
 
 // More than this many commands with one outcome become one line.
-constexpr std::size_t most_restored_lines = 20;
 
 const char* why_not_restored(const config::Domain* domain, psc::Command command) {
   if (domain == nullptr) return "the domain is no longer configured";
@@ -40,7 +39,7 @@ void log_restored_orders(const Remembered& remembered, const Model& model, const
     const std::string outcome = failed
                                     ? fmt::format("not given again after the restart: {}", reason)
                                     : "given again after the restart";
-    if (commands.size() <= most_restored_lines) {
+    if (commands.size() <= most_listed_rows) {
       for (const auto& [domain, command] : commands) {
         log.note(Row{.kind = kind_of<config::Domain>, .name = domain}, "command",
                  fmt::format("operator command {} {}", command, outcome), failed);

@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "control/model/advice.hpp"
 #include "control/protection/rows.hpp"
+#include "engine/psc/limits.hpp"
 #include "fastpath/worker/io/shaper.hpp"
 
 namespace pscd::control::protection {
@@ -73,7 +74,7 @@ void admit(Admission& in, const Domain& domain) {
 }
 
 void advise(Advice& advice, const Domain& domain) {
-  if (domain.revertive && domain.wait_to_restore < 5min)
+  if (domain.revertive && domain.wait_to_restore < limits::shortest_standard_wait)
     advice.warn(domain, "wait_to_restore",
                 "under 5min is for labs: a flapping path will move traffic");
   const auto* working = advice.model.find<Lsp>(domain.working);

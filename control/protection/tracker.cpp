@@ -132,16 +132,12 @@ void Tracker::take(std::span<const Event> events) {
 void Tracker::recover(Id lsp, const oam::LspStatus& status, std::vector<Event>& into) {
   const Instant now = std::chrono::steady_clock::now();
   LspRecord& record = lsps_[lsp];
-  for (const bool raised : {true, false}) {
-    for (std::size_t bit = 0; bit < defect_names.size() && record.defects != status.defects;
-         ++bit) {
-      const auto defect = static_cast<Defect>(bit);
-      if (status.defects.has(defect) != raised || record.defects.has(defect) == raised) continue;
-      record.defects.set(defect, raised);
-      const Instant at = raised ? std::min(status.last_good, now) : now;
-      into.push_back({at, lsp, DefectChanged{defect, raised, record.defects, raised ? at : never}});
-    }
-  }
+  for_each_change(
+      record.defects, status.defects, [&](Defect defect, bool raised, Defects standing) {
+        const Instant at = raised ? std::min(status.last_good, now) : now;
+        record.defects = standing;
+        into.push_back({at, lsp, DefectChanged{defect, raised, standing, raised ? at : never}});
+      });
   record.in_handshake = status.cc == wire::BfdState::init;
   if (record.in_handshake) next_look_at_unheard_ = std::min(next_look_at_unheard_, now + 1s);
   if (record.unheard != (status.unheard_since != never))
@@ -165,8 +161,7 @@ void Tracker::recover(Id domain, const psc::DomainStatus& status, std::vector<Ev
 // Each worker is read by itself, so that a stuck one does not hold up the domains of the others.
 template <typename R>
 void Tracker::read_again(std::vector<Id>& ids) {
-  std::ranges::sort(ids);
-  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+  sort_unique(ids);
   std::map<std::size_t, std::vector<const R*>> by_worker;
   for (const Id id : ids) {
     if (const R* row = model_.get<R>(id))

@@ -34,7 +34,7 @@ Reply Commands::execute(const Request& request) const try {
   invariant(handler != handlers_.end(), "every request of the grammar has a command");
   Reply reply{request.in_batch};
   handler->second(request, reply);
-  if (!reply.watch && !reply.capture && !reply.later) append_line(reply.lines, {{"done", true}});
+  if (!reply.watch && !reply.capture && !reply.later) end_reply(reply.lines);
   return reply;
 } catch (const std::exception& error) {
   return {.lines = refusal(reason_of(error))};

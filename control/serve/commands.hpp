@@ -94,6 +94,7 @@ class Commands {
 void add_node_commands(Commands& commands);
 void add_node_listings(Commands& commands);
 
+inline void end_reply(std::string& lines) { append_line(lines, {{"done", true}}); }
 // The line that ends the reply to a request that was turned down.
 std::string refusal(const std::string& reason);
 

@@ -4,6 +4,7 @@
 
 #include "base/json.hpp"
 #include "base/text.hpp"
+#include "engine/wire/mpls.hpp"
 
 namespace pscd::control {
 
@@ -21,6 +22,9 @@ struct Metric {
 // Common forms of a field's value.
 Json name_in(Names names, auto value) { return names[ordinal(value)]; }
 inline Json name_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+inline Json label_or_null(wire::Label label) {
+  return label == wire::Label{} ? Json() : Json(ordinal(label));
+}
 inline Json microseconds(Duration duration) { return duration / 1us; }
 inline Json milliseconds(Duration duration) { return static_cast<double>(duration / 1us) / 1000; }
 

@@ -6,6 +6,7 @@
 #include <asio/read_until.hpp>
 
 #include "base/json.hpp"
+#include "base/scope_exit.hpp"
 #include "base/wall_clock.hpp"
 #include "control/serve/clients.hpp"
 
@@ -46,9 +47,8 @@ Task capture(Clients& clients, Client& client, Node& node, Id port, Capture requ
         refusal(config::title(kind_of<config::Port>, request.port) + " is being captured already");
     co_return;
   }
-  const std::shared_ptr<void> stop(nullptr, [&](void*) {
-    FaultBarrier("ending a capture").attempt([&] { dataplane.stop_capture(port); });
-  });
+  const ScopeExit stop(
+      [&] { FaultBarrier("ending a capture").attempt([&] { dataplane.stop_capture(port); }); });
   const Instant ends = request.time ? std::chrono::steady_clock::now() + *request.time : never;
   std::size_t left = request.count.value_or(SIZE_MAX);
   lines = "{\"capturing\":true}\n";
@@ -67,7 +67,7 @@ Task capture(Clients& clients, Client& client, Node& node, Id port, Capture requ
     }
     if (over || left == 0) {
       append_line(lines, {{"missed", missed}});
-      append_line(lines, {{"done", true}});
+      end_reply(lines);
       co_return;
     }
     co_await clients.send(client);

@@ -8,6 +8,7 @@
 #include "control/model/advice.hpp"
 #include "control/service/rows.hpp"
 #include "engine/merge/hold_buffer.hpp"
+#include "fastpath/worker/io/shaper.hpp"
 
 namespace pscd::control::service {
 namespace {
@@ -33,7 +34,7 @@ void admit_hitless(Admission& in, const Service& service) {
 
 // The most frames that can arrive within the service's `max_skew`.
 double frames_to_hold(const Service& service) {
-  constexpr double shortest_frame_bits = (64 + 20) * 8;  // with its preamble and the gap behind it
+  constexpr double shortest_frame_bits = 8 * fastpath::bytes_on_the_line(wire::shortest_frame);
   if (!service.hitless) return 0;
   return std::ceil(static_cast<double>(service.bandwidth) / shortest_frame_bits *
                    std::chrono::duration<double>(service.max_skew).count());

@@ -106,9 +106,7 @@ void Instance::warn_of_narrow_ports(Change& change) const {
     const auto [needed, client] = need;
     const Row* network = model_.find<config::Port>(name);
     // A port that is not open has no MTU yet. Its services come here again once it has.
-    const auto open = [&](const Row* port) {
-      return node_.dataplane().features(port->id).tx_queues > 0;
-    };
+    const auto open = [&](const Row* port) { return node_.dataplane().features(port->id).open(); };
     if (mtu(network) >= needed || !open(network) || !open(client)) continue;
     change.warnings.push_back(
         fmt::format("{}: MTU {} leaves no room for the labels; the largest frames from {} need {} "

@@ -5,10 +5,6 @@
 namespace pscd::control::service {
 namespace {
 
-Json label_or_null(wire::Label label) {
-  return label == wire::Label{} ? Json() : Json(ordinal(label));
-}
-
 Json vlans_of(const config::Service& service) {
   if (const auto one = service.vlan.single()) return *one;
   return name_or_null(config::format_vlans(service.vlan));

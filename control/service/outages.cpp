@@ -261,12 +261,8 @@ void Outages::take(std::span<const Event> events) {
   const auto tell_riders = [&](const Event& event, Witness witness, Instant since,
                                Defects defects) {
     const Lsp& lsp = *model_.get<Lsp>(event.subject);
-    std::vector<const Row*> routes = model_.users(lsp, kind_of<Domain>);
-    if (routes.empty()) routes.push_back(&lsp);
-    for (const Row* route : routes) {
-      for (const Service* service : model_.users<Service>(*route))
-        set_path(*service, lsp.id, witness, since, defects, event.at);
-    }
+    for (const Service* service : services_on(model_, lsp))
+      set_path(*service, lsp.id, witness, since, defects, event.at);
   };
   for (const Event& event : events) {
     if (const auto* change = std::get_if<DefectChanged>(&event.what)) {

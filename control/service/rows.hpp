@@ -66,6 +66,8 @@ void add_client_rules(Schema& schema);
 
 // By path. An unprotected service has its LSP as both. One that is missing is null.
 std::array<const config::Lsp*, 2> paths_of(const Model& model, const config::Service& service);
+// Those that use an LSP. A shared one has those of all its domains.
+std::vector<const config::Service*> services_on(const Model& model, const config::Lsp& lsp);
 // What a service sends and expects, whether that is configured or has been signalled. A label is
 // zero until it is known.
 struct Labels {

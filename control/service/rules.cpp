@@ -87,6 +87,13 @@ std::array<const Lsp*, 2> paths_of(const Model& model, const Service& service) {
           model.find<Lsp>(domain != nullptr ? domain->protection : service.lsp)};
 }
 
+std::vector<const Service*> services_on(const Model& model, const config::Lsp& lsp) {
+  std::vector<const Service*> services = model.users<Service>(lsp);
+  for (const config::Domain* domain : model.users<config::Domain>(lsp))
+    std::ranges::copy(model.users<Service>(*domain), std::back_inserter(services));
+  return services;
+}
+
 Labels labels_of(const Model& model, const Service& service) {
   const auto* signalled = model.find<config::Pseudowire>(service.name);
   if (signalled == nullptr) return {service.in_label, service.out_label, service.control_word};

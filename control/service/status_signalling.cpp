@@ -71,48 +71,13 @@ Duration StatusSignalling::tick(Instant now) {
 }
 
 void StatusSignalling::follow_client(const Port& port, Instant now) {
-  Client& client = clients_[port.id];
-  if (client.name != port.name) client = {port.name};
-  shut_or_release(port, now);
-  const bool failed = client.link.has_failed(node_.dataplane().link_up(port.id), now);
-  if (failed == client.failed) return;
-  if (!entries_.empty()) {
+  const auto wants_down = [&](const Service& service) { return needs_link_down(service, now); };
+  clients_.follow(port, wants_down, now, [&] {
+    if (entries_.empty()) return;
     for (const Service* service : model_.users<Service>(port)) {
       if (service->status) stale_.insert(service->id);
     }
-  }
-  client.failed = failed;
-}
-
-void StatusSignalling::shut_or_release(const Port& port, Instant now) {
-  Client& client = clients_[port.id];
-  fastpath::Dataplane& dataplane = node_.dataplane();
-  const Service* service = model_.first_user<Service>(port);
-  const bool managed =
-      service != nullptr && service->shut_client && dataplane.features(port.id).tx_queues > 0;
-  // A run that was killed may have left the link down.
-  if (!std::exchange(client.managed, managed) && managed) dataplane.set_link(port.id, true);
-
-  const bool up = dataplane.link_up(port.id);
-  const bool hold = client.link.should_hold(managed && needs_link_down(*service, now), up);
-  const bool held = client.link.held();
-  // If somebody brings a held link up, it is taken down again.
-  if (hold == held && !(held && up && client.link.settled(now))) {
-    client.refused = false;
-    return;
-  }
-  if (hold && client.refused) return;
-  if (const std::string obstacle = dataplane.set_link(port.id, !hold); !obstacle.empty()) {
-    if (std::exchange(client.refused, true)) return;
-    return log_.note(
-        port, fmt::format("its link cannot be set {}: {}", hold ? "down" : "up", obstacle), true);
-  }
-  client.link.set_held(hold, now);
-  if (hold == held) return;
-  log_.note(
-      port,
-      hold ? "its link is held down, since its service is down" : "its link is no longer held down",
-      hold);
+  });
 }
 
 bool StatusSignalling::needs_link_down(const Service& service, Instant now) const {
@@ -127,7 +92,8 @@ bool StatusSignalling::needs_link_down(const Service& service, Instant now) cons
 
 std::uint32_t StatusSignalling::own_status(const Service& service) const {
   return (service.enabled ? 0 : wire::PwStatus::not_forwarding) |
-         (clients_[model_.find<Port>(service.port)->id].failed ? wire::PwStatus::client_faults : 0);
+         (clients_.has_failed(*model_.find<Port>(service.port)) ? wire::PwStatus::client_faults
+                                                                : 0);
 }
 
 void StatusSignalling::follow_model(Instant now) {
@@ -181,10 +147,9 @@ void StatusSignalling::announce_again(Instant now) {
     for (const auto& each : entries_) announce(each.first);
   }
   for (const Id id : repaired_lsps_) {
-    const Row* route = model_.get<config::Lsp>(id);
-    if (route == nullptr) continue;
-    if (const auto* domain = model_.first_user<config::Domain>(*route)) route = domain;
-    for (const Service* service : model_.users<Service>(*route)) announce(service->id);
+    const auto* lsp = model_.get<config::Lsp>(id);
+    if (lsp == nullptr) continue;
+    for (const Service* service : services_on(model_, *lsp)) announce(service->id);
   }
   for (const Id id : switched_domains_) {
     const auto* domain = model_.get<config::Domain>(id);

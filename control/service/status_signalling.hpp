@@ -1,12 +1,12 @@
-// Runs the status protocol of the static services that have it, and holds a client's link down
-// where a service asks for that. The workers only carry the messages.
+// Runs the status protocol of the static services that have it. The workers only carry the
+// messages.
 #pragma once
 
 #include "control/node/node.hpp"
 #include "control/node/rate_limited_log.hpp"
 #include "control/node/slots.hpp"
 #include "control/protection/tracker.hpp"
-#include "control/service/client_link.hpp"
+#include "control/service/client_ports.hpp"
 #include "control/service/rows.hpp"
 #include "control/service/status_exchange.hpp"
 
@@ -34,7 +34,7 @@ class StatusSignalling {
 
   // Null for a service that does not signal its status.
   const StatusExchange* of(const config::Service& service) const;
-  bool holds_down(const config::Port& port) const { return clients_[port.id].link.held(); }
+  bool holds_down(const config::Port& port) const { return clients_.holds_down(port); }
 
  private:
   // The labels, the domain and the LSP. If any changes, it is another pseudowire.
@@ -46,17 +46,9 @@ class StatusSignalling {
     Instant due = never;  // as it is in timers_
     std::uint32_t logged = 0;
   };
-  struct Client {
-    std::string name{};  // of the port that has this id
-    ClientLink link{};
-    bool failed = false;
-    bool managed = false;  // a service may hold it down
-    bool refused = false;  // the port has refused what is wanted of it, and that has been logged
-  };
 
   void follow_model(Instant now);
   void follow_client(const config::Port& port, Instant now);
-  void shut_or_release(const config::Port& port, Instant now);
   bool needs_link_down(const config::Service& service, Instant now) const;
   void receive(Instant now);
   void announce_again(Instant now);
@@ -76,7 +68,7 @@ class StatusSignalling {
   std::set<Id> repaired_lsps_;
   std::set<Id> switched_domains_;
   bool announce_all_ = false;
-  std::array<Client, most_ports> clients_;
+  ClientPorts clients_{node_, log_};
   double allowance_ = 0;  // the messages that may be sent
 };
 

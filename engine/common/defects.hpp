@@ -49,4 +49,17 @@ constexpr bool signal_degrade(Defects defects) {
   return defects.has_any({Defect::packet_loss, Defect::indicated_degrade});
 }
 
+// Calls `report(defect, raised, standing)` for each difference, where `standing` is the set after
+// it. New defects come first, so that one which replaces another does not look like a recovery.
+void for_each_change(Defects standing, Defects after, const auto& report) {
+  for (const bool raised : {true, false}) {
+    for (std::size_t bit = 0; bit < defect_names.size() && standing != after; ++bit) {
+      const auto defect = static_cast<Defect>(bit);
+      if (after.has(defect) != raised || standing.has(defect) == raised) continue;
+      standing.set(defect, raised);
+      report(defect, raised, standing);
+    }
+  }
+}
+
 }  // namespace pscd

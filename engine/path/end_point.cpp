@@ -71,7 +71,7 @@ Drop EndPoint::receive_verification(wire::Bytes message, const Session& session,
   return Drop::none;
 }
 
-void EndPoint::misconnected(Instant now) { misconnection_ends_ = now + 3500ms; }
+void EndPoint::misconnected(Instant now) { misconnection_ends_ = now + misconnection_hold; }
 
 Drop EndPoint::receive_fault(wire::Bytes message, Instant now) {
   const auto fault = wire::decode_fault(message);

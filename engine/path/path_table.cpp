@@ -241,21 +241,13 @@ void PathTable::update(std::uint32_t lsp, Instant now) {
     transits_->defects_changed(lsp, now);
 }
 
-// New defects are reported first, so that one which replaces another does not look like a recovery.
 void PathTable::report_defects(std::uint32_t lsp, Defects before, Instant now) {
   const EndPoint& end_point = end_points_[lsp];
-  const Defects defects = end_point.defects();
-  Defects standing = before;
-  for (const bool raised : {true, false}) {
-    for (std::size_t bit = 0; bit < defect_names.size() && standing != defects; ++bit) {
-      const auto defect = static_cast<Defect>(bit);
-      if (defects.has(defect) != raised || before.has(defect) == raised) continue;
-      standing.set(defect, raised);
-      outputs_.report({now, end_point.config().id,
-                       DefectChanged{defect, raised, standing,
-                                     raised ? last_good(lsp, {defect}, now) : never}});
-    }
-  }
+  for_each_change(before, end_point.defects(), [&](Defect defect, bool raised, Defects standing) {
+    outputs_.report(
+        {now, end_point.config().id,
+         DefectChanged{defect, raised, standing, raised ? last_good(lsp, {defect}, now) : never}});
+  });
 }
 
 // A defect that a message or the operator reports has no earlier time than that of the report.

@@ -90,13 +90,13 @@ void SectionTable::send_admin_down(std::uint16_t port, std::uint32_t far_discrim
                          .diagnostic = wire::Diagnostic::admin_down,
                          .my_discriminator = discriminator_of(entries_[port].config),
                          .your_discriminator = far_discriminator,
-                         .desired_tx_us = 1'000'000,
-                         .required_rx_us = 1'000'000},
+                         .desired_tx_us = starting_interval_us,
+                         .required_rx_us = starting_interval_us},
                to);
 }
 
 void SectionTable::raise_misconnection(std::uint16_t port, Instant now) {
-  entries_[port].misconnection_ends = now + 3500ms;
+  entries_[port].misconnection_ends = now + misconnection_hold;
   timers_.set(port, std::min(timers_.at(port), entries_[port].misconnection_ends));
   session_changed({port}, now);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/psc/orders.hpp"
 #include "engine/psc/requests.hpp"
 #include "engine/psc/selector.hpp"
 
@@ -12,10 +13,7 @@ namespace {
 // Gives stored orders to a new machine. It refuses a command that its mode lacks, which is then
 // lost.
 void give_orders(Machine& machine, Orders orders) {
-  if (orders.command == Input::LO) machine.command(Command::lockout);
-  if (orders.command == Input::FS) machine.command(Command::force);
-  if (orders.command == Input::MS_P) machine.command(Command::manual);
-  if (orders.command == Input::MS_W) machine.command(Command::manual_working);
+  if (const auto command = command_of(orders)) machine.command(*command);
   if (orders.frozen) machine.command(Command::freeze);
 }
 
@@ -157,7 +155,7 @@ void Domain::obey_last_message() {
 // A lack of messages is a protocol failure only while protection has no defect to explain it.
 void Domain::restart_message_timeout(Instant now) {
   const bool explained = !config_.enabled || !defects_.of(Path::protection).empty();
-  alarms_.expect_message_by(explained ? never : now + config_.continual_interval * 7 / 2);
+  alarms_.expect_message_by(explained ? never : now + config_.message_timeout());
   alarms_.set(Alarm::timeout, false, now, reporter());
 }
 
@@ -186,7 +184,7 @@ void Domain::expire(Instant now) {
 }
 
 void Domain::repeat(Instant now) {
-  rapid_left_ = 3;  // RFC 6378 section 4.1
+  rapid_left_ = rapid_messages;
   next_message_ = now;
 }
 
@@ -304,15 +302,12 @@ void Domain::watch_for_response(Instant now) {
     response_due_ = never;
     report_switchover(expected ? now : never);
   } else if (response_due_ == never && (move_.unreported || !alarms_.has(Alarm::no_response))) {
-    response_due_ = now + 50ms;
+    response_due_ = now + time_to_confirm;
   }
 }
 
 void Domain::report_switchover(Instant confirmed) {
-  if (!std::exchange(move_.unreported, false)) return;
-  move_.event.confirmed = confirmed;
-  move_.event.number = static_cast<std::uint16_t>(history_.switchovers());
-  reporter()(history_.since, move_.event);
+  if (move_.confirm(confirmed, history_)) reporter()(history_.since, move_.event);
 }
 
 }  // namespace pscd::psc

@@ -6,6 +6,9 @@
 
 namespace pscd::psc {
 
+inline constexpr std::uint8_t rapid_messages = 3;  // after each change: RFC 6378 section 4.1
+inline constexpr Duration time_to_confirm = 50ms;  // a switch, by the far end: RFC 7271 section 12
+
 struct DomainConfig {
   std::uint32_t id = 0;  // names the domain in events
   Mode mode = Mode::psc;
@@ -18,6 +21,9 @@ struct DomainConfig {
   Duration hold_off = 0ms;
   Duration rapid_interval = 3300us;
   Duration continual_interval = 5s;
+
+  // A far end that sends nothing for this long has failed: RFC 7271 section 12.
+  Duration message_timeout() const { return continual_interval * 7 / 2; }
   bool operator==(const DomainConfig&) const = default;
 };
 

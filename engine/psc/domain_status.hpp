@@ -33,6 +33,14 @@ struct LastMove {
     return made && !unreported ? std::optional(event) : std::nullopt;
   }
 
+  // Completes the event. Returns false if there is none to report.
+  bool confirm(Instant when, const History& history) {
+    if (!std::exchange(unreported, false)) return false;
+    event.confirmed = when;
+    event.number = static_cast<std::uint16_t>(history.switchovers());
+    return true;
+  }
+
   SwitchedOver event{};
   bool made = false;
   bool unreported = false;

@@ -2,11 +2,10 @@
 
 #include "base/vectors.hpp"
 #include "engine/path/channel.hpp"
+#include "engine/psc/orders.hpp"
 
 namespace pscd::psc {
 namespace {
-
-constexpr Duration time_to_confirm = 50ms;  // RFC 7271 section 12
 
 // A new group's members are added one by one. Until it has them all, its message might leave out
 // the one that holds the path.
@@ -25,10 +24,10 @@ bool changes(T& kept, const T& value) {
   return std::exchange(kept, value) != value;
 }
 
-Command command_for(Input order) {
-  if (order == Input::LO) return Command::lockout;
-  if (order == Input::FS) return Command::force;
-  return order == Input::MS_P ? Command::manual : Command::clear;
+// The arbiter has no manual switch to working.
+Command command_for(Orders orders) {
+  return orders.command == Input::MS_W ? Command::clear
+                                       : command_of(orders).value_or(Command::clear);
 }
 
 }  // namespace
@@ -83,7 +82,8 @@ std::uint32_t GroupTable::open_group(std::uint32_t lsp, Instant start) {
   }
   const std::uint32_t index = free_groups_.back();
   free_groups_.pop_back();
-  groups_[index] = {.lsp = lsp, .rapid_left = 3, .silent_until = never, .next_message = start};
+  groups_[index] = {
+      .lsp = lsp, .rapid_left = rapid_messages, .silent_until = never, .next_message = start};
   entry = index + 1;
   return index;
 }
@@ -104,7 +104,7 @@ void GroupTable::join(std::uint32_t slot, const DomainSetup& setup, Instant now,
   group.members.set(number, true);
   group.slots[number] = slot;
   group.arbiter.set_present(number, setup.config.enabled);
-  group.arbiter.command(number, command_for(setup.orders.command));
+  group.arbiter.command(number, command_for(setup.orders));
   if (setup.remembered == Path::protection) group.arbiter.resume(number);
 
   Place& place = places_[slot];
@@ -219,7 +219,7 @@ DeferralTable::Stance GroupTable::stance(std::uint32_t lsp) const {
 
 void GroupTable::repeat(std::uint32_t lsp, Instant now) {
   const std::uint32_t index = group_of_[lsp] - 1;
-  groups_[index].rapid_left = 3;  // RFC 6378 section 4.1
+  groups_[index].rapid_left = rapid_messages;
   groups_[index].next_message = now;
   group_timers_.set(index, now);
 }
@@ -330,7 +330,7 @@ void GroupTable::set_alarm(Group& group, Alarm alarm, bool raised, Instant now) 
 // A lack of messages is a protocol failure only while protection has no defect to explain it.
 void GroupTable::expect_message(Group& group, Instant now) {
   group.message_due =
-      group.protection.defects.empty() ? now + config_of(group).continual_interval * 7 / 2 : never;
+      group.protection.defects.empty() ? now + config_of(group).message_timeout() : never;
   set_alarm(group, Alarm::timeout, false, now);
 }
 

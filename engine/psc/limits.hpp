@@ -11,6 +11,7 @@ namespace pscd::limits {
 
 // psc::DomainConfig. The ranges are those of MPLS-LPS-MIB (RFC 8150), except that the wait to
 // restore may be shorter than the MIB's five minutes.
+inline constexpr Duration shortest_standard_wait = 5min;
 inline constexpr Range<Duration> wait_to_restore{0s, 12min};
 inline constexpr Range<Duration> hold_off{0s, 10s, 100ms};
 inline constexpr Range<Duration> rapid_interval{1ms, 20ms};

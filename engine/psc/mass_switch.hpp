@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/time.hpp"
+#include "engine/psc/domain_config.hpp"
 
 namespace pscd::psc {
 
@@ -21,9 +22,8 @@ class MassSwitch {
 
   Instant last_switch() const { return last_; }
   // The domains' timers wait until then: the repeats of their messages, and the ends of hold-offs
-  // and waits to restore. That is no longer than the far end may take to confirm a switch (RFC 7271
-  // section 12).
-  Instant timers_wait_until() const { return std::min(ends_, began_ + 50ms); }
+  // and waits to restore. That is no longer than the far end may take to confirm a switch.
+  Instant timers_wait_until() const { return std::min(ends_, began_ + time_to_confirm); }
   // The messages that only confirm the far end's switch wait until then, which leaves them the time
   // to arrive. The far end would otherwise read them while it still has selectors to move.
   Instant confirmations_wait_until() const { return std::min(ends_, began_ + 40ms); }

@@ -45,10 +45,7 @@ void Member::follow(const Arbiter& arbiter, const DefectGate& protection, Cause 
 }
 
 void Member::report_switchover(Instant confirmed) {
-  if (!std::exchange(move_.unreported, false)) return;
-  move_.event.confirmed = confirmed;
-  move_.event.number = static_cast<std::uint16_t>(history_.switchovers());
-  reporter()(history_.since, move_.event);
+  if (move_.confirm(confirmed, history_)) reporter()(history_.since, move_.event);
 }
 
 void Member::expire(Instant now) {

@@ -10,7 +10,6 @@ using std::chrono::microseconds;
 using wire::BfdState;
 using wire::Diagnostic;
 
-constexpr std::uint32_t starting_interval_us = 1'000'000;
 constexpr wire::Bfd no_packet_yet{.desired_tx_us = starting_interval_us, .required_rx_us = 1};
 
 }  // namespace

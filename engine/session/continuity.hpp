@@ -10,6 +10,11 @@
 
 namespace pscd::oam {
 
+inline constexpr std::uint32_t starting_interval_us = 1'000'000;
+
+// A mis-connection ends once it has not shown for this long (RFC 6428 section 3.7.4.2).
+inline constexpr Duration misconnection_hold = 3500ms;
+
 // How long a path may take to come up before it is declared failed: three packets at the
 // starting rate (RFC 6428 section 3.7.1).
 inline constexpr Duration startup_detection_time = 3s;

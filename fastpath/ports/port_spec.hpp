@@ -44,6 +44,8 @@ struct PortFeatures {
   bool hides_tags = false;            // see PortState
   std::string oam_rx_reason{};        // why OAM has no receive queue of its own
   std::string steering_reason{};      // why the device does not steer labels to their workers
+
+  bool open() const { return tx_queues > 0; }
 };
 
 // The reason why a port is not open starts with these words if its hardware is missing.

@@ -30,8 +30,7 @@ struct Dataplane::State {
     const auto step = [=](Worker& worker, std::size_t i, auto slot, Instant now) {
       (*statuses)[i] = read(worker, slot, now);
     };
-    for (WorkerJob& job : jobs_for(places, step))
-      jobs.run(job.worker, job.count, std::move(job.step));
+    jobs.run(jobs_for(places, step));
     return std::move(*statuses);
   }
 
@@ -41,8 +40,7 @@ struct Dataplane::State {
     const auto step = [=](Worker& worker, std::size_t i, auto, Instant now) {
       (*verdicts)[i] = judge(worker.shard(), (*own)[i], now);
     };
-    for (WorkerJob& job : jobs_for(*own, step))
-      jobs.run(job.worker, job.count, std::move(job.step));
+    jobs.run(jobs_for(*own, step));
     return std::move(*verdicts);
   }
 
@@ -188,8 +186,7 @@ void Dataplane::send_statuses(std::span<const Place> services,
   const auto step = [own](Worker& worker, std::size_t i, auto slot, Instant) {
     worker.forwarder().send_status(slot, (*own)[i]);
   };
-  for (WorkerJob& job : jobs_for(services, step))
-    state_->jobs.run(job.worker, job.count, std::move(job.step));
+  state_->jobs.run(jobs_for(services, step));
 } catch (const WorkerStuck&) {
   return;
 }
@@ -202,8 +199,7 @@ std::vector<Instant> Dataplane::send_echoes(std::vector<OutgoingEcho> echoes) {
     (*times)[i] = now;
   };
   try {
-    for (WorkerJob& job : jobs_for(*own, step))
-      state_->jobs.run(job.worker, job.count, std::move(job.step));
+    state_->jobs.run(jobs_for(*own, step));
   } catch (const WorkerStuck&) {
     // NOLINTNEXTLINE(modernize-return-braced-init-list): braces would make a list of the two
     return std::vector<Instant>(own->size(), std::chrono::steady_clock::now());

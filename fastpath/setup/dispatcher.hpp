@@ -71,6 +71,9 @@ class Dispatcher {
 
   // Returns when the job is done, after all that was queued for that worker. Throws WorkerStuck.
   void run(std::size_t worker, std::size_t count, Job::Step step);
+  void run(std::vector<WorkerJob> jobs) {
+    for (WorkerJob& job : jobs) run(job.worker, job.count, std::move(job.step));
+  }
   // Adds a batch to the end of the queue, and then flushes.
   void submit(Batch batch) noexcept;
   // Works through the queue. Returns false if a stuck worker holds up the rest.

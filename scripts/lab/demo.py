@@ -8,9 +8,10 @@ import sys
 import time
 from operator import itemgetter
 
-from lab.network import ENDS, MemifNetwork, Network, make_hitless, provision, start_together
+from lab.network import ENDS, MemifNetwork, Network, start_together
 from lab.node import PSCCTL, Node, Row
 from lab.probe import Probe
+from lab.rows import make_hitless, provision
 from lab.sandbox import Sandbox, exit_on_signals, why_no_namespaces
 from lab.snmp import LPS, Snmp
 

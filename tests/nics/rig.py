@@ -13,7 +13,8 @@ from lab.frames import Tap, client_frame
 from lab.guest.machine import WORKER_CORES
 from lab.guest.nic import Nic
 from lab.guest.node import GuestNode
-from lab.network import ENDS, PATHS, provision
+from lab.network import ENDS, PATHS
+from lab.rows import provision
 from lab.sandbox import wait_for
 
 CHECK_MS = 200

@@ -5,9 +5,9 @@ import pytest
 import lab.node
 import lab.sandbox
 from lab.installed import install
-from lab.network import (ENDS, MemifNetwork, Network, join_for_signalling, null_ports, provision,
-                         signal_services, start_together)
+from lab.network import ENDS, MemifNetwork, Network, join_for_signalling, start_together
 from lab.node import Node
+from lab.rows import null_ports, provision, signal_services
 from lab.sandbox import Sandbox, run, why_no_namespaces
 from lab.snmp import Snmp
 

@@ -12,9 +12,9 @@ import subprocess
 
 import pytest
 
-from lab.network import null_ports
 from lab.node import PSCCTL, PSCD, Node
 from lab.probe import Probe
+from lab.rows import null_ports
 from lab.sandbox import ROOT, wait_for
 
 ODD_NAME = 'zé "%s" {0} <b>\\n $(x)'

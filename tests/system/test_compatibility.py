@@ -3,8 +3,9 @@
 import pytest
 
 from lab.installed import RELEASE, has_release
-from lab.network import ENDS, make_hitless, share_protection, start_together
+from lab.network import ENDS, start_together
 from lab.probe import Probe
+from lab.rows import make_hitless, share_protection
 from lab.sandbox import BUILD
 
 OLD_PSCD = BUILD / RELEASE / "build/apps/pscd"

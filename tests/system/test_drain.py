@@ -2,7 +2,8 @@
 
 import pytest
 
-from lab.network import ENDS, check_sections
+from lab.network import ENDS
+from lab.rows import check_sections
 from lab.sandbox import wait_for
 
 

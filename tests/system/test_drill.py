@@ -6,8 +6,9 @@ import subprocess
 import pytest
 
 from lab.frames import Tap
-from lab.network import ENDS, make_hitless, share_protection, start_together
+from lab.network import ENDS, start_together
 from lab.probe import Probe
+from lab.rows import make_hitless, share_protection
 from lab.sandbox import wait_for
 
 

@@ -8,7 +8,8 @@ import pytest
 
 from lab.frames import Tap, client_frame
 from lab.metrics import LISTEN, scrape
-from lab.network import ENDS, check_sections, make_hitless, start_together
+from lab.network import ENDS, start_together
+from lab.rows import check_sections, make_hitless
 from lab.sandbox import wait_for
 
 on_two_megabytes = pytest.mark.parametrize("small_disk", ["2m"], indirect=True)

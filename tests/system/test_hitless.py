@@ -8,8 +8,9 @@ import pytest
 from lab.frames import Tap, client_frame, data_frame
 from lab.line import Line
 from lab.metrics import LISTEN, scrape
-from lab.network import ENDS, make_hitless, start_together
+from lab.network import ENDS, start_together
 from lab.probe import Probe
+from lab.rows import make_hitless
 
 LSP_LABELS = {"w": 100_001, "p": 300_001}
 # Long enough for any pause of a busy machine. The benchmark runs with the default.

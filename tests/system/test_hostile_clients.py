@@ -11,8 +11,8 @@ import subprocess
 import pytest
 
 from lab.metrics import LISTEN, scrape
-from lab.network import provision
 from lab.node import PSCCTL
+from lab.rows import provision
 from lab.sandbox import wait_for
 
 

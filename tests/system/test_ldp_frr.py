@@ -4,7 +4,7 @@ import pytest
 from mibs import refusal
 
 from lab.frr import Frr
-from lab.network import signal_services
+from lab.rows import signal_services
 from lab.sandbox import wait_for
 from lab.snmp import LDP
 

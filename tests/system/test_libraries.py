@@ -33,9 +33,9 @@ def test_a_library_keeps_its_symbols_and_layouts(prefix, name, version):
 def test_the_core_makes_no_system_call_and_takes_no_lock(prefix):
     """A broken invariant prints and aborts. The rest of what it imports is for memory."""
     imported = run(["nm", "-DCj", "--undefined-only", libraries(prefix) / "libpsc-core.so"])
-    allowed = (r"mem(cpy|move|set|cmp)|strcmp|operator (new|delete)|(__)?dprintf|abort|std::__throw_|"
-               r"std::terminate|(typeinfo|vtable) for|__cxa_|__gxx_|_Unwind_|_ITM_|__gmon|__stack_chk|"
-               r"__libc_single_threaded|__mem(cpy|set)_chk")
+    allowed = (r"(__)?mem(cpy|move|set|cmp)|strcmp|operator (new|delete)|(__)?dprintf|abort|"
+               r"std::__throw_|std::terminate|(typeinfo|vtable) for|__cxa_|__gxx_|_Unwind_|_ITM_|"
+               r"__gmon|__stack_chk|__libc_single_threaded")
     assert [name for name in imported.splitlines() if not re.match(allowed, name)] == []
 
 

@@ -6,9 +6,10 @@ import time
 
 import pytest
 
-from lab.network import ENDS, provision, start_together
+from lab.network import ENDS, start_together
 from lab.node import Node
 from lab.probe import Probe
+from lab.rows import provision
 from lab.sandbox import wait_for
 
 

@@ -6,8 +6,9 @@ import time
 import pytest
 
 from lab.frames import Tap, client_frame, oam_frame
-from lab.network import ENDS, provision, start_together
+from lab.network import ENDS, start_together
 from lab.probe import Probe
+from lab.rows import provision
 from lab.sandbox import wait_for
 from lab.tshark import decode
 

@@ -3,8 +3,9 @@
 import pytest
 
 from lab.metrics import LISTEN, scrape
-from lab.network import ENDS, share_protection, start_together
+from lab.network import ENDS, start_together
 from lab.probe import Probe
+from lab.rows import share_protection
 from lab.snmp import LPS
 
 

@@ -7,8 +7,9 @@ import time
 import pytest
 
 from lab.frames import client_frame
-from lab.network import memif_nodes, provision, replay, start_together
+from lab.network import memif_nodes, replay, start_together
 from lab.node import PSCD, Node, to_toml
+from lab.rows import provision
 from lab.sandbox import wait_for
 
 pytestmark = pytest.mark.alone

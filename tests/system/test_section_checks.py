@@ -3,8 +3,9 @@
 import pytest
 
 from lab.metrics import LISTEN, scrape
-from lab.network import ENDS, check_sections
+from lab.network import ENDS
 from lab.probe import Probe
+from lab.rows import check_sections
 
 
 @pytest.mark.parametrize("driver", ["af_xdp", "af_packet"])

@@ -5,9 +5,10 @@ import signal
 import pytest
 from mibs import check_module, needs_mibs, refusal
 
-from lab.network import ENDS, memif_nodes, null_ports
+from lab.network import ENDS, memif_nodes
 from lab.node import Node
 from lab.probe import Probe
+from lab.rows import null_ports
 from lab.sandbox import wait_for
 from lab.snmp import LPS, OAM_ID, Refused, Snmp
 

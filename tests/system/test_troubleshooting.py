@@ -7,8 +7,9 @@ from manual import section
 
 from lab.frames import Tap, client_frame
 from lab.line import Line
-from lab.network import ENDS, make_hitless, start_together
+from lab.network import ENDS, start_together
 from lab.probe import Probe
+from lab.rows import make_hitless
 from lab.sandbox import ROOT, run, wait_for
 from lab.snmp import LPS, Snmp
 

@@ -6,9 +6,9 @@ import os
 import pytest
 
 from lab.frames import Tap, client_frame
-from lab.network import (ENDS, Network, check_sections, make_hitless, memif_nodes,
-                         start_together)
+from lab.network import ENDS, Network, memif_nodes, start_together
 from lab.probe import Probe
+from lab.rows import check_sections, make_hitless
 from lab.sandbox import wait_for
 
 CORES = sorted(os.sched_getaffinity(0))[:2]

@@ -7,6 +7,7 @@
 #include <array>
 #include <fstream>
 
+#include "base/scope_exit.hpp"
 #include "base/system.hpp"
 
 namespace pscd::control {
@@ -72,7 +73,7 @@ void StoreFile::replace(std::string_view bytes) const {
   const std::filesystem::path fresh = beside(".new");
   if (std::filesystem::create_directories(folder)) write_and_sync(folder / "..", O_RDONLY);
   unlink(fresh.c_str());
-  const std::shared_ptr<void> tidy(nullptr, [&](void*) { unlink(fresh.c_str()); });
+  const ScopeExit tidy([&] { unlink(fresh.c_str()); });
   write_and_sync(fresh, O_WRONLY | O_CREAT | O_EXCL, bytes);
 
   if (stamp().value_or(Stamp{}).size > 0) {

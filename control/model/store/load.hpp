@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "control/model/reader.hpp"
+#include "control/model/reading.hpp"
 #include "control/model/store/tables.hpp"
 
 namespace pscd::control {

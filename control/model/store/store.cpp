@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/logger.hpp"
+#include "base/scope_exit.hpp"
 #include "base/text.hpp"
 
 namespace pscd::control {
@@ -60,7 +61,7 @@ Database Store::read_interrupted() const {
   std::error_code error;
   std::string folder = fs::temp_directory_path(error) / "pscd-check-XXXXXX";
   const bool made = !error && mkdtemp(folder.data()) != nullptr;
-  const std::shared_ptr<void> tidy(nullptr, [&](void*) {
+  const ScopeExit tidy([&] {
     if (made) fs::remove_all(folder, error);
   });
   const StoreFile scratch(folder);

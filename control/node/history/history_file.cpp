@@ -5,11 +5,9 @@
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 
-#include <charconv>
-
 #include "base/logger.hpp"
+#include "base/scope_exit.hpp"
 #include "base/text.hpp"
-#include "base/wall_clock.hpp"
 #include "control/model/model.hpp"
 
 namespace pscd::control {
@@ -57,16 +55,6 @@ std::pair<std::uint64_t, std::uint64_t> room_at(const std::filesystem::path& fol
   return {disk.f_blocks * disk.f_frsize, disk.f_bavail * disk.f_frsize};
 }
 
-// history.alive has two lines, each a time of 20 digits.
-std::optional<std::int64_t> time_on_line(const Descriptor& file, off_t line) {
-  std::array<char, 20> digits{};
-  std::int64_t time = 0;
-  if (pread(file.get(), digits.data(), digits.size(), 21 * line) != std::ssize(digits))
-    return std::nullopt;
-  std::from_chars(digits.data(), digits.data() + digits.size(), time);
-  return std::clamp<std::int64_t>(time, 0, INT64_MAX / 2);
-}
-
 std::optional<std::uint64_t> inode_at(const std::filesystem::path& path) {
   struct stat found {};
   return stat(path.c_str(), &found) == 0 ? std::optional(found.st_ino) : std::nullopt;
@@ -74,13 +62,9 @@ std::optional<std::uint64_t> inode_at(const std::filesystem::path& path) {
 
 }  // namespace
 
-HistoryFile::HistoryFile(const std::string& folder) : database_(empty_history()) {
+HistoryFile::HistoryFile(const std::string& folder) : database_(empty_history()), alive_(folder) {
   if (folder.empty()) return;
   path_ = std::filesystem::absolute(folder) / "history.db";
-  alive_path_ = path_.parent_path() / "history.alive";
-  open_alive_file();
-  last_alive_ns_ = time_on_line(alive_, 0).value_or(0);
-  last_written_ns_ = time_on_line(alive_, 1).value_or(last_alive_ns_);
   try {
     inode_at(path_) ? open() : create();
   } catch (const std::runtime_error& error) {
@@ -88,10 +72,6 @@ HistoryFile::HistoryFile(const std::string& folder) : database_(empty_history())
     // A file that is there and could not be opened must not be written over.
     if (inode_at(path_)) path_.clear();
   }
-}
-
-void HistoryFile::open_alive_file() {
-  alive_ = Descriptor(::open(alive_path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0600));
 }
 
 // A write-ahead log survives the end of the process without a wait for the disk. With the lock held
@@ -128,7 +108,7 @@ void HistoryFile::create() {
     throw std::runtime_error("the disk is full");
   }
   unlink(fresh.c_str());
-  const std::shared_ptr<void> tidy(nullptr, [&](void*) { unlink(fresh.c_str()); });
+  const ScopeExit tidy([&] { unlink(fresh.c_str()); });
   const Descriptor file(
       check_errno(::open(fresh.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600), "open"));
   {
@@ -204,10 +184,9 @@ void HistoryFile::keep_last(Database& database, const char* table, std::int64_t 
 }
 
 void HistoryFile::maintain(Instant now, bool urgent) {
-  if (alive_path_.empty()) return;
   if (now >= next_check_) {
     next_check_ = now + 1s;
-    if (alive_.get() < 0 || !inode_at(alive_path_)) open_alive_file();
+    alive_.renew();
     try {
       const auto found = path_.empty() ? inode_ : inode_at(path_);
       if (found && !inode_) {
@@ -220,12 +199,7 @@ void HistoryFile::maintain(Instant now, bool urgent) {
       note_trouble(error.what());
     }
   }
-  if (keeps_last_alive_ || (now < next_alive_ && !urgent)) return;
-  next_alive_ = now + 50ms;
-  // It is written over in place, which a full disk still allows.
-  if (inode_ && trouble_.empty()) last_written_ns_ = unix_ns(now);
-  const std::string lines = fmt::format("{:020}\n{:020}\n", unix_ns(now), last_written_ns_);
-  std::ignore = pwrite(alive_.get(), lines.data(), lines.size(), 0);
+  alive_.note(now, inode_ && trouble_.empty(), urgent);
 }
 
 }  // namespace pscd::control

@@ -11,6 +11,7 @@
 #include "base/system.hpp"
 #include "base/time.hpp"
 #include "control/model/store/database.hpp"
+#include "control/node/history/alive_file.hpp"
 
 namespace pscd::control {
 
@@ -36,12 +37,7 @@ class HistoryFile {
   // Why the history is not reaching the disk, or nothing.
   const std::string& trouble() const { return trouble_; }
 
-  // When the run before this one was last alive, in Unix time; or 0.
-  std::int64_t last_alive_ns() const { return last_alive_ns_; }
-  // When the history was last being written in that run. It is earlier if the disk was full.
-  std::int64_t last_written_ns() const { return last_written_ns_; }
-  // While this is set, that time stays on the disk, since what follows from it is not there yet.
-  void keep_last_alive(bool keep) { keeps_last_alive_ = keep; }
+  AliveFile& alive() { return alive_; }
   // Call it often. It notes that this run is alive, and makes the file again if it has gone.
   void maintain(Instant now, bool urgent);
 
@@ -52,21 +48,15 @@ class HistoryFile {
   void note_trouble(const std::string& why);
   bool has_room(std::uint64_t more = 0) const;
   void start_afresh();
-  void open_alive_file();
 
   std::filesystem::path path_;  // empty: it stays in memory
-  std::filesystem::path alive_path_;
   Database database_;
   std::optional<std::uint64_t> inode_;  // of the file that is open
-  Descriptor alive_;
-  std::int64_t last_alive_ns_ = 0;
-  std::int64_t last_written_ns_ = 0;
-  bool keeps_last_alive_ = false;
+  AliveFile alive_;
   std::uint32_t losses_ = 0;
   std::string trouble_;
   Instant next_write_;
   Instant next_check_;
-  Instant next_alive_;
 };
 
 }  // namespace pscd::control

@@ -103,14 +103,15 @@ void Ledger::resume(Duration now) {
                             .unavailable = time_in(row, 3),
                             .outages = static_cast<std::uint32_t>(row.number(4))};
     // If the last run left no mark, the time for which it has been gone is not known.
-    const Duration alive = file_.last_alive_ns() != 0 ? file_.last_alive_ns() * 1ns : now;
+    const Duration alive =
+        file_.alive().last_alive_ns() != 0 ? file_.alive().last_alive_ns() * 1ns : now;
     const Duration down_since = time_in(row, 6);
     const Duration stopped =
         std::min(std::max({alive, time_in(row, 2), time_in(row, 5), down_since}), now);
     // An outage may have ended unrecorded while the disk was full.
-    if (down_since != 0s && file_.last_alive_ns() != 0)
+    if (down_since != 0s && file_.alive().last_alive_ns() != 0)
       add_outage(owner->id, down_since,
-                 std::min(stopped, file_.last_written_ns() * 1ns) - down_since,
+                 std::min(stopped, file_.alive().last_written_ns() * 1ns) - down_since,
                  printable(row.text(7).value_or("")));
     add_outage(owner->id, stopped, now - stopped, not_running);
   };
@@ -127,7 +128,7 @@ void Ledger::resume(Duration now) {
   for (const Row* row : model_.all(kind_)) {
     if (grow_to(accounts_, row->id).number == 0) open(row->id, now);
   }
-  file_.keep_last_alive(!postings_.empty());
+  file_.alive().keep_last_alive(!postings_.empty());
 }
 
 void Ledger::open(Id row, Duration now) {
@@ -195,7 +196,7 @@ void Ledger::save(Duration now, bool all) {
   while (has_work() && (written = save_slice(now)) &&
          (all || postings_.size() > most_postings() / 2))
     continue;
-  if (!written || postings_.empty()) file_.keep_last_alive(false);
+  if (!written || postings_.empty()) file_.alive().keep_last_alive(false);
 }
 
 // An account is written with its postings, so that its total agrees with them after a crash.
@@ -231,8 +232,7 @@ bool Ledger::save_slice(Duration now) {
   unsaved_.erase(unsaved_.begin(), unsaved);
   // Those that were written with their postings are still in the queue, and may join it again.
   if (unsaved_.size() > 2 * accounts_.size()) {
-    std::ranges::sort(unsaved_);
-    unsaved_.erase(std::unique(unsaved_.begin(), unsaved_.end()), unsaved_.end());
+    sort_unique(unsaved_);
   }
   if (pruned) pruned_for_ = period;
   return true;

@@ -8,6 +8,7 @@
 #include <fstream>
 
 #include "fastpath/ports/device_string.hpp"
+#include "fastpath/ports/port_spec.hpp"
 
 namespace pscd::fastpath {
 namespace {
@@ -55,7 +56,8 @@ std::optional<std::string> pci_address(const std::string& device) {
 std::string pci_obstacle(const std::string& address, const HostPaths& host) {
   const std::filesystem::path device = host.pci_devices / address;
   std::error_code missing;
-  if (!std::filesystem::exists(device, missing)) return "this host has no PCI device " + address;
+  if (!std::filesystem::exists(device, missing))
+    return std::string(absence) + "PCI device " + address;
 
   const std::string driver = link_target(device / "driver");
   const std::string group = link_target(device / "iommu_group");

@@ -9,6 +9,8 @@
 
 #include <fstream>
 
+#include "fastpath/ports/port_spec.hpp"
+
 namespace pscd::fastpath {
 namespace {
 
@@ -39,7 +41,7 @@ int Membership::set(int option) const {
 }
 
 std::string no_such_interface(const std::string& name) {
-  return "this host has no interface \"" + name + '"';
+  return std::string(absence) + "interface \"" + name + '"';
 }
 
 Interface::Interface(const std::string& name)

@@ -34,12 +34,11 @@ void send_echo(StageContext& context, std::uint32_t lsp_slot, const OutgoingEcho
   using wire::LabelEntry;
   constexpr std::uint8_t priority = wire::oam_traffic_class;
   LspForwarding& lsp = context.shard.forwarding(lsp_slot);
-  WorkerPort& port = context.ports[lsp.port];
   const bool on_pseudowire = echo.pseudowire != wire::Label{};
   const bool has_gal = !on_pseudowire || !echo.control_word;
   const std::size_t size = wire::header_size + wire::tag_size_for(lsp.vlan) +
                            (on_pseudowire && has_gal ? 4 : 0) + echo.message.size();
-  std::uint8_t* to = port.drop_reason() == Drop::none ? port.oam_frame(size, true) : nullptr;
+  std::uint8_t* to = room_among_data(context, lsp, size);
   if (to == nullptr) return;
   to = lsp.encode_ethernet(to, priority) + wire::ethernet_size;
   const auto append = [&](std::uint32_t word) { wire::store32(std::exchange(to, to + 4), word); };

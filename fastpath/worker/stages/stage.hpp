@@ -102,6 +102,14 @@ inline bool is_whole(Frame frame) { return frame->pkt_len == frame->data_len; }
   return vlan == 0 && state != nullptr && state->hides_tags;
 }
 
+// Returns room for a message that the slow path sends among an LSP's data, or null if it cannot go.
+inline std::uint8_t* room_among_data(StageContext& context, const LspForwarding& lsp,
+                                     std::size_t size) {
+  WorkerPort& port = context.ports[lsp.port];
+  return port.drop_reason() == Drop::none && !lsp.silence.sending ? port.oam_frame(size, true)
+                                                                  : nullptr;
+}
+
 // For a whole frame.
 inline void trim_front(Frame frame, std::size_t bytes) {
   frame->data_off = static_cast<std::uint16_t>(frame->data_off + bytes);

@@ -25,9 +25,7 @@ void send_status(StageContext& context, std::uint32_t slot, const wire::PwStatus
   for (const psc::Path path : psc::both_paths) {
     if (!context.shard.selector(service.domain).bridges(path)) continue;
     LspForwarding& lsp = context.shard.forwarding(service.lsps[ordinal(path)]);
-    WorkerPort& port = context.ports[lsp.port];
-    std::uint8_t* to =
-        port.drop_reason() == Drop::none ? port.oam_frame(wire::shortest_frame, true) : nullptr;
+    std::uint8_t* to = room_among_data(context, lsp, wire::shortest_frame);
     if (to == nullptr) continue;
     std::memset(to, 0, wire::shortest_frame);
     to = lsp.encode_ethernet(to, priority) + wire::ethernet_size;

@@ -67,5 +67,23 @@ TEST(GroupRows, OnlyLikeMembersWithTheirOwnNumbersShareAPath) {
   EXPECT_THAT(node.refusal("change service s2 bandwidth=11M"), HasSubstr("would not fit"));
 }
 
+TEST(GroupRows, TheSharedLspCarriesTheServicesOfEveryMember) {
+  const auto startup = startup_from(TwoDomains{.d1 = "type = '1:n'\nmember = 1"}.text());
+  control::Model& model = startup.loaded->model;
+  config::Domain second = *model.find<config::Domain>("d2");
+  second.type = psc::ProtectionType::one_to_n;
+  second.member = 2;
+  second.protection = "p1";
+  control::Transaction change(model);
+  change.put(second);
+  ASSERT_TRUE(change.check().empty());
+  const auto count = [&](const char* lsp) {
+    return control::service::services_on(model, *model.find<config::Lsp>(lsp)).size();
+  };
+  EXPECT_EQ(count("p1"), 2U);
+  EXPECT_EQ(count("w2"), 1U);
+  EXPECT_EQ(count("p2"), 0U);
+}
+
 }  // namespace
 }  // namespace pscd::test

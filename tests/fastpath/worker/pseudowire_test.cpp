@@ -120,6 +120,19 @@ TEST_F(Pseudowires, StatusGoesWhereTheDataGoesAndCountsAsData) {
   }
 }
 
+TEST_F(Pseudowires, NoStatusOrEchoLeavesOnAnLspThatADrillHasSilenced) {
+  build(1, 1);
+  for (const bool silenced : {true, false}) {
+    workers[0]->shard().forwarding(w).silence.sending = silenced;
+    workers[0]->forwarder().send_status(0, {6, 600});
+    OutgoingEcho echo{};
+    echo.place.slot = w;
+    echo.message.resize(40);
+    workers[0]->forwarder().send_echo(echo, {});
+    EXPECT_EQ(through(c, w, {}).size(), silenced ? 0U : 2U);
+  }
+}
+
 TEST_F(Pseudowires, StatusIsNeverDeliveredAndDataIsNeverTakenForIt) {
   build(1, 1);
   const std::string message = "10000027 0258 0800 096a0004 00000006";
