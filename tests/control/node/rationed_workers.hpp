@@ -19,6 +19,9 @@ struct RationedWorkers final : fastpath::Backend {
     --left;
     worker.pass(std::chrono::steady_clock::now);
   }
+  void prepare(const fastpath::Update& update, fastpath::Batch& batch) override {
+    real.prepare(update, batch);
+  }
   std::size_t core_id(std::size_t worker) const override { return 10 + worker; }
   void wake(std::size_t worker) {
     passes_left[worker] = SIZE_MAX;
