@@ -35,7 +35,7 @@ struct Backend {
   Duration stall_limit = 2s;
   std::array<StallWatch, most_workers> watches;
   Ports ports;  // those that the workers have, or will have once their queued jobs are done
-  PortSource* port_source = nullptr;                         // null if the ports never change
+  PortSource* port_source = nullptr;                        // null if the ports never change
   std::array<std::list<CaptureRing>, most_ports> captures;  // by port and worker
   LookupTables tables;
   std::vector<Worker*> workers;

@@ -11,7 +11,7 @@
 namespace pscd::fastpath {
 
 // The sets have a bit for each psc::Path.
-struct DomainSummary {
+struct alignas(8) DomainSummary {
   std::uint32_t switchovers = 0;
   psc::State state = psc::State::N;
   psc::Path active = psc::Path::working;

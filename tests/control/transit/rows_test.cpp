@@ -68,7 +68,8 @@ TEST(GroupRows, OnlyLikeMembersWithTheirOwnNumbersShareAPath) {
 }
 
 TEST(GroupRows, TheSharedLspCarriesTheServicesOfEveryMember) {
-  const auto startup = startup_from(TwoDomains{.d1 = "type = '1:n'\nmember = 1"}.text());
+  const auto startup = startup_from("[node]\nname = 'a'\nid = '192.0.2.1'\n" +
+                                    TwoDomains{.d1 = "type = '1:n'\nmember = 1"}.text());
   control::Model& model = startup.loaded->model;
   config::Domain second = *model.find<config::Domain>("d2");
   second.type = psc::ProtectionType::one_to_n;
