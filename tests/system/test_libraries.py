@@ -167,6 +167,6 @@ def test_libpsc_builds_as_a_meson_subproject_without_snmp_and_the_store(tmp_path
     with subprocess.Popen([build / "host", socket], stdin=subprocess.PIPE) as host:
         wait_for(socket.exists, "the host")
         ctl = [ROOT / "build/apps/pscctl", "-s", socket]
-        run([*ctl, "add", "te_link", "bundle"])
+        run([*ctl, "add", "te-link", "bundle"])
         assert "add by" in run([*ctl, "log", "bundle"])
     assert host.returncode == 0
