@@ -183,8 +183,7 @@ enum psc_event_type {
   PSC_EVENT_SWITCHOVER, /* of a domain; `what` is "working" or "protection" */
   PSC_EVENT_ALARM,      /* of a domain; `what` is the alarm, such as "fopTimeout" */
   PSC_EVENT_DEFECT,     /* of an LSP; `what` is the defect, such as "loss-of-continuity" */
-  PSC_EVENT_CHANGED /* a manager has changed a row of the host's; `what` is its kind, such as "lsp"
-                     */
+  PSC_EVENT_CHANGED     /* of a row of the host's, by a manager; `what` is its kind, as in "lsp" */
   /* Ignore any other. */
 };
 

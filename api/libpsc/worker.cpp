@@ -52,10 +52,7 @@ int psc_worker_push(psc_worker* worker, const psc_domain* domain, psc_path path,
                     uint8_t traffic_class, bool bottom) {
   if (!api::is_path(path) || traffic_class > wire::oam_traffic_class) return -EINVAL;
   if (is_shared(frame)) return -EBUSY;
-  const auto [port, drop] =
-      worker->hosted.push(domain->place, api::path_of(path), frame, traffic_class, bottom);
-  if (drop == Drop::unknown_label) return -EXDEV;
-  return drop == Drop::none ? port : drop == Drop::too_long ? -EMSGSIZE : -ENETDOWN;
+  return worker->hosted.push(domain->place, api::path_of(path), frame, traffic_class, bottom);
 }
 
 int psc_worker_indicate(psc_worker* worker, const psc_domain* domain, psc_path path,

@@ -35,19 +35,20 @@ class HostedWorker final : psc::SelectorListener {
     }
     return count;
   }
-  // Pushes the Ethernet header and label of one of a domain's paths. See Forwarder::from_host. The
-  // reason is Drop::unknown_label unless the place is that of a domain on this worker. It is read
-  // under the claim, or its slot could pass to another domain meanwhile.
-  std::pair<PortId, Drop> push(const std::atomic<Action>& domain, psc::Path path, Frame frame,
-                               std::uint8_t traffic_class, bool bottom) {
+  // Pushes the Ethernet header and label of one of a domain's paths, as Forwarder::from_host does.
+  // It returns as psc_worker_push() does, in one register. The place is read under the claim, or
+  // its slot could pass to another domain meanwhile.
+  int push(const std::atomic<Action>& domain, psc::Path path, Frame frame,
+           std::uint8_t traffic_class, bool bottom) {
     const std::lock_guard call(claim_);
     const Action place = domain;
-    if (place.is(Action::terminate, worker_->number())) [[likely]] {
-      const std::uint32_t lsp = worker_->shard().lsp_of(place.slot(), path);
-      if (worker_->shard().forwarding(lsp).domain == place.slot()) [[likely]]
-        return worker_->forwarder().from_host(frame, lsp, traffic_class, bottom);
-    }
-    return {0, Drop::unknown_label};
+    if (!place.is(Action::terminate, worker_->number())) [[unlikely]]
+      return -EXDEV;
+    const std::uint32_t lsp = worker_->shard().lsp_of(place.slot(), path);
+    if (worker_->shard().forwarding(lsp).domain != place.slot()) [[unlikely]]
+      return -EXDEV;
+    const auto [port, drop] = worker_->forwarder().from_host(frame, lsp, traffic_class, bottom);
+    return drop == Drop::none ? port : drop == Drop::too_long ? -EMSGSIZE : -ENETDOWN;
   }
   // Returns false unless the place is that of a domain on this worker.
   bool indicate(const std::atomic<Action>& domain, psc::Path path, Defect defect, bool on);
